@@ -1,0 +1,117 @@
+#pragma once
+
+#include <memory>
+
+#include "proxlag/options.hpp"
+#include "proxlag/regularizer.hpp"
+#include "proxlag/types.hpp"
+
+namespace proxlag {
+
+/// What an inner solver reports after each iteration.
+struct InnerIterate {
+    /// Iterations of this subproblem so far.
+    Index iteration;
+    /// The output of a prox, so a point in the domain of g.
+    VectorView x;
+    /// psi(x) + g(x), or NaN from a method that does not compute it.
+    double value;
+    /// The value that the method's line search compares with.
+    double merit;
+    double residual;
+    double step;
+};
+
+/// minimise psi(x) + g(x), with psi smooth.
+class Subproblem {
+public:
+    virtual ~Subproblem() = default;
+
+    /// psi(x); not finite where it is undefined.
+    virtual double value(ConstVectorRef x) = 0;
+    virtual void gradient(ConstVectorRef x, VectorRef out) = 0;
+    virtual Regularizer& nonsmooth() = 0;
+
+    /// The rounding error to allow in `value`, which is what value() returned last.
+    virtual double round_off(double value);
+
+    /// Bounds the distance, in the maximum norm, from zero to the subdifferential of psi + g at x.
+    /// `subgradient` is the one of g at x that a prox with this step revealed.
+    virtual double stationarity(ConstVectorRef x, ConstVectorRef gradient, ConstVectorRef subgradient,
+                                double step);
+
+    /// To be called after each iteration. False means stop.
+    virtual bool proceed(const InnerIterate& /*iterate*/) { return true; }
+};
+
+struct InnerRequest {
+    double tolerance = 1e-6;
+    Index max_iterations = 100000;
+    /// The subproblem resembles the last one, so stepsize and curvature may be kept.
+    bool keep_memory = false;
+};
+
+enum class InnerStatus { converged, iteration_limit, stalled, stopped, undefined };
+
+struct InnerResult {
+    InnerStatus status = InnerStatus::undefined;
+    Index iterations = 0;
+    double residual = infinity;
+};
+
+class InnerSolver {
+public:
+    virtual ~InnerSolver() = default;
+    /// Starts from x and leaves its last iterate there.
+    virtual InnerResult solve(Subproblem& subproblem, VectorRef x, const InnerRequest& request) = 0;
+};
+
+/// A point, and the proximal-gradient step from it.
+struct ProxStep {
+    Vector x;
+    Vector gradient;
+    /// prox(x - step gradient).
+    Vector x_bar;
+    /// The subgradient of g at x_bar that the prox revealed.
+    Vector subgradient;
+    double step = 0;
+    /// psi(x), psi(x_bar) and g(x_bar).
+    double value = 0, bar_value = 0, bar_nonsmooth = 0;
+    /// <gradient, x_bar - x> and |x_bar - x|^2.
+    double slope = 0, squared_length = 0;
+    double round_off = 0;
+
+    /// The forward-backward envelope at x.
+    [[nodiscard]] double envelope() const {
+        return value + slope + squared_length / (2 * step) + bar_nonsmooth;
+    }
+};
+
+/// Proposes the fast steps that PANOC tries before it falls back on x_bar.
+class Direction {
+public:
+    virtual ~Direction() = default;
+
+    /// Called before each subproblem.
+    virtual void start(Subproblem& subproblem, Index size, const InnerRequest& request) = 0;
+
+    /// Sets `target` to x + d, or returns false to take the plain step. A target at which psi + g is at
+    /// most `threshold` is sure to be accepted.
+    virtual bool propose(Subproblem& subproblem, const ProxStep& from, double threshold,
+                         VectorRef target) = 0;
+
+    /// May move a point between x_bar and the target, to keep it where g is smooth.
+    virtual void adjust(VectorRef /*trial*/) {}
+
+    /// Reports the accepted step, of which `fraction` followed the proposal.
+    virtual void accept(const ProxStep& /*from*/, const ProxStep& /*to*/, double /*fraction*/) {}
+
+    /// Whether propose() needs the gradient at x_bar, which makes the full stopping test free.
+    [[nodiscard]] virtual bool uses_bar_gradient() const { return false; }
+};
+
+/// A built-in inner solver. `direction`, if given, replaces options.direction.
+std::unique_ptr<InnerSolver> make_inner_solver(const Options::Inner& options,
+                                               std::shared_ptr<Direction> direction = nullptr);
+
+}  // namespace proxlag

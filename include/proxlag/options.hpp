@@ -1,0 +1,75 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "proxlag/types.hpp"
+
+namespace proxlag {
+
+enum class InnerMethod { panoc_plus, pg };
+enum class DirectionKind { automatic, newton, lbfgs };
+enum class MeritKind { monotone, average, max };
+enum class StepsizeKind { spectral, plain };
+enum class ToleranceKind { feasibility };
+enum class PenaltyKind { uniform };
+enum class WarmStart { none, primal, full };
+
+/// Every setting of the solver. Members have the dotted names that files and the command line use;
+/// describe_options() says what each one does.
+struct Options {
+    double tolerance = 1e-6;
+    double constraint_tolerance = 1e-6;
+    double time_limit = infinity;
+    Index max_iterations = 1000000;
+    Index max_outer_iterations = 200;
+    Index verbosity = 0;
+    Index seed = 0;
+    bool scaling = true;
+
+    struct Inner {
+        InnerMethod method = InnerMethod::panoc_plus;
+        DirectionKind direction = DirectionKind::automatic;
+        MeritKind merit = MeritKind::average;
+        StepsizeKind stepsize = StepsizeKind::spectral;
+        Index max_iterations = 0;
+        Index memory = 20;
+        double merit_weight = 0.2;
+        Index merit_memory = 5;
+    } inner;
+
+    struct InnerTolerance {
+        ToleranceKind policy = ToleranceKind::feasibility;
+        double initial = 1e-2;
+        double factor = 0.1;
+    } inner_tolerance;
+
+    struct Penalty {
+        PenaltyKind policy = PenaltyKind::uniform;
+        double initial = 0;
+        double factor = 10;
+        double max = 1e18;
+    } penalty;
+
+    struct WarmStarting {
+        WarmStart policy = WarmStart::full;
+    } warm_start;
+
+    /// Sets an option from text. Throws InputError for an unknown name or an unfit value.
+    void set(std::string_view name, std::string_view value);
+    [[nodiscard]] std::string get(std::string_view name) const;
+    /// Throws InputError if a member is out of its range.
+    void validate() const;
+};
+
+struct OptionDescription {
+    std::string name;
+    std::string accepted;
+    std::string default_value;
+    std::string meaning;
+};
+
+std::vector<OptionDescription> describe_options();
+
+}  // namespace proxlag

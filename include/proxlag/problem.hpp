@@ -1,0 +1,85 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "proxlag/regularizer.hpp"
+#include "proxlag/set.hpp"
+#include "proxlag/types.hpp"
+
+namespace proxlag {
+
+/// minimise f(x) + g(x) subject to c(x) in D.
+///
+/// g is the indicator of [lower, upper] plus the nonsmooth terms. D is [constraint_lower, constraint_upper],
+/// but for the rows that belong to a set. Return NaN where a function is undefined. Derivatives are asked
+/// for only at the point whose values were asked for last, so work shared between them can be kept.
+class Problem {
+public:
+    struct Term {
+        std::shared_ptr<Regularizer> function;
+        std::vector<Index> variables;
+    };
+    struct SetBlock {
+        std::shared_ptr<Set> set;
+        Index first_row = 0;
+        Index size = 0;
+    };
+
+    /// Variables start at zero and are free. Constraints are c(x) = 0.
+    explicit Problem(Index variable_count, Index constraint_count = 0);
+    virtual ~Problem() = default;
+
+    [[nodiscard]] Index variable_count() const { return variable_count_; }
+    [[nodiscard]] Index constraint_count() const { return constraint_count_; }
+
+    /// Adds a term on all variables, or on those listed. Terms may not share variables.
+    void add_nonsmooth(std::shared_ptr<Regularizer> function);
+    void add_nonsmooth(std::shared_ptr<Regularizer> function, std::vector<Index> variables);
+
+    /// Requires `size` rows, from `first_row` on, to lie in the set. Their bounds are then not read.
+    void add_set(std::shared_ptr<Set> set, Index first_row, Index size);
+
+    virtual double objective(ConstVectorRef x) = 0;
+    virtual void gradient(ConstVectorRef x, VectorRef out) = 0;
+    virtual void constraints(ConstVectorRef x, VectorRef out);
+
+    /// f and c at once, for problems in which they share work.
+    virtual double objective_and_constraints(ConstVectorRef x, VectorRef out);
+
+    /// out = J(x)' v. Not needed by a problem that gives its Jacobian.
+    virtual void jacobian_transpose_product(ConstVectorRef x, ConstVectorRef v, VectorRef out);
+
+    /// Optional: the Jacobian's pattern, and its entries in that order.
+    virtual std::optional<Sparsity> jacobian_sparsity() { return std::nullopt; }
+    virtual void jacobian(ConstVectorRef x, VectorRef entries);
+
+    /// Optional: one triangle of the Hessian of weight f + y'c, and its entries in that order.
+    virtual std::optional<Sparsity> hessian_sparsity() { return std::nullopt; }
+    virtual void hessian(ConstVectorRef x, double weight, ConstVectorRef y, VectorRef entries);
+
+    /// Optional: the product of that Hessian with v.
+    [[nodiscard]] virtual bool has_hessian_product() const { return false; }
+    virtual void hessian_product(ConstVectorRef x, double weight, ConstVectorRef y, ConstVectorRef v,
+                                 VectorRef out);
+
+    /// Names for messages and result files.
+    [[nodiscard]] virtual std::string variable_name(Index variable) const;
+    [[nodiscard]] virtual std::string constraint_name(Index row) const;
+
+    Vector start;
+    Vector lower, upper;
+    Vector constraint_lower, constraint_upper;
+    std::vector<Term> nonsmooth;
+    std::vector<SetBlock> sets;
+    /// f is the negative of what the user maximises, so reported objectives change sign.
+    bool negated_objective = false;
+
+private:
+    Index variable_count_;
+    Index constraint_count_;
+};
+
+}  // namespace proxlag

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <string>
+
+#include "proxlag/types.hpp"
+
+namespace proxlag {
+
+enum class Status {
+    solved,
+    infeasible,
+    unbounded,
+    iteration_limit,
+    time_limit,
+    interrupted,
+    stalled,
+    evaluation_error
+};
+
+const char* to_string(Status status);
+
+/// How far a point is from optimal, in the problem's own units. docs/statuses.md has the formulas.
+struct Residuals {
+    double violation = infinity;
+    double stationarity = infinity;
+    double complementarity = infinity;
+    /// How much of the objective may be owed to the violation.
+    double objective_error = infinity;
+};
+
+struct Evaluations {
+    /// Of f and c, which are evaluated together.
+    Index values = 0;
+    Index gradients = 0;
+    /// Jacobians, or products with their transpose.
+    Index jacobians = 0;
+    /// Hessians, or products with them.
+    Index hessians = 0;
+    Index proxes = 0;
+    Index factorizations = 0;
+};
+
+struct Result {
+    Status status = Status::stalled;
+    std::string message;
+    /// f(x) + g(x), negated for a problem that maximises.
+    double objective = infinity;
+    Vector x;
+    /// The y of f + y'c: positive where a row presses against its upper bound.
+    Vector multipliers;
+    /// Both are nonnegative: grad f + J'y - lower + upper = 0 where g has no other term.
+    Vector lower_bound_multipliers, upper_bound_multipliers;
+    Residuals residuals;
+    /// Inner iterations, over all subproblems.
+    Index iterations = 0;
+    Index outer_iterations = 0;
+    Evaluations evaluations;
+    double seconds = 0;
+};
+
+}  // namespace proxlag

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <limits>
+#include <stdexcept>
+#include <vector>
+
+#include <Eigen/Core>
+
+namespace proxlag {
+
+using Index = Eigen::Index;
+
+// Unaligned, so that a program and the library agree on how to free them whatever their vector flags.
+// Both convert to and from Eigen::VectorXd and Eigen::MatrixXd.
+using Vector = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::DontAlign>;
+using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::DontAlign>;
+
+using VectorRef = Eigen::Ref<Vector>;
+using VectorView = Eigen::Ref<const Vector>;
+using ConstVectorRef = const VectorView&;
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// Where a sparse matrix has entries, counted from 0. Entries that share a position are added.
+struct Sparsity {
+    std::vector<int> rows;
+    std::vector<int> columns;
+
+    [[nodiscard]] Index size() const { return static_cast<Index>(rows.size()); }
+
+    /// Every position, row after row.
+    static Sparsity dense(Index row_count, Index column_count);
+    /// Every position on and below the diagonal, row after row.
+    static Sparsity lower_triangle(Index size);
+};
+
+/// A mistake in a problem, an option or a file. What happens during a solve is a Status instead.
+class InputError : public std::invalid_argument {
+public:
+    using std::invalid_argument::invalid_argument;
+};
+
+/// The library's version, as "major.minor.patch".
+const char* version();
+
+}  // namespace proxlag

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "core/sparse.hpp"
+#include "proxlag/inner_solver.hpp"
+
+namespace proxlag {
+
+/// A second-order model of psi at x that keeps its kinks:
+///     psi(x + d) ~ constant + gradient'd + d'Hd / 2 + sum_i weight_i dist^2((Jd)_i, [lower_i, upper_i]) / 2
+struct KinkedModel {
+    Vector gradient;
+    /// The upper triangle of H.
+    const SparseMatrix* hessian = nullptr;
+    const SparseMatrix* jacobian = nullptr;
+    Vector weights, lower, upper;
+};
+
+/// A subproblem that can give Newton directions what they need.
+class CurvedSubproblem : public Subproblem {
+public:
+    /// Valid until the next gradient or model is asked for.
+    virtual const KinkedModel& model(ConstVectorRef x) = 0;
+
+    /// What the model's (Jd)_i stand for: how far the rows really move between its x and `point`.
+    virtual void row_change(ConstVectorRef point, VectorRef out) = 0;
+
+    /// Receives the forces in the model's rows at its minimiser. They estimate weight_i dist_i at the
+    /// next iterate with none of the noise that a large weight amplifies. `share` of the step was taken.
+    virtual void take_row_forces(ConstVectorRef forces, double share) = 0;
+
+    /// To be called before each factorisation, which is counted and may be refused for lack of time.
+    virtual void note_factorization() = 0;
+};
+
+}  // namespace proxlag

@@ -1,0 +1,106 @@
+#include "core/evaluator.hpp"
+
+#include <algorithm>
+
+#include "core/numeric.hpp"
+#include "core/validation.hpp"
+
+namespace proxlag {
+
+Evaluator::Evaluator(Problem& problem)
+    : problem_(problem),
+      point_(problem.variable_count()),
+      constraints_(problem.constraint_count()),
+      gradient_(problem.variable_count()) {
+    const Index n = problem.variable_count();
+    const Index m = problem.constraint_count();
+    if (const auto pattern = m > 0 ? problem.jacobian_sparsity() : Sparsity()) {
+        check_sparsity(*pattern, m, n, "jacobian_sparsity");
+        jacobian_.emplace(*pattern, m, n);
+    }
+}
+
+void Evaluator::restart(double time_limit) {
+    has_point_ = false;
+    counts = {};
+    stopwatch = Stopwatch(time_limit);
+    if (jacobian_) entries_of(jacobian_->matrix()).setZero();
+}
+
+bool Evaluator::move_to(ConstVectorRef x) {
+    if (has_point_ && std::equal(x.data(), x.data() + x.size(), point_.data())) return false;
+    // The first evaluation is always made, so that there is a point to return.
+    if (counts.values > 0) stopwatch.check();
+    has_point_ = gradient_is_current_ = jacobian_is_current_ = false;
+    point_ = x;
+    ++counts.values;
+    objective_ = problem_.objective_and_constraints(point_, constraints_);
+    has_point_ = true;
+    return true;
+}
+
+const Vector& Evaluator::gradient() {
+    if (!gradient_is_current_) {
+        stopwatch.check();
+        ++counts.gradients;
+        gradient_.setZero();
+        problem_.gradient(point_, gradient_);
+        gradient_is_current_ = true;
+    }
+    return gradient_;
+}
+
+const SparseMatrix& Evaluator::jacobian() {
+    if (!jacobian_is_current_ && constraints_.size() > 0) {
+        stopwatch.check();
+        ++counts.jacobians;
+        jacobian_->assign([this](VectorRef entries) { problem_.jacobian(point_, entries); });
+        jacobian_is_current_ = true;
+    }
+    return jacobian_->matrix();
+}
+
+void Evaluator::jacobian_transpose_product(ConstVectorRef v, VectorRef out) {
+    if (jacobian_) {
+        out.noalias() = jacobian().transpose() * v;
+        return;
+    }
+    stopwatch.check();
+    ++counts.jacobians;
+    out.setZero();
+    problem_.jacobian_transpose_product(point_, v, out);
+}
+
+bool Evaluator::prepare_hessian() {
+    if (hessian_) return true;
+    auto pattern = problem_.hessian_sparsity();
+    if (!pattern) return false;
+    const Index n = point_.size();
+    check_sparsity(*pattern, n, n, "hessian_sparsity");
+    for (Index k = 0; k < pattern->size(); ++k) {
+        if (pattern->rows[k] > pattern->columns[k]) std::swap(pattern->rows[k], pattern->columns[k]);
+    }
+    hessian_.emplace(*pattern, n, n);
+    return true;
+}
+
+const SparseMatrix& Evaluator::hessian(double weight, ConstVectorRef y) {
+    if (hessian_->matrix().nonZeros() > 0) {
+        stopwatch.check();
+        ++counts.hessians;
+        hessian_->assign([&](VectorRef entries) { problem_.hessian(point_, weight, y, entries); });
+        // Curvature only guides steps, so where it is undefined the damping can stand in for it.
+        auto entries = entries_of(hessian_->matrix());
+        if (!all_finite(entries)) entries = entries.array().isFinite().select(entries, 0);
+    }
+    return hessian_->matrix();
+}
+
+void Evaluator::hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out) {
+    stopwatch.check();
+    ++counts.hessians;
+    out.setZero();
+    problem_.hessian_product(point_, weight, y, v, out);
+}
+
+}  // namespace proxlag

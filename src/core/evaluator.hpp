@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+
+#include "core/sparse.hpp"
+#include "core/stopwatch.hpp"
+#include "proxlag/problem.hpp"
+#include "proxlag/result.hpp"
+
+namespace proxlag {
+
+/// The solver's only way to a problem's functions. It holds one point, computes each quantity there
+/// at most once, counts the calls, and checks the clock before each.
+class Evaluator {
+public:
+    explicit Evaluator(Problem& problem);
+
+    /// Forgets the point and the counts, and starts the clock.
+    void restart(double time_limit = infinity);
+
+    /// Makes x the point and evaluates f and c there. Returns whether the point changed.
+    bool move_to(ConstVectorRef x);
+
+    [[nodiscard]] const Problem& problem() const { return problem_; }
+    [[nodiscard]] const Vector& point() const { return point_; }
+    [[nodiscard]] double objective() const { return objective_; }
+    [[nodiscard]] const Vector& constraints() const { return constraints_; }
+    const Vector& gradient();
+
+    [[nodiscard]] bool has_jacobian() const { return jacobian_.has_value(); }
+    const SparseMatrix& jacobian();
+    /// The Jacobian at whichever point it was last evaluated; zeros before that.
+    [[nodiscard]] const SparseMatrix& last_jacobian() const { return jacobian_->matrix(); }
+    void jacobian_transpose_product(ConstVectorRef v, VectorRef out);
+
+    /// Asks the problem for its Hessian's pattern, which can be costly. Returns whether it has one.
+    bool prepare_hessian();
+    /// The upper triangle.
+    const SparseMatrix& hessian(double weight, ConstVectorRef y);
+    [[nodiscard]] const SparseMatrix& last_hessian() const { return hessian_->matrix(); }
+    void hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out);
+
+    Evaluations counts;
+    Stopwatch stopwatch;
+
+private:
+    Problem& problem_;
+    Vector point_, constraints_, gradient_;
+    double objective_ = 0;
+    std::optional<PatternMatrix> jacobian_, hessian_;
+    bool has_point_ = false, gradient_is_current_ = false, jacobian_is_current_ = false;
+};
+
+}  // namespace proxlag

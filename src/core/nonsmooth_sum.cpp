@@ -1,0 +1,155 @@
+#include "core/nonsmooth_sum.hpp"
+
+#include <algorithm>
+
+#include "core/numeric.hpp"
+#include "core/text.hpp"
+
+namespace proxlag {
+namespace {
+
+double distance_to(Slopes slopes, double value) {
+    return std::abs(value - clip(value, slopes.least, slopes.most));
+}
+
+}  // namespace
+
+Slopes slopes_at(const Piece& piece, double x) {
+    return {x <= piece.lower ? -infinity : piece.slope + (x > 0 ? piece.kink : -piece.kink),
+            x >= piece.upper ? infinity : piece.slope + (x < 0 ? -piece.kink : piece.kink)};
+}
+
+void NonsmoothSum::Block::gather(ConstVectorRef from, Vector& to) const {
+    for (Index k = 0; k < to.size(); ++k) to[k] = from[(*variables)[k]];
+}
+
+NonsmoothSum::NonsmoothSum(const Problem& problem, Evaluations& counts)
+    : problem_(problem), counts_(counts), covered_(problem.variable_count()) {
+    for (const Problem::Term& term : problem.nonsmooth) {
+        Block& block = blocks_.emplace_back();
+        block.function = term.function.get();
+        block.variables = &term.variables;
+        for (Vector* vector : {&block.lower, &block.upper, &block.scratch, &block.input, &block.output}) {
+            vector->setZero(count(term.variables));
+        }
+        if (block.function->has_pieces()) block.pieces.resize(term.variables.size());
+        for (const Index j : term.variables) covered_[j] = true;
+    }
+}
+
+void NonsmoothSum::restart() {
+    weight_ = 1;
+    for (Block& block : blocks_) {
+        block.gather(problem_.lower, block.lower);
+        block.gather(problem_.upper, block.upper);
+        block.step = 0;
+        block.bounded = (block.lower.array() > -infinity).any() || (block.upper.array() < infinity).any();
+        if (block.bounded && !block.function->accepts_bounds(block.lower, block.upper)) {
+            reject("the nonsmooth term on ", problem_.variable_name(block.variables->front()),
+                   " has no exact prox within its bounds; state them as constraints");
+        }
+    }
+}
+
+double NonsmoothSum::unweighted_value(ConstVectorRef x) {
+    if ((x.array() < problem_.lower.array()).any() || (x.array() > problem_.upper.array()).any()) {
+        return infinity;
+    }
+    double sum = 0;
+    for (Block& block : blocks_) {
+        block.gather(x, block.scratch);
+        sum += block.function->value(block.scratch);
+    }
+    return sum;
+}
+
+double NonsmoothSum::prox(ConstVectorRef z, double step, VectorRef x) {
+    ++counts_.proxes;
+    x = z.cwiseMax(problem_.lower).cwiseMin(problem_.upper);
+    double sum = 0;
+    for (Block& block : blocks_) {
+        block.gather(z, block.input);
+        block.step = step * weight_;
+        sum += block.bounded ? block.function->bounded_prox(block.input, block.step, block.lower, block.upper,
+                                                            block.output)
+                             : block.function->prox(block.input, block.step, block.output);
+        for (Index k = 0; k < block.output.size(); ++k) x[(*block.variables)[k]] = block.output[k];
+    }
+    return weight_ * sum;
+}
+
+bool NonsmoothSum::has_pieces() const {
+    return std::ranges::all_of(blocks_, [](const Block& block) { return block.function->has_pieces(); });
+}
+
+const std::vector<Piece>& NonsmoothSum::pieces_of(Block& block, ConstVectorRef x) const {
+    block.gather(x, block.scratch);
+    block.function->pieces(block.scratch, block.pieces.data());
+    for (Piece& piece : block.pieces) {
+        piece.slope *= weight_;
+        piece.curvature *= weight_;
+        piece.kink *= weight_;
+    }
+    return block.pieces;
+}
+
+Piece NonsmoothSum::within_bounds(Piece piece, Index variable) const {
+    piece.lower = std::max(piece.lower, problem_.lower[variable]);
+    piece.upper = std::min(piece.upper, problem_.upper[variable]);
+    return piece;
+}
+
+void NonsmoothSum::pieces(ConstVectorRef x, Piece* out) {
+    for (Index j = 0; j < x.size(); ++j) out[j] = {problem_.lower[j], problem_.upper[j]};
+    for (Block& block : blocks_) {
+        const Piece* piece = pieces_of(block, x).data();
+        for (const Index j : *block.variables) out[j] = within_bounds(*piece++, j);
+    }
+}
+
+void NonsmoothSum::residual(ConstVectorRef x, ConstVectorRef gradient, VectorRef residual) {
+    for (Index j = 0; j < x.size(); ++j) {
+        const bool held = gradient[j] > 0 ? x[j] <= problem_.lower[j] : x[j] >= problem_.upper[j];
+        residual[j] = held && !std::isnan(gradient[j]) ? 0 : std::abs(gradient[j]);
+    }
+    for (Block& block : blocks_) {
+        if (!block.function->has_pieces()) {
+            residual_from_prox(block, x, gradient, residual);
+            continue;
+        }
+        const Piece* piece = pieces_of(block, x).data();
+        for (const Index j : *block.variables) {
+            residual[j] = distance_to(slopes_at(within_bounds(*piece++, j), x[j]), -gradient[j]);
+        }
+    }
+}
+
+void NonsmoothSum::residual_from_prox(Block& block, ConstVectorRef x, ConstVectorRef gradient,
+                                      VectorRef residual) const {
+    block.gather(x, block.scratch);
+    const bool ended_at_x = block.step > 0 && block.scratch == block.output;
+    const double per_step = weight_ / block.step;
+    for (Index k = 0; k < block.output.size(); ++k) {
+        const Index j = (*block.variables)[k];
+        const double subgradient = (block.input[k] - block.output[k]) * per_step;
+        const double rounding = epsilon * std::abs(block.output[k]) * per_step;
+        residual[j] = ended_at_x ? std::abs(gradient[j] + subgradient) + rounding : infinity;
+    }
+}
+
+void NonsmoothSum::bound_forces(ConstVectorRef x, ConstVectorRef gradient, VectorRef forces) {
+    forces = -gradient;
+    for (Block& block : blocks_) {
+        if (!block.function->has_pieces()) continue;
+        const Piece* piece = pieces_of(block, x).data();
+        for (const Index j : *block.variables) {
+            const Slopes slopes = slopes_at(*piece++, x[j]);
+            forces[j] -= clip(forces[j], slopes.least, slopes.most);
+        }
+    }
+    for (Index j = 0; j < x.size(); ++j) {
+        if (forces[j] < 0 ? x[j] > problem_.lower[j] : x[j] < problem_.upper[j]) forces[j] = 0;
+    }
+}
+
+}  // namespace proxlag

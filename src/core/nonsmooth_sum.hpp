@@ -1,0 +1,69 @@
+#pragma once
+
+#include <vector>
+
+#include "proxlag/problem.hpp"
+#include "proxlag/result.hpp"
+
+namespace proxlag {
+
+/// The subdifferential of a piece at x, an interval.
+struct Slopes {
+    double least, most;
+};
+Slopes slopes_at(const Piece& piece, double x);
+
+/// A problem's whole g, times a weight: its bounds, and its terms on their separate blocks.
+class NonsmoothSum final : public Regularizer {
+public:
+    NonsmoothSum(const Problem& problem, Evaluations& counts);
+
+    /// Reads the problem's bounds anew.
+    void restart();
+    void set_weight(double weight) { weight_ = weight; }
+
+    double value(ConstVectorRef x) override { return weight_ * unweighted_value(x); }
+    double unweighted_value(ConstVectorRef x);
+    double prox(ConstVectorRef z, double step, VectorRef x) override;
+    [[nodiscard]] bool has_pieces() const override;
+    void pieces(ConstVectorRef x, Piece* out) override;
+
+    /// Sets each entry of `residual` to a bound on the distance from -gradient to the subdifferential.
+    /// Terms with pieces give it exactly. The others give the subgradient that their last prox revealed,
+    /// with its rounding error, or infinity if that prox did not end at x.
+    void residual(ConstVectorRef x, ConstVectorRef gradient, VectorRef residual);
+
+    /// The part of -gradient that only the bounds can balance: negative at a lower bound.
+    void bound_forces(ConstVectorRef x, ConstVectorRef gradient, VectorRef forces);
+
+    /// Whether a term covers the variable.
+    [[nodiscard]] bool covers(Index variable) const { return covered_[variable]; }
+
+private:
+    struct Block {
+        Regularizer* function = nullptr;
+        const std::vector<Index>* variables = nullptr;
+        bool bounded = false;
+        Vector lower, upper, scratch;
+        /// The last prox.
+        Vector input, output;
+        double step = 0;
+        std::vector<Piece> pieces;
+
+        void gather(ConstVectorRef from, Vector& to) const;
+    };
+
+    /// The block's weighted pieces at x, without the bounds.
+    const std::vector<Piece>& pieces_of(Block& block, ConstVectorRef x) const;
+    [[nodiscard]] Piece within_bounds(Piece piece, Index variable) const;
+    void residual_from_prox(Block& block, ConstVectorRef x, ConstVectorRef gradient,
+                            VectorRef residual) const;
+
+    const Problem& problem_;
+    Evaluations& counts_;
+    std::vector<Block> blocks_;
+    std::vector<bool> covered_;
+    double weight_ = 1;
+};
+
+}  // namespace proxlag

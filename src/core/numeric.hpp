@@ -1,0 +1,44 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "proxlag/types.hpp"
+
+namespace proxlag {
+
+inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
+inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+
+/// The rounding error allowed in a sum, relative to the size of its terms.
+inline constexpr double relative_round_off = 1e-14;
+
+inline double square(double value) { return value * value; }
+
+/// Unlike std::clamp, defined for lower > upper, and it passes NaN through.
+inline double clip(double value, double lower, double upper) {
+    return std::min(std::max(value, lower), upper);
+}
+
+/// The larger of the two, or NaN if either is: a residual must not hide an undefined entry.
+inline double worse(double a, double b) { return a > b || std::isnan(a) ? a : b; }
+
+/// The maximum norm: zero when empty, NaN if an entry is.
+template <class Derived>
+double max_norm(const Eigen::MatrixBase<Derived>& v) {
+    return v.size() == 0 ? 0 : v.cwiseAbs().template maxCoeff<Eigen::PropagateNaN>();
+}
+
+template <class Derived>
+bool all_finite(const Eigen::MatrixBase<Derived>& v) {
+    return std::isfinite((v * 0).sum());
+}
+
+template <class Container>
+Index count(const Container& items) {
+    return static_cast<Index>(items.size());
+}
+
+}  // namespace proxlag

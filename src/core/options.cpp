@@ -1,0 +1,173 @@
+#include "proxlag/options.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "core/numeric.hpp"
+#include "core/text.hpp"
+
+namespace proxlag {
+namespace {
+
+/// One row of the table. Every value passes through a double: a choice as its position in `choices`.
+struct Entry {
+    std::string name;
+    std::function<double(const Options&)> read;
+    std::function<void(Options&, double)> write;
+    std::string accepted;
+    std::function<bool(double)> fits;
+    std::vector<std::string> choices;
+    std::string meaning;
+};
+
+struct Range {
+    const char* text;
+    bool (*fits)(double);
+};
+
+constexpr Range positive{"a positive number", [](double v) { return v > 0 && v < infinity; }};
+constexpr Range nonnegative{"a number, 0 or more", [](double v) { return v >= 0 && v < infinity; }};
+constexpr Range duration{"a number, 0 or more, or inf", [](double v) { return v >= 0; }};
+constexpr Range proper_fraction{"a number in (0, 1)", [](double v) { return v > 0 && v < 1; }};
+constexpr Range weight_range{"a number in (0, 1]", [](double v) { return v > 0 && v <= 1; }};
+constexpr Range above_one{"a number above 1", [](double v) { return v > 1 && v < infinity; }};
+constexpr Range whole{"a whole number, 0 or more", [](double v) { return v >= 0 && v <= 9e15; }};
+constexpr Range memory_range{"a whole number, 0 to 1000", [](double v) { return v >= 0 && v <= 1000; }};
+constexpr Range level_range{"0, 1 or 2", [](double v) { return v >= 0 && v <= 2; }};
+
+template <class Member>
+Entry number(std::string name, Member member, Range range, std::string meaning) {
+    using Value = std::remove_reference_t<decltype(member(std::declval<Options&>()))>;
+    Entry entry;
+    entry.name = std::move(name);
+    entry.read = [member](const Options& options) {
+        if constexpr (std::is_enum_v<Value>) {
+            return static_cast<double>(static_cast<int>(member(options)));
+        } else {
+            return static_cast<double>(member(options));
+        }
+    };
+    entry.write = [member](Options& options, double value) {
+        if constexpr (std::is_enum_v<Value>) {
+            member(options) = static_cast<Value>(static_cast<int>(value));
+        } else {
+            member(options) = static_cast<Value>(value);
+        }
+    };
+    entry.accepted = range.text;
+    entry.fits = [range](double v) {
+        return range.fits(v) && (std::is_floating_point_v<Value> || v == std::trunc(v));
+    };
+    entry.meaning = std::move(meaning);
+    return entry;
+}
+
+template <class Member>
+Entry choice(std::string name, Member member, std::vector<std::string> choices, std::string meaning) {
+    Entry entry = number(std::move(name), member, whole, std::move(meaning));
+    entry.accepted = join(choices);
+    entry.fits = [size = static_cast<double>(choices.size())](double v) { return v >= 0 && v < size; };
+    entry.choices = std::move(choices);
+    return entry;
+}
+
+// The name and the member come from one spelling, so they cannot drift apart.
+#define PROXLAG_OPTION(member) \
+#member, [](auto& options) -> auto& { return options.member; }
+
+const std::vector<Entry>& table() {
+    static const std::vector<Entry> entries{
+        number(PROXLAG_OPTION(tolerance), positive,
+               "Largest stationarity, complementarity and objective error of a solved problem."),
+        number(PROXLAG_OPTION(constraint_tolerance), positive, "Largest violation of a solved problem."),
+        number(PROXLAG_OPTION(time_limit), duration, "Seconds after which the best point is returned."),
+        number(PROXLAG_OPTION(max_iterations), whole, "Limit on inner iterations, over all subproblems."),
+        number(PROXLAG_OPTION(max_outer_iterations), whole, "Limit on the number of subproblems."),
+        number(PROXLAG_OPTION(verbosity), level_range,
+               "1 logs each subproblem, 2 each inner iteration. The solve command starts from 1."),
+        number(PROXLAG_OPTION(seed), whole, "Seed for the random moves that leave a bad point."),
+        choice(PROXLAG_OPTION(scaling), {"false", "true"},
+               "Scale the objective and each constraint by the size of its gradient."),
+        choice(PROXLAG_OPTION(inner.method), {"panoc_plus", "pg"}, "The solver of the subproblems."),
+        choice(PROXLAG_OPTION(inner.direction), {"auto", "newton", "lbfgs"},
+               "PANOC's fast step. auto takes the best that the problem's derivatives allow."),
+        choice(PROXLAG_OPTION(inner.merit), {"monotone", "average", "max"},
+               "What a step must improve on: the last value, a running average, or the largest recent one."),
+        choice(PROXLAG_OPTION(inner.stepsize), {"spectral", "plain"},
+               "The first stepsize that pg tries: the Barzilai-Borwein estimate, or the last one."),
+        number(PROXLAG_OPTION(inner.max_iterations), whole,
+               "Limit on the iterations of one subproblem. 0 lets the method choose."),
+        number(PROXLAG_OPTION(inner.memory), memory_range, "Steps that a quasi-Newton direction remembers."),
+        number(PROXLAG_OPTION(inner.merit_weight), weight_range,
+               "Weight p of the newest value in the average merit."),
+        number(PROXLAG_OPTION(inner.merit_memory), memory_range,
+               "Number M of earlier values in the max merit."),
+        choice(PROXLAG_OPTION(inner_tolerance.policy), {"feasibility"},
+               "How the subproblems' tolerance tightens."),
+        number(PROXLAG_OPTION(inner_tolerance.initial), positive, "Tolerance of the first subproblem."),
+        number(PROXLAG_OPTION(inner_tolerance.factor), proper_fraction,
+               "Factor on that tolerance from one subproblem to the next."),
+        choice(PROXLAG_OPTION(penalty.policy), {"uniform"}, "Which penalties rise when progress is slow."),
+        number(PROXLAG_OPTION(penalty.initial), nonnegative,
+               "First penalty on the scaled constraints. 0 lets the method choose."),
+        number(PROXLAG_OPTION(penalty.factor), above_one, "Factor by which a penalty rises."),
+        number(PROXLAG_OPTION(penalty.max), positive, "Largest penalty."),
+        choice(PROXLAG_OPTION(warm_start.policy), {"none", "primal", "full"},
+               "What a subproblem inherits: nothing, the point, or also stepsize and curvature."),
+    };
+    return entries;
+}
+
+#undef PROXLAG_OPTION
+
+const Entry& find_entry(std::string_view name) {
+    std::vector<std::string> names;
+    for (const Entry& entry : table()) {
+        if (entry.name == name) return entry;
+        names.push_back(entry.name);
+    }
+    reject("unknown option '", name, "'", suggestion(name, names));
+}
+
+[[noreturn]] void reject_value(const Entry& entry, std::string_view value) {
+    reject("option '", entry.name, "' must be ", entry.choices.empty() ? "" : "one of ", entry.accepted,
+           ", not '", value, "'", suggestion(value, entry.choices));
+}
+
+}  // namespace
+
+void Options::set(std::string_view name, std::string_view value) {
+    const Entry& entry = find_entry(trim(name));
+    value = trim(value);
+    const double parsed =
+        entry.choices.empty()
+            ? parse_number(value).value_or(not_a_number)
+            : static_cast<double>(std::ranges::find(entry.choices, value) - entry.choices.begin());
+    if (!entry.fits(parsed)) reject_value(entry, value);
+    entry.write(*this, parsed);
+}
+
+std::string Options::get(std::string_view name) const {
+    const Entry& entry = find_entry(name);
+    const double value = entry.read(*this);
+    return entry.choices.empty() ? number_text(value) : entry.choices.at(static_cast<std::size_t>(value));
+}
+
+void Options::validate() const {
+    for (const Entry& entry : table()) {
+        if (const double value = entry.read(*this); !entry.fits(value)) {
+            reject_value(entry, number_text(value));
+        }
+    }
+}
+
+std::vector<OptionDescription> describe_options() {
+    std::vector<OptionDescription> descriptions;
+    for (const Entry& entry : table()) {
+        descriptions.push_back({entry.name, entry.accepted, Options().get(entry.name), entry.meaning});
+    }
+    return descriptions;
+}
+
+}  // namespace proxlag

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <vector>
+
+#include <Eigen/SparseCore>
+
+#include "proxlag/types.hpp"
+
+namespace proxlag {
+
+using SparseMatrix = Eigen::SparseMatrix<double>;
+
+inline Eigen::Map<Vector> entries_of(SparseMatrix& matrix) { return {matrix.valuePtr(), matrix.nonZeros()}; }
+
+inline Eigen::Map<const Vector> entries_of(const SparseMatrix& matrix) {
+    return {matrix.valuePtr(), matrix.nonZeros()};
+}
+
+/// Gives `matrix` the pattern, with zeros in it, and returns where in its storage each entry went.
+std::vector<int> compress(const Sparsity& pattern, Index rows, Index columns, SparseMatrix& matrix);
+
+/// out = A v, for a symmetric A of which `triangle` holds one half.
+void symmetric_product(const SparseMatrix& triangle, ConstVectorRef v, VectorRef out);
+
+/// A sparse matrix whose entries arrive in the order of a Sparsity.
+class PatternMatrix {
+public:
+    PatternMatrix(const Sparsity& pattern, Index rows, Index columns);
+
+    /// Calls fill(entries) and stores what it wrote.
+    template <class Fill>
+    void assign(Fill&& fill) {
+        if (positions_.empty()) {
+            fill(entries_of(matrix_));
+            return;
+        }
+        fill(incoming_);
+        entries_of(matrix_).setZero();
+        for (Index k = 0; k < incoming_.size(); ++k) matrix_.valuePtr()[positions_[k]] += incoming_[k];
+    }
+
+    [[nodiscard]] const SparseMatrix& matrix() const { return matrix_; }
+    SparseMatrix& matrix() { return matrix_; }
+
+private:
+    SparseMatrix matrix_;
+    /// Empty if the entries arrive in storage order.
+    std::vector<int> positions_;
+    Vector incoming_;
+};
+
+}  // namespace proxlag

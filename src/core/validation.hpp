@@ -1,0 +1,21 @@
+// Checks at the library's entry. Each throws InputError, naming the argument.
+#pragma once
+
+#include "proxlag/problem.hpp"
+
+namespace proxlag {
+
+/// `counted` says what there are `expected` of.
+void check_length(ConstVectorRef vector, Index expected, const char* name, const char* counted);
+/// Its length, and that every entry is finite.
+void check_vector(ConstVectorRef vector, Index expected, const char* name, const char* counted);
+
+/// The nonsmooth terms and the sets, which are fixed for the life of a solver.
+void check_structure(const Problem& problem);
+
+/// The bounds, which may change between solves.
+void check_bounds(const Problem& problem);
+
+void check_sparsity(const Sparsity& pattern, Index rows, Index columns, const char* name);
+
+}  // namespace proxlag

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstddef>
+
+namespace proxlag {
+
+/// out = A B, in whole tiles: rows in multiples of tile_rows and columns in multiples of tile_columns.
+/// A and out are stored by columns, B by rows.
+struct BlockProduct {
+    static constexpr int tile_rows = 8;
+    static constexpr int tile_columns = 4;
+
+    const double* a;
+    std::ptrdiff_t a_stride;
+    const double* b;
+    double* out;
+    std::ptrdiff_t rows, columns, depth;
+};
+
+/// Uses the widest vector instructions of the processor that it runs on.
+void multiply(const BlockProduct& product);
+
+}  // namespace proxlag

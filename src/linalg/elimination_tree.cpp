@@ -1,0 +1,28 @@
+#include "linalg/elimination_tree.hpp"
+
+namespace proxlag {
+
+void EliminationTree::analyse(const UpperColumns& matrix) {
+    parent.assign(matrix.size, -1);
+    below.assign(matrix.size, 0);
+    visited_.resize(matrix.size);
+    // Row k of L holds the nodes on the paths from the entries of column k up to k.
+    for (int k = 0; k < matrix.size; ++k) {
+        visited_[k] = k;
+        for (int p = matrix.starts[k]; p < matrix.starts[k + 1]; ++p) {
+            for (int i = matrix.rows[p]; visited_[i] != k; i = parent[i]) {
+                if (parent[i] < 0) parent[i] = k;
+                visited_[i] = k;
+                ++below[i];
+            }
+        }
+    }
+    entries = 0;
+    multiplications = 0;
+    for (const int length : below) {
+        entries += length;
+        multiplications += 0.5 * length * length;
+    }
+}
+
+}  // namespace proxlag

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace proxlag {
+
+/// A symmetric matrix by columns: the entries above the diagonal, and the diagonal apart.
+struct UpperColumns {
+    int size = 0;
+    std::vector<int> starts, rows;
+    std::vector<double> entries, diagonal;
+};
+
+/// The shape of the factor L of a symmetric matrix.
+struct EliminationTree {
+    /// -1 at a root.
+    std::vector<int> parent;
+    /// Entries of each column of L below the diagonal, and their sum.
+    std::vector<int> below;
+    std::int64_t entries = 0;
+    double multiplications = 0;
+
+    void analyse(const UpperColumns& matrix);
+
+private:
+    std::vector<int> visited_;
+};
+
+}  // namespace proxlag
