@@ -1,0 +1,44 @@
+#pragma once
+
+#include "inner_solvers/directions/newton/active_set_method.hpp"
+#include "inner_solvers/directions/newton/interior_method.hpp"
+#include "proxlag/inner_solver.hpp"
+
+namespace proxlag {
+
+/// A damped Newton step at x_bar, on a model that keeps the kinks of psi and g. It checks its own step
+/// against values of psi + g, which cost less than PANOC's test and allow a second-order correction.
+class NewtonDirection final : public Direction {
+public:
+    void start(Subproblem& subproblem, Index size, const InnerRequest& request) override;
+    bool propose(Subproblem& subproblem, const ProxStep& from, double threshold, VectorRef target) override;
+    [[nodiscard]] bool uses_bar_gradient() const override { return true; }
+
+private:
+    /// Whether the model has a point below its value at zero.
+    bool minimise_model();
+    /// Finds a point of the step's arc that is low enough. Returns its share of the step, or zero.
+    double search(const ProxStep& from, VectorRef target);
+    /// Bends the arc towards the rows' linearisation while that helps. Returns the change at its end.
+    double correct_for_curvature(const ProxStep& from, double change, VectorRef target);
+    /// Sets `target` to x_bar + share d + share^2 correction, and returns the change of psi + g there.
+    double try_point(const ProxStep& from, double share, ConstVectorRef correction, VectorRef target);
+    void adapt_damping(double share);
+
+    CurvedSubproblem* subproblem_ = nullptr;
+    StepModel model_;
+    WorkingSet set_;
+    ActiveSetMethod active_set_;
+    InteriorMethod interior_;
+    Vector correction_, next_correction_, row_error_;
+    double tolerance_ = 0;
+    /// How far psi + g may rise, thanks to round-off or a nonmonotone merit.
+    double allowance_ = 0;
+    /// The last step's actual decrease over the model's.
+    double agreement_ = 0;
+    double relaxation_ = 0;
+    int unsettled_steps_ = 0;
+    bool has_guess_ = false;
+};
+
+}  // namespace proxlag

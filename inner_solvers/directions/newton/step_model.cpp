@@ -1,0 +1,110 @@
+#include "inner_solvers/directions/newton/step_model.hpp"
+
+#include "core/numeric.hpp"
+
+namespace proxlag {
+
+namespace {
+
+/// Beyond this size a variable's steps are damped relative to it.
+constexpr double large_variable = 1e4;
+
+}  // namespace
+
+void ModelPoint::reset(Index variables, Index rows) {
+    step.setZero(variables);
+    hessian_step.setZero(variables);
+    jacobian_step.setZero(rows);
+    value = 0;
+}
+
+void StepModel::analyse() {
+    const Index n = psi->gradient.size();
+    Sparsity pattern;
+    for (const SparseMatrix* matrix : {psi->hessian, psi->jacobian}) {
+        const int offset = matrix == psi->jacobian ? static_cast<int>(n) : 0;
+        for (int j = 0; j < n; ++j) {
+            for (SparseMatrix::InnerIterator entry(*matrix, j); entry; ++entry) {
+                pattern.rows.push_back(offset + entry.index());
+                pattern.columns.push_back(j);
+            }
+        }
+    }
+    solver_.emplace(pattern, n + rows());
+    for (Vector* vector : {&slope, &curvature, &lower, &upper, &kink_at, &metric}) vector->resize(n);
+    pieces.resize(n);
+    row_norms.resize(rows());
+    shift_.resize(n + rows());
+}
+
+bool StepModel::load(CurvedSubproblem& subproblem, ConstVectorRef x) {
+    subproblem_ = &subproblem;
+    psi = &subproblem.model(x);
+    if (!solver_) analyse();
+    if (!all_finite(entries_of(*psi->jacobian)) || !all_finite(psi->gradient)) return false;
+    solver_->set_entries(0, entries_of(*psi->hessian));
+    solver_->set_entries(psi->hessian->nonZeros(), entries_of(*psi->jacobian));
+
+    subproblem.nonsmooth().pieces(x, pieces.data());
+    row_norms.setZero();
+    for (Index j = 0; j < variables(); ++j) {
+        slope[j] = psi->gradient[j] + pieces[j].slope;
+        curvature[j] = pieces[j].curvature;
+        lower[j] = pieces[j].lower - x[j];
+        upper[j] = pieces[j].upper - x[j];
+        kink_at[j] = -x[j];
+        metric[j] = 1 / square(std::max(1.0, std::abs(x[j]) / large_variable));
+        for (SparseMatrix::InnerIterator entry(*psi->jacobian, j); entry; ++entry) {
+            row_norms[entry.index()] = std::max(row_norms[entry.index()], std::abs(entry.value()));
+        }
+    }
+    return true;
+}
+
+void StepModel::update_products(ModelPoint& point) const {
+    symmetric_product(*psi->hessian, point.step, point.hessian_step);
+    point.jacobian_step.noalias() = *psi->jacobian * point.step;
+}
+
+void StepModel::update_value(ModelPoint& point) const {
+    double value = 0;
+    for (Index j = 0; j < variables(); ++j) {
+        const double d = point.step[j];
+        value += d * (slope[j] + 0.5 * (point.hessian_step[j] + diagonal(j) * d));
+        if (pieces[j].kink > 0) {
+            const double x = -kink_at[j];
+            value += pieces[j].kink * (x * (x + d) > 0 ? (x > 0 ? d : -d) : std::abs(x + d) - std::abs(x));
+        }
+    }
+    for (Index i = 0; i < rows(); ++i) {
+        const double change = point.jacobian_step[i];
+        const double before = excess(i, 0);
+        const double after = excess(i, change);
+        // On one side of the interval the difference is known without cancellation.
+        value += 0.5 * psi->weights[i] * (before * after > 0 ? change : after - before) * (after + before);
+    }
+    point.value = value;
+}
+
+bool StepModel::factor(const Mask& kept, ConstVectorRef extra) {
+    constexpr double largest_damping = 1e40;
+    const Index n = variables();
+    const Index kept_rows = std::count(kept.begin() + n, kept.end(), 1);
+    shift_.tail(rows()) = extra.tail(rows());
+    for (int attempt = 0; damping < largest_damping; ++attempt) {
+        shift_.head(n) = curvature + damping * metric + extra.head(n);
+        subproblem_->note_factorization();
+        if (solver_->factor(kept, shift_, kept_rows)) {
+            if (attempt > 0) convexifying_damping = damping;
+            return true;
+        }
+        if (convexifying_damping == 0) {
+            damping = std::max(damping * (attempt < 3 ? 30 : 100), 1e-4);
+        } else {
+            damping = std::max(damping * (attempt < 3 ? 4 : 10), convexifying_damping / 4);
+        }
+    }
+    return false;
+}
+
+}  // namespace proxlag

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/curved_subproblem.hpp"
+#include "linalg/symmetric_solver.hpp"
+
+namespace proxlag {
+
+/// A step d, with the products and the value that the model has there.
+struct ModelPoint {
+    Vector step, hessian_step, jacobian_step;
+    double value = 0;
+
+    void reset(Index variables, Index rows);
+};
+
+/// The model of psi + g that a Newton step minimises: the kinked model of psi, the pieces of g, and a
+/// damping term damping * sum_j metric_j d_j^2 / 2. Its value at d = 0 is zero.
+class StepModel {
+public:
+    /// False if a derivative is undefined.
+    bool load(CurvedSubproblem& subproblem, ConstVectorRef x);
+
+    [[nodiscard]] Index variables() const { return slope.size(); }
+    [[nodiscard]] Index rows() const { return psi->weights.size(); }
+    [[nodiscard]] double diagonal(Index j) const { return curvature[j] + damping * metric[j]; }
+    /// How far row i is outside its interval after moving by `change`, with a sign.
+    [[nodiscard]] double excess(Index i, double change) const {
+        return change - std::min(std::max(change, psi->lower[i]), psi->upper[i]);
+    }
+
+    void update_products(ModelPoint& point) const;
+    void update_value(ModelPoint& point) const;
+
+    /// Factors [H + diagonal + extra, J'; J, extra], for the variables and rows that are kept. Raises the
+    /// damping until the model is convex there, and returns false if that fails.
+    bool factor(const Mask& kept, ConstVectorRef extra);
+    /// Solves with that matrix. Returns the relative residual.
+    double solve(VectorRef x, double accuracy = 1e-10) { return solver_->solve(x, accuracy); }
+
+    const KinkedModel* psi = nullptr;
+    std::vector<Piece> pieces;
+    /// The smooth part's first and diagonal second derivatives.
+    Vector slope, curvature;
+    /// Limits on d, and the d at which a variable with a kink is zero.
+    Vector lower, upper, kink_at;
+    Vector metric, row_norms;
+    double damping = 0;
+    /// The damping that convexity last called for, as a guide to the next search for it.
+    double convexifying_damping = 0;
+
+private:
+    void analyse();
+
+    CurvedSubproblem* subproblem_ = nullptr;
+    std::optional<SymmetricSolver> solver_;
+    Vector shift_;
+};
+
+}  // namespace proxlag

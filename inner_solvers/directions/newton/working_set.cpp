@@ -1,0 +1,198 @@
+#include "inner_solvers/directions/newton/working_set.hpp"
+
+#include "core/numeric.hpp"
+
+namespace proxlag {
+namespace {
+
+using Variable = WorkingSet::Variable;
+using Row = WorkingSet::Row;
+
+/// The state of a variable that is held wherever it is at a limit or a kink.
+Variable state_at(const StepModel& model, Index j, double d) {
+    if (model.lower[j] == model.upper[j]) return Variable::pinned;
+    if (d <= model.lower[j]) return Variable::at_lower;
+    if (d >= model.upper[j]) return Variable::at_upper;
+    if (model.pieces[j].kink > 0 && d == model.kink_at[j]) return Variable::at_kink;
+    return d >= model.kink_at[j] ? Variable::positive : Variable::negative;
+}
+
+bool is_equality(const StepModel& model, Index i) { return model.psi->lower[i] == model.psi->upper[i]; }
+
+Row row_at(const StepModel& model, Index i, double change) {
+    if (is_equality(model, i) || change > model.psi->upper[i]) return Row::above;
+    return change < model.psi->lower[i] ? Row::below : Row::inside;
+}
+
+}  // namespace
+
+void WorkingSet::resize(const StepModel& model) {
+    const Index size = model.variables() + model.rows();
+    variables.resize(model.variables());
+    rows.resize(model.rows());
+    kept_.resize(size);
+    extra_.setZero(size);
+    system_.resize(size);
+    slopes_.resize(model.variables());
+    forces.resize(model.rows());
+    minimiser.reset(model.variables(), model.rows());
+}
+
+void WorkingSet::guess_from_origin(const StepModel& model) {
+    resize(model);
+    for (Index i = 0; i < model.rows(); ++i) {
+        rows[i] = row_at(model, i, 0);
+        forces[i] = model.psi->weights[i] * model.excess(i, 0);
+    }
+    update_slopes(model);
+    for (Index j = 0; j < model.variables(); ++j) {
+        variables[j] = state_at(model, j, 0);
+        if (!is_free(j)) variables[j] = released(model, j, slopes_[j], 0);
+    }
+    forces.setZero();
+}
+
+void WorkingSet::carry_over(const StepModel& model) {
+    for (Index j = 0; j < model.variables(); ++j) {
+        const Variable here = state_at(model, j, 0);
+        const bool was_held = !is_free(j) && variables[j] != Variable::pinned;
+        // A piece that is not simply the bounds may have moved since.
+        const bool same_piece = variables[j] == Variable::at_kink
+                                    ? model.pieces[j].kink > 0 && model.lower[j] < model.kink_at[j] &&
+                                          model.kink_at[j] < model.upper[j]
+                                    : std::isfinite(held_position(model, j));
+        if (here == Variable::pinned || !was_held || !same_piece) variables[j] = here;
+    }
+    for (Index i = 0; i < model.rows(); ++i) {
+        const double limit = rows[i] == Row::below ? model.psi->lower[i] : model.psi->upper[i];
+        if (is_equality(model, i) || !std::isfinite(limit)) rows[i] = row_at(model, i, 0);
+    }
+}
+
+double WorkingSet::held_position(const StepModel& model, Index j) const {
+    if (variables[j] == Variable::at_kink) return model.kink_at[j];
+    return variables[j] == Variable::at_upper ? model.upper[j] : model.lower[j];
+}
+
+double WorkingSet::cell_lower(const StepModel& model, Index j) const {
+    const bool stops_at_kink = variables[j] == Variable::positive && model.pieces[j].kink > 0;
+    return stops_at_kink ? std::max(model.lower[j], model.kink_at[j]) : model.lower[j];
+}
+
+double WorkingSet::cell_upper(const StepModel& model, Index j) const {
+    const bool stops_at_kink = variables[j] == Variable::negative && model.pieces[j].kink > 0;
+    return stops_at_kink ? std::min(model.upper[j], model.kink_at[j]) : model.upper[j];
+}
+
+void WorkingSet::update_slopes(const StepModel& model) {
+    slopes_.noalias() = model.psi->jacobian->transpose() * forces;
+    slopes_ += model.slope + minimiser.hessian_step +
+               (model.curvature + model.damping * model.metric).cwiseProduct(minimiser.step);
+}
+
+// Solves for the change from the last forces, so that the solution's error shrinks with the residual.
+bool WorkingSet::minimise_on_face(StepModel& model) {
+    const Index n = model.variables();
+    const Index m = model.rows();
+    for (Index j = 0; j < n; ++j) {
+        kept_[j] = is_free(j) ? 1 : 0;
+        minimiser.step[j] = is_free(j) ? 0 : held_position(model, j);
+    }
+    for (Index i = 0; i < m; ++i) {
+        kept_[n + i] = rows[i] == Row::inside ? 0 : 1;
+        extra_[n + i] = -1 / model.psi->weights[i];
+        if (rows[i] == Row::inside) forces[i] = 0;
+    }
+    if (!model.factor(kept_, extra_)) return false;
+
+    if (minimiser.step.isZero(0)) {
+        minimiser.reset(n, m);
+    } else {
+        model.update_products(minimiser);
+    }
+    update_slopes(model);
+    for (Index j = 0; j < n; ++j) {
+        system_[j] = -slopes_[j] + (variables[j] == Variable::positive ? -1 : 1) * model.pieces[j].kink;
+    }
+    for (Index i = 0; i < m; ++i) {
+        const double limit = rows[i] == Row::below ? model.psi->lower[i] : model.psi->upper[i];
+        system_[n + i] = limit - minimiser.jacobian_step[i] - forces[i] * extra_[n + i];
+    }
+    constexpr double worst_usable_residual = 1e-3;
+    if (!(model.solve(system_) < worst_usable_residual)) return false;
+    minimiser.step += system_.head(n);
+    forces += system_.tail(m);
+    model.update_products(minimiser);
+    update_slopes(model);
+    return true;
+}
+
+void WorkingSet::correct(StepModel& model, ConstVectorRef error, VectorRef correction) {
+    system_.head(model.variables()).setZero();
+    system_.tail(model.rows()) = -error;
+    model.solve(system_, 1e-6);
+    correction = system_.head(model.variables());
+}
+
+Variable WorkingSet::released(const StepModel& model, Index j, double slope, double tolerance) const {
+    const double d = held_position(model, j);
+    const double kink = model.pieces[j].kink;
+    const bool rises_positive = d >= model.kink_at[j];
+    const bool falls_positive = d > model.kink_at[j];
+    if (d < model.upper[j] && slope + (rises_positive ? kink : -kink) < -tolerance) {
+        return rises_positive ? Variable::positive : Variable::negative;
+    }
+    if (d > model.lower[j] && slope + (falls_positive ? kink : -kink) > tolerance) {
+        return falls_positive ? Variable::positive : Variable::negative;
+    }
+    return variables[j];
+}
+
+Index WorkingSet::contradictions(const StepModel& model, double tolerance, bool apply) {
+    Index found = 0;
+    for (Index j = 0; j < model.variables(); ++j) {
+        Variable state = variables[j];
+        const double d = minimiser.step[j];
+        if (!is_free(j)) {
+            state = released(model, j, slopes_[j], tolerance);
+        } else if (const double inside = clip(d, cell_lower(model, j), cell_upper(model, j)); inside != d) {
+            if (square(d - inside) * model.metric[j] > square(10 * epsilon))
+                state = state_at(model, j, inside);
+        }
+        found += state != variables[j] ? 1 : 0;
+        if (apply) variables[j] = state;
+    }
+    for (Index i = 0; i < model.rows(); ++i) {
+        Row state = rows[i];
+        if (state == Row::inside) {
+            const double force = model.psi->weights[i] * model.excess(i, minimiser.jacobian_step[i]);
+            if (std::abs(force) * model.row_norms[i] > tolerance) state = force > 0 ? Row::above : Row::below;
+        } else if (!is_equality(model, i)) {
+            const double pull = state == Row::above ? -forces[i] : forces[i];
+            if (pull * model.row_norms[i] > tolerance) state = Row::inside;
+        }
+        found += state != rows[i] ? 1 : 0;
+        if (apply) rows[i] = state;
+    }
+    return found;
+}
+
+void WorkingSet::follow(const StepModel& model, const ModelPoint& point, double tolerance, bool may_release) {
+    for (Index j = 0; j < model.variables(); ++j) {
+        const double d = point.step[j];
+        const double wanted = minimiser.step[j];
+        if (is_free(j)) {
+            const bool blocked =
+                wanted < d ? d <= cell_lower(model, j) : wanted > d && d >= cell_upper(model, j);
+            if (blocked || d < cell_lower(model, j) || d > cell_upper(model, j))
+                variables[j] = state_at(model, j, d);
+        } else if (d != wanted) {
+            variables[j] = state_at(model, j, d);
+        } else if (may_release) {
+            variables[j] = released(model, j, slopes_[j], tolerance);
+        }
+    }
+    for (Index i = 0; i < model.rows(); ++i) rows[i] = row_at(model, i, point.jacobian_step[i]);
+}
+
+}  // namespace proxlag

@@ -1,0 +1,50 @@
+#include "inner_solvers/prox_step.hpp"
+
+#include "core/numeric.hpp"
+
+namespace proxlag {
+
+void resize(ProxStep& point, Index size) {
+    for (Vector* vector : {&point.x, &point.gradient, &point.x_bar, &point.subgradient}) vector->resize(size);
+}
+
+bool evaluate(Subproblem& subproblem, ProxStep& point) {
+    point.value = subproblem.value(point.x);
+    if (!std::isfinite(point.value)) return false;
+    subproblem.gradient(point.x, point.gradient);
+    point.round_off = subproblem.round_off(point.value);
+    return all_finite(point.gradient);
+}
+
+bool evaluate_start(Subproblem& subproblem, ConstVectorRef x, ProxStep& point) {
+    constexpr double nearly_a_projection = 1e-12;
+    point.x = x;
+    if (!std::isfinite(subproblem.nonsmooth().value(x))) {
+        subproblem.nonsmooth().prox(x, nearly_a_projection, point.x);
+    }
+    return evaluate(subproblem, point);
+}
+
+void forward_backward(Subproblem& subproblem, ProxStep& point, double step) {
+    point.step = step;
+    Vector& forward = point.subgradient;
+    forward = point.x - step * point.gradient;
+    point.bar_nonsmooth = subproblem.nonsmooth().prox(forward, step, point.x_bar);
+    // Taken from the prox's rounded input, so a step lost in round-off does not read as stationarity.
+    point.subgradient = (forward - point.x_bar) * (1 / step);
+    point.slope = point.gradient.dot(point.x_bar - point.x);
+    point.squared_length = (point.x_bar - point.x).squaredNorm();
+}
+
+double estimate_step(Subproblem& subproblem, const ProxStep& point, ProxStep& probe) {
+    constexpr double relative_move = 1e-6;
+    const double reach = std::max(1.0, max_norm(point.x));
+    const double longest = reach / std::max(max_norm(point.gradient), 1e-6 * reach);
+    probe.x_bar = point.x - relative_move * longest * point.gradient;
+    subproblem.nonsmooth().prox(probe.x_bar, relative_move * longest, probe.x);
+    const double move = (probe.x - point.x).norm();
+    if (move == 0 || !evaluate(subproblem, probe)) return longest;
+    return clip(0.9 * move / (probe.gradient - point.gradient).norm(), smallest_step, longest);
+}
+
+}  // namespace proxlag

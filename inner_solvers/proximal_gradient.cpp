@@ -1,0 +1,75 @@
+#include "inner_solvers/proximal_gradient.hpp"
+
+#include "core/numeric.hpp"
+#include "inner_solvers/prox_step.hpp"
+
+namespace proxlag {
+namespace {
+
+constexpr double least_first_step = 1e-12;
+constexpr double greatest_first_step = 1e12;
+
+}  // namespace
+
+ProximalGradient::ProximalGradient(const Options::Inner& options)
+    : stepsize_(options.stepsize), merit_(options) {}
+
+InnerResult ProximalGradient::solve(Subproblem& subproblem, VectorRef x, const InnerRequest& request) {
+    InnerResult result;
+    resize(current_, x.size());
+    resize(next_, x.size());
+    if (!evaluate_start(subproblem, x, current_)) return result;
+    step_ = request.keep_memory ? 2 * step_ : 1;
+    merit_.start(current_.value + subproblem.nonsmooth().value(current_.x));
+    StallDetector progress(200);
+    result.status = InnerStatus::iteration_limit;
+    while (result.status == InnerStatus::iteration_limit && result.iterations < request.max_iterations) {
+        if (!step(subproblem, request.tolerance)) {
+            result.status = InnerStatus::stalled;
+            break;
+        }
+        ++result.iterations;
+        x = current_.x;
+        result.residual = residual_;
+        if (!subproblem.proceed({result.iterations, x, value_, merit_.reference(), residual_, next_.step})) {
+            result.status = InnerStatus::stopped;
+        } else if (residual_ <= request.tolerance) {
+            result.status = InnerStatus::converged;
+        } else if (progress.stalled(value_, current_.round_off, residual_)) {
+            result.status = InnerStatus::stalled;
+        }
+    }
+    return result;
+}
+
+bool ProximalGradient::step(Subproblem& subproblem, double tolerance) {
+    for (; step_ >= smallest_step; step_ *= beta) {
+        forward_backward(subproblem, current_, step_);
+        next_.x = current_.x_bar;
+        if (!evaluate(subproblem, next_)) continue;
+        value_ = next_.value + current_.bar_nonsmooth;
+        residual_ = subproblem.stationarity(next_.x, next_.gradient, current_.subgradient, step_);
+        const double decrease = (1 - alpha) / (2 * step_) * current_.squared_length;
+        const double excess = value_ - merit_.reference() - current_.round_off;
+        // The paper stops at any stationary trial point; one uphill may be a maximum or a plateau.
+        if (excess + (residual_ <= tolerance ? 0 : decrease) > 0) continue;
+        merit_.add(value_);
+        step_ = next_stepsize();
+        std::swap(current_, next_);
+        return true;
+    }
+    step_ = 1;
+    return false;
+}
+
+double ProximalGradient::next_stepsize() const {
+    double step = step_;
+    if (stepsize_ == StepsizeKind::spectral) {
+        const double curvature = (next_.x - current_.x).dot(next_.gradient - current_.gradient);
+        // Without positive curvature the estimate says nothing, except that a longer step may do.
+        step = curvature > 0 ? current_.squared_length / curvature : step_ / (beta * beta);
+    }
+    return clip(step, least_first_step, greatest_first_step);
+}
+
+}  // namespace proxlag

@@ -1,0 +1,177 @@
+#include "alm/augmented_lagrangian.hpp"
+
+#include "core/numeric.hpp"
+
+namespace proxlag {
+
+AugmentedLagrangian::AugmentedLagrangian(Problem& problem)
+    : evaluator(problem), nonsmooth_(problem, evaluator.counts) {
+    for (Vector* vector : {&gradient_, &estimate_gradient_, &residual_, &model_.gradient})
+        vector->setZero(problem.variable_count());
+    for (Vector* vector : {&multipliers_, &penalties_, &shifted_, &projection_, &forces_, &model_constraints_,
+                           &row_sizes_, &estimate_, &model_.weights, &model_.lower, &model_.upper}) {
+        vector->setZero(problem.constraint_count());
+    }
+}
+
+void AugmentedLagrangian::restart(double time_limit) {
+    evaluator.restart(time_limit);
+    nonsmooth_.restart();
+    weight_ = 1;
+    multipliers_.setZero();
+    penalties_.setOnes();
+    value_is_current_ = has_estimate_ = false;
+}
+
+void AugmentedLagrangian::set_parameters(double weight, ConstVectorRef multipliers,
+                                         ConstVectorRef penalties) {
+    if (weight != weight_) forget_estimate();
+    weight_ = weight;
+    nonsmooth_.set_weight(weight);
+    multipliers_ = multipliers;
+    penalties_ = penalties;
+    value_is_current_ = false;
+}
+
+void AugmentedLagrangian::forget_estimate() { has_estimate_ = false; }
+
+void AugmentedLagrangian::project(ConstVectorRef z, VectorRef nearest) const {
+    nearest = z.cwiseMax(problem().constraint_lower).cwiseMin(problem().constraint_upper);
+    for (const auto& [set, first, size] : problem().sets) {
+        set->project(z.segment(first, size), nearest.segment(first, size));
+    }
+}
+
+double AugmentedLagrangian::value(ConstVectorRef x) {
+    if (!evaluator.move_to(x) && value_is_current_) return value_;
+    value_is_current_ = gradient_is_current_ = false;
+    const Vector& c = evaluator.constraints();
+    if (!all_finite(c)) return not_a_number;
+    shifted_ = c + multipliers_.cwiseQuotient(penalties_);
+    project(shifted_, projection_);
+    double sum = 0;
+    for (Index i = 0; i < c.size(); ++i) {
+        if (projection_[i] == shifted_[i] &&
+            std::abs(multipliers_[i]) >= epsilon * penalties_[i] * std::abs(c[i])) {
+            forces_[i] = 0;
+            sum -= 0.5 * square(multipliers_[i]) / penalties_[i];
+            continue;
+        }
+        const double gap = c[i] - projection_[i];
+        const bool inside = projection_[i] == shifted_[i] && problem().constraint_lower[i] != c[i] &&
+                            problem().constraint_upper[i] != c[i];
+        forces_[i] = inside ? 0 : multipliers_[i] + penalties_[i] * gap;
+        sum += gap * (multipliers_[i] + 0.5 * penalties_[i] * gap);
+    }
+    value_ = weight_ * evaluator.objective() + sum;
+    value_is_current_ = true;
+    return value_;
+}
+
+void AugmentedLagrangian::gradient(ConstVectorRef x, VectorRef out) {
+    if (!std::isfinite(value(x))) {
+        out.setConstant(not_a_number);
+        return;
+    }
+    if (!gradient_is_current_) {
+        evaluator.jacobian_transpose_product(forces_, gradient_);
+        gradient_ += weight_ * evaluator.gradient();
+        gradient_is_current_ = true;
+    }
+    out = gradient_;
+}
+
+double AugmentedLagrangian::round_off(double /*value*/) {
+    measure_row_sizes();
+    double objective_size = std::abs(evaluator.objective());
+    if (gradient_is_current_)
+        objective_size += evaluator.gradient().cwiseAbs().dot(evaluator.point().cwiseAbs());
+    return 10 * epsilon *
+           (weight_ * objective_size + (forces_.cwiseAbs() + multipliers_.cwiseAbs()).dot(row_sizes_));
+}
+
+double AugmentedLagrangian::stationarity(ConstVectorRef x, ConstVectorRef gradient, ConstVectorRef, double) {
+    nonsmooth_.residual(x, gradient, residual_);
+    const double plain = max_norm(residual_);
+    if (!has_estimate_ || estimate_.size() == 0 || !std::isfinite(value(x)) || !estimate_is_consistent())
+        return plain;
+    evaluator.jacobian_transpose_product(estimate_, estimate_gradient_);
+    estimate_gradient_ += weight_ * evaluator.gradient();
+    nonsmooth_.residual(x, estimate_gradient_, residual_);
+    return std::min(plain, max_norm(residual_));
+}
+
+// The Newton multipliers are the w of slightly shifted constraints. If that shift is small beside the
+// violation, or lost in the rounding of c, they serve the outer loop as well as w does.
+bool AugmentedLagrangian::estimate_is_consistent() {
+    const Vector& c = evaluator.constraints();
+    measure_row_sizes();
+    double shift = 0;
+    double violation = 0;
+    for (Index i = 0; i < c.size(); ++i) {
+        const double difference =
+            std::abs(estimate_[i] - forces_[i]) / penalties_[i] - 10 * epsilon * row_sizes_[i];
+        if (difference > 0) shift = std::max(shift, penalties_[i] * square(difference));
+        violation = std::max(violation, penalties_[i] * square(c[i] - projection_[i]));
+    }
+    return shift <= square(0.1) * violation;
+}
+
+// A row is a sum whose terms are hidden; derivative times variable is a guess at their size.
+void AugmentedLagrangian::measure_row_sizes() {
+    row_sizes_ = evaluator.constraints().cwiseAbs();
+    if (!gradient_is_current_ || !evaluator.has_jacobian()) return;
+    const Vector& x = evaluator.point();
+    for (Index j = 0; j < x.size(); ++j) {
+        for (SparseMatrix::InnerIterator entry(evaluator.last_jacobian(), j); entry; ++entry) {
+            row_sizes_[entry.index()] += std::abs(entry.value() * x[j]);
+        }
+    }
+}
+
+// Far from feasibility the estimate is mostly penalty times violation, and the curvature that it brings in
+// is gone after a step. So, as in Fletcher and Xu's least-squares method, it is left out while the penalty
+// term dominates and falls quickly.
+const Vector& AugmentedLagrangian::multipliers_for_hessian() {
+    const double penalty_term = (evaluator.constraints() - projection_).cwiseAbs2().dot(penalties_);
+    const bool falls_quickly = penalty_term < 0.8 * std::exchange(last_penalty_term_, penalty_term);
+    const bool dominates = penalty_term > std::max(weight_, std::abs(weight_ * evaluator.objective()));
+    return !has_estimate_ || (falls_quickly && dominates) ? multipliers_ : estimate_;
+}
+
+const KinkedModel& AugmentedLagrangian::model(ConstVectorRef x) {
+    value(x);
+    model_constraints_ = evaluator.constraints();
+    model_.gradient = weight_ * evaluator.gradient();
+    model_.jacobian = &evaluator.jacobian();
+    model_.hessian = &evaluator.hessian(weight_, multipliers_for_hessian());
+    model_.weights = penalties_;
+    model_.lower = problem().constraint_lower;
+    model_.upper = problem().constraint_upper;
+    for (const auto& [set, first, size] : problem().sets) {
+        set->nearest_box(shifted_.segment(first, size), model_.lower.segment(first, size),
+                         model_.upper.segment(first, size));
+    }
+    // In this order a small shift is not lost against a large c.
+    model_.lower = (model_.lower - model_constraints_) - multipliers_.cwiseQuotient(penalties_);
+    model_.upper = (model_.upper - model_constraints_) - multipliers_.cwiseQuotient(penalties_);
+    if (!has_estimate_) estimate_ = multipliers_;
+    return model_;
+}
+
+void AugmentedLagrangian::row_change(ConstVectorRef point, VectorRef out) {
+    value(point);
+    out = evaluator.constraints() - model_constraints_;
+}
+
+void AugmentedLagrangian::take_row_forces(ConstVectorRef forces, double share) {
+    estimate_ = (1 - share) * estimate_ + share * forces;
+    has_estimate_ = true;
+}
+
+void AugmentedLagrangian::note_factorization() {
+    evaluator.stopwatch.check();
+    ++evaluator.counts.factorizations;
+}
+
+}  // namespace proxlag

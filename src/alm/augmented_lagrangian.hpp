@@ -1,0 +1,74 @@
+#pragma once
+
+#include <functional>
+
+#include "core/curved_subproblem.hpp"
+#include "core/evaluator.hpp"
+#include "core/nonsmooth_sum.hpp"
+
+namespace proxlag {
+
+/// The subproblem of the outer loop. With s the projection of c + y / sigma on D,
+///     psi = weight f + y'(c - s) + |c - s|^2_sigma / 2,   w = y + sigma (c - s),   grad psi = weight grad f
+///     + J'w.
+///
+/// Scaling a row is the same as scaling its penalty, so c stays in the user's units. Multipliers carry
+/// the objective's weight.
+class AugmentedLagrangian final : public CurvedSubproblem {
+public:
+    explicit AugmentedLagrangian(Problem& problem);
+
+    /// Reads the problem's bounds anew and forgets the last solve.
+    void restart(double time_limit = infinity);
+    void set_parameters(double weight, ConstVectorRef multipliers, ConstVectorRef penalties);
+    /// Forgets the Newton multipliers, which belong to the point that is being left.
+    void forget_estimate();
+
+    double value(ConstVectorRef x) override;
+    void gradient(ConstVectorRef x, VectorRef out) override;
+    NonsmoothSum& nonsmooth() override { return nonsmooth_; }
+    double round_off(double value) override;
+    double stationarity(ConstVectorRef x, ConstVectorRef gradient, ConstVectorRef subgradient,
+                        double step) override;
+    bool proceed(const InnerIterate& iterate) override { return monitor(iterate); }
+
+    const KinkedModel& model(ConstVectorRef x) override;
+    void row_change(ConstVectorRef point, VectorRef out) override;
+    void take_row_forces(ConstVectorRef forces, double share) override;
+    void note_factorization() override;
+
+    /// Projects on D.
+    void project(ConstVectorRef z, VectorRef nearest) const;
+
+    [[nodiscard]] const Problem& problem() const { return evaluator.problem(); }
+    [[nodiscard]] double weight() const { return weight_; }
+    [[nodiscard]] const Vector& penalties() const { return penalties_; }
+    /// s and w at the last point.
+    [[nodiscard]] const Vector& projection() const { return projection_; }
+    [[nodiscard]] const Vector& first_order_multipliers() const { return forces_; }
+    /// The multipliers of the last Newton step, or null.
+    [[nodiscard]] const Vector* newton_multipliers() const { return has_estimate_ ? &estimate_ : nullptr; }
+
+    Evaluator evaluator;
+    std::function<bool(const InnerIterate&)> monitor;
+
+private:
+    bool estimate_is_consistent();
+    void measure_row_sizes();
+    const Vector& multipliers_for_hessian();
+
+    NonsmoothSum nonsmooth_;
+    double weight_ = 1;
+    Vector multipliers_, penalties_;
+
+    Vector shifted_, projection_, forces_, gradient_, residual_, row_sizes_;
+    double value_ = 0;
+    bool value_is_current_ = false, gradient_is_current_ = false;
+
+    KinkedModel model_;
+    Vector model_constraints_, estimate_, estimate_gradient_;
+    bool has_estimate_ = false;
+    double last_penalty_term_ = 0;
+};
+
+}  // namespace proxlag

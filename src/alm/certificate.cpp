@@ -1,0 +1,111 @@
+#include "alm/certificate.hpp"
+
+#include "core/numeric.hpp"
+
+namespace proxlag {
+namespace {
+
+double or_infinite(double value) { return std::isnan(value) ? infinity : value; }
+
+}  // namespace
+
+Certificate::Certificate(AugmentedLagrangian& lagrangian) : lagrangian_(lagrangian) {
+    for (Vector* vector : {&row_violations_, &multipliers_, &gaps_, &scratch_}) {
+        vector->setZero(lagrangian.problem().constraint_count());
+    }
+    for (Vector* vector : {&gradient_, &residual_}) vector->setZero(lagrangian.problem().variable_count());
+}
+
+double Certificate::violation() {
+    const Vector& c = lagrangian_.evaluator.constraints();
+    if (!all_finite(c)) return infinity;
+    lagrangian_.project(c, row_violations_);
+    row_violations_ = c - row_violations_;
+    return or_infinite(max_norm(row_violations_));
+}
+
+void Certificate::admit(ConstVectorRef multipliers) {
+    const Problem& problem = lagrangian_.problem();
+    const Vector& c = lagrangian_.evaluator.constraints();
+    for (Index i = 0; i < c.size(); ++i) {
+        const double bound = multipliers[i] > 0 ? problem.constraint_upper[i] : problem.constraint_lower[i];
+        multipliers_[i] = std::isinf(bound) ? 0 : multipliers[i];
+        gaps_[i] = std::isinf(bound) ? 0 : c[i] - bound;
+    }
+    // z minus its projection is normal to any set there. A z built from a normal gives that normal back.
+    for (const auto& [set, first, size] : problem.sets) {
+        const double penalty = lagrangian_.penalties()[first];
+        auto z = scratch_.segment(first, size);
+        auto face = gaps_.segment(first, size);
+        z = lagrangian_.projection().segment(first, size) + multipliers.segment(first, size) / penalty;
+        set->project(z, face);
+        multipliers_.segment(first, size) = penalty * (z - face);
+        face = c.segment(first, size) - face;
+    }
+}
+
+// An entry counts relative to the terms that cancel in it, but never to more than the objective's
+// largest slope: huge multipliers must not excuse a large residual.
+double Certificate::stationarity(double largest_slope) {
+    Evaluator& evaluator = lagrangian_.evaluator;
+    const double weight = lagrangian_.weight();
+    lagrangian_.nonsmooth().residual(evaluator.point(), gradient_, residual_);
+    double worst = 0;
+    for (Index j = 0; j < residual_.size(); ++j) {
+        if (residual_[j] <= weight * worst) continue;
+        double terms = weight * std::abs(evaluator.gradient()[j]);
+        if (evaluator.has_jacobian()) {
+            for (SparseMatrix::InnerIterator entry(evaluator.jacobian(), j); entry; ++entry) {
+                terms = std::max(terms, std::abs(entry.value() * multipliers_[entry.index()]));
+            }
+        }
+        worst = worse(worst, residual_[j] / clip(terms, weight, largest_slope));
+    }
+    return worst;
+}
+
+Residuals Certificate::measure(ConstVectorRef multipliers, const Vector* bound_forces) {
+    Evaluator& evaluator = lagrangian_.evaluator;
+    const Problem& problem = lagrangian_.problem();
+    const Vector& x = evaluator.point();
+    const double weight = lagrangian_.weight();
+    Residuals residuals;
+    residuals.violation = violation();
+    if (residuals.violation == infinity || !std::isfinite(evaluator.objective())) return residuals;
+
+    admit(multipliers);
+    evaluator.jacobian_transpose_product(multipliers_, gradient_);
+    gradient_ += weight * evaluator.gradient();
+    double largest_product = max_norm(multipliers_.cwiseProduct(gaps_ - row_violations_));
+    for (Index j = 0; bound_forces != nullptr && j < x.size(); ++j) {
+        residuals.violation =
+            std::max({residuals.violation, problem.lower[j] - x[j], x[j] - problem.upper[j]});
+        const double force = (*bound_forces)[j];
+        const double bound = force > 0 ? problem.upper[j] : problem.lower[j];
+        if (std::isinf(bound)) continue;
+        gradient_[j] += force;
+        largest_product = worse(largest_product, std::abs(force * (x[j] - bound)));
+    }
+    if (!all_finite(gradient_)) return residuals;
+
+    const double largest_slope = weight * std::max(1.0, max_norm(evaluator.gradient()));
+    const double objective =
+        evaluator.objective() + (bound_forces ? 0 : lagrangian_.nonsmooth().unweighted_value(x));
+    residuals.stationarity = or_infinite(stationarity(largest_slope));
+    residuals.complementarity = or_infinite(largest_product / largest_slope);
+    residuals.objective_error = or_infinite(multipliers_.cwiseAbs().dot(row_violations_.cwiseAbs()) /
+                                            (weight * std::max(1.0, std::abs(objective))));
+    if (!std::isfinite(objective)) residuals.stationarity = infinity;
+    return residuals;
+}
+
+Residuals Certificate::measure_best() {
+    const Vector& first_order = lagrangian_.first_order_multipliers();
+    const Vector* newton = lagrangian_.newton_multipliers();
+    if (newton == nullptr || first_order.size() == 0) return measure(first_order);
+    const double plain = measure(first_order).stationarity;
+    const Residuals refined = measure(*newton);
+    return refined.stationarity <= plain ? refined : measure(first_order);
+}
+
+}  // namespace proxlag

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <memory>
+
+#include "proxlag/solver.hpp"
+
+namespace spdlog {
+class logger;
+}  // namespace spdlog
+
+namespace proxlag {
+
+/// Writes to the spdlog logger named "proxlag" if the program has registered one, else to standard output.
+class IterationLog {
+public:
+    explicit IterationLog(Index verbosity);
+
+    [[nodiscard]] bool is_on() const { return verbosity_ > 0; }
+
+    void begin(const Problem& problem, const std::string& method) const;
+    void inner(const Progress& progress, double step) const;
+    void outer(const Progress& progress, double penalty, double tolerance, InnerStatus status) const;
+    void note(const char* text) const;
+
+private:
+    Index verbosity_;
+    std::shared_ptr<spdlog::logger> logger_;
+};
+
+}  // namespace proxlag

@@ -1,0 +1,146 @@
+#include "alm/referee.hpp"
+
+#include "core/numeric.hpp"
+
+namespace proxlag {
+namespace {
+
+constexpr double unbounded_objective = -1e20;
+
+}  // namespace
+
+Referee::Referee(AugmentedLagrangian& lagrangian, const Options& options, const IterationLog& log,
+                 std::function<bool(const Progress&)> callback)
+    : certificate(lagrangian),
+      lagrangian_(lagrangian),
+      options_(options),
+      log_(log),
+      callback_(std::move(callback)),
+      scratch_(lagrangian.problem().constraint_count()) {
+    result_.message.reserve(128);
+}
+
+void Referee::restart(ConstVectorRef x) {
+    concluded_ = kept_point_is_measured_ = false;
+    result_.x = x;
+    result_.multipliers.setZero(scratch_.size());
+    result_.lower_bound_multipliers.setZero(x.size());
+    result_.upper_bound_multipliers.setZero(x.size());
+    result_.objective = infinity;
+    result_.residuals = {};
+    result_.iterations = result_.outer_iterations = 0;
+}
+
+void Referee::read_point() {
+    violation = certificate.violation();
+    objective = lagrangian_.evaluator.objective() +
+                lagrangian_.nonsmooth().unweighted_value(lagrangian_.evaluator.point());
+}
+
+void Referee::note_start() {
+    read_point();
+    if (improves_on_kept_point()) keep_point(result_.multipliers);
+}
+
+Progress Referee::progress(double stationarity) const {
+    return {result_.iterations,
+            result_.outer_iterations,
+            lagrangian_.evaluator.point(),
+            lagrangian_.problem().negated_objective ? -objective : objective,
+            violation,
+            stationarity,
+            lagrangian_.evaluator.stopwatch.seconds()};
+}
+
+void Referee::observe(const InnerIterate& iterate, bool certify) {
+    lagrangian_.value(iterate.x);
+    read_point();
+    result_.iterations = iterations_before_ + iterate.iteration;
+    const double stationarity = iterate.residual / lagrangian_.weight();
+    if (improves_on_kept_point()) keep_point(lagrangian_.first_order_multipliers());
+    log_.inner(progress(stationarity), iterate.step);
+
+    if (violation <= options_.constraint_tolerance) {
+        // Without Newton multipliers the test costs a gradient, which is spent only near the end.
+        const bool worth_testing =
+            lagrangian_.newton_multipliers() != nullptr || stationarity <= options_.tolerance;
+        if (certify && worth_testing) examine();
+        if (objective <= unbounded_objective)
+            conclude(Status::unbounded, "the objective fell below -1e20 at a feasible point");
+    }
+    if (callback_ && !callback_(progress(stationarity))) {
+        conclude(Status::interrupted, "the solve was interrupted");
+    }
+    lagrangian_.evaluator.stopwatch.check();
+}
+
+void Referee::end_subproblem(const InnerResult& inner) {
+    result_.iterations = iterations_before_ + inner.iterations;
+}
+
+Residuals Referee::judge(const Residuals& residuals) {
+    read_point();
+    examined_ = residuals;
+    const bool solved = examined_.violation <= options_.constraint_tolerance &&
+                        worst_optimality(examined_) <= options_.tolerance;
+    if (concluded_) return examined_;
+    if (solved || improves_on_kept_point()) keep_examined_point();
+    if (solved) conclude(Status::solved, "the optimality conditions hold within the tolerances");
+    return examined_;
+}
+
+bool Referee::improves_on_kept_point() const {
+    if (concluded_ || !std::isfinite(objective)) return false;
+    const double kept_violation = result_.residuals.violation;
+    if (std::max(violation, kept_violation) > options_.constraint_tolerance)
+        return violation <= kept_violation;
+    // An objective that is lower only thanks to a larger violation is no better.
+    const double allowance = lagrangian_.first_order_multipliers().lpNorm<1>() / lagrangian_.weight() *
+                             (kept_violation - violation);
+    return objective <= result_.objective + std::max(0.0, allowance);
+}
+
+void Referee::keep_point(ConstVectorRef multipliers) {
+    result_.x = lagrangian_.evaluator.point();
+    result_.multipliers = multipliers / lagrangian_.weight();
+    result_.objective = objective;
+    result_.residuals = {.violation = violation};
+    result_.lower_bound_multipliers.setZero();
+    result_.upper_bound_multipliers.setZero();
+    kept_point_is_measured_ = false;
+}
+
+void Referee::keep_examined_point() {
+    keep_point(certificate.multipliers());
+    result_.residuals = examined_;
+    kept_point_is_measured_ = true;
+    if (examined_.stationarity == infinity) return;
+    Vector& forces = result_.upper_bound_multipliers;
+    lagrangian_.nonsmooth().bound_forces(result_.x, certificate.lagrangian_gradient(), forces);
+    result_.lower_bound_multipliers = (-forces).cwiseMax(0) / lagrangian_.weight();
+    forces = forces.cwiseMax(0) / lagrangian_.weight();
+}
+
+void Referee::conclude(Status status, const char* message) {
+    if (std::exchange(concluded_, true)) return;
+    result_.status = status;
+    result_.message = message;
+}
+
+Result& Referee::finish() {
+    Evaluator& evaluator = lagrangian_.evaluator;
+    if (!kept_point_is_measured_ && result_.status != Status::time_limit && result_.objective < infinity) {
+        evaluator.stopwatch.lift_limit();
+        lagrangian_.value(result_.x);
+        read_point();
+        scratch_ = result_.multipliers * lagrangian_.weight();
+        examined_ = certificate.measure(scratch_);
+        keep_examined_point();
+    }
+    if (lagrangian_.problem().negated_objective) result_.objective = 0 - result_.objective;
+    result_.evaluations = evaluator.counts;
+    result_.seconds = evaluator.stopwatch.seconds();
+    return result_;
+}
+
+}  // namespace proxlag

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "core/evaluator.hpp"
+
+namespace proxlag {
+
+/// Factors that bring the objective and each row to a size that the outer loop's constants suit.
+class Scaling {
+public:
+    explicit Scaling(const Problem& problem);
+
+    void reset();
+    /// From the derivatives at the evaluator's point.
+    void measure(Evaluator& evaluator);
+
+    /// A power of two, so that multipliers convert exactly.
+    double objective = 1;
+    Vector rows;
+
+private:
+    void measure_row_norms(Evaluator& evaluator);
+
+    Vector unit_, row_gradient_;
+};
+
+/// Gives all rows of each set their largest value: a projection needs one penalty for the whole set.
+void level_within_sets(const Problem& problem, VectorRef values);
+
+}  // namespace proxlag

@@ -1,0 +1,130 @@
+// Joins the outer loop to an inner solver and to policies. Neither side names the other.
+#include "proxlag/solver.hpp"
+
+#include "alm/outer_loop.hpp"
+#include "alm/policies/built_in.hpp"
+#include "core/text.hpp"
+#include "core/validation.hpp"
+#include "inner_solvers/factory.hpp"
+
+namespace proxlag {
+namespace {
+
+Problem& checked(Problem& problem) {
+    check_structure(problem);
+    check_bounds(problem);
+    return problem;
+}
+
+/// What keeps a Newton direction from this problem, or null.
+const char* obstacle_to_newton(AugmentedLagrangian& lagrangian) {
+    const auto has_boxes = [](const Problem::SetBlock& block) { return block.set->has_boxes(); };
+    if (!lagrangian.nonsmooth().has_pieces()) return "nonsmooth terms that are separable";
+    if (!std::ranges::all_of(lagrangian.problem().sets, has_boxes)) return "sets that are unions of boxes";
+    if (!lagrangian.evaluator.has_jacobian()) return "the problem's Jacobian";
+    return lagrangian.evaluator.prepare_hessian() ? nullptr : "the problem's Hessian";
+}
+
+/// Fills in every choice that the user left to the solver.
+Options settle_options(Options options, const Extensions& extensions, AugmentedLagrangian& lagrangian) {
+    options.validate();
+    Curvature available = Curvature::none;
+    if (extensions.inner_solver || extensions.direction) {
+        options.inner.direction = DirectionKind::automatic;
+    } else if (wanted_curvature(options.inner) == Curvature::matrices) {
+        const char* obstacle = obstacle_to_newton(lagrangian);
+        if (obstacle == nullptr) {
+            available = Curvature::matrices;
+        } else if (options.inner.direction != DirectionKind::automatic) {
+            reject("inner.direction=", options.get("inner.direction"), " needs ", obstacle);
+        }
+    }
+    options.inner = choose_direction(options.inner, available);
+    const InnerTraits traits = traits_of(options.inner);
+    if (options.inner.max_iterations == 0) options.inner.max_iterations = traits.iterations_per_subproblem;
+    if (options.penalty.initial == 0) options.penalty.initial = traits.first_penalty;
+    return options;
+}
+
+std::string describe_method(const Options& options, const Extensions& extensions) {
+    if (extensions.inner_solver) return "an external inner solver";
+    if (!takes_direction(options.inner.method)) return options.get("inner.method");
+    return concat(options.get("inner.method"), " with ",
+                  extensions.direction ? "external" : options.get("inner.direction"), " directions");
+}
+
+Extensions complete(Extensions parts, const Options& options) {
+    if (!parts.inner_solver) parts.inner_solver = make_inner_solver(options.inner, parts.direction);
+    if (!parts.tolerance_policy) parts.tolerance_policy = make_tolerance_policy(options.inner_tolerance);
+    if (!parts.penalty_policy) parts.penalty_policy = make_penalty_policy(options.penalty);
+    if (!parts.warm_start_policy) parts.warm_start_policy = make_warm_start_policy(options.warm_start);
+    return parts;
+}
+
+}  // namespace
+
+class Solver::Implementation {
+public:
+    Implementation(Problem& problem, const Options& options, const Extensions& extensions)
+        : problem_(checked(problem)),
+          lagrangian_(problem),
+          options_(settle_options(options, extensions, lagrangian_)),
+          loop_(lagrangian_, options_, complete(extensions, options_),
+                describe_method(options_, extensions)) {}
+
+    const Result& solve() {
+        check_bounds(problem_);
+        check_vector(problem_.start, problem_.variable_count(), "start", "variables");
+        return loop_.solve(problem_.start, nullptr);
+    }
+
+    const Result& solve(ConstVectorRef x, ConstVectorRef multipliers) {
+        check_bounds(problem_);
+        check_vector(x, problem_.variable_count(), "x", "variables");
+        check_vector(multipliers, problem_.constraint_count(), "multipliers", "constraints");
+        return loop_.solve(x, &multipliers);
+    }
+
+private:
+    Problem& problem_;
+    AugmentedLagrangian lagrangian_;
+    Options options_;
+    OuterLoop loop_;
+};
+
+Solver::Solver(Problem& problem, const Options& options, const Extensions& extensions)
+    : implementation_(std::make_unique<Implementation>(problem, options, extensions)) {}
+
+Solver::Solver(Solver&&) noexcept = default;
+Solver& Solver::operator=(Solver&&) noexcept = default;
+Solver::~Solver() = default;
+
+const Result& Solver::solve() { return implementation_->solve(); }
+
+const Result& Solver::solve(ConstVectorRef x, ConstVectorRef multipliers) {
+    return implementation_->solve(x, multipliers);
+}
+
+Result solve(Problem& problem, const Options& options, const Extensions& extensions) {
+    const Stopwatch stopwatch;
+    Result result = Solver(problem, options, extensions).solve();
+    result.seconds = stopwatch.seconds();
+    return result;
+}
+
+Residuals measure_residuals(Problem& problem, const Result& result) {
+    const Index n = problem.variable_count();
+    const Index m = problem.constraint_count();
+    check_length(result.x, n, "result.x", "variables");
+    check_length(result.multipliers, m, "result.multipliers", "constraints");
+    check_length(result.lower_bound_multipliers, n, "result.lower_bound_multipliers", "variables");
+    check_length(result.upper_bound_multipliers, n, "result.upper_bound_multipliers", "variables");
+    AugmentedLagrangian lagrangian(checked(problem));
+    lagrangian.restart();
+    lagrangian.set_parameters(1, result.multipliers, Vector::Ones(m));
+    lagrangian.value(result.x);
+    const Vector bound_forces = result.upper_bound_multipliers - result.lower_bound_multipliers;
+    return Certificate(lagrangian).measure(result.multipliers, &bound_forces);
+}
+
+}  // namespace proxlag
