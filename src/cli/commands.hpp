@@ -1,0 +1,39 @@
+// The program's commands. Each returns its exit status, or throws InputError.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "proxlag/options.hpp"
+
+namespace proxlag::cli {
+
+inline constexpr int exit_solved = 0;
+inline constexpr int exit_unsolved = 1;
+inline constexpr int exit_bad_input = 2;
+
+/// What is applied on top of a problem file, in this order.
+struct Overrides {
+    std::vector<std::string> configs;
+    /// Each is "key=value".
+    std::vector<std::string> settings;
+};
+
+struct SolveArguments {
+    std::string file;
+    Overrides overrides;
+};
+
+struct CompareArguments {
+    std::vector<std::string> paths;
+    std::vector<std::string> solvers{"ipopt", "panoc_plus"};
+    Overrides overrides;
+};
+
+int solve_command(const SolveArguments& arguments);
+int compare_command(const CompareArguments& arguments);
+int options_command(bool as_markdown);
+/// proxlag STUB -AMPL [key=value]...
+int ampl_command(const std::string& stub, const std::vector<std::string>& settings);
+
+}  // namespace proxlag::cli

@@ -1,0 +1,100 @@
+#include <algorithm>
+#include <iostream>
+
+#include <CLI/CLI.hpp>
+
+#include "cli/commands.hpp"
+#include "core/text.hpp"
+
+namespace proxlag::cli {
+namespace {
+
+void add_overrides(CLI::App& command, Overrides& overrides) {
+    command.add_option("--config", overrides.configs, "A YAML file of solver options")
+        ->allow_extra_args(false)
+        ->type_name("FILE");
+    command.add_option("--set", overrides.settings, "Sets one option")
+        ->allow_extra_args(false)
+        ->type_name("KEY=VALUE");
+}
+
+void add_solve(CLI::App& app, int& status) {
+    const auto arguments = std::make_shared<SolveArguments>();
+    CLI::App& command = *app.add_subcommand("solve", "Solve a problem");
+    command.add_option("file", arguments->file, "A YAML or .nl problem")->required();
+    add_overrides(command, arguments->overrides);
+    command.callback([arguments, &status] { status = solve_command(*arguments); });
+}
+
+void add_compare(CLI::App& app, int& status) {
+    const auto arguments = std::make_shared<CompareArguments>();
+    CLI::App& command =
+        *app.add_subcommand("compare", "Solve problems with several solvers, Ipopt among them");
+    command.add_option("paths", arguments->paths, "Problem files")->required();
+    command.add_option("--solvers", arguments->solvers, "Separated by commas")
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->capture_default_str();
+    add_overrides(command, arguments->overrides);
+    command.callback([arguments, &status] { status = compare_command(*arguments); });
+}
+
+void add_options(CLI::App& app, int& status) {
+    CLI::App& command = *app.add_subcommand("options", "List the solver's options");
+    const CLI::Option* markdown = command.add_flag("--markdown")->description("As a Markdown table");
+    command.callback([markdown, &status] { status = options_command(markdown->count() > 0); });
+}
+
+void reject_unknown_command(const CLI::App& app, const std::string& word) {
+    std::vector<std::string> names;
+    for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
+    if (word.starts_with('-') || std::ranges::find(names, word) != names.end()) return;
+    const std::string hint = suggestion(word, names);
+    reject("unknown command '", word, "'", hint.empty() ? "; the commands are " + join(names) : hint);
+}
+
+int run(int argc, char** argv) {
+    std::vector<std::string> words(argv + 1, argv + argc);
+    if (std::erase(words, "-AMPL") > 0) {
+        if (words.empty()) reject("-AMPL needs the name of a .nl file before it");
+        return ampl_command(words.front(), {words.begin() + 1, words.end()});
+    }
+
+    CLI::App app("Minimises f(x) + g(x) subject to c(x) in D.", "proxlag");
+    app.set_version_flag("-v,--version", concat("proxlag ", version()));
+    app.footer(
+        "As an AMPL solver: proxlag STUB -AMPL [key=value]...\n"
+        "Exit status: 0 solved, 1 ended otherwise, 2 bad input.");
+    app.require_subcommand(1);
+    int status = exit_solved;
+    add_solve(app, status);
+    add_compare(app, status);
+    add_options(app, status);
+    if (words.empty()) {
+        std::cerr << app.help();
+        return exit_bad_input;
+    }
+    reject_unknown_command(app, words.front());
+    try {
+        app.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+        return app.exit(error) == 0 ? exit_solved : exit_bad_input;
+    }
+    return status;
+}
+
+}  // namespace
+}  // namespace proxlag::cli
+
+int main(int argc, char** argv) {
+    try {
+        const int status = proxlag::cli::run(argc, argv);
+        if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return status;
+        std::cerr << "proxlag: cannot write to standard output\n";
+    } catch (const std::bad_alloc&) {
+        std::cerr << "proxlag: out of memory\n";
+    } catch (const std::exception& error) {
+        std::cerr << "proxlag: " << error.what() << '\n';
+    }
+    return proxlag::cli::exit_bad_input;
+}

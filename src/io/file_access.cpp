@@ -1,0 +1,85 @@
+#include "io/file_access.hpp"
+
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <cstdio>
+#include <memory>
+#include <system_error>
+#include <thread>
+
+#include "core/text.hpp"
+
+namespace proxlag {
+namespace {
+
+namespace fs = std::filesystem;
+using File = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
+
+[[noreturn]] void reject_file(const char* verb, const fs::path& path, int error) {
+    reject("cannot ", verb, " '", path.string(), "': ", std::generic_category().message(error));
+}
+
+/// Returns zero or the error number.
+int write_whole(const fs::path& path, std::string_view content) {
+    std::FILE* const file = std::fopen(path.c_str(), "wb");
+    if (file == nullptr) return errno;
+    const bool written = std::fwrite(content.data(), 1, content.size(), file) == content.size();
+    const int error = errno;
+    if (std::fclose(file) != 0) return errno;
+    return written ? 0 : error;
+}
+
+}  // namespace
+
+std::string read_bytes(const fs::path& path, std::size_t limit) {
+    const auto check_size = [&](std::uintmax_t size) {
+        if (size > limit) reject("'", path.string(), "' is larger than the limit of ", limit >> 20U, " MiB");
+    };
+    const File file(std::fopen(path.c_str(), "rb"), std::fclose);
+    if (!file) reject_file("read", path, errno);
+    std::string bytes;
+    std::error_code not_regular;
+    if (const std::uintmax_t size = fs::file_size(path, not_regular); !not_regular) {
+        check_size(size);
+        bytes.reserve(size);
+    }
+    std::array<char, 16384> buffer{};
+    while (const std::size_t got = std::fread(buffer.data(), 1, buffer.size(), file.get())) {
+        check_size(bytes.size() + got);
+        bytes.append(buffer.data(), got);
+    }
+    if (std::ferror(file.get()) != 0) reject_file("read", path, errno);
+    return bytes;
+}
+
+void write_atomically(const fs::path& path, std::string_view content) {
+    std::error_code failure;
+    const fs::file_status status = fs::status(path, failure);
+    // A device or a pipe cannot be replaced, only written to.
+    if (fs::exists(status) && !fs::is_regular_file(status)) {
+        if (const int error = write_whole(path, content)) reject_file("write", path, error);
+        return;
+    }
+    const fs::path target = fs::exists(status) ? fs::canonical(path) : path;
+    const fs::path draft =
+        target.parent_path() /
+        concat(".proxlag-", getpid(), "-", std::hash<std::thread::id>()(std::this_thread::get_id()));
+    int error = write_whole(draft, content);
+    if (error == 0 && fs::exists(status)) fs::permissions(draft, status.permissions(), failure);
+    if (error == 0 && std::rename(draft.c_str(), target.c_str()) != 0) error = errno;
+    if (error == 0) return;
+    fs::remove(draft, failure);
+    reject_file("write", path, error);
+}
+
+void check_writable(const fs::path& path) {
+    std::error_code ignored;
+    if (fs::is_directory(path, ignored)) reject_file("write", path, EISDIR);
+    const fs::path folder = path.has_parent_path() ? path.parent_path() : ".";
+    if (access((fs::exists(path, ignored) ? path : folder).c_str(), W_OK) != 0)
+        reject_file("write", path, errno);
+}
+
+}  // namespace proxlag

@@ -1,0 +1,192 @@
+#include "io/nl/nl_problem.hpp"
+
+#include <sstream>
+
+#include "core/numeric.hpp"
+#include "core/text.hpp"
+#include "io/file_access.hpp"
+#include "io/limits.hpp"
+
+#include "io/nl/asl_guard.hpp"
+
+namespace proxlag {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// The library takes no const pointers, though it only reads.
+double* data_of(ConstVectorRef vector) { return const_cast<double*>(vector.data()); }
+
+/// Runs an evaluation, which takes the library's error flag. False where the result is undefined.
+template <class Evaluation>
+bool is_defined(ASL* asl, Evaluation&& evaluation) {
+    fint error = 0;
+    return AslSession().attempt(asl, [&] { evaluation(&error); }) && error == 0;
+}
+
+/// One name a line, or none if the file is absent or too short to belong to this model.
+std::vector<std::string> read_names(fs::path path, const char* extension, Index expected) {
+    std::vector<std::string> names;
+    std::error_code ignored;
+    if (!fs::is_regular_file(path.replace_extension(extension), ignored)) return names;
+    std::istringstream lines(read_bytes(path, limits::data_bytes));
+    for (std::string line; count(names) < expected && std::getline(lines, line);)
+        names.emplace_back(trim(line));
+    if (count(names) < expected) names.clear();
+    return names;
+}
+
+NlProblem::Handle read_with_library(const fs::path& path) {
+    AslSession session;
+    AslSession::take_messages();
+    NlProblem::Handle handle(ASL_alloc(ASL_read_pfgh));
+    ASL* const asl = handle.get();
+    want_xpi0 = 3;
+    // Imported functions would come from a library that the environment names.
+    need_funcadd = 0;
+    std::FILE* volatile file = nullptr;
+    int error = 0;
+    const bool survived = session.attempt(asl, [&] {
+        file = jac0dim(path.c_str(), static_cast<ftnlen>(path.native().size()));
+        error = pfgh_read(file, ASL_findgroups | ASL_return_read_err | ASL_no_linear_cc_rhs_adjust);
+    });
+    if (survived && error == 0) return handle;
+    if (file != nullptr) std::fclose(file);
+    const std::string said = AslSession::take_messages();
+    reject(path.string(), ": not a valid .nl file", said.empty() ? "" : ": ", said);
+}
+
+}  // namespace
+
+void NlProblem::Release::operator()(ASL* asl) const {
+    const AslSession session;
+    ASL_free(&asl);
+}
+
+std::unique_ptr<NlProblem> NlProblem::read(const fs::path& path) {
+    read_bytes(path, limits::data_bytes);
+    std::unique_ptr<NlProblem> problem(new NlProblem(read_with_library(path)));
+    if (problem->handle_->i.n_cc_ > 0)
+        reject(path.string(), ": complementarity constraints are not supported");
+    problem->details.variable_names = read_names(path, ".col", problem->variable_count());
+    problem->details.constraint_names = read_names(path, ".row", problem->constraint_count());
+    return problem;
+}
+
+NlProblem::NlProblem(Handle handle)
+    : Problem(handle->i.n_var_, handle->i.n_con_),
+      handle_(std::move(handle)),
+      objective_weights_(Vector::Zero(handle_->i.n_obj_)) {
+    ASL* const asl = handle_.get();
+    using Alternate = Eigen::Map<Vector, 0, Eigen::InnerStride<2>>;
+    if (X0 != nullptr) start = Eigen::Map<Vector>(X0, n_var);
+    lower = Alternate(LUv, n_var);
+    upper = Alternate(LUv + 1, n_var);
+    negated_objective = n_obj > 0 && objtype[0] != 0;
+    if (n_con > 0) {
+        constraint_lower = Alternate(LUrhs, n_con);
+        constraint_upper = Alternate(LUrhs + 1, n_con);
+        if (pi0 != nullptr)
+            details.start_multipliers = (negated_objective ? 1 : -1) * Eigen::Map<Vector>(pi0, n_con);
+    }
+    details.header_options.assign(ampl_options + 1, ampl_options + 1 + ampl_options[0]);
+    details.bound_tolerance = ampl_vbtol;
+    details.integer_variables = nbv + niv + nlvbi + nlvci + nlvoi;
+}
+
+double NlProblem::objective(ConstVectorRef x) {
+    ASL* const asl = handle_.get();
+    double value = 0;
+    if (n_obj > 0 && !is_defined(asl, [&](fint* error) { value = objval(0, data_of(x), error); })) {
+        return not_a_number;
+    }
+    return negated_objective ? -value : value;
+}
+
+void NlProblem::gradient(ConstVectorRef x, VectorRef out) {
+    ASL* const asl = handle_.get();
+    out.setZero();
+    if (n_obj > 0 && !is_defined(asl, [&](fint* error) { objgrd(0, data_of(x), out.data(), error); })) {
+        out.setConstant(not_a_number);
+    }
+    if (negated_objective) out = -out;
+}
+
+void NlProblem::constraints(ConstVectorRef x, VectorRef out) {
+    ASL* const asl = handle_.get();
+    if (n_con == 0 || is_defined(asl, [&](fint* error) { conval(data_of(x), out.data(), error); })) return;
+    // The library stops at the first undefined row, and says which it was.
+    const int row = co_index >= 0 && co_index < n_con ? co_index : 0;
+    out.tail(n_con - row).setConstant(not_a_number);
+}
+
+std::optional<Sparsity> NlProblem::jacobian_sparsity() {
+    ASL* const asl = handle_.get();
+    Sparsity pattern{std::vector<int>(nzc), std::vector<int>(nzc)};
+    for (int i = 0; i < n_con; ++i) {
+        for (const cgrad* entry = Cgrad[i]; entry != nullptr; entry = entry->next) {
+            pattern.rows[entry->goff] = i;
+            pattern.columns[entry->goff] = entry->varno;
+        }
+    }
+    return pattern;
+}
+
+void NlProblem::jacobian(ConstVectorRef x, VectorRef entries) {
+    ASL* const asl = handle_.get();
+    if (n_con == 0 || is_defined(asl, [&](fint* error) { jacval(data_of(x), entries.data(), error); }))
+        return;
+    asl->i.congrd_mode = 2;
+    for (int i = 0; i < n_con; ++i) {
+        if (is_defined(asl, [&](fint* error) { congrd(i, data_of(x), entries.data(), error); })) continue;
+        for (const cgrad* entry = Cgrad[i]; entry != nullptr; entry = entry->next) {
+            entries[entry->goff] = not_a_number;
+        }
+    }
+}
+
+void NlProblem::jacobian_transpose_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) {
+    const Sparsity pattern = *jacobian_sparsity();
+    Vector entries(pattern.size());
+    jacobian(x, entries);
+    out.setZero();
+    for (Index k = 0; k < pattern.size(); ++k) out[pattern.columns[k]] += entries[k] * v[pattern.rows[k]];
+}
+
+std::optional<Sparsity> NlProblem::hessian_sparsity() {
+    ASL* const asl = handle_.get();
+    Sparsity pattern;
+    if (nlo == 0 && nlc == 0) return pattern;
+    if (!hessian_is_set_up_ && !AslSession().attempt(asl, [&] { sphsetup(-1, n_obj > 0, n_con > 0, 1); })) {
+        return std::nullopt;
+    }
+    hessian_is_set_up_ = true;
+    pattern.rows.assign(sputinfo->hrownos, sputinfo->hrownos + sputinfo->hcolstarts[n_var]);
+    pattern.columns.reserve(pattern.rows.size());
+    for (int j = 0; j < n_var; ++j) pattern.columns.resize(sputinfo->hcolstarts[j + 1], j);
+    return pattern;
+}
+
+void NlProblem::hessian(ConstVectorRef /*x*/, double weight, ConstVectorRef y, VectorRef entries) {
+    ASL* const asl = handle_.get();
+    if (entries.size() == 0) return;
+    if (!hessian_is_set_up_) hessian_sparsity();
+    if (n_obj > 0) objective_weights_[0] = negated_objective ? -weight : weight;
+    double* const weights = n_obj > 0 ? objective_weights_.data() : nullptr;
+    double* const multipliers = n_con > 0 ? data_of(y) : nullptr;
+    // The library differentiates at the point that it evaluated last, which by Problem's contract is x.
+    if (!is_defined(asl, [&](fint*) { sphes(entries.data(), -1, weights, multipliers); })) {
+        entries.setConstant(not_a_number);
+    }
+}
+
+std::string NlProblem::variable_name(Index variable) const {
+    return details.variable_names.empty() ? Problem::variable_name(variable)
+                                          : details.variable_names[variable];
+}
+
+std::string NlProblem::constraint_name(Index row) const {
+    return details.constraint_names.empty() ? Problem::constraint_name(row) : details.constraint_names[row];
+}
+
+}  // namespace proxlag

@@ -1,0 +1,68 @@
+#include "io/nl/sol_file.hpp"
+
+#include <cstring>
+
+#include "core/numeric.hpp"
+#include "core/text.hpp"
+
+namespace proxlag {
+namespace {
+
+void append_line(std::string& text, double value) {
+    text += number_text(value == 0 ? 0 : value);
+    text += '\n';
+}
+
+/// Zeros are listed too: Pyomo has no value for a variable that a suffix leaves out.
+void append_bound_duals(std::string& text, const char* name, ConstVectorRef bounds, ConstVectorRef duals) {
+    constexpr int real_on_variables = 4;
+    const Index listed = bounds.array().isFinite().count();
+    if (listed == 0) return;
+    text +=
+        concat("suffix ", real_on_variables, " ", listed, " ", std::strlen(name) + 1, " 0 0\n", name, "\n");
+    for (Index j = 0; j < duals.size(); ++j) {
+        if (std::isinf(bounds[j])) continue;
+        text += concat(j, " ");
+        append_line(text, duals[j]);
+    }
+}
+
+}  // namespace
+
+int ampl_result_code(Status status) {
+    switch (status) {
+        case Status::solved: return 0;
+        case Status::infeasible: return 200;
+        case Status::unbounded: return 300;
+        case Status::iteration_limit: return 400;
+        case Status::time_limit: return 401;
+        case Status::interrupted: return 402;
+        case Status::stalled: return 500;
+        case Status::evaluation_error: return 501;
+    }
+    return 599;
+}
+
+std::string sol_text(const Problem& problem, const NlDetails& details, const Result& result,
+                     const std::string& message) {
+    const Index n = problem.variable_count();
+    const Index m = problem.constraint_count();
+    std::string text = message + "\n\n";
+    if (const std::vector<int>& options = details.header_options; !options.empty()) {
+        const bool has_tolerance = options.size() >= 2 && options[1] == 3;
+        text += concat("Options\n", options.size() + (has_tolerance ? 2 : 0), "\n");
+        for (const int option : options) append_line(text, option);
+        text += concat(m, "\n", m, "\n", n, "\n", n, "\n");
+        if (has_tolerance) append_line(text, details.bound_tolerance);
+    }
+    // A dual is the derivative of the user's optimal objective with respect to the bound.
+    const double sense = problem.negated_objective ? -1 : 1;
+    for (Index i = 0; i < m; ++i) append_line(text, -sense * result.multipliers[i]);
+    for (Index j = 0; j < n; ++j) append_line(text, result.x[j]);
+    text += concat("objno 0 ", ampl_result_code(result.status), "\n");
+    append_bound_duals(text, "ipopt_zL_out", problem.lower, sense * result.lower_bound_multipliers);
+    append_bound_duals(text, "ipopt_zU_out", problem.upper, -sense * result.upper_bound_multipliers);
+    return text;
+}
+
+}  // namespace proxlag

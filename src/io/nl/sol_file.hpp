@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+
+#include "io/nl/nl_problem.hpp"
+#include "proxlag/result.hpp"
+
+namespace proxlag {
+
+/// AMPL's solve_result_num. Never 100 to 199, which modelling tools read as optimal.
+int ampl_result_code(Status status);
+
+/// The text of the .sol file that reports `result` to a modelling tool.
+std::string sol_text(const Problem& problem, const NlDetails& details, const Result& result,
+                     const std::string& message);
+
+}  // namespace proxlag

@@ -1,0 +1,22 @@
+find_package(Catch2 2.13 REQUIRED)
+find_package(Threads REQUIRED)
+include(Catch)
+
+proxlag_sources(test_sources core prox linalg inner_solvers alm io support)
+list(FILTER test_sources EXCLUDE REGEX "/main.cpp$")
+add_library(proxlag_test_main OBJECT support/main.cpp)
+target_link_libraries(proxlag_test_main PRIVATE Catch2::Catch2)
+add_executable(proxlag_tests ${test_sources})
+proxlag_configure(proxlag_tests)
+proxlag_precompile(proxlag_tests <catch2/catch.hpp>)
+target_include_directories(proxlag_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(proxlag_tests PRIVATE PROXLAG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(proxlag_tests PRIVATE proxlag_test_main proxlag_files Catch2::Catch2 Threads::Threads)
+# The tests spend their time in the library, so optimising them would only slow the build.
+target_compile_options(proxlag_tests PRIVATE -O0)
+target_compile_options(proxlag_test_main PRIVATE -O0)
+catch_discover_tests(proxlag_tests)
+
+set(PROXLAG_TEST_PYTHON python3 CACHE STRING "The Python, with pytest, that tests the program")
+add_test(NAME program COMMAND ${PROXLAG_TEST_PYTHON} -m pytest -q cli WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+set_tests_properties(program PROPERTIES ENVIRONMENT PROXLAG_BUILD=${PROJECT_BINARY_DIR})

@@ -1,0 +1,68 @@
+#include "support/helpers.hpp"
+
+#include <cstdlib>
+#include <fstream>
+#include <sstream>
+
+namespace proxlag::test {
+
+Vector vector_of(std::initializer_list<double> values) {
+    return Eigen::Map<const Vector>(values.begin(), static_cast<Index>(values.size()));
+}
+
+double distance(ConstVectorRef a, ConstVectorRef b) {
+    REQUIRE(a.size() == b.size());
+    return a.size() == 0 ? 0 : (a - b).cwiseAbs().maxCoeff<Eigen::PropagateNaN>();
+}
+
+Options options_of(const std::string& settings) {
+    Options options;
+    std::istringstream words(settings);
+    for (std::string word; words >> word;)
+        options.set(word.substr(0, word.find('=')), word.substr(word.find('=') + 1));
+    return options;
+}
+
+const std::vector<std::string>& first_order_methods() {
+    static const std::vector<std::string> methods{"inner.direction=lbfgs", "inner.method=pg"};
+    return methods;
+}
+
+const std::vector<std::string>& all_methods() {
+    static const std::vector<std::string> methods = [] {
+        std::vector<std::string> all = first_order_methods();
+        all.emplace_back("inner.direction=newton");
+        return all;
+    }();
+    return methods;
+}
+
+Vector Random::vector(Index size) {
+    Vector values(size);
+    for (double& value : values) value = std::normal_distribution()(engine_);
+    return values;
+}
+
+Matrix Random::matrix(Index rows, Index columns) { return vector(rows * columns).reshaped(rows, columns); }
+
+Folder::Folder() {
+    std::string name = std::filesystem::temp_directory_path() / "proxlag-XXXXXX";
+    REQUIRE(mkdtemp(name.data()) != nullptr);
+    path = name;
+}
+
+Folder::~Folder() {
+    std::error_code ignored;
+    std::filesystem::remove_all(path, ignored);
+}
+
+std::filesystem::path Folder::write(const std::string& name, const std::string& content) {
+    std::ofstream(path / name, std::ios::binary) << content;
+    return path / name;
+}
+
+std::filesystem::path example_path(const std::string& name) {
+    return std::filesystem::path(PROXLAG_SOURCE_DIR) / "examples" / name;
+}
+
+}  // namespace proxlag::test

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <filesystem>
+#include <random>
+#include <string>
+#include <vector>
+
+#include <catch2/catch.hpp>
+
+#include "proxlag/proxlag.hpp"
+
+namespace proxlag::test {
+
+using Catch::Matchers::Contains;
+
+Vector vector_of(std::initializer_list<double> values);
+double distance(ConstVectorRef a, ConstVectorRef b);
+/// Options from "key=value key=value".
+Options options_of(const std::string& settings);
+
+/// The configurations that work from first derivatives alone, and all of them.
+const std::vector<std::string>& first_order_methods();
+const std::vector<std::string>& all_methods();
+
+class Random {
+public:
+    explicit Random(unsigned seed) : engine_(seed) {}
+
+    double uniform(double lower, double upper) {
+        return std::uniform_real_distribution(lower, upper)(engine_);
+    }
+    int integer(int lower, int upper) { return std::uniform_int_distribution(lower, upper)(engine_); }
+    bool chance(double probability) { return uniform(0, 1) < probability; }
+    Vector vector(Index size);
+    Matrix matrix(Index rows, Index columns);
+
+private:
+    std::mt19937 engine_;
+};
+
+/// A folder that lasts as long as the object.
+class Folder {
+public:
+    Folder();
+    Folder(const Folder&) = delete;
+    Folder& operator=(const Folder&) = delete;
+    ~Folder();
+
+    /// Returns the new file's path.
+    std::filesystem::path write(const std::string& name, const std::string& content);
+
+    std::filesystem::path path;
+};
+
+std::filesystem::path example_path(const std::string& name);
+
+/// Calls of malloc and its kin so far, or -1 under a sanitizer, which has its own.
+long allocation_count();
+
+}  // namespace proxlag::test
