@@ -1,6 +1,7 @@
 // Joins the outer loop to an inner solver and to policies. Neither side names the other.
 #include "proxlag/solver.hpp"
 
+#include "alm/lifted_bounds.hpp"
 #include "alm/outer_loop.hpp"
 #include "alm/policies/built_in.hpp"
 #include "core/text.hpp"
@@ -67,7 +68,8 @@ class Solver::Implementation {
 public:
     Implementation(Problem& problem, const Options& options, const Extensions& extensions)
         : problem_(checked(problem)),
-          lagrangian_(problem),
+          lifted_(LiftedBounds::if_needed(problem)),
+          lagrangian_(lifted_ ? *lifted_ : problem),
           options_(settle_options(options, extensions, lagrangian_)),
           loop_(lagrangian_, options_, complete(extensions, options_),
                 describe_method(options_, extensions)) {}
@@ -75,18 +77,32 @@ public:
     const Result& solve() {
         check_bounds(problem_);
         check_vector(problem_.start, problem_.variable_count(), "start", "variables");
-        return loop_.solve(problem_.start, nullptr);
+        return run(problem_.start, nullptr);
     }
 
-    const Result& solve(ConstVectorRef x, ConstVectorRef multipliers) {
+    const Result& solve(ConstVectorRef x, ConstVectorRef multipliers, ConstVectorRef lower_multipliers,
+                        ConstVectorRef upper_multipliers) {
         check_bounds(problem_);
         check_vector(x, problem_.variable_count(), "x", "variables");
         check_vector(multipliers, problem_.constraint_count(), "multipliers", "constraints");
-        return loop_.solve(x, &multipliers);
+        if (!lifted_) return run(x, &multipliers);
+        if (lower_multipliers.size() + upper_multipliers.size() > 0) {
+            check_vector(lower_multipliers, x.size(), "lower_bound_multipliers", "variables");
+            check_vector(upper_multipliers, x.size(), "upper_bound_multipliers", "variables");
+        }
+        const VectorView all_multipliers = lifted_->lift(multipliers, lower_multipliers, upper_multipliers);
+        return run(x, &all_multipliers);
     }
 
 private:
+    const Result& run(ConstVectorRef x, const VectorView* multipliers) {
+        if (!lifted_) return loop_.solve(x, multipliers);
+        lifted_->synchronise();
+        return lifted_->lower_result(loop_.solve(x, multipliers));
+    }
+
     Problem& problem_;
+    std::unique_ptr<LiftedBounds> lifted_;
     AugmentedLagrangian lagrangian_;
     Options options_;
     OuterLoop loop_;
@@ -102,7 +118,12 @@ Solver::~Solver() = default;
 const Result& Solver::solve() { return implementation_->solve(); }
 
 const Result& Solver::solve(ConstVectorRef x, ConstVectorRef multipliers) {
-    return implementation_->solve(x, multipliers);
+    return implementation_->solve(x, multipliers, Vector(), Vector());
+}
+
+const Result& Solver::solve(const Result& earlier) {
+    return implementation_->solve(earlier.x, earlier.multipliers, earlier.lower_bound_multipliers,
+                                  earlier.upper_bound_multipliers);
 }
 
 Result solve(Problem& problem, const Options& options, const Extensions& extensions) {

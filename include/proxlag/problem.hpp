@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "proxlag/regularizer.hpp"
@@ -26,6 +27,13 @@ public:
         std::shared_ptr<Set> set;
         Index first_row = 0;
         Index size = 0;
+    };
+
+    /// A named run of variables or rows. A matrix's entries come row after row.
+    struct Group {
+        std::string name;
+        Shape shape;
+        Index first = 0;
     };
 
     /// Variables start at zero and are free. Constraints are c(x) = 0.
@@ -65,15 +73,19 @@ public:
     virtual void hessian_product(ConstVectorRef x, double weight, ConstVectorRef y, ConstVectorRef v,
                                  VectorRef out);
 
-    /// Names for messages and result files.
-    [[nodiscard]] virtual std::string variable_name(Index variable) const;
-    [[nodiscard]] virtual std::string constraint_name(Index row) const;
+    /// Such as "x[3]", from the groups.
+    [[nodiscard]] std::string variable_name(Index variable) const;
+    [[nodiscard]] std::string constraint_name(Index row) const;
+    /// The entries of x that make up a group of variables, in its shape.
+    [[nodiscard]] Matrix value_of(std::string_view name, ConstVectorRef x) const;
 
     Vector start;
     Vector lower, upper;
     Vector constraint_lower, constraint_upper;
     std::vector<Term> nonsmooth;
     std::vector<SetBlock> sets;
+    /// Optional, in order. They give names to messages and result files.
+    std::vector<Group> variable_groups, constraint_groups;
     /// f is the negative of what the user maximises, so reported objectives change sign.
     bool negated_objective = false;
 

@@ -1,5 +1,7 @@
 #pragma once
 
 #include "proxlag/catalogue.hpp"
+#include "proxlag/derivative_check.hpp"
 #include "proxlag/function_problem.hpp"
+#include "proxlag/model.hpp"
 #include "proxlag/solver.hpp"

@@ -37,7 +37,7 @@ struct Extensions {
 /// Solves one problem, as often as needed, with one workspace and one symbolic factorisation.
 ///
 /// The problem must outlive the solver. Its start, bounds and function values may change between
-/// solves; its sizes, sparsity, nonsmooth terms and sets may not.
+/// solves, and a term may be replaced by one of its kind. Its sizes, sparsity and sets may not change.
 class Solver {
 public:
     /// Throws InputError for an inconsistent problem or options.
@@ -51,6 +51,8 @@ public:
 
     /// From a point and multipliers that are thought to be near a solution.
     const Result& solve(ConstVectorRef x, ConstVectorRef multipliers);
+    /// From an earlier result, of this solver or another.
+    const Result& solve(const Result& earlier);
 
 private:
     class Implementation;

@@ -21,6 +21,19 @@ using ConstVectorRef = const VectorView&;
 
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
+/// That of a scalar, a vector (which counts as one column) or a matrix.
+struct Shape {
+    constexpr Shape() = default;
+    constexpr Shape(Index length) : rank(1), rows(length) {}
+    constexpr Shape(Index row_count, Index column_count) : rank(2), rows(row_count), columns(column_count) {}
+
+    [[nodiscard]] constexpr Index size() const { return rows * columns; }
+    bool operator==(const Shape&) const = default;
+
+    int rank = 0;
+    Index rows = 1, columns = 1;
+};
+
 /// Where a sparse matrix has entries, counted from 0. Entries that share a position are added.
 struct Sparsity {
     std::vector<int> rows;

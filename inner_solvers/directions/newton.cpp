@@ -26,6 +26,7 @@ void NewtonDirection::start(Subproblem& subproblem, Index size, const InnerReque
     tolerance_ = request.tolerance;
     correction_.resize(size);
     next_correction_.resize(size);
+    outside_.resize(size);
     if (request.keep_memory) return;
     has_guess_ = false;
     unsettled_steps_ = 0;
@@ -89,8 +90,13 @@ double NewtonDirection::try_point(const ProxStep& from, double share, ConstVecto
                     : d >= model_.upper[j] ? piece.upper
                                            : clip(from.x_bar[j] + d, piece.lower, piece.upper);
     }
-    const double change = (subproblem_->value(target) - from.bar_value) +
-                          (subproblem_->nonsmooth().value(target) - from.bar_nonsmooth);
+    double nonsmooth = subproblem_->nonsmooth().value(target);
+    if (nonsmooth == infinity) {
+        // Pieces are local: a step may, for one, use more entries than a cardinality limit has left.
+        outside_ = target;
+        nonsmooth = subproblem_->nonsmooth().prox(outside_, from.step, target);
+    }
+    const double change = (subproblem_->value(target) - from.bar_value) + (nonsmooth - from.bar_nonsmooth);
     return std::isfinite(change) ? change : infinity;
 }
 

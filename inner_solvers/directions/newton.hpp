@@ -30,7 +30,7 @@ private:
     WorkingSet set_;
     ActiveSetMethod active_set_;
     InteriorMethod interior_;
-    Vector correction_, next_correction_, row_error_;
+    Vector correction_, next_correction_, row_error_, outside_;
     double tolerance_ = 0;
     /// How far psi + g may rise, thanks to round-off or a nonmonotone merit.
     double allowance_ = 0;

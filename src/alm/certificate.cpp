@@ -46,22 +46,26 @@ void Certificate::admit(ConstVectorRef multipliers) {
 
 // An entry counts relative to the terms that cancel in it, but never to more than the objective's
 // largest slope: huge multipliers must not excuse a large residual.
-double Certificate::stationarity(double largest_slope) {
+void Certificate::measure_optimality(double unit, double objective, double largest_product,
+                                     Residuals& residuals) {
     Evaluator& evaluator = lagrangian_.evaluator;
     const double weight = lagrangian_.weight();
-    lagrangian_.nonsmooth().residual(evaluator.point(), gradient_, residual_);
+    const double largest_slope = std::max(unit, weight * max_norm(evaluator.gradient()));
     double worst = 0;
     for (Index j = 0; j < residual_.size(); ++j) {
-        if (residual_[j] <= weight * worst) continue;
+        if (residual_[j] <= unit * worst) continue;
         double terms = weight * std::abs(evaluator.gradient()[j]);
         if (evaluator.has_jacobian()) {
             for (SparseMatrix::InnerIterator entry(evaluator.jacobian(), j); entry; ++entry) {
                 terms = std::max(terms, std::abs(entry.value() * multipliers_[entry.index()]));
             }
         }
-        worst = worse(worst, residual_[j] / clip(terms, weight, largest_slope));
+        worst = worse(worst, residual_[j] / clip(terms, unit, largest_slope));
     }
-    return worst;
+    residuals.stationarity = or_infinite(worst);
+    residuals.complementarity = or_infinite(largest_product / largest_slope);
+    residuals.objective_error = or_infinite(multipliers_.cwiseAbs().dot(row_violations_.cwiseAbs()) /
+                                            std::max(unit, weight * std::abs(objective)));
 }
 
 Residuals Certificate::measure(ConstVectorRef multipliers, const Vector* bound_forces) {
@@ -70,6 +74,7 @@ Residuals Certificate::measure(ConstVectorRef multipliers, const Vector* bound_f
     const Vector& x = evaluator.point();
     const double weight = lagrangian_.weight();
     Residuals residuals;
+    scaled_error_ = infinity;
     residuals.violation = violation();
     if (residuals.violation == infinity || !std::isfinite(evaluator.objective())) return residuals;
 
@@ -88,14 +93,14 @@ Residuals Certificate::measure(ConstVectorRef multipliers, const Vector* bound_f
     }
     if (!all_finite(gradient_)) return residuals;
 
-    const double largest_slope = weight * std::max(1.0, max_norm(evaluator.gradient()));
+    // Another solver's point may be a little outside the bounds, which the violation has counted.
     const double objective =
-        evaluator.objective() + (bound_forces ? 0 : lagrangian_.nonsmooth().unweighted_value(x));
-    residuals.stationarity = or_infinite(stationarity(largest_slope));
-    residuals.complementarity = or_infinite(largest_product / largest_slope);
-    residuals.objective_error = or_infinite(multipliers_.cwiseAbs().dot(row_violations_.cwiseAbs()) /
-                                            (weight * std::max(1.0, std::abs(objective))));
-    if (!std::isfinite(objective)) residuals.stationarity = infinity;
+        evaluator.objective() + (bound_forces != nullptr ? 0 : lagrangian_.nonsmooth().unweighted_value(x));
+    if (!std::isfinite(objective)) return residuals;
+    lagrangian_.nonsmooth().residual(x, gradient_, residual_);
+    measure_optimality(std::min(1.0, weight), objective, largest_product, residuals);
+    scaled_error_ = worst_optimality(residuals);
+    if (weight > 1) measure_optimality(weight, objective, largest_product, residuals);
     return residuals;
 }
 

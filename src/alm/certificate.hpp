@@ -19,6 +19,10 @@ public:
     /// distance from the bounds, as an interior-point method's must be.
     Residuals measure(ConstVectorRef multipliers, const Vector* bound_forces = nullptr);
 
+    /// The worst of the last measure's optimality residuals, with 1 / weight in place of 1 as the least
+    /// size of the objective. For a small objective this asks for more than the user's tolerance does.
+    [[nodiscard]] double scaled_error() const { return scaled_error_; }
+
     /// Measures the first-order and the Newton multipliers, and keeps the better.
     Residuals measure_best();
 
@@ -30,10 +34,12 @@ public:
 private:
     /// Sets multipliers_, and gaps_ to each row's distance from the face that its multiplier presses on.
     void admit(ConstVectorRef multipliers);
-    double stationarity(double largest_slope);
+    /// `unit` is the least size that the weighted objective and its slopes are taken to have.
+    void measure_optimality(double unit, double objective, double largest_product, Residuals& residuals);
 
     AugmentedLagrangian& lagrangian_;
     Vector row_violations_, multipliers_, gaps_, gradient_, residual_, scratch_;
+    double scaled_error_ = infinity;
 };
 
 inline double worst_optimality(const Residuals& r) {

@@ -32,10 +32,10 @@ OuterLoop::OuterLoop(AugmentedLagrangian& lagrangian, const Options& options, Ex
       parts_(std::move(parts)),
       method_(std::move(method)),
       log_(options.verbosity),
-      referee_(lagrangian, options_, log_, parts_.progress),
+      scaling_(lagrangian.problem()),
+      referee_(lagrangian, options_, scaling_.rows, log_, parts_.progress),
       starts_(lagrangian),
-      restoration_(lagrangian, *parts_.inner_solver, referee_, starts_),
-      scaling_(lagrangian.problem()) {
+      restoration_(lagrangian, *parts_.inner_solver, referee_, starts_) {
     for (Vector* vector :
          {&multipliers_, &penalties_, &row_penalties_, &row_violations_, &previous_row_violations_}) {
         vector->resize(lagrangian.problem().constraint_count());
@@ -49,7 +49,7 @@ const Result& OuterLoop::solve(ConstVectorRef x, const VectorView* multipliers) 
     multipliers_.setZero();
     if (multipliers != nullptr) multipliers_ = *multipliers;
     lagrangian_.restart(options_.time_limit);
-    referee_.restart(x_);
+    referee_.restart(x_, multipliers != nullptr);
     log_.begin(lagrangian_.problem(), method_);
     try {
         if (begin(multipliers)) iterate();
@@ -93,6 +93,9 @@ bool OuterLoop::begin(const VectorView* multipliers) {
     restoring_ = false;
     starts_.seed(options_.seed);
     if (!warm) starts_.move_inside(x_);
+    scaling_.reset();
+    if (!warm && multipliers_.size() > 0 && lagrangian_.nonsmooth().relax_discrete_terms(x_))
+        solve_relaxation();
     starts_.enter_domain(x_);
     lagrangian_.value(x_);
     referee_.note_start();
@@ -103,12 +106,37 @@ bool OuterLoop::begin(const VectorView* multipliers) {
         return false;
     }
     first_start_ = x_;
-    scaling_.reset();
-    if (options_.scaling) scaling_.measure(lagrangian_.evaluator);
+    if (options_.scaling) scaling_.measure(lagrangian_.evaluator, warm);
     multipliers_ *= scaling_.objective;
     reset_sequence(options_.penalty.initial);
     if (warm) referee_.examine(multipliers_);
     return true;
+}
+
+// Under a penalty the stepsize is too short to change a support or a discrete value, so the first one
+// would be the last. A start that chooses none is therefore replaced by the relaxed problem's solution.
+void OuterLoop::solve_relaxation() {
+    constexpr int subproblems = 4;
+    log_.note("solving without the discrete terms, to choose a start");
+    referee_.relaxed = true;
+    starts_.enter_domain(x_);
+    if (starts_.is_defined(x_) && options_.scaling) scaling_.measure(lagrangian_.evaluator);
+    reset_sequence(options_.penalty.initial);
+    for (int k = 0; k < subproblems && !referee_.has_concluded(); ++k) {
+        const InnerResult inner = solve_subproblem();
+        if (ran_away_ || inner.status == InnerStatus::undefined) {
+            go_back_with_larger_penalty();
+            continue;
+        }
+        const OuterState state = measure_progress(inner);
+        multipliers_ = lagrangian_.first_order_multipliers();
+        parts_.penalty_policy->update(state, penalties_);
+        level_within_sets(lagrangian_.problem(), penalties_);
+        request_.tolerance = parts_.tolerance_policy->next(state, largest_penalty());
+    }
+    lagrangian_.nonsmooth().end_relaxation();
+    referee_.relaxed = false;
+    multipliers_.setZero();
 }
 
 void OuterLoop::reset_sequence(double penalty) {
@@ -155,7 +183,7 @@ bool OuterLoop::observe(const InnerIterate& iterate) {
     referee_.observe(iterate, !restoring_);
     if (restoring_) return !referee_.has_concluded() && referee_.violation > options_.constraint_tolerance;
     const bool can_raise_penalty = largest_penalty() < options_.penalty.max;
-    ran_away_ = can_raise_penalty && scaled_violation() > violation_ceiling_;
+    ran_away_ = can_raise_penalty && referee_.scaled_violation() > violation_ceiling_;
     return !referee_.has_concluded() && !ran_away_;
 }
 
@@ -230,7 +258,7 @@ void OuterLoop::update_multipliers() {
 void OuterLoop::update_penalties(const OuterState& state) {
     const Residuals& residuals = referee_.examined();
     const bool feasible_enough =
-        residuals.violation <= options_.constraint_tolerance &&
+        !referee_.is_polishing() && residuals.violation <= options_.constraint_tolerance &&
         std::max(residuals.complementarity, residuals.objective_error) <= options_.tolerance;
     if (!feasible_enough) {
         parts_.penalty_policy->update(state, penalties_);
@@ -267,12 +295,10 @@ void OuterLoop::prepare_next_subproblem(const OuterState& state) {
     }
 }
 
-double OuterLoop::scaled_violation() const {
-    return max_norm(referee_.certificate.row_violations().cwiseProduct(scaling_.rows));
-}
-
 double OuterLoop::largest_penalty() const { return max_norm(penalties_); }
 
-double OuterLoop::final_tolerance() const { return 0.5 * scaling_.objective * options_.tolerance; }
+double OuterLoop::final_tolerance() const {
+    return 0.5 * std::min(1.0, scaling_.objective) * options_.tolerance;
+}
 
 }  // namespace proxlag

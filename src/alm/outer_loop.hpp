@@ -16,6 +16,7 @@ public:
 
 private:
     bool begin(const VectorView* multipliers);
+    void solve_relaxation();
     void iterate();
     InnerResult solve_subproblem();
     bool observe(const InnerIterate& iterate);
@@ -30,9 +31,7 @@ private:
 
     /// Starts the sequence of subproblems anew from x_.
     void reset_sequence(double penalty);
-    void rescale();
     void set_subproblem();
-    [[nodiscard]] double scaled_violation() const;
     [[nodiscard]] double largest_penalty() const;
     [[nodiscard]] double final_tolerance() const;
 
@@ -41,10 +40,10 @@ private:
     Extensions parts_;
     std::string method_;
     IterationLog log_;
+    Scaling scaling_;
     Referee referee_;
     StartFinder starts_;
     Restoration restoration_;
-    Scaling scaling_;
 
     Vector x_, first_start_, subproblem_start_;
     /// Penalties apply to the scaled rows; row_penalties_ are the same for the user's rows.

@@ -6,22 +6,27 @@ namespace proxlag {
 namespace {
 
 constexpr double unbounded_objective = -1e20;
+constexpr const char* solved_message = "the optimality conditions hold within the tolerances";
+constexpr Index most_polishing_subproblems = 4;
 
 }  // namespace
 
-Referee::Referee(AugmentedLagrangian& lagrangian, const Options& options, const IterationLog& log,
-                 std::function<bool(const Progress&)> callback)
+Referee::Referee(AugmentedLagrangian& lagrangian, const Options& options, const Vector& row_scales,
+                 const IterationLog& log, std::function<bool(const Progress&)> callback)
     : certificate(lagrangian),
       lagrangian_(lagrangian),
       options_(options),
+      row_scales_(row_scales),
       log_(log),
       callback_(std::move(callback)),
       scratch_(lagrangian.problem().constraint_count()) {
     result_.message.reserve(128);
 }
 
-void Referee::restart(ConstVectorRef x) {
-    concluded_ = kept_point_is_measured_ = false;
+void Referee::restart(ConstVectorRef x, bool warm) {
+    warm_ = warm;
+    concluded_ = kept_point_is_measured_ = relaxed = false;
+    solved_in_.reset();
     result_.x = x;
     result_.multipliers.setZero(scratch_.size());
     result_.lower_bound_multipliers.setZero(x.size());
@@ -60,10 +65,11 @@ void Referee::observe(const InnerIterate& iterate, bool certify) {
     if (improves_on_kept_point()) keep_point(lagrangian_.first_order_multipliers());
     log_.inner(progress(stationarity), iterate.step);
 
-    if (violation <= options_.constraint_tolerance) {
+    if (violation <= options_.constraint_tolerance && !relaxed) {
         // Without Newton multipliers the test costs a gradient, which is spent only near the end.
-        const bool worth_testing =
-            lagrangian_.newton_multipliers() != nullptr || stationarity <= options_.tolerance;
+        const bool worth_testing = lagrangian_.newton_multipliers() != nullptr ||
+                                   stationarity <= options_.tolerance / std::max(1.0, lagrangian_.weight()) ||
+                                   (warm_ && result_.iterations == 0);
         if (certify && worth_testing) examine();
         if (objective <= unbounded_objective)
             conclude(Status::unbounded, "the objective fell below -1e20 at a feasible point");
@@ -76,6 +82,10 @@ void Referee::observe(const InnerIterate& iterate, bool certify) {
 
 void Referee::end_subproblem(const InnerResult& inner) {
     result_.iterations = iterations_before_ + inner.iterations;
+    if (solved_in_ && (inner.status != InnerStatus::converged ||
+                       result_.outer_iterations >= *solved_in_ + most_polishing_subproblems)) {
+        conclude(Status::solved, solved_message);
+    }
 }
 
 Residuals Referee::judge(const Residuals& residuals) {
@@ -85,12 +95,21 @@ Residuals Referee::judge(const Residuals& residuals) {
                         worst_optimality(examined_) <= options_.tolerance;
     if (concluded_) return examined_;
     if (solved || improves_on_kept_point()) keep_examined_point();
-    if (solved) conclude(Status::solved, "the optimality conditions hold within the tolerances");
+    if (!solved) return examined_;
+    if (!solved_in_) solved_in_ = result_.outer_iterations;
+    if ((warm_ && result_.iterations == 0) || (certificate.scaled_error() <= options_.tolerance &&
+                                               scaled_violation() <= options_.constraint_tolerance)) {
+        conclude(Status::solved, solved_message);
+    }
     return examined_;
 }
 
+double Referee::scaled_violation() const {
+    return max_norm(certificate.row_violations().cwiseProduct(row_scales_));
+}
+
 bool Referee::improves_on_kept_point() const {
-    if (concluded_ || !std::isfinite(objective)) return false;
+    if (concluded_ || solved_in_ || relaxed || !std::isfinite(objective)) return false;
     const double kept_violation = result_.residuals.violation;
     if (std::max(violation, kept_violation) > options_.constraint_tolerance)
         return violation <= kept_violation;
@@ -123,8 +142,8 @@ void Referee::keep_examined_point() {
 
 void Referee::conclude(Status status, const char* message) {
     if (std::exchange(concluded_, true)) return;
-    result_.status = status;
-    result_.message = message;
+    result_.status = solved_in_ ? Status::solved : status;
+    result_.message = solved_in_ ? solved_message : message;
 }
 
 Result& Referee::finish() {

@@ -10,12 +10,16 @@ namespace proxlag {
 
 /// Watches every inner iteration. It counts them, keeps the best point, and decides when the solve
 /// is over; only it may say `solved`.
+///
+/// The user's tolerances mean little for an objective or a row whose whole scale is below them. So once
+/// they are met, the solve goes on for a few subproblems until the scaled problem meets them too. However
+/// that ends, the result is a point that met the user's.
 class Referee {
 public:
-    Referee(AugmentedLagrangian& lagrangian, const Options& options, const IterationLog& log,
-            std::function<bool(const Progress&)> callback);
+    Referee(AugmentedLagrangian& lagrangian, const Options& options, const Vector& row_scales,
+            const IterationLog& log, std::function<bool(const Progress&)> callback);
 
-    void restart(ConstVectorRef x);
+    void restart(ConstVectorRef x, bool warm);
 
     /// Keeps the Lagrangian's last point, so that there is one to return.
     void note_start();
@@ -33,12 +37,17 @@ public:
     /// Makes the point last examined the one to return.
     void keep_examined_point();
     [[nodiscard]] bool has_concluded() const { return concluded_; }
+    [[nodiscard]] bool is_polishing() const { return solved_in_.has_value(); }
     [[nodiscard]] Index iterations_left() const { return options_.max_iterations - result_.iterations; }
     [[nodiscard]] Progress progress(double stationarity) const;
     /// Completes the result. The kept point is measured in full unless the time is up.
     Result& finish();
 
+    [[nodiscard]] double scaled_violation() const;
+
     Certificate certificate;
+    /// Set while a term of g is left out, so that no point counts as an answer.
+    bool relaxed = false;
     /// Of the point last observed or examined.
     double violation = infinity;
     double objective = infinity;
@@ -53,13 +62,16 @@ private:
 
     AugmentedLagrangian& lagrangian_;
     const Options& options_;
+    const Vector& row_scales_;
     const IterationLog& log_;
     std::function<bool(const Progress&)> callback_;
     Result result_;
     Residuals examined_;
     Vector scratch_;
     Index iterations_before_ = 0;
-    bool concluded_ = false, kept_point_is_measured_ = false;
+    /// The subproblem in which the tolerances were first met.
+    std::optional<Index> solved_in_;
+    bool warm_ = false, concluded_ = false, kept_point_is_measured_ = false;
 };
 
 }  // namespace proxlag

@@ -38,12 +38,14 @@ void Scaling::measure_row_norms(Evaluator& evaluator) {
     }
 }
 
-void Scaling::measure(Evaluator& evaluator) {
+void Scaling::measure(Evaluator& evaluator, bool warm) {
     const double slope = max_norm(evaluator.gradient());
-    objective = slope > largest_objective_slope
-                    ? std::exp2(std::floor(std::log2(largest_objective_slope / slope)))
-                    : 1;
-    objective = std::max(objective, 0x1p-40);
+    // A small slope alone may only mean that the start is near a minimum.
+    const double size = std::max(slope, std::abs(evaluator.objective()));
+    const double wanted = slope > largest_objective_slope ? largest_objective_slope / slope
+                          : size > 0                      ? std::max(1.0, 1 / size)
+                                                          : 1;
+    objective = std::exp2(std::floor(std::log2(clip(wanted, 0x1p-60, warm ? 0x1p10 : 0x1p30))));
     measure_row_norms(evaluator);
     level_within_sets(evaluator.problem(), rows);
     for (double& row : rows) row = row > 0 ? 1 / clip(row, 1, 1e12) : 1;

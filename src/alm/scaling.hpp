@@ -11,7 +11,8 @@ public:
 
     void reset();
     /// From the derivatives at the evaluator's point.
-    void measure(Evaluator& evaluator);
+    /// Near a solution the objective's size says little, so a `warm` start magnifies it less.
+    void measure(Evaluator& evaluator, bool warm = false);
 
     /// A power of two, so that multipliers convert exactly.
     double objective = 1;

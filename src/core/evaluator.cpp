@@ -1,7 +1,5 @@
 #include "core/evaluator.hpp"
 
-#include <algorithm>
-
 #include "core/numeric.hpp"
 #include "core/validation.hpp"
 
@@ -28,7 +26,7 @@ void Evaluator::restart(double time_limit) {
 }
 
 bool Evaluator::move_to(ConstVectorRef x) {
-    if (has_point_ && std::equal(x.data(), x.data() + x.size(), point_.data())) return false;
+    if (has_point_ && same_bits(x, point_)) return false;
     // The first evaluation is always made, so that there is a point to return.
     if (counts.values > 0) stopwatch.check();
     has_point_ = gradient_is_current_ = jacobian_is_current_ = false;

@@ -4,6 +4,7 @@
 
 #include "core/numeric.hpp"
 #include "core/text.hpp"
+#include "core/validation.hpp"
 #include "proxlag/inner_solver.hpp"
 #include "proxlag/problem.hpp"
 #include "proxlag/result.hpp"
@@ -119,8 +120,21 @@ void Problem::hessian_product(ConstVectorRef, double, ConstVectorRef, ConstVecto
     not_overridden("Problem::hessian_product", "where has_hessian_product is true");
 }
 
-std::string Problem::variable_name(Index variable) const { return concat("x[", variable, "]"); }
+std::string Problem::variable_name(Index variable) const {
+    return entry_name(variable_groups, variable, "x");
+}
 
-std::string Problem::constraint_name(Index row) const { return concat("c[", row, "]"); }
+std::string Problem::constraint_name(Index row) const { return entry_name(constraint_groups, row, "c"); }
+
+Matrix Problem::value_of(std::string_view name, ConstVectorRef x) const {
+    check_length(x, variable_count_, "x", "variables");
+    std::vector<std::string> names;
+    for (const auto& [own_name, shape, first] : variable_groups) {
+        if (own_name == name)
+            return x.segment(first, shape.size()).reshaped(shape.columns, shape.rows).transpose();
+        names.push_back(own_name);
+    }
+    reject("unknown variable '", name, "'", suggestion(name, names));
+}
 
 }  // namespace proxlag

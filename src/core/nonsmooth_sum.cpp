@@ -40,15 +40,38 @@ NonsmoothSum::NonsmoothSum(const Problem& problem, Evaluations& counts)
 void NonsmoothSum::restart() {
     weight_ = 1;
     for (Block& block : blocks_) {
+        Regularizer* const function = problem_.nonsmooth.at(&block - blocks_.data()).function.get();
+        if (function == nullptr || function->has_pieces() == block.pieces.empty()) {
+            reject("a nonsmooth term was replaced by one of another kind; make a new Solver");
+        }
+        block.function = function;
+        block.relaxed = false;
         block.gather(problem_.lower, block.lower);
         block.gather(problem_.upper, block.upper);
         block.step = 0;
         block.bounded = (block.lower.array() > -infinity).any() || (block.upper.array() < infinity).any();
         if (block.bounded && !block.function->accepts_bounds(block.lower, block.upper)) {
             reject("the nonsmooth term on ", problem_.variable_name(block.variables->front()),
-                   " has no exact prox within its bounds; state them as constraints");
+                   " has no exact prox within its new bounds; make a new Solver");
         }
     }
+}
+
+bool NonsmoothSum::relax_discrete_terms(ConstVectorRef x) {
+    bool any = false;
+    for (Block& block : blocks_) {
+        if (!block.function->has_pieces()) continue;
+        block.gather(x, block.input);
+        block.step = 0;
+        block.input = block.input.cwiseMax(block.lower).cwiseMin(block.upper);
+        block.relaxed = !std::isfinite(block.function->value(block.input));
+        any = any || block.relaxed;
+    }
+    return any;
+}
+
+void NonsmoothSum::end_relaxation() {
+    for (Block& block : blocks_) block.relaxed = false;
 }
 
 double NonsmoothSum::unweighted_value(ConstVectorRef x) {
@@ -58,7 +81,8 @@ double NonsmoothSum::unweighted_value(ConstVectorRef x) {
     double sum = 0;
     for (Block& block : blocks_) {
         block.gather(x, block.scratch);
-        sum += block.function->value(block.scratch);
+        const bool is_known = block.step > 0 && same_bits(block.scratch, block.output);
+        sum += block.relaxed ? 0 : is_known ? block.output_value : block.function->value(block.scratch);
     }
     return sum;
 }
@@ -68,11 +92,14 @@ double NonsmoothSum::prox(ConstVectorRef z, double step, VectorRef x) {
     x = z.cwiseMax(problem_.lower).cwiseMin(problem_.upper);
     double sum = 0;
     for (Block& block : blocks_) {
+        if (block.relaxed) continue;
         block.gather(z, block.input);
         block.step = step * weight_;
-        sum += block.bounded ? block.function->bounded_prox(block.input, block.step, block.lower, block.upper,
-                                                            block.output)
-                             : block.function->prox(block.input, block.step, block.output);
+        block.output_value = block.bounded
+                                 ? block.function->bounded_prox(block.input, block.step, block.lower,
+                                                                block.upper, block.output)
+                                 : block.function->prox(block.input, block.step, block.output);
+        sum += block.output_value;
         for (Index k = 0; k < block.output.size(); ++k) x[(*block.variables)[k]] = block.output[k];
     }
     return weight_ * sum;
@@ -84,7 +111,11 @@ bool NonsmoothSum::has_pieces() const {
 
 const std::vector<Piece>& NonsmoothSum::pieces_of(Block& block, ConstVectorRef x) const {
     block.gather(x, block.scratch);
-    block.function->pieces(block.scratch, block.pieces.data());
+    if (block.relaxed) {
+        std::ranges::fill(block.pieces, Piece());
+    } else {
+        block.function->pieces(block.scratch, block.pieces.data());
+    }
     for (Piece& piece : block.pieces) {
         piece.slope *= weight_;
         piece.curvature *= weight_;

@@ -22,6 +22,11 @@ public:
     void restart();
     void set_weight(double weight) { weight_ = weight; }
 
+    /// Drops the separable terms whose domain x is outside, such as a cardinality limit, until
+    /// end_relaxation(). Returns whether there are any.
+    bool relax_discrete_terms(ConstVectorRef x);
+    void end_relaxation();
+
     double value(ConstVectorRef x) override { return weight_ * unweighted_value(x); }
     double unweighted_value(ConstVectorRef x);
     double prox(ConstVectorRef z, double step, VectorRef x) override;
@@ -43,11 +48,11 @@ private:
     struct Block {
         Regularizer* function = nullptr;
         const std::vector<Index>* variables = nullptr;
-        bool bounded = false;
+        bool bounded = false, relaxed = false;
         Vector lower, upper, scratch;
         /// The last prox.
         Vector input, output;
-        double step = 0;
+        double step = 0, output_value = 0;
         std::vector<Piece> pieces;
 
         void gather(ConstVectorRef from, Vector& to) const;

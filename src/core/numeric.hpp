@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <limits>
 #include <utility>
 
@@ -20,6 +21,15 @@ inline double square(double value) { return value * value; }
 /// Unlike std::clamp, defined for lower > upper, and it passes NaN through.
 inline double clip(double value, double lower, double upper) {
     return std::min(std::max(value, lower), upper);
+}
+
+inline bool is_interval(double lower, double upper) {
+    return lower <= upper && lower < infinity && upper > -infinity;
+}
+
+inline bool same_bits(ConstVectorRef a, ConstVectorRef b) {
+    return a.size() == b.size() &&
+           (a.size() == 0 || std::memcmp(a.data(), b.data(), a.size() * sizeof(double)) == 0);
 }
 
 /// The larger of the two, or NaN if either is: a residual must not hide an undefined entry.

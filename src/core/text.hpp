@@ -22,6 +22,9 @@ std::optional<double> parse_number(std::string_view text);
 
 std::string_view trim(std::string_view text);
 
+/// Of ASCII letters only.
+std::string lower_case(std::string_view text);
+
 std::string join(const std::vector<std::string>& words, std::string_view separator = ", ");
 
 /// "; did you mean 'x'?" for the candidate nearest to `word`, or nothing if none is near.

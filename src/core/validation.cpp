@@ -6,25 +6,28 @@
 namespace proxlag {
 namespace {
 
-bool is_interval(double lower, double upper) {
-    return lower <= upper && lower < infinity && upper > -infinity;
+void check_groups(const std::vector<Problem::Group>& groups, Index size, const char* name) {
+    Index end = 0;
+    for (const Problem::Group& group : groups) {
+        if (group.first < end || group.shape.size() < 0 || group.first + group.shape.size() > size) {
+            reject(name, ": '", group.name, "' is out of order, or outside the problem");
+        }
+        end = group.first + group.shape.size();
+    }
 }
 
 void check_terms(const Problem& problem) {
     std::vector<bool> taken(problem.variable_count());
     for (Index k = 0; k < count(problem.nonsmooth); ++k) {
         const Problem::Term& term = problem.nonsmooth[k];
-        if (!term.function) reject("nonsmooth[", k, "] has no function");
+        if (!term.function || term.variables.empty())
+            reject("nonsmooth[", k, "] has no function or no variables");
         for (const Index j : term.variables) {
             if (j < 0 || j >= problem.variable_count()) {
                 reject("nonsmooth[", k, "] names variable ", j, ", but the problem has ",
                        problem.variable_count(), " variables");
             }
-            if (taken[j]) {
-                reject(problem.variable_name(j),
-                       " is in nonsmooth terms twice; their sum has no known prox. ",
-                       "Give one term a copy of the variable, tied to it by a constraint");
-            }
+            if (taken[j]) reject_overlap(problem.variable_name(j));
             taken[j] = true;
         }
         term.function->check_size(count(term.variables));
@@ -50,6 +53,22 @@ void check_sets(const Problem& problem) {
 
 }  // namespace
 
+std::string entry_name(const std::vector<Problem::Group>& groups, Index position, const char* unnamed) {
+    const auto after = std::ranges::upper_bound(groups, position, {}, &Problem::Group::first);
+    if (after == groups.begin() || position >= after[-1].first + after[-1].shape.size())
+        return concat(unnamed, "[", position, "]");
+    const auto& [name, shape, first] = after[-1];
+    const Index k = position - first;
+    if (shape.rank == 2) return concat(name, "[", k / shape.columns, ", ", k % shape.columns, "]");
+    return shape.rank == 1 ? concat(name, "[", k, "]") : name;
+}
+
+void reject_overlap(const std::string& variable) {
+    reject(variable,
+           " is in nonsmooth terms twice, and their sum has no known prox; give one term a copy of ",
+           "the variable, tied to it by a constraint");
+}
+
 void check_length(ConstVectorRef vector, Index expected, const char* name, const char* counted) {
     if (vector.size() != expected) {
         reject(name, " has ", vector.size(), " entries, but the problem has ", expected, " ", counted);
@@ -64,6 +83,8 @@ void check_vector(ConstVectorRef vector, Index expected, const char* name, const
 }
 
 void check_structure(const Problem& problem) {
+    check_groups(problem.variable_groups, problem.variable_count(), "variable_groups");
+    check_groups(problem.constraint_groups, problem.constraint_count(), "constraint_groups");
     check_terms(problem);
     check_sets(problem);
 }

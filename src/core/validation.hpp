@@ -5,6 +5,11 @@
 
 namespace proxlag {
 
+/// The name of an entry in its group; `unnamed` stands in where no group holds it.
+std::string entry_name(const std::vector<Problem::Group>& groups, Index position, const char* unnamed);
+
+[[noreturn]] void reject_overlap(const std::string& variable);
+
 /// `counted` says what there are `expected` of.
 void check_length(ConstVectorRef vector, Index expected, const char* name, const char* counted);
 /// Its length, and that every entry is finite.

@@ -1,0 +1,26 @@
+// The limits on input. docs/limits.md states them for users.
+#pragma once
+
+#include <cstddef>
+
+#include "proxlag/types.hpp"
+
+namespace proxlag::limits {
+
+inline constexpr std::size_t yaml_bytes = std::size_t{16} << 20U;
+inline constexpr std::size_t data_bytes = std::size_t{2048} << 20U;
+inline constexpr std::size_t yaml_depth = 64;
+/// Counted with every alias expanded.
+inline constexpr std::size_t yaml_nodes = 10'000'000;
+
+/// Of brackets and calls in an expression, and of names defined through other names.
+inline constexpr int expression_depth = 100;
+/// Variables of a model, and likewise its constraints.
+inline constexpr Index variables = 20'000'000;
+/// Entries of one dense array.
+inline constexpr Index array_entries = 100'000'000;
+inline constexpr Index operations = 200'000'000;
+/// Passes through the loops of one expression.
+inline constexpr Index loop_passes = 50'000'000;
+
+}  // namespace proxlag::limits

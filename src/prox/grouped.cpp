@@ -1,0 +1,215 @@
+#include "core/numeric.hpp"
+#include "prox/arguments.hpp"
+#include "proxlag/catalogue.hpp"
+
+namespace proxlag {
+namespace {
+
+/// Applies a term of one vector to each group. A Term has value, accepts, and a prox within bounds.
+template <class Term>
+class Grouped final : public Regularizer {
+public:
+    Grouped(const char* name, Term term, Index group_size)
+        : name_(name), term_(term), group_size_(nonnegative(name, "the group size", group_size)) {}
+
+    void check_size(Index size) const override {
+        if (size == 0 || size % length(size) != 0)
+            reject(name_, ": ", size, " variables do not make groups of ", group_size_);
+    }
+
+    double value(ConstVectorRef x) override {
+        const Index k = length(x.size());
+        double sum = 0;
+        for (Index first = 0; first < x.size(); first += k) sum += term_.value(x.segment(first, k));
+        return sum;
+    }
+
+    double prox(ConstVectorRef z, double step, VectorRef x) override {
+        if (no_lower_.size() != z.size()) {
+            no_lower_.setConstant(z.size(), -infinity);
+            no_upper_.setConstant(z.size(), infinity);
+        }
+        return bounded_prox(z, step, no_lower_, no_upper_, x);
+    }
+
+    [[nodiscard]] bool accepts_bounds(ConstVectorRef lower, ConstVectorRef upper) const override {
+        const Index k = length(lower.size());
+        for (Index first = 0; first < lower.size(); first += k) {
+            if (!term_.accepts(lower.segment(first, k), upper.segment(first, k))) return false;
+        }
+        return true;
+    }
+
+    double bounded_prox(ConstVectorRef z, double step, ConstVectorRef lower, ConstVectorRef upper,
+                        VectorRef x) override {
+        const Index k = length(z.size());
+        double sum = 0;
+        for (Index first = 0; first < z.size(); first += k) {
+            sum += term_.prox(z.segment(first, k), step, lower.segment(first, k), upper.segment(first, k),
+                              x.segment(first, k));
+        }
+        return sum;
+    }
+
+private:
+    [[nodiscard]] Index length(Index size) const { return group_size_ > 0 ? group_size_ : size; }
+
+    const char* name_;
+    Term term_;
+    Index group_size_;
+    Vector no_lower_, no_upper_;
+};
+
+/// Whether the box is a cone. A term of the norm alone then acts on the clipped point.
+bool is_cone(ConstVectorRef lower, ConstVectorRef upper) {
+    return (lower.array() == 0 || lower.array() == -infinity).all() &&
+           (upper.array() == 0 || upper.array() == infinity).all();
+}
+
+/// Sets x to clip(t z) at the t in [0, 1] where `is_short(|x|, t)` turns false.
+template <class IsShort>
+void scale_within(ConstVectorRef z, ConstVectorRef lower, ConstVectorRef upper, VectorRef x,
+                  IsShort&& is_short) {
+    double low = 0;
+    double high = 1;
+    for (int halving = 0; halving < 200 && high - low > epsilon * high; ++halving) {
+        const double t = 0.5 * (low + high);
+        (is_short((t * z).cwiseMax(lower).cwiseMin(upper).norm(), t) ? low : high) = t;
+    }
+    x = (low * z).cwiseMax(lower).cwiseMin(upper);
+}
+
+struct Norm {
+    double weight;
+
+    [[nodiscard]] double value(ConstVectorRef x) const { return weight * x.norm(); }
+    static bool accepts(ConstVectorRef, ConstVectorRef) { return true; }
+
+    // At a nonzero minimiser x = clip(t z) with t = |x| / (|x| + step weight).
+    [[nodiscard]] double prox(ConstVectorRef z, double step, ConstVectorRef lower, ConstVectorRef upper,
+                              VectorRef x) const {
+        const double threshold = step * weight;
+        if (is_cone(lower, upper)) {
+            x = z.cwiseMax(lower).cwiseMin(upper);
+            const double norm = x.norm();
+            x *= norm > threshold ? 1 - threshold / norm : 0;
+        } else {
+            scale_within(z, lower, upper, x,
+                         [=](double norm, double t) { return norm * (1 - t) >= threshold * t; });
+        }
+        return value(x);
+    }
+};
+
+struct Ball {
+    double radius;
+
+    [[nodiscard]] double value(ConstVectorRef x) const {
+        return x.norm() <= radius * (1 + membership_tolerance) ? 0 : infinity;
+    }
+    [[nodiscard]] bool accepts(ConstVectorRef lower, ConstVectorRef upper) const {
+        return lower.cwiseMax(0).cwiseMin(upper).norm() <= radius;
+    }
+
+    [[nodiscard]] double prox(ConstVectorRef z, double /*step*/, ConstVectorRef lower, ConstVectorRef upper,
+                              VectorRef x) const {
+        x = z.cwiseMax(lower).cwiseMin(upper);
+        const double norm = x.norm();
+        if (norm <= radius) return 0;
+        if (is_cone(lower, upper)) {
+            x *= radius / norm;
+        } else {
+            scale_within(z, lower, upper, x,
+                         [this](double length, double /*t*/) { return length <= radius; });
+        }
+        return 0;
+    }
+};
+
+struct Sphere {
+    double radius;
+
+    [[nodiscard]] double value(ConstVectorRef x) const {
+        return std::abs(x.norm() - radius) <= radius * membership_tolerance ? 0 : infinity;
+    }
+    static bool accepts(ConstVectorRef lower, ConstVectorRef upper) {
+        return is_cone(lower, upper) && lower != upper;
+    }
+
+    [[nodiscard]] double prox(ConstVectorRef z, double /*step*/, ConstVectorRef lower, ConstVectorRef upper,
+                              VectorRef x) const {
+        x = z.cwiseMax(lower).cwiseMin(upper);
+        if (const double largest = max_norm(x); largest > 0) {
+            x /= largest;
+            x *= radius / x.norm();
+            return 0;
+        }
+        // z points away from every allowed axis, so the nearest point is on the one that it opposes least.
+        Index axis = 0;
+        (lower.array() == upper.array()).select(infinity, z.cwiseAbs()).minCoeff(&axis);
+        x[axis] = upper[axis] > 0 ? radius : -radius;
+        return 0;
+    }
+};
+
+struct Simplex {
+    double total;
+
+    [[nodiscard]] double value(ConstVectorRef x) const {
+        return x.minCoeff() >= 0 && std::abs(x.sum() - total) <= total * membership_tolerance ? 0 : infinity;
+    }
+    [[nodiscard]] bool accepts(ConstVectorRef lower, ConstVectorRef upper) const {
+        return upper.minCoeff() >= 0 && lower.cwiseMax(0).sum() <= total && upper.sum() >= total;
+    }
+
+    // x = clip(z - shift), and its sum falls piecewise linearly with the shift: Newton within a bracket.
+    [[nodiscard]] double prox(ConstVectorRef z, double /*step*/, ConstVectorRef lower, ConstVectorRef upper,
+                              VectorRef x) const {
+        const auto floor = lower.cwiseMax(0);
+        const auto inside = [&] { return x.array() > floor.array() && x.array() < upper.array(); };
+        double low = z.minCoeff() - total;
+        double high = z.maxCoeff();
+        double shift = clip((z.sum() - total) / static_cast<double>(z.size()), low, high);
+        for (int iteration = 0; iteration < 200; ++iteration) {
+            x = (z.array() - shift).matrix().cwiseMax(floor).cwiseMin(upper);
+            const double excess = x.sum() - total;
+            if (std::abs(excess) <= 4 * epsilon * total || high - low <= epsilon * std::abs(shift)) break;
+            (excess > 0 ? low : high) = shift;
+            shift += excess / static_cast<double>(inside().count());
+            if (!(shift > low && shift < high)) shift = 0.5 * (low + high);
+        }
+        // With a large z the shift is too coarse to meet the sum, so the entries make up the rest.
+        double excess = x.sum() - total;
+        for (const bool inside_only : {true, false}) {
+            for (Index j = 0; j < x.size() && std::abs(excess) > 1e-13 * total; ++j) {
+                if (inside_only && !inside()[j]) continue;
+                const double before = std::exchange(x[j], clip(x[j] - excess, floor[j], upper[j]));
+                excess += x[j] - before;
+            }
+        }
+        return 0;
+    }
+};
+
+}  // namespace
+
+std::shared_ptr<Regularizer> terms::group_l2(double weight, Index group_size) {
+    return std::make_shared<Grouped<Norm>>("group_l2", Norm{nonnegative("group_l2", "weight", weight)},
+                                           group_size);
+}
+
+std::shared_ptr<Regularizer> terms::simplex(double total, Index group_size) {
+    return std::make_shared<Grouped<Simplex>>("simplex", Simplex{positive("simplex", "total", total)},
+                                              group_size);
+}
+
+std::shared_ptr<Regularizer> terms::ball(double radius, Index group_size) {
+    return std::make_shared<Grouped<Ball>>("ball", Ball{nonnegative("ball", "radius", radius)}, group_size);
+}
+
+std::shared_ptr<Regularizer> terms::sphere(double radius, Index group_size) {
+    return std::make_shared<Grouped<Sphere>>("sphere", Sphere{positive("sphere", "radius", radius)},
+                                             group_size);
+}
+
+}  // namespace proxlag

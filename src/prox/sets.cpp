@@ -1,0 +1,108 @@
+#include "core/numeric.hpp"
+#include "core/text.hpp"
+#include "proxlag/catalogue.hpp"
+
+namespace proxlag {
+namespace {
+
+class Range final : public Set {
+public:
+    Range(double lower, double upper) : lower_(lower), upper_(upper) {}
+
+    void project(ConstVectorRef z, VectorRef nearest) override {
+        nearest = z.cwiseMax(lower_).cwiseMin(upper_);
+    }
+    [[nodiscard]] bool has_boxes() const override { return true; }
+    void nearest_box(ConstVectorRef /*z*/, VectorRef lower, VectorRef upper) override {
+        lower.setConstant(lower_);
+        upper.setConstant(upper_);
+    }
+
+private:
+    double lower_, upper_;
+};
+
+class UnionOfBoxes final : public Set {
+public:
+    UnionOfBoxes(Matrix lower, Matrix upper) : lower_(std::move(lower)), upper_(std::move(upper)) {}
+
+    void check_size(Index size) const override {
+        if (size != lower_.rows()) reject("this set takes ", lower_.rows(), " rows, not ", size);
+    }
+    void project(ConstVectorRef z, VectorRef nearest) override {
+        const Index k = nearest_index(z);
+        nearest = z.cwiseMax(lower_.col(k)).cwiseMin(upper_.col(k));
+    }
+    [[nodiscard]] bool has_boxes() const override { return true; }
+    void nearest_box(ConstVectorRef z, VectorRef lower, VectorRef upper) override {
+        const Index k = nearest_index(z);
+        lower = lower_.col(k);
+        upper = upper_.col(k);
+    }
+
+private:
+    /// The first of the nearest boxes.
+    [[nodiscard]] Index nearest_index(ConstVectorRef z) const {
+        Index nearest = 0;
+        double least = infinity;
+        for (Index k = 0; k < lower_.cols(); ++k) {
+            const double distance = (z - z.cwiseMax(lower_.col(k)).cwiseMin(upper_.col(k))).squaredNorm();
+            if (distance < least) {
+                least = distance;
+                nearest = k;
+            }
+        }
+        return nearest;
+    }
+
+    Matrix lower_, upper_;
+};
+
+class SecondOrderCone final : public Set {
+public:
+    void project(ConstVectorRef z, VectorRef nearest) override {
+        const double norm = z.tail(z.size() - 1).norm();
+        if (norm <= z[0]) {
+            nearest = z;
+        } else if (norm <= -z[0]) {
+            nearest.setZero();
+        } else {
+            const double height = 0.5 * (z[0] + norm);
+            nearest = z * (height / norm);
+            nearest[0] = height;
+        }
+    }
+};
+
+}  // namespace
+
+std::shared_ptr<Set> sets::range(double lower, double upper) {
+    if (!is_interval(lower, upper)) reject("range: no value lies between ", lower, " and ", upper);
+    return std::make_shared<Range>(lower, upper);
+}
+
+std::shared_ptr<Set> sets::union_of_boxes(Matrix lower, Matrix upper) {
+    if (lower.size() == 0 || lower.rows() != upper.rows() || lower.cols() != upper.cols()) {
+        reject("union_of_boxes: lower and upper must have one shape, and not be empty");
+    }
+    for (Index k = 0; k < lower.size(); ++k) {
+        if (!is_interval(lower(k), upper(k))) reject("union_of_boxes: box ", k / lower.rows(), " is empty");
+    }
+    return std::make_shared<UnionOfBoxes>(std::move(lower), std::move(upper));
+}
+
+std::shared_ptr<Set> sets::second_order_cone() { return std::make_shared<SecondOrderCone>(); }
+
+std::shared_ptr<Set> sets::complementarity() {
+    return union_of_boxes(Matrix::Zero(2, 2), Matrix{{infinity, 0}, {0, infinity}});
+}
+
+std::shared_ptr<Set> sets::either_or() {
+    return union_of_boxes(Matrix{{0, -infinity}, {-infinity, 0}}, Matrix::Constant(2, 2, infinity));
+}
+
+std::shared_ptr<Set> sets::vanishing() {
+    return union_of_boxes(Matrix{{0, 0}, {0, -infinity}}, Matrix{{infinity, 0}, {infinity, infinity}});
+}
+
+}  // namespace proxlag
