@@ -1,7 +1,7 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(spdlog REQUIRED)
 
-proxlag_sources(solver_sources core prox linalg alm ${PROJECT_SOURCE_DIR}/inner_solvers)
+proxlag_sources(solver_sources core prox linalg alm model ${PROJECT_SOURCE_DIR}/inner_solvers)
 add_library(proxlag STATIC solver.cpp ${solver_sources})
 add_library(proxlag::proxlag ALIAS proxlag)
 proxlag_configure(proxlag)
@@ -16,12 +16,13 @@ endif()
 
 find_package(ASL REQUIRED)
 find_package(yaml-cpp REQUIRED)
+find_package(nlohmann_json REQUIRED)
 proxlag_sources(io_sources io)
 add_library(proxlag_files STATIC ${io_sources})
 add_library(proxlag::files ALIAS proxlag_files)
 proxlag_configure(proxlag_files)
 proxlag_precompile(proxlag_files)
-target_link_libraries(proxlag_files PUBLIC proxlag PRIVATE ASL::ASL yaml-cpp)
+target_link_libraries(proxlag_files PUBLIC proxlag PRIVATE ASL::ASL yaml-cpp nlohmann_json::nlohmann_json)
 
 if(NOT PROXLAG_BUILD_PROGRAM)
   return()

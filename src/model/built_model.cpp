@@ -1,0 +1,66 @@
+#include "model/built_model.hpp"
+
+#include <algorithm>
+
+#include "core/numeric.hpp"
+#include "core/text.hpp"
+#include "model/array.hpp"
+
+namespace proxlag {
+
+void ModelProblem::set_parameter(std::string_view name, double value) {
+    set_parameter(name, Eigen::Map<const Matrix>(&value, 1, 1));
+}
+
+void ModelProblem::set_parameter(std::string_view name, const Eigen::Ref<const Matrix>& /*value*/) {
+    reject("unknown parameter '", name, "'; this problem has none");
+}
+
+namespace model {
+
+void BuiltModel::assign(Vector Problem::*vector, const Numbers& numbers) {
+    this->*vector = Eigen::Map<const Vector>(numbers.values.data(), count(numbers.values));
+    for (const auto& [position, source] : numbers.bindings) followers_.push_back({vector, position, source});
+}
+
+void BuiltModel::remake_terms() {
+    for (Index k = 0; k < count(recipes); ++k) {
+        TermRecipe& recipe = recipes[k];
+        recipe.arguments.refresh(passive);
+        const std::vector<double>& arguments = recipe.arguments.values;
+        if (nonsmooth[k].function && arguments == recipe.used) continue;
+        nonsmooth[k].function = recipe.factory(Eigen::Map<const Vector>(arguments.data(), count(arguments)));
+        recipe.used = arguments;
+    }
+}
+
+void BuiltModel::set_parameter(std::string_view name, const Eigen::Ref<const Matrix>& value) {
+    const auto found = std::ranges::find(parameters, name, &Parameter::name);
+    if (found == parameters.end()) {
+        std::vector<std::string> names;
+        for (const Parameter& parameter : parameters) names.push_back(parameter.name);
+        reject("unknown parameter '", name, "'", suggestion(name, names));
+    }
+    const Shape shape = found->shape;
+    if (value.rows() != shape.rows || value.cols() != shape.columns) {
+        reject("parameter '", name, "' is ", describe(shape), ", not ",
+               describe({value.rows(), value.cols()}));
+    }
+    if (value.hasNaN()) reject("parameter '", name, "' cannot be NaN");
+    const auto entry_at = [&](int k) { return value(k / shape.columns, k % shape.columns); };
+    for (int k = 0; k < shape.size(); ++k) {
+        if (passive.is_frozen(found->first + k) && passive[found->first + k] != entry_at(k)) {
+            reject("parameter '", name,
+                   "' sets a size, an index or a data matrix, so the model must be built again to change it");
+        }
+    }
+    for (int k = 0; k < shape.size(); ++k) passive.set(found->first + k, entry_at(k));
+    passive.update();
+    refresh(passive);
+    for (const Follower& follower : followers_)
+        (this->*follower.vector)[follower.position] = passive[follower.source];
+    remake_terms();
+}
+
+}  // namespace model
+}  // namespace proxlag

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <utility>
+
+#include "core/sparse.hpp"
+
+namespace proxlag::model {
+
+/// A constant matrix, dense or sparse.
+class DataMatrix {
+public:
+    explicit DataMatrix(Matrix dense) : dense_(std::move(dense)) {}
+    explicit DataMatrix(const SparseMatrix& sparse);
+
+    [[nodiscard]] bool is_sparse() const { return is_sparse_; }
+    [[nodiscard]] Index rows() const { return is_sparse_ ? sparse_.rows() : dense_.rows(); }
+    [[nodiscard]] Index columns() const { return is_sparse_ ? sparse_.cols() : dense_.cols(); }
+    [[nodiscard]] Index stored() const { return is_sparse_ ? sparse_.nonZeros() : dense_.size(); }
+    [[nodiscard]] double at(Index i, Index j) const {
+        return is_sparse_ ? transposed_.coeff(j, i) : dense_(i, j);
+    }
+    [[nodiscard]] const Matrix& dense() const { return dense_; }
+    [[nodiscard]] const SparseMatrix& sparse() const { return sparse_; }
+    [[nodiscard]] DataMatrix transpose() const;
+
+    /// out = A v. Columns whose entry of v is zero cost nothing.
+    void multiply(ConstVectorRef v, VectorRef out) const;
+    [[nodiscard]] double column_dot(Index j, ConstVectorRef v) const;
+
+    /// Calls visit(column, value) for each nonzero of row i.
+    template <class Visit>
+    void for_each_in_row(Index i, Visit&& visit) const {
+        if (is_sparse_) {
+            for (SparseMatrix::InnerIterator entry(transposed_, i); entry; ++entry)
+                visit(entry.index(), entry.value());
+            return;
+        }
+        for (Index j = 0; j < dense_.cols(); ++j) {
+            if (dense_(i, j) != 0) visit(j, dense_(i, j));
+        }
+    }
+
+private:
+    bool is_sparse_ = false;
+    Matrix dense_;
+    SparseMatrix sparse_, transposed_;
+};
+
+}  // namespace proxlag::model

@@ -1,0 +1,130 @@
+#pragma once
+
+#include <memory>
+#include <unordered_map>
+#include <vector>
+
+#include "model/data_matrix.hpp"
+#include "model/operations.hpp"
+
+namespace proxlag::model {
+
+/// What a value depends on: nothing, parameters only, or variables.
+enum class Kind : std::uint8_t { constant, passive, active };
+
+/// A handle on one number in a Graph.
+struct Scalar {
+    /// Of a constant, or of a passive value under the parameters' first values.
+    double value = 0;
+    int id = -1;
+    Kind kind = Kind::constant;
+
+    // NOLINTNEXTLINE(google-explicit-constructor): a number is a constant.
+    Scalar(double constant = 0) : value(constant) {}
+    Scalar(Kind of_kind, int node, double now) : value(now), id(node), kind(of_kind) {}
+
+    [[nodiscard]] bool is(double constant) const { return kind == Kind::constant && value == constant; }
+    [[nodiscard]] bool is_active() const { return kind == Kind::active; }
+};
+
+/// The values that depend on parameters only, each after its operands.
+class PassiveValues {
+public:
+    int add(Op op, int a, int b, double value);
+    /// Marks all that a value depends on as having shaped the model, so that it may no longer change.
+    void freeze(int id);
+    [[nodiscard]] bool is_frozen(int id) const { return nodes_[id].frozen; }
+
+    [[nodiscard]] double operator[](int id) const { return nodes_[id].value; }
+    [[nodiscard]] double value_of(Scalar scalar) const {
+        return scalar.kind == Kind::passive ? nodes_[scalar.id].value : scalar.value;
+    }
+    /// Sets a parameter; update() then recomputes the rest.
+    void set(int id, double value) { nodes_[id].value = value; }
+    void update();
+
+private:
+    struct Node {
+        Op op;
+        bool frozen;
+        int a, b;
+        double value;
+    };
+    std::vector<Node> nodes_;
+};
+
+/// Scalar expressions, each node after its operands. Constants are folded and trivial operations dropped.
+class Graph {
+public:
+    /// For a variable, `a` is its index. For a product's row, `a` is the product and `b` the row.
+    struct Node {
+        Op op;
+        Kind a_kind, b_kind;
+        int a, b;
+    };
+    struct Product {
+        std::shared_ptr<const DataMatrix> matrix;
+        std::vector<Scalar> inputs;
+        int first_node;
+    };
+
+    /// With `shares_nodes`, equal expressions get one node. Passive ones always do.
+    explicit Graph(bool shares_nodes = false) : shares_nodes_(shares_nodes) {}
+
+    Scalar leaf(Op op, int index) { return push({op, Kind::constant, Kind::constant, index, 0}); }
+    Scalar parameter(double value) { return {Kind::passive, passive.add(Op::parameter, 0, 0, value), value}; }
+    Scalar apply(Op op, Scalar a, Scalar b = 0);
+    /// The rows of matrix times inputs, kept as one product. Returns the first; the others follow it.
+    Scalar product(std::shared_ptr<const DataMatrix> matrix, std::vector<Scalar> inputs);
+
+    Scalar add(Scalar a, Scalar b) { return apply(Op::add, a, b); }
+    Scalar subtract(Scalar a, Scalar b) { return apply(Op::subtract, a, b); }
+    Scalar multiply(Scalar a, Scalar b) { return apply(Op::multiply, a, b); }
+    Scalar divide(Scalar a, Scalar b) { return apply(Op::divide, a, b); }
+    Scalar choose(Scalar condition, Scalar if_true, Scalar if_false);
+
+    [[nodiscard]] int size() const { return static_cast<int>(nodes_.size()); }
+    [[nodiscard]] const Node& operator[](int id) const { return nodes_[id]; }
+    [[nodiscard]] Scalar first(const Node& node) const { return operand(node.a_kind, node.a); }
+    [[nodiscard]] Scalar second(const Node& node) const {
+        return is_binary(node.op) ? operand(node.b_kind, node.b) : Scalar();
+    }
+    [[nodiscard]] bool is_sum_of_squares(Scalar scalar) const;
+    [[nodiscard]] const std::vector<Product>& products() const { return products_; }
+
+    PassiveValues passive;
+
+private:
+    struct Key {
+        std::uint64_t head, operands;
+        bool operator==(const Key&) const = default;
+    };
+    struct KeyHash {
+        std::size_t operator()(const Key& key) const {
+            return (key.operands * 0x9E3779B97F4A7C15ULL >> 20U) + key.operands + key.head;
+        }
+    };
+
+    /// Whether a simpler form exists; if so it is left in `a`.
+    bool simplify(Op op, Scalar& a, Scalar b);
+    bool simplify_power(Scalar& base, double exponent);
+    Scalar passive_operation(Op op, Scalar a, Scalar b);
+    Scalar push(Node node);
+    int reference(Scalar scalar);
+    template <class Create>
+    int shared(Key key, Create&& create);
+    [[nodiscard]] Scalar operand(Kind kind, int id) const {
+        if (kind == Kind::constant) return constants_[id];
+        return {kind, id, kind == Kind::passive ? passive[id] : 0};
+    }
+
+    bool shares_nodes_;
+    std::vector<Node> nodes_;
+    std::vector<double> constants_;
+    std::vector<Product> products_;
+    std::unordered_map<Key, int, KeyHash> known_;
+};
+
+inline Scalar active_node(int id) { return {Kind::active, id, 0}; }
+
+}  // namespace proxlag::model

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <vector>
+
+#include "model/graph.hpp"
+
+namespace proxlag::model {
+
+/// Straight-line code for some nodes of a small graph, run as vector loops over many instances.
+class Kernel {
+public:
+    /// Every array holds `count` entries for its first input, slot or output, then those of the next.
+    struct Lanes {
+        Index count;
+        /// The graph's variable k of instance i is values[inputs[k * count + i]].
+        const double* values;
+        const int* inputs;
+        /// Its leaves of the kind `parameter`.
+        const double* slots;
+        /// Outputs are multiplied by these.
+        const double* weights;
+        double* outputs;
+    };
+
+    Kernel() = default;
+    Kernel(const Graph& graph, const std::vector<Scalar>& outputs);
+
+    void run(const Lanes& lanes);
+    [[nodiscard]] bool reads_variables() const;
+
+private:
+    /// A leaf loads number `a` of its kind, or `constant`. Op::product_row stands for "store as output b".
+    struct Instruction {
+        Op op;
+        int target, a, b;
+        double constant;
+    };
+    class Assembler;
+
+    void run_chunk(const Lanes& lanes, Index first, Index length);
+
+    std::vector<Instruction> code_;
+    int register_count_ = 0;
+    std::vector<double> registers_;
+};
+
+}  // namespace proxlag::model

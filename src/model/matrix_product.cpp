@@ -1,0 +1,92 @@
+#include "core/limits.hpp"
+#include "core/text.hpp"
+#include "model/array.hpp"
+
+namespace proxlag {
+namespace {
+
+using model::Access;
+using model::DataMatrix;
+using model::entry;
+using model::Op;
+using model::Scalar;
+
+/// Up to this many entries a row, a product written out is no larger than one kept whole, and its
+/// derivatives need no chain rule.
+constexpr Index short_row = 4;
+constexpr Index small_matrix = 64;
+
+Expression constant_product(const DataMatrix& a, const DataMatrix& b) {
+    if (a.is_sparse() && b.is_sparse()) return SparseMatrix(a.sparse() * b.sparse());
+    model::check_array_size({a.rows(), b.columns()});
+    if (a.is_sparse()) return Matrix(a.sparse() * b.dense());
+    return b.is_sparse() ? Matrix(a.dense() * b.sparse()) : Matrix(a.dense() * b.dense());
+}
+
+/// b is a vector or a matrix, and the result has its rank.
+Expression data_product(const std::shared_ptr<const DataMatrix>& data, const Expression& b) {
+    const model::GraphPointer& graph = Access::graph(b);
+    const Shape shape = b.shape().rank == 1 ? Shape(data->rows()) : Shape(data->rows(), b.shape().columns);
+    const bool written_out = data->rows() <= 1 ||
+                             data->stored() <= std::max(small_matrix, short_row * data->rows()) ||
+                             !model::has_variables(b);
+    if (written_out) {
+        return model::tabulate(graph, shape, [&](Index i, Index j) {
+            Scalar sum = 0;
+            data->for_each_in_row(i, [&](Index k, double value) {
+                sum = graph->add(sum, graph->multiply(entry(b, k, j), value));
+            });
+            return sum;
+        });
+    }
+    model::check_array_size(shape);
+    std::vector<int> first_nodes;
+    for (Index j = 0; j < shape.columns; ++j) {
+        std::vector<Scalar> inputs(data->columns());
+        for (Index k = 0; k < data->columns(); ++k) inputs[k] = entry(b, k, j);
+        first_nodes.push_back(graph->product(data, std::move(inputs)).id);
+    }
+    return model::tabulate(graph, shape, [&](Index i, Index j) {
+        return model::active_node(first_nodes[j] + static_cast<int>(i));
+    });
+}
+
+}  // namespace
+
+Expression matmul(const Expression& a, const Expression& b) {
+    const Shape left = a.shape();
+    const Shape right = b.shape();
+    const Index inner = left.rank == 2 ? left.columns : left.rows;
+    if (left.rank == 0 || right.rank == 0 || inner != right.rows) {
+        reject("cannot form the matrix product of ", model::describe(left), " and ", model::describe(right));
+    }
+    const auto left_data = model::data_of(a);
+    const auto right_data = model::data_of(b);
+    if (left.rank == 1 && right.rank == 2) return matmul(transpose(b), a);
+    if (left.rank == 2 && left_data && right_data) {
+        const Expression product = constant_product(*left_data, *right_data);
+        return right.rank == 1 ? reshape(product, left.rows) : product;
+    }
+    if (left.rank == 2 && left_data) return data_product(left_data, b);
+    if (right.rank == 2 && right_data) return transpose(matmul(transpose(b), transpose(a)));
+
+    const Shape shape = left.rank == 1    ? Shape()
+                        : right.rank == 1 ? Shape(left.rows)
+                                          : Shape(left.rows, right.columns);
+    if (static_cast<double>(shape.size()) * static_cast<double>(inner) > 0.5 * limits::operations) {
+        reject("this product of two non-constant arrays exceeds the limit of ", limits::operations,
+               " operations");
+    }
+    const model::GraphPointer& graph = model::common_graph(Access::graph(a), Access::graph(b));
+    return model::tabulate(graph, shape, [&](Index i, Index j) {
+        Scalar sum = 0;
+        for (Index k = 0; k < inner; ++k) {
+            const Scalar factor = left.rank == 1 ? entry(a, k, 0) : entry(a, i, k);
+            sum = model::apply_in(graph, Op::add, sum,
+                                  model::apply_in(graph, Op::multiply, factor, entry(b, k, j)));
+        }
+        return sum;
+    });
+}
+
+}  // namespace proxlag

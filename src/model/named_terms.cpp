@@ -1,0 +1,122 @@
+#include "model/named_terms.hpp"
+
+#include <algorithm>
+
+#include "core/text.hpp"
+#include "model/array.hpp"
+#include "proxlag/catalogue.hpp"
+
+namespace proxlag {
+namespace {
+
+using Layout = TermKind::Layout;
+using Size = TermKind::Size;
+
+Index whole(double value) { return model::whole_number(value, "at_most"); }
+
+const std::vector<TermKind>& term_kinds() {
+    using Values = ConstVectorRef;
+    static const std::vector<TermKind> kinds{
+        {"box",
+         Layout::entries,
+         {{"lower", -infinity}, {"upper", infinity}},
+         [](Values a, Size) { return terms::box(a[0], a[1]); }},
+        {"l1", Layout::entries, {{"weight", 1}}, [](Values a, Size) { return terms::l1(a[0]); }},
+        {"l0", Layout::entries, {{"weight", 1}}, [](Values a, Size) { return terms::l0(a[0]); }},
+        {"lp", Layout::entries, {{"weight", 1}, {"p"}}, [](Values a, Size) { return terms::lp(a[0], a[1]); }},
+        {"elastic_net",
+         Layout::entries,
+         {{"l1"}, {"l2"}},
+         [](Values a, Size) { return terms::elastic_net(a[0], a[1]); }},
+        {"mcp",
+         Layout::entries,
+         {{"weight", 1}, {"gamma", 3}},
+         [](Values a, Size) { return terms::mcp(a[0], a[1]); }},
+        {"scad",
+         Layout::entries,
+         {{"weight", 1}, {"gamma", 3.7}},
+         [](Values a, Size) { return terms::scad(a[0], a[1]); }},
+        {"finite_set",
+         Layout::whole,
+         {{"values"}},
+         [](Values a, Size) {
+             return terms::finite_set({a.begin(), a.end()});
+         }},
+        {"cardinality",
+         Layout::whole,
+         {{"at_most"}},
+         [](Values a, Size) { return terms::cardinality(whole(a[0])); }},
+        {"group_l2",
+         Layout::groups,
+         {{"weight", 1}},
+         [](Values a, Size s) { return terms::group_l2(a[0], s.group); }},
+        {"simplex",
+         Layout::groups,
+         {{"total", 1}},
+         [](Values a, Size s) { return terms::simplex(a[0], s.group); }},
+        {"ball",
+         Layout::groups,
+         {{"radius", 1}},
+         [](Values a, Size s) { return terms::ball(a[0], s.group); }},
+        {"sphere",
+         Layout::groups,
+         {{"radius", 1}},
+         [](Values a, Size s) { return terms::sphere(a[0], s.group); }},
+        {"nuclear_norm",
+         Layout::matrix,
+         {{"weight", 1}},
+         [](Values a, Size s) { return terms::nuclear_norm(a[0], s.shape.rows, s.shape.columns); }},
+        {"rank",
+         Layout::matrix,
+         {{"at_most"}},
+         [](Values a, Size s) { return terms::rank(whole(a[0]), s.shape.rows, s.shape.columns); }},
+        {"positive_semidefinite",
+         Layout::matrix,
+         {},
+         [](Values, Size s) { return terms::positive_semidefinite(s.shape.rows); }},
+    };
+    return kinds;
+}
+
+}  // namespace
+
+const TermKind& term_kind(std::string_view name) {
+    if (name == "psd") name = "positive_semidefinite";
+    std::vector<std::string> names;
+    for (const TermKind& kind : term_kinds()) {
+        if (kind.name == name) return kind;
+        names.push_back(kind.name);
+    }
+    const std::string hint = suggestion(name, names);
+    reject("unknown type of term '", name, "'", hint.empty() ? "; the types are " + join(names) : hint);
+}
+
+void add_named_term(Model& model, const TermKind& kind, const Expression& variables,
+                    std::vector<Expression> arguments, Index group_size) {
+    const Shape shape = variables.shape();
+    if (kind.layout == Layout::matrix && shape.rank != 2)
+        reject(kind.name, " applies to a matrix, not to ", model::describe(shape));
+    const auto add = [&](const Expression& part, const std::vector<Expression>& values) {
+        model.add_nonsmooth(part, concatenate(values),
+                            [make = kind.make, size = Size{shape, group_size}](ConstVectorRef numbers) {
+                                return make(numbers, size);
+                            });
+    };
+    const auto is_array = [](const Expression& argument) { return argument.size() != 1; };
+    const auto array = std::ranges::find_if(arguments, is_array);
+    if (array == arguments.end() || kind.name == "finite_set") return add(variables, arguments);
+    if (kind.layout != Layout::entries)
+        reject(kind.name, ": ", kind.arguments[array - arguments.begin()].name, " must be one number");
+
+    for (Expression& argument : arguments)
+        argument = reshape(model::broadcast_to(argument, shape), shape.size());
+    const Expression flat = reshape(variables, shape.size());
+    for (Index k = 0; k < flat.size(); ++k) {
+        std::vector<Expression> values;
+        values.reserve(arguments.size());
+        for (const Expression& argument : arguments) values.push_back(argument[k]);
+        add(flat[k], values);
+    }
+}
+
+}  // namespace proxlag

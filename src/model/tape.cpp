@@ -1,0 +1,170 @@
+#include "model/tape.hpp"
+
+#include <algorithm>
+
+#include "core/numeric.hpp"
+#include "model/tape_builder.hpp"
+
+namespace proxlag::model {
+namespace {
+
+void multiply(MatrixProduct& product, VectorRef values) {
+    for (Index j = 0; j < product.scratch.size(); ++j) product.scratch[j] = values[product.inputs[j]];
+    product.matrix->multiply(product.scratch, values.segment(product.first_row, product.matrix->rows()));
+}
+
+/// values[rows[k]] += term(k). Runs of one row are summed apart, so they do not wait on memory.
+template <class Term>
+void add_to_rows(const int* rows, Index size, double* values, Term&& term) {
+    for (Index k = 0; k < size;) {
+        const int row = rows[k];
+        double sum = term(k);
+        while (++k < size && rows[k] == row) sum += term(k);
+        values[row] += sum;
+    }
+}
+
+void add_links(const Stage& stage, Index size, double* values) {
+    const double* const partials = stage.partials.values.data();
+    const int* const columns = stage.links.columns.data();
+    add_to_rows(stage.links.rows.data(), size, values,
+                [=](Index k) { return partials[k] * values[columns[k]]; });
+}
+
+}  // namespace
+
+void Numbers::push(Scalar number) {
+    if (number.kind == Kind::passive) bindings.emplace_back(static_cast<int>(values.size()), number.id);
+    values.push_back(number.value);
+}
+
+void Numbers::append(const Numbers& others) {
+    for (const auto& [position, id] : others.bindings) bindings.emplace_back(position + count(values), id);
+    values.insert(values.end(), others.values.begin(), others.values.end());
+}
+
+void Numbers::refresh(const PassiveValues& passive) {
+    for (const auto& [position, id] : bindings) values[position] = passive[id];
+}
+
+Tape::Tape(Graph& graph, Index variable_count, Scalar objective, const std::vector<Scalar>& constraints)
+    : variable_count_(variable_count) {
+    stages = build_stages(graph, variable_count, objective, constraints, patterns_);
+    values_.setZero(stages.back().end_row());
+    Index largest_batch = 0;
+    for (const Stage& stage : stages) {
+        for (const Batch& batch : stage.batches) largest_batch = std::max(largest_batch, batch.count);
+    }
+    scratch_.resize(largest_batch);
+}
+
+void Tape::refresh(const PassiveValues& passive) {
+    values_are_current_ = false;
+    for (Stage& stage : stages) {
+        stage.constants.refresh(passive);
+        stage.partials.refresh(passive);
+        for (Batch& batch : stage.batches) {
+            batch.coefficients.refresh(passive);
+            batch.slots.refresh(passive);
+        }
+    }
+}
+
+Kernel::Lanes Tape::lanes(const Stage& stage, const Batch& batch, const double* weights,
+                          double* outputs) const {
+    return {batch.count,
+            values_.data(),
+            stage.links.columns.data() + batch.first_partial,
+            batch.slots.values.data(),
+            weights,
+            outputs};
+}
+
+const Vector& Tape::evaluate(ConstVectorRef x) {
+    if (values_are_current_ && same_bits(x, values_.head(variable_count_))) return values_;
+    values_.head(variable_count_) = x;
+    for (Stage& stage : stages) {
+        stage.partials_are_current = false;
+        std::ranges::copy(stage.constants.values, values_.data() + stage.first_row);
+        add_links(stage, stage.linear_terms, values_.data());
+        for (const Batch& batch : stage.batches) {
+            batch.pattern->value.run(lanes(stage, batch, batch.coefficients.values.data(), scratch_.data()));
+            add_to_rows(stage.links.rows.data() + batch.first_partial, batch.count, values_.data(),
+                        [terms = scratch_.data()](Index k) { return terms[k]; });
+        }
+        for (MatrixProduct& product : stage.products) multiply(product, values_);
+    }
+    values_are_current_ = true;
+    return values_;
+}
+
+const std::vector<double>& Tape::partials(Stage& stage) {
+    if (!std::exchange(stage.partials_are_current, true)) {
+        for (const Batch& batch : stage.batches) {
+            batch.pattern->gradient.run(lanes(stage, batch, batch.coefficients.values.data(),
+                                              stage.partials.values.data() + batch.first_partial));
+        }
+    }
+    return stage.partials.values;
+}
+
+void Tape::push_forward(VectorRef changes) {
+    changes.tail(size() - variable_count_).setZero();
+    for (Index s = 0; s + 2 < count(stages); ++s) {
+        add_links(stages[s], count(partials(stages[s])), changes.data());
+        for (MatrixProduct& product : stages[s].products) multiply(product, changes);
+    }
+}
+
+void Tape::pull_back(VectorRef adjoints, Index stage_end) {
+    for (Index s = stage_end - 1; s >= 0; --s) {
+        Stage& stage = stages[s];
+        const double* const entries = partials(stage).data();
+        const int* const rows = stage.links.rows.data();
+        const int* const columns = stage.links.columns.data();
+        for (Index k = 0; k < stage.links.size(); ++k) {
+            // A value that has no effect must not pass on an undefined derivative.
+            if (const double adjoint = adjoints[rows[k]]; adjoint != 0)
+                adjoints[columns[k]] += entries[k] * adjoint;
+        }
+        for (const MatrixProduct& product : stage.products) {
+            const auto outputs = adjoints.segment(product.first_row, product.matrix->rows());
+            if (outputs.isZero(0)) continue;
+            for (Index j = 0; j < count(product.inputs); ++j) {
+                adjoints[product.inputs[j]] += product.matrix->column_dot(j, outputs);
+            }
+        }
+    }
+}
+
+Sparsity Tape::curvature_pattern() {
+    Sparsity pattern;
+    for (const Stage& stage : stages) {
+        for (const Batch& batch : stage.batches) {
+            const auto append_input = [&](int input, std::vector<int>& indices) {
+                const auto first = stage.links.columns.begin() + batch.first_partial + input * batch.count;
+                indices.insert(indices.end(), first, first + batch.count);
+            };
+            for (const auto& [k, l] : batch.pattern->hessian().pairs) {
+                append_input(k, pattern.rows);
+                append_input(l, pattern.columns);
+            }
+        }
+    }
+    return pattern;
+}
+
+void Tape::curvature(ConstVectorRef adjoints, double* entries) {
+    for (const Stage& stage : stages) {
+        for (const Batch& batch : stage.batches) {
+            const int* const rows = stage.links.rows.data() + batch.first_partial;
+            for (Index i = 0; i < batch.count; ++i)
+                scratch_[i] = batch.coefficients.values[i] * adjoints[rows[i]];
+            Pattern::Hessian& hessian = batch.pattern->hessian();
+            hessian.kernel.run(lanes(stage, batch, scratch_.data(), entries));
+            entries += batch.count * count(hessian.pairs);
+        }
+    }
+}
+
+}  // namespace proxlag::model

@@ -1,0 +1,161 @@
+#include "model/tape_problem.hpp"
+
+#include <algorithm>
+
+#include "core/numeric.hpp"
+#include "core/text.hpp"
+
+namespace proxlag::model {
+
+TapeProblem::TapeProblem(Graph& graph, Index variable_count, Scalar objective,
+                         const std::vector<Scalar>& constraints)
+    : ModelProblem(variable_count, count(constraints)),
+      tape_(graph, variable_count, objective, constraints),
+      adjoints_(tape_.size()) {
+    constraints_are_direct_ =
+        std::ranges::all_of(tape_.constraint_stage().links.columns,
+                            [variable_count](int column) { return column < variable_count; });
+}
+
+void TapeProblem::refresh(const PassiveValues& passive) {
+    tape_.refresh(passive);
+    curvature_weight_.reset();
+    if (chained_jacobian_) chained_jacobian_->forget();
+    if (chained_hessian_) chained_hessian_->derivatives.forget();
+}
+
+Budget TapeProblem::budget() const {
+    Index size = tape_.size();
+    for (const Stage& stage : tape_.stages) {
+        size += stage.links.size();
+        for (const MatrixProduct& product : stage.products)
+            size += product.matrix->is_sparse() ? product.matrix->stored() : 0;
+    }
+    return {.entries = std::min(3e6 + 30 * static_cast<double>(size), 1e9),
+            .multiplications = 3e7 + 300 * static_cast<double>(size)};
+}
+
+double TapeProblem::objective(ConstVectorRef x) { return tape_.evaluate(x)[tape_.objective_row()]; }
+
+void TapeProblem::constraints(ConstVectorRef x, VectorRef out) {
+    out = tape_.evaluate(x).tail(constraint_count());
+}
+
+double TapeProblem::objective_and_constraints(ConstVectorRef x, VectorRef out) {
+    const Vector& values = tape_.evaluate(x);
+    out = values.tail(constraint_count());
+    return values[tape_.objective_row()];
+}
+
+void TapeProblem::gradient(ConstVectorRef x, VectorRef out) {
+    tape_.evaluate(x);
+    adjoints_.head(tape_.objective_row()).setZero();
+    adjoints_[tape_.objective_row()] = 1;
+    tape_.pull_back(adjoints_, count(tape_.stages) - 1);
+    out = adjoints_.head(variable_count());
+}
+
+void TapeProblem::pull_back_lagrangian(double weight, ConstVectorRef y) {
+    adjoints_.head(tape_.objective_row()).setZero();
+    adjoints_[tape_.objective_row()] = weight;
+    adjoints_.tail(constraint_count()) = y;
+    tape_.pull_back(adjoints_, count(tape_.stages));
+}
+
+void TapeProblem::jacobian_transpose_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) {
+    tape_.evaluate(x);
+    pull_back_lagrangian(0, v);
+    out = adjoints_.head(variable_count());
+}
+
+std::optional<Sparsity> TapeProblem::jacobian_sparsity() {
+    const int first_row = tape_.constraint_stage().first_row;
+    if (constraints_are_direct_) {
+        Sparsity pattern = tape_.constraint_stage().links;
+        for (int& row : pattern.rows) row -= first_row;
+        return pattern;
+    }
+    if (!chained_jacobian_) {
+        std::vector<bool> needed(first_row);
+        needed.resize(tape_.size(), true);
+        Budget left = budget();
+        chained_jacobian_.emplace(tape_, std::move(needed), left);
+        if (left.is_spent()) chained_jacobian_.reset();
+    }
+    if (!chained_jacobian_) return std::nullopt;
+    return chained_jacobian_->matrix.pattern(first_row);
+}
+
+void TapeProblem::jacobian(ConstVectorRef x, VectorRef entries) {
+    tape_.evaluate(x);
+    if (constraints_are_direct_) {
+        std::ranges::copy(tape_.partials(tape_.constraint_stage()), entries.data());
+        return;
+    }
+    if (!chained_jacobian_ && !jacobian_sparsity()) reject("this model's Jacobian is too large to form");
+    chained_jacobian_->update(tape_);
+    const std::vector<double>& all = chained_jacobian_->matrix.entries;
+    std::copy(all.end() - entries.size(), all.end(), entries.data());
+}
+
+void TapeProblem::prepare_curvature() {
+    if (curvature_pattern_) return;
+    curvature_pattern_ = tape_.curvature_pattern();
+    curvature_.resize(curvature_pattern_->size());
+    changes_.resize(tape_.size());
+}
+
+void TapeProblem::update_curvature(ConstVectorRef x, double weight, ConstVectorRef y) {
+    prepare_curvature();
+    tape_.evaluate(x);
+    if (curvature_weight_ == weight && same_bits(x, curvature_x_) && same_bits(y, curvature_y_)) return;
+    pull_back_lagrangian(weight, y);
+    tape_.curvature(adjoints_, curvature_.data());
+    curvature_weight_ = weight;
+    curvature_x_ = x;
+    curvature_y_ = y;
+}
+
+std::optional<Sparsity> TapeProblem::hessian_sparsity() {
+    if (!tape_.has_intermediates()) return tape_.curvature_pattern();
+    if (!chained_hessian_) {
+        prepare_curvature();
+        Budget left = budget();
+        chained_hessian_.emplace(tape_, *curvature_pattern_, curvature_.data(), left);
+        if (left.is_spent()) chained_hessian_.reset();
+    }
+    if (!chained_hessian_) return std::nullopt;
+    return chained_hessian_->matrix.pattern();
+}
+
+void TapeProblem::hessian(ConstVectorRef x, double weight, ConstVectorRef y, VectorRef entries) {
+    if (!tape_.has_intermediates()) {
+        tape_.evaluate(x);
+        adjoints_[tape_.objective_row()] = weight;
+        adjoints_.tail(constraint_count()) = y;
+        tape_.curvature(adjoints_, entries.data());
+        return;
+    }
+    if (!chained_hessian_ && !hessian_sparsity()) reject("this model's Hessian is too large to form");
+    update_curvature(x, weight, y);
+    chained_hessian_->update(tape_);
+    std::ranges::copy(chained_hessian_->matrix.entries, entries.data());
+}
+
+void TapeProblem::hessian_product(ConstVectorRef x, double weight, ConstVectorRef y, ConstVectorRef v,
+                                  VectorRef out) {
+    update_curvature(x, weight, y);
+    changes_.head(variable_count()) = v;
+    tape_.push_forward(changes_);
+    adjoints_.setZero();
+    for (Index k = 0; k < curvature_.size(); ++k) {
+        const int i = curvature_pattern_->rows[k];
+        const int j = curvature_pattern_->columns[k];
+        adjoints_[i] += curvature_[k] * changes_[j];
+        if (i != j) adjoints_[j] += curvature_[k] * changes_[i];
+    }
+    tape_.pull_back(adjoints_, count(tape_.stages) - 2);
+    out = adjoints_.head(variable_count());
+}
+
+}  // namespace proxlag::model

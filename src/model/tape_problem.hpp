@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+
+#include "model/chain_rule.hpp"
+#include "proxlag/model.hpp"
+
+namespace proxlag::model {
+
+/// The functions of a Problem, with all their derivatives, from a tape. A Jacobian or Hessian that would
+/// be far larger than the model itself is offered only through products.
+class TapeProblem : public ModelProblem {
+public:
+    TapeProblem(Graph& graph, Index variable_count, Scalar objective, const std::vector<Scalar>& constraints);
+
+    double objective(ConstVectorRef x) override;
+    void gradient(ConstVectorRef x, VectorRef out) override;
+    void constraints(ConstVectorRef x, VectorRef out) override;
+    double objective_and_constraints(ConstVectorRef x, VectorRef out) override;
+    void jacobian_transpose_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) override;
+    std::optional<Sparsity> jacobian_sparsity() override;
+    void jacobian(ConstVectorRef x, VectorRef entries) override;
+    std::optional<Sparsity> hessian_sparsity() override;
+    void hessian(ConstVectorRef x, double weight, ConstVectorRef y, VectorRef entries) override;
+    [[nodiscard]] bool has_hessian_product() const override { return true; }
+    void hessian_product(ConstVectorRef x, double weight, ConstVectorRef y, ConstVectorRef v,
+                         VectorRef out) override;
+
+    Tape& tape() { return tape_; }
+
+protected:
+    void refresh(const PassiveValues& passive);
+
+private:
+    [[nodiscard]] Budget budget() const;
+    void pull_back_lagrangian(double weight, ConstVectorRef y);
+    void prepare_curvature();
+    /// Brings curvature_ up to date for these arguments.
+    void update_curvature(ConstVectorRef x, double weight, ConstVectorRef y);
+
+    Tape tape_;
+    Vector adjoints_, changes_;
+    bool constraints_are_direct_ = true;
+    std::optional<TotalDerivatives> chained_jacobian_;
+    std::optional<ChainedHessian> chained_hessian_;
+
+    std::optional<Sparsity> curvature_pattern_;
+    Vector curvature_, curvature_x_, curvature_y_;
+    std::optional<double> curvature_weight_;
+};
+
+}  // namespace proxlag::model
