@@ -2,7 +2,7 @@ find_package(Catch2 2.13 REQUIRED)
 find_package(Threads REQUIRED)
 include(Catch)
 
-proxlag_sources(test_sources core prox linalg inner_solvers alm io support)
+proxlag_sources(test_sources core prox model linalg inner_solvers alm io support)
 list(FILTER test_sources EXCLUDE REGEX "/main.cpp$")
 add_library(proxlag_test_main OBJECT support/main.cpp)
 target_link_libraries(proxlag_test_main PRIVATE Catch2::Catch2)

@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 from pathlib import Path
@@ -38,3 +39,11 @@ def run(program):
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def solve(run):
+    """Returns the JSON result of a solve."""
+    return lambda *arguments, status=0: json.loads(
+        run("solve", *arguments, "--json", "-", status=status).stdout
+    )

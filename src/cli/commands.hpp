@@ -21,6 +21,8 @@ struct Overrides {
 
 struct SolveArguments {
     std::string file;
+    /// Empty if not wanted.
+    std::string json, warm_start;
     Overrides overrides;
 };
 
@@ -32,6 +34,8 @@ struct CompareArguments {
 
 int solve_command(const SolveArguments& arguments);
 int compare_command(const CompareArguments& arguments);
+int check_command(const std::string& path, const Overrides& overrides);
+int export_command(const std::string& path, const std::string& output, const Overrides& overrides);
 int options_command(bool as_markdown);
 /// proxlag STUB -AMPL [key=value]...
 int ampl_command(const std::string& stub, const std::vector<std::string>& settings);

@@ -5,13 +5,24 @@
 namespace proxlag::cli {
 
 ProblemFile load(const std::string& path, const Overrides& overrides, const Options& defaults) {
-    ProblemFile file = read_problem(path, defaults);
-    for (const std::string& config : overrides.configs) apply_preset(config, file.options);
+    constexpr std::string_view parameter_prefix = "parameters.";
+    constexpr std::string_view solver_prefix = "solver.";
+    std::map<std::string, std::string> parameters;
+    std::vector<std::pair<std::string, std::string>> options;
     for (const std::string& setting : overrides.settings) {
         const std::size_t equals = setting.find('=');
         if (equals == std::string::npos) reject("--set takes key=value, not '", setting, "'");
-        file.options.set(setting.substr(0, equals), setting.substr(equals + 1));
+        const std::string key = setting.substr(0, equals);
+        if (key.starts_with(parameter_prefix)) {
+            parameters[key.substr(parameter_prefix.size())] = setting.substr(equals + 1);
+        } else {
+            options.emplace_back(key.substr(key.starts_with(solver_prefix) ? solver_prefix.size() : 0),
+                                 setting.substr(equals + 1));
+        }
     }
+    ProblemFile file = read_problem(path, defaults, parameters);
+    for (const std::string& config : overrides.configs) apply_preset(config, file.options);
+    for (const auto& [key, value] : options) file.options.set(key, value);
     return file;
 }
 

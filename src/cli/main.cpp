@@ -13,7 +13,7 @@ void add_overrides(CLI::App& command, Overrides& overrides) {
     command.add_option("--config", overrides.configs, "A YAML file of solver options")
         ->allow_extra_args(false)
         ->type_name("FILE");
-    command.add_option("--set", overrides.settings, "Sets one option")
+    command.add_option("--set", overrides.settings, "Sets an option, or parameters.NAME")
         ->allow_extra_args(false)
         ->type_name("KEY=VALUE");
 }
@@ -23,7 +23,30 @@ void add_solve(CLI::App& app, int& status) {
     CLI::App& command = *app.add_subcommand("solve", "Solve a problem");
     command.add_option("file", arguments->file, "A YAML or .nl problem")->required();
     add_overrides(command, arguments->overrides);
+    command.add_option("--json", arguments->json, "Writes the result there; - is standard output")
+        ->type_name("PATH");
+    command.add_option("--warm-start", arguments->warm_start, "Starts from a result that --json wrote")
+        ->type_name("PATH");
     command.callback([arguments, &status] { status = solve_command(*arguments); });
+}
+
+void add_check_and_export(CLI::App& app, int& status) {
+    struct Arguments {
+        std::string file, output;
+        Overrides overrides;
+    };
+    const auto arguments = std::make_shared<Arguments>();
+    CLI::App& check = *app.add_subcommand("check", "Validate a problem and check its derivatives");
+    CLI::App& write = *app.add_subcommand("export", "Write a smooth problem as a .nl file");
+    for (CLI::App* command : {&check, &write}) {
+        command->add_option("file", arguments->file, "A YAML or .nl problem")->required();
+        add_overrides(*command, arguments->overrides);
+    }
+    write.add_option("output", arguments->output, "The .nl file to write")->required();
+    check.callback([arguments, &status] { status = check_command(arguments->file, arguments->overrides); });
+    write.callback([arguments, &status] {
+        status = export_command(arguments->file, arguments->output, arguments->overrides);
+    });
 }
 
 void add_compare(CLI::App& app, int& status) {
@@ -69,6 +92,7 @@ int run(int argc, char** argv) {
     int status = exit_solved;
     add_solve(app, status);
     add_compare(app, status);
+    add_check_and_export(app, status);
     add_options(app, status);
     if (words.empty()) {
         std::cerr << app.help();

@@ -1,22 +1,56 @@
 #include "io/nl/nl_problem.hpp"
+#include "io/yaml/sections.hpp"
 #include "io/yaml/solver_section.hpp"
 #include "proxlag/files.hpp"
 
 namespace proxlag {
+namespace {
 
-ProblemFile read_problem(const std::filesystem::path& path, const Options& options) {
-    ProblemFile file{nullptr, options};
+constexpr const char* newest_format = "1";
+
+std::shared_ptr<ModelProblem> read_nl(const std::filesystem::path& path,
+                                      const std::map<std::string, std::string>& parameters) {
+    if (!parameters.empty())
+        reject("unknown parameter '", parameters.begin()->first, "'; a .nl problem has none");
+    return NlProblem::read(path);
+}
+
+}  // namespace
+
+ProblemFile read_problem(const std::filesystem::path& path, const Options& options,
+                         const std::map<std::string, std::string>& parameters) {
+    ProblemFile file{path.stem().string(), nullptr, options};
     if (path.extension() == ".nl") {
-        file.problem = NlProblem::read(path);
+        file.problem = read_nl(path, parameters);
         return file;
     }
     const YamlNode document = YamlNode::read(path);
-    document.allow_keys({"name", "problem", "solver"});
-    const YamlNode problem = document.require("problem");
-    problem.allow_keys({"file"});
-    const YamlNode name = problem.require("file");
-    file.problem = name.blame([&] { return NlProblem::read(path.parent_path() / name.text()); });
+    if (!document.is_map())
+        document.fail("expected a problem, with sections such as 'variables:' and 'minimize:'");
+    if (const auto version = document.find("format_version"); version && version->text() != newest_format) {
+        version->fail("this release reads format ", newest_format, ", not ", version->text());
+    }
+    document.allow_keys({"format_version", "name", "description", "problem", "parameters", "data",
+                         "variables", "expressions", "minimize", "maximize", "nonsmooth", "constraints",
+                         "solver"});
+    if (const auto name = document.find("name")) file.name = name->text();
     if (const auto solver = document.find("solver")) apply_options(*solver, file.options);
+
+    const std::optional<YamlNode> reference = document.find("problem");
+    if (!reference) {
+        file.problem = read_model(document, path.parent_path(), parameters);
+        return file;
+    }
+    for (const auto& [key, value] : document.entries()) {
+        const std::string& word = key.text();
+        if (word != "problem" && word != "solver" && word != "name" && word != "description" &&
+            word != "format_version") {
+            key.fail("'", word, "' cannot stand beside 'problem', which holds the whole model");
+        }
+    }
+    reference->allow_keys({"file"});
+    const YamlNode name = reference->require("file");
+    file.problem = name.blame([&] { return read_nl(path.parent_path() / name.text(), parameters); });
     return file;
 }
 

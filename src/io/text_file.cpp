@@ -58,6 +58,12 @@ void unify_line_ends(std::string& text) {
 
 }  // namespace
 
+std::string_view take_line(std::string_view& text) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+    return line;
+}
+
 std::string decode_text(std::string bytes, const std::string& name) {
     if (bytes.starts_with("PK\3\4") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
         reject(name, ": this is a spreadsheet or an archive, not text; save it as CSV");

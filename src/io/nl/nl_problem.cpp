@@ -2,10 +2,11 @@
 
 #include <sstream>
 
+#include "core/limits.hpp"
 #include "core/numeric.hpp"
 #include "core/text.hpp"
 #include "io/file_access.hpp"
-#include "io/limits.hpp"
+#include "io/text_file.hpp"
 
 #include "io/nl/asl_guard.hpp"
 
@@ -25,13 +26,13 @@ bool is_defined(ASL* asl, Evaluation&& evaluation) {
 }
 
 /// One name a line, or none if the file is absent or too short to belong to this model.
-std::vector<std::string> read_names(fs::path path, const char* extension, Index expected) {
-    std::vector<std::string> names;
+std::vector<Problem::Group> read_names(fs::path path, const char* extension, Index expected) {
+    std::vector<Problem::Group> names;
     std::error_code ignored;
     if (!fs::is_regular_file(path.replace_extension(extension), ignored)) return names;
-    std::istringstream lines(read_bytes(path, limits::data_bytes));
+    std::istringstream lines(read_text(path, limits::data_bytes));
     for (std::string line; count(names) < expected && std::getline(lines, line);)
-        names.emplace_back(trim(line));
+        names.push_back({std::string(trim(line)), {}, count(names)});
     if (count(names) < expected) names.clear();
     return names;
 }
@@ -68,13 +69,13 @@ std::unique_ptr<NlProblem> NlProblem::read(const fs::path& path) {
     std::unique_ptr<NlProblem> problem(new NlProblem(read_with_library(path)));
     if (problem->handle_->i.n_cc_ > 0)
         reject(path.string(), ": complementarity constraints are not supported");
-    problem->details.variable_names = read_names(path, ".col", problem->variable_count());
-    problem->details.constraint_names = read_names(path, ".row", problem->constraint_count());
+    problem->variable_groups = read_names(path, ".col", problem->variable_count());
+    problem->constraint_groups = read_names(path, ".row", problem->constraint_count());
     return problem;
 }
 
 NlProblem::NlProblem(Handle handle)
-    : Problem(handle->i.n_var_, handle->i.n_con_),
+    : ModelProblem(handle->i.n_var_, handle->i.n_con_),
       handle_(std::move(handle)),
       objective_weights_(Vector::Zero(handle_->i.n_obj_)) {
     ASL* const asl = handle_.get();
@@ -178,15 +179,6 @@ void NlProblem::hessian(ConstVectorRef /*x*/, double weight, ConstVectorRef y, V
     if (!is_defined(asl, [&](fint*) { sphes(entries.data(), -1, weights, multipliers); })) {
         entries.setConstant(not_a_number);
     }
-}
-
-std::string NlProblem::variable_name(Index variable) const {
-    return details.variable_names.empty() ? Problem::variable_name(variable)
-                                          : details.variable_names[variable];
-}
-
-std::string NlProblem::constraint_name(Index row) const {
-    return details.constraint_names.empty() ? Problem::constraint_name(row) : details.constraint_names[row];
 }
 
 }  // namespace proxlag

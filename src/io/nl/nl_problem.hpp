@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <memory>
 
-#include "proxlag/problem.hpp"
+#include "proxlag/model.hpp"
 
 struct ASL;
 
@@ -17,13 +17,11 @@ struct NlDetails {
     Index integer_variables = 0;
     /// The file's starting duals, as the y of f + y'c. Empty if it has none.
     Vector start_multipliers;
-    /// From the .col and .row files beside it, if there are any.
-    std::vector<std::string> variable_names, constraint_names;
 };
 
 /// A .nl file, read and evaluated by the AMPL solver library. That library has global state, so all
 /// such problems share one lock.
-class NlProblem final : public Problem {
+class NlProblem final : public ModelProblem {
 public:
     /// Throws InputError where the library would have ended the process.
     static std::unique_ptr<NlProblem> read(const std::filesystem::path& path);
@@ -36,8 +34,6 @@ public:
     void jacobian(ConstVectorRef x, VectorRef entries) override;
     std::optional<Sparsity> hessian_sparsity() override;
     void hessian(ConstVectorRef x, double weight, ConstVectorRef y, VectorRef entries) override;
-    [[nodiscard]] std::string variable_name(Index variable) const override;
-    [[nodiscard]] std::string constraint_name(Index row) const override;
 
     NlDetails details;
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "io/limits.hpp"
+#include "core/limits.hpp"
 #include "io/text_file.hpp"
 
 namespace proxlag {

@@ -7,14 +7,9 @@
 #include <vector>
 
 #include "core/text.hpp"
+#include "io/located_error.hpp"
 
 namespace proxlag {
-
-/// An InputError that already says where it happened.
-class LocatedError : public InputError {
-public:
-    using InputError::InputError;
-};
 
 /// A value in a YAML document that knows its place, so that every complaint can show it.
 class YamlNode {

@@ -7,7 +7,7 @@
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>
 
-#include "io/limits.hpp"
+#include "core/limits.hpp"
 #include "io/yaml/yaml_node.hpp"
 
 namespace proxlag {

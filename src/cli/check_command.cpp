@@ -1,0 +1,51 @@
+#include <spdlog/fmt/fmt.h>
+
+#include "alm/starting_point.hpp"
+#include "cli/loading.hpp"
+#include "core/validation.hpp"
+#include "proxlag/derivative_check.hpp"
+
+namespace proxlag::cli {
+namespace {
+
+constexpr double largest_good_error = 1e-4;
+
+}  // namespace
+
+int check_command(const std::string& path, const Overrides& overrides) {
+    const ProblemFile file = load(path, overrides);
+    Problem& problem = *file.problem;
+    check_structure(problem);
+    check_bounds(problem);
+    check_vector(problem.start, problem.variable_count(), "start", "variables");
+    fmt::print("{}: {} variables, {} constraints, {} nonsmooth terms, {} sets\n", file.name,
+               problem.variable_count(), problem.constraint_count(), problem.nonsmooth.size(),
+               problem.sets.size());
+
+    // Derivatives concern f and c alone.
+    problem.nonsmooth.clear();
+    AugmentedLagrangian lagrangian(problem);
+    lagrangian.restart();
+    StartFinder starts(lagrangian);
+    Vector x = problem.start;
+    starts.move_inside(x);
+    if (!starts.is_defined(x)) fmt::print("{} at the start\n", starts.describe_undefined(x));
+    // Starts are often special points, at which a kink or a vanishing term would mislead the check.
+    if (!starts.recover(x)) return exit_unsolved;
+
+    const DerivativeErrors errors = check_derivatives(problem, x);
+    bool good = true;
+    for (const auto& [name, error] : {std::pair("gradient", errors.gradient),
+                                      {"Jacobian", errors.jacobian},
+                                      {"Jacobian product", errors.jacobian_product},
+                                      {"Hessian", errors.hessian},
+                                      {"Hessian product", errors.hessian_product}}) {
+        if (!error) continue;
+        good = good && *error <= largest_good_error;
+        fmt::print("{:<17} {}, relative error {:.1e}\n", name,
+                   *error <= largest_good_error ? "ok" : "differs from finite differences", *error);
+    }
+    return good ? exit_solved : exit_unsolved;
+}
+
+}  // namespace proxlag::cli

@@ -1,0 +1,16 @@
+#include "cli/loading.hpp"
+#include "core/text.hpp"
+#include "io/file_access.hpp"
+#include "io/nl/nl_writer.hpp"
+
+namespace proxlag::cli {
+
+int export_command(const std::string& path, const std::string& output, const Overrides& overrides) {
+    // This also keeps swapped arguments from overwriting the model.
+    if (!output.ends_with(".nl"))
+        reject("the name of the file to write must end in .nl, unlike '", output, "'");
+    write_atomically(output, nl_text(*load(path, overrides).problem));
+    return exit_solved;
+}
+
+}  // namespace proxlag::cli

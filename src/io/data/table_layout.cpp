@@ -1,0 +1,259 @@
+#include "io/data/table_layout.hpp"
+
+#include <algorithm>
+#include <map>
+
+namespace proxlag {
+namespace {
+
+constexpr std::size_t sampled_rows = 200;
+
+bool has_number(const Record& record) { return std::ranges::any_of(record.cells, is_numeric); }
+
+bool is_digits(std::string_view text) {
+    return !text.empty() && text.find_first_not_of("0123456789") == std::string_view::npos;
+}
+
+bool is_word(std::string_view cell) {
+    return cell.size() > 1 && cell.find_first_of("0123456789") == std::string_view::npos &&
+           !is_missing(cell) && !is_numeric(cell);
+}
+
+/// The most frequent length of the rows that hold a number; the longer one in a tie.
+std::size_t usual_width(const std::vector<Record>& records) {
+    std::map<std::size_t, int> votes{{0, 0}};
+    for (const Record& record : records) votes[record.cells.size()] += has_number(record) ? 1 : 0;
+    return std::max_element(votes.rbegin(), votes.rend(),
+                            [](const auto& a, const auto& b) { return a.second < b.second; })
+        ->first;
+}
+
+}  // namespace
+
+TableLayout::TableLayout(const TextFile& file, const TableRequest& request)
+    : delimiter(request.delimiter), name_(file.name), request_(request), text_(file.text) {
+    // Excel's own way to name the delimiter.
+    if (text_.starts_with("sep=") && text_.size() > 5 && text_[5] == '\n') {
+        if (delimiter == '\0') delimiter = text_[4];
+        text_.remove_prefix(6);
+        ++first_line_;
+    }
+    for (Index k = 0; k < request.skip_rows && !text_.empty(); ++k, ++first_line_) take_line(text_);
+    if (delimiter == '\0') choose_delimiter();
+    sample_ = sample(delimiter);
+    if (std::ranges::none_of(sample_, has_number)) reject(name_, ": found no rows of numbers");
+    find_numeric_columns();
+    find_first_row();
+    choose_columns();
+}
+
+std::vector<Record> TableLayout::sample(char with_delimiter) const {
+    std::vector<Record> records;
+    RecordReader reader(text_, with_delimiter, first_line_);
+    for (Record record; records.size() < sampled_rows && reader.next(record);) records.push_back(record);
+    return records;
+}
+
+RecordReader TableLayout::body() const {
+    RecordReader reader(text_, delimiter, first_line_);
+    Record skipped;
+    for (std::size_t k = 0; k < first_row_; ++k) reader.next(skipped);
+    return reader;
+}
+
+// A tab, semicolon or bar in the rows of numbers is a delimiter. A comma may be a decimal mark, and a
+// space may be anything.
+void TableLayout::choose_delimiter() {
+    const auto rows_split = [](const std::vector<Record>& records) {
+        return std::ranges::count_if(records,
+                                     [](const Record& r) { return r.cells.size() > 1 && has_number(r); });
+    };
+    const auto rows_read = [](const std::vector<Record>& records) {
+        return std::ranges::count_if(records, has_number);
+    };
+    const auto rows_all_numbers = [](const std::vector<Record>& records) {
+        return std::ranges::count_if(
+            records, [](const Record& r) { return std::ranges::all_of(r.cells, is_numeric); });
+    };
+    const std::vector<Record> by_commas = request_.decimal == ',' ? sample(';') : sample(',');
+    for (const char candidate : {'\t', ';', '|'}) {
+        const std::vector<Record> records = sample(candidate);
+        delimiter = candidate;
+        if (2 * rows_split(records) > rows_read(by_commas)) return;
+    }
+    const std::vector<Record> by_blanks = sample(' ');
+    if (rows_all_numbers(by_blanks) > rows_all_numbers(by_commas) ||
+        rows_read(by_blanks) > 2 * rows_read(by_commas)) {
+        delimiter = rows_split(by_blanks) > 0 ? ' ' : ',';
+    } else if (request_.decimal == ',' || (request_.decimal == '\0' && commas_are_decimal(by_commas))) {
+        delimiter = ';';
+    } else {
+        delimiter = ',';
+    }
+    if (delimiter == ',' && rows_split(by_commas) == 0 && rows_read(sample(';')) > rows_read(by_commas))
+        delimiter = ';';
+}
+
+// Is "1,5" on every line one column or two?
+bool TableLayout::commas_are_decimal(const std::vector<Record>& by_commas) const {
+    const auto first =
+        std::ranges::find_if(by_commas, [](const Record& r) { return is_numeric(r.cells[0]); });
+    const Record* example = nullptr;
+    bool cannot_be_columns = false;
+    bool all_below_one = true;
+    for (auto row = first; row != by_commas.end(); ++row) {
+        const std::vector<std::string_view>& cells = row->cells;
+        if (cells.size() > 2 || (cells.size() == 2 && !cell_number(concat(cells[0], ",", cells[1]), ',')))
+            return false;
+        if (cells.size() == 2 && cells[0].data() + cells[0].size() + 1 != cells[1].data()) return false;
+        if (cells.size() == 2 && example == nullptr) example = &*row;
+        cannot_be_columns = cannot_be_columns || cells.size() == 1 || cells[0] == "-0" ||
+                            (cells[1].size() > 1 && cells[1][0] == '0');
+        all_below_one = all_below_one && cells[0] == "0";
+    }
+    const Record* above = first != by_commas.begin() ? &first[-1] : nullptr;
+    if (example == nullptr || (above != nullptr && above->cells.size() == 2)) return false;
+    const bool is_named = above != nullptr && above->cells.size() == 1 && names_a_wanted_column(*above);
+    const bool is_ragged =
+        std::any_of(first, by_commas.end(), [](const Record& r) { return r.cells.size() == 1; });
+    if (is_named || (cannot_be_columns && (!is_ragged || above != nullptr || all_below_one))) return true;
+    if (above == nullptr && !all_below_one && !is_ragged) return false;
+    fail(example->line, "'", example->cells[0], ",", example->cells[1],
+         "' may be two columns or one number; say which with delimiter: ',' or decimal: ','");
+}
+
+void TableLayout::find_numeric_columns() {
+    width = usual_width(sample_);
+    std::vector<int> balance;
+    for (const Record& record : sample_) {
+        if (!has_number(record)) continue;
+        balance.resize(std::max(balance.size(), record.cells.size()));
+        for (std::size_t j = 0; j < record.cells.size(); ++j)
+            balance[j] += is_numeric(record.cells[j]) ? 1 : is_missing(record.cells[j]) ? 0 : -1;
+    }
+    // Where values may be missing, a row may end early.
+    if (request_.missing) width = balance.size();
+    for (const int votes : balance) numeric_.push_back(votes > 0);
+}
+
+bool TableLayout::names_a_wanted_column(const Record& record) const {
+    return std::ranges::any_of(request_.columns, [&](const std::string& wanted) {
+        return !is_digits(wanted) && std::ranges::any_of(record.cells, [&](std::string_view cell) {
+            return lower_case(cell) == lower_case(wanted);
+        });
+    });
+}
+
+// A data frame saved without column names gets 0, 1, 2, ... for a header.
+bool TableLayout::is_numbered_header(const Record& record) const {
+    const std::size_t first = record.cells[0].empty() ? 1 : 0;
+    for (std::size_t j = first; j < record.cells.size(); ++j) {
+        if (record.cells[j] != std::to_string(j - first)) return false;
+    }
+    return record.cells.size() > 1;
+}
+
+void TableLayout::find_first_row() {
+    const auto is_data = [this](const Record& record) {
+        if (record.cells.size() == 1 && width > 1 && !numeric_[0]) return false;
+        bool has_words = false;
+        bool has_numbers = false;
+        for (std::size_t j = 0; j < std::min(record.cells.size(), numeric_.size()); ++j) {
+            if (!numeric_[j]) continue;
+            has_numbers = has_numbers || is_numeric(record.cells[j]);
+            has_words = has_words || is_word(record.cells[j]);
+        }
+        // A header may have a year among its names.
+        if (has_numbers) return !has_words && !names_a_wanted_column(record);
+        // A row of missing values is no title, and nor is a mistyped number.
+        const bool is_mistyped =
+            width == 1 && record.cells[0].find_first_of("0123456789") <= 1 &&
+            record.cells[0].find(' ') == std::string_view::npos &&
+            std::ranges::count_if(record.cells[0], [](char c) { return c >= '0' && c <= '9'; }) * 2 >=
+                std::ssize(record.cells[0]);
+        return (is_mistyped || std::ranges::all_of(record.cells, is_missing)) &&
+               !names_a_wanted_column(record);
+    };
+    first_row_ = std::ranges::find_if(sample_, is_data) - sample_.begin();
+    if (first_row_ == sample_.size()) reject(name_, ": found no rows of numbers");
+    const Record& first = sample_[first_row_];
+    const bool has_names_above = first_row_ > 0 && sample_[first_row_ - 1].cells.size() + 1 >= width &&
+                                 (sample_[first_row_ - 1].cells.size() > 1 || width == 1);
+    if (request_.has_header == true && !has_names_above) {
+        ++first_row_;
+    } else if (!request_.has_header && !has_names_above && first_row_ + 1 < sample_.size()) {
+        const auto is_whole = [](std::string_view cell) {
+            return is_digits(cell.substr(cell.starts_with('-') ? 1 : 0));
+        };
+        if (first.cells[0].empty() && !request_.missing && !sample_[first_row_ + 1].cells[0].empty() &&
+            (is_numbered_header(first) || !numeric_[0])) {
+            ++first_row_;
+        } else if (is_numbered_header(first) &&
+                   !std::ranges::all_of(sample_[first_row_ + 1].cells, is_whole)) {
+            fail(first.line,
+                 "the row 0, 1, ... may be a header or data; say which with header: true or header: false");
+        }
+    }
+    if (request_.has_header == false) return;
+    // Titles and units may stand around the header.
+    for (std::size_t k = 0; k < first_row_; ++k) {
+        if (sample_[k].cells.size() + 1 >= width && (sample_[k].cells.size() > 1 || width == 1))
+            header_ = sample_[k].cells;
+        if (!names_a_wanted_column(sample_[k])) continue;
+        header_ = sample_[k].cells;
+        if (header_.size() + 1 >= width) break;
+    }
+    // R leaves out the header's cell above the row names.
+    if (header_.size() + 1 == width && !numeric_[0]) header_.insert(header_.begin(), "");
+    if (!request_.columns.empty()) width = std::max(width, header_.size());
+}
+
+std::size_t TableLayout::find_column(const std::string& wanted) const {
+    const auto same = [&](std::string_view name) { return name == wanted; };
+    const auto alike = [&](std::string_view name) { return lower_case(name) == lower_case(wanted); };
+    const bool is_exact = std::ranges::any_of(header_, same);
+    const auto matches = [&](std::string_view name) { return is_exact ? same(name) : alike(name); };
+    if (std::ranges::count_if(header_, matches) > 1)
+        reject(name_, ": two columns are named '", wanted, "'; choose by position, from 0");
+    if (const auto found = std::ranges::find_if(header_, matches); found != header_.end())
+        return found - header_.begin();
+    if (is_digits(wanted)) {
+        if (wanted.size() > 9 || std::stoul(wanted) >= width)
+            reject(name_, ": there is no column ", wanted, "; the ", width, " columns count from 0");
+        return std::stoul(wanted);
+    }
+    if (header_.empty())
+        reject(name_, ": there is no header to find the column '", wanted,
+               "' in; choose by position, from 0");
+    const std::vector<std::string> names(
+        header_.begin(), header_.begin() + std::min<std::ptrdiff_t>(std::ssize(header_), 1000));
+    const std::string hint = suggestion(wanted, names);
+    reject(name_, ": there is no column '", wanted, "'",
+           hint.empty() ? "; the columns are " + join(names).substr(0, 300) : hint);
+}
+
+void TableLayout::choose_columns() {
+    for (const std::string& wanted : request_.columns) columns.push_back(find_column(wanted));
+    if (!columns.empty()) return;
+    const auto is_unused = [this](std::size_t j) {
+        return std::all_of(sample_.begin() + static_cast<std::ptrdiff_t>(first_row_), sample_.end(),
+                           [j](const Record& r) { return j >= r.cells.size() || r.cells[j].empty(); });
+    };
+    std::size_t first = 0;
+    while (first + 1 < width && is_unused(first) && !request_.missing) ++first;
+    const bool is_unnamed =
+        first < header_.size() && (header_[first].empty() || header_[first] == "Unnamed: 0");
+    const bool is_text = std::none_of(
+        sample_.begin() + static_cast<std::ptrdiff_t>(first_row_), sample_.end(), [first](const Record& r) {
+            return first >= r.cells.size() || is_numeric(r.cells[first]) || is_missing(r.cells[first]);
+        });
+    if (first + 1 < width && (is_text || is_unnamed)) ++first;
+    for (std::size_t j = first; j < width; ++j) columns.push_back(j);
+}
+
+std::string TableLayout::column_label(std::size_t column) const {
+    return column < header_.size() && !header_[column].empty() ? concat("column '", header_[column], "'")
+                                                               : concat("column ", column);
+}
+
+}  // namespace proxlag

@@ -1,0 +1,276 @@
+#include "io/formula/interpreter.hpp"
+
+#include <numbers>
+
+#include "core/limits.hpp"
+#include "core/numeric.hpp"
+#include "core/text.hpp"
+#include "io/located_error.hpp"
+#include "model/array.hpp"
+
+namespace proxlag::formula {
+namespace {
+
+using Kind = Syntax::Kind;
+using model::whole_number;
+
+Expression apply_infix(const std::string& symbol, const Expression& a, const Expression& b) {
+    if (symbol == "//" || symbol == "%") {
+        const char* role = "an operand of // or %";
+        const Expression quotient =
+            model::entrywise(model::Op::floor, model::frozen(a, role) / model::frozen(b, role));
+        return symbol == "%" ? a - quotient * b : quotient;
+    }
+    switch (symbol[0]) {
+        case '+': return a + b;
+        case '-': return a - b;
+        case '*': return a * b;
+        case '/': return a / b;
+        case '@': return matmul(a, b);
+        default: return pow(a, b);
+    }
+}
+
+bool compare(const std::string& symbol, double a, double b) {
+    if (symbol == "==" || symbol == "!=") return (a == b) == (symbol == "==");
+    if (symbol[0] == '>') std::swap(a, b);
+    return symbol.size() == 2 ? a <= b : a < b;
+}
+
+}  // namespace
+
+template <class Action>
+auto Interpreter::at(const Syntax& syntax, Action&& action) {
+    try {
+        return action();
+    } catch (const FormulaError&) {
+        throw;
+    } catch (const LocatedError&) {
+        throw;
+    } catch (const InputError& error) {
+        std::vector<std::string> values;
+        for (const auto& [name, value] : bindings_) {
+            if (value.shape().rank == 0 && !model::has_variables(value))
+                values.push_back(concat(name, " = ", model::entry(value, 0).value));
+        }
+        throw FormulaError(syntax.position,
+                           concat(error.what(), values.empty() ? "" : " (at " + join(values) + ")"));
+    }
+}
+
+Expression Interpreter::value(const Syntax& syntax) {
+    return at(syntax, [&] { return compute(syntax); });
+}
+
+Expression Interpreter::compute(const Syntax& syntax) {
+    switch (syntax.kind) {
+        case Kind::number: return syntax.number;
+        case Kind::name: return look_up(syntax.text);
+        case Kind::arithmetic: return arithmetic(syntax);
+        case Kind::negation: return -value(syntax.children[0]);
+        case Kind::conditional: return value(syntax.children[holds(syntax.children[1]) ? 0 : 2]);
+        case Kind::call: return call(syntax);
+        case Kind::index: return index(syntax);
+        case Kind::transpose: return transpose(value(syntax.children[0]));
+        case Kind::list:
+        case Kind::generator: return stack(items(syntax));
+        default: reject("expected a value, not a condition");
+    }
+}
+
+Expression Interpreter::look_up(const std::string& name) {
+    for (auto binding = bindings_.rbegin(); binding != bindings_.rend(); ++binding) {
+        if (binding->name == name) return binding->value;
+    }
+    if (const Expression* defined = scope_.find(name)) return *defined;
+    if (name == "pi") return std::numbers::pi;
+    if (name == "inf") return infinity;
+    if (functions().contains(name)) reject("'", name, "' is a function; write ", name, "(...)");
+    std::vector<std::string> names = scope_.names();
+    for (const Binding& binding : bindings_) names.emplace_back(binding.name);
+    reject("unknown name '", name, "'", suggestion(name, names));
+}
+
+Expression Interpreter::arithmetic(const Syntax& syntax) {
+    Expression result = value(syntax.children[0]);
+    for (std::size_t k = 1; k < syntax.children.size(); k += 2) {
+        const Syntax& infix = syntax.children[k];
+        const Expression operand = value(syntax.children[k + 1]);
+        result = at(infix, [&] { return apply_infix(infix.text, result, operand); });
+        if (result.shape().rank == 0 && std::isnan(model::entry(result, 0).value)) {
+            at(infix, [] { reject("this value is undefined (NaN)"); });
+        }
+    }
+    return result;
+}
+
+Expression Interpreter::index(const Syntax& syntax) {
+    const std::vector<Syntax>& parts = syntax.children;
+    const Expression array = value(parts[0]);
+    if (parts.size() == 2) return array[subscript(parts[1])];
+    if (parts.size() != 3) reject("expected one or two indices");
+    return array(subscript(parts[1]), subscript(parts[2]));
+}
+
+Subscript Interpreter::subscript(const Syntax& syntax) {
+    if (syntax.kind == Kind::slice) {
+        const auto part = [&](std::size_t k) -> std::optional<Index> {
+            if (syntax.children[k].kind == Kind::nothing) return std::nullopt;
+            return whole_number(value(syntax.children[k]), "a slice's limit");
+        };
+        return Slice{part(0), part(1), part(2).value_or(1)};
+    }
+    const Expression positions = value(syntax);
+    if (positions.shape().rank != 1) return whole_number(positions, "an index");
+    std::vector<Index> list(positions.size());
+    for (Index k = 0; k < positions.size(); ++k) list[k] = whole_number(positions[k], "an index");
+    return list;
+}
+
+std::vector<Expression> Interpreter::items(const Syntax& syntax) {
+    std::vector<Expression> values;
+    const auto collect = [&](const Syntax& item) { values.push_back(value(item)); };
+    if (syntax.kind == Kind::list) {
+        std::ranges::for_each(syntax.children, collect);
+    } else {
+        for_each(syntax, collect);
+    }
+    return values;
+}
+
+Arguments Interpreter::arguments(const Syntax& call, const Function& function) {
+    const std::vector<Syntax>& given = call.children;
+    Arguments values(function.parameters.size());
+    if (function.takes_items) {
+        for (const Syntax& argument : given) {
+            if (argument.kind == Kind::keyword) reject(call.text, " takes no named arguments");
+            for (Expression& item : given.size() == 1 ? items(argument) : std::vector{value(argument)})
+                values.emplace_back(std::move(item));
+        }
+        return values;
+    }
+    const auto usage = [&] { return concat(call.text, "(", join(function.parameters), ")"); };
+    for (std::size_t k = 0; k < given.size(); ++k) {
+        const bool is_named = given[k].kind == Kind::keyword;
+        const std::size_t place =
+            is_named ? std::ranges::find(function.parameters, given[k].text) - function.parameters.begin()
+                     : k;
+        if (place >= values.size() || values[place])
+            reject("the arguments do not fit ", usage(),
+                   is_named ? suggestion(given[k].text, function.parameters) : "");
+        values[place] = value(is_named ? given[k].children[0] : given[k]);
+    }
+    for (std::size_t k = 0; k < function.required; ++k) {
+        if (!values[k]) reject("'", function.parameters[k], "' is missing from ", usage());
+    }
+    return values;
+}
+
+Expression Interpreter::call(const Syntax& syntax) {
+    // As in Python, the sum over a generator adds its items, which may be arrays.
+    if (syntax.text == "sum" && syntax.children.size() == 1 && syntax.children[0].kind == Kind::generator) {
+        Expression total = 0;
+        for_each(syntax.children[0], [&](const Syntax& item) { total += value(item); });
+        return total;
+    }
+    const auto found = functions().find(syntax.text);
+    if (found != functions().end()) return found->second.apply(arguments(syntax, found->second));
+    if (scope_.find(syntax.text) != nullptr)
+        reject("'", syntax.text, "' is not a function; index it with [ ], or multiply with *");
+    std::vector<std::string> names;
+    for (const auto& [name, function] : functions()) names.push_back(name);
+    reject("unknown function '", syntax.text, "'", suggestion(syntax.text, names));
+}
+
+bool Interpreter::holds(const Syntax& syntax) {
+    const std::vector<Syntax>& parts = syntax.children;
+    const auto number = [this](const Syntax& operand) {
+        return at(operand, [&] {
+            const Expression known = model::frozen(value(operand), "a condition");
+            if (known.shape().rank != 0)
+                reject("a condition compares single numbers, not ", model::describe(known.shape()));
+            return model::entry(known, 0).value;
+        });
+    };
+    if (syntax.kind == Kind::logical_not) return !holds(parts[0]);
+    if (syntax.kind == Kind::logic) {
+        const bool decisive = parts[1].text == "or";
+        for (std::size_t k = 0; k < parts.size(); k += 2) {
+            if (holds(parts[k]) == decisive) return decisive;
+        }
+        return !decisive;
+    }
+    if (syntax.kind != Kind::comparison) return number(syntax) != 0;
+    for (std::size_t k = 1; k < parts.size(); k += 2) {
+        if (!compare(parts[k].text, number(parts[k - 1]), number(parts[k + 1]))) return false;
+    }
+    return true;
+}
+
+Constraint Interpreter::constraint(const Syntax& syntax) {
+    return at(syntax, [&] {
+        if (syntax.kind == Kind::logic) reject("for 'or' use either_or; for 'and', a list of constraints");
+        if (syntax.kind != Kind::comparison) reject("a constraint needs ==, <= or >=");
+        const std::vector<Syntax>& parts = syntax.children;
+        const std::string& symbol = parts[1].text;
+        if (symbol.size() == 1 || symbol == "!=") reject("a constraint uses ==, <= or >=, not ", symbol);
+        if (parts.size() > 5 || (parts.size() == 5 && (symbol == "==" || parts[3].text != symbol))) {
+            reject("a chain of comparisons must be a <= b <= c or a >= b >= c");
+        }
+        const Expression first = value(parts[0]);
+        const Expression second = value(parts[2]);
+        if (parts.size() == 3)
+            return symbol == "==" ? first == second : symbol == "<=" ? first <= second : first >= second;
+        const Expression third = value(parts[4]);
+        return symbol == "<=" ? between(first, second, third) : between(third, second, first);
+    });
+}
+
+void Interpreter::for_each(const Syntax& syntax, const std::function<void(const Syntax&)>& visit) {
+    if (syntax.kind == Kind::generator) return run_clauses(syntax, 1, visit);
+    at(syntax, [&] { visit(syntax); });
+}
+
+void Interpreter::bind(const Syntax& loop, const Expression& item) {
+    const Index names = count(loop.children) - 1;
+    if (names > 1 && item.shape() != Shape(names))
+        reject("cannot unpack ", model::describe(item.shape()), " into ", names, " names");
+    for (Index k = 0; k < names; ++k)
+        bindings_.push_back({loop.children[k].text, names > 1 ? item[k] : item});
+}
+
+void Interpreter::run_clauses(const Syntax& generator, std::size_t clause,
+                              const std::function<void(const Syntax&)>& visit) {
+    if (clause == generator.children.size())
+        return at(generator.children[0], [&] { visit(generator.children[0]); });
+    const Syntax& syntax = generator.children[clause];
+    const Syntax& source = syntax.children.back();
+    if (syntax.kind == Kind::filter) {
+        if (holds(source)) run_clauses(generator, clause + 1, visit);
+        return;
+    }
+    at(source, [&] {
+        std::optional<Range> range;
+        if (source.kind == Kind::call && source.text == "range")
+            range.emplace(arguments(source, functions().at("range")));
+        const Expression array = range ? Expression() : value(source);
+        if (!range && array.shape().rank == 0) reject("cannot loop over a scalar; is range(...) missing?");
+        const Index length = range ? range->length : array.shape().rows;
+        const double outer_passes = expected_passes_;
+        expected_passes_ *= static_cast<double>(length);
+        passes_ += length;
+        // Inner loops may shorten as the outer ones go on, so the forecast gets some slack.
+        if (passes_ > limits::loop_passes || expected_passes_ > 4.0 * limits::loop_passes) {
+            reject("these loops exceed the limit of ", limits::loop_passes, " passes");
+        }
+        const std::size_t outer_bindings = bindings_.size();
+        for (Index k = 0; k < length; ++k) {
+            bind(syntax, range ? Expression(static_cast<double>(range->start + k * range->step)) : array[k]);
+            run_clauses(generator, clause + 1, visit);
+            bindings_.resize(outer_bindings);
+        }
+        expected_passes_ = outer_passes;
+    });
+}
+
+}  // namespace proxlag::formula

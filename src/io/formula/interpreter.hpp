@@ -1,0 +1,61 @@
+#pragma once
+
+#include <functional>
+
+#include "io/formula/functions.hpp"
+#include "io/formula/syntax.hpp"
+#include "proxlag/model.hpp"
+
+namespace proxlag::formula {
+
+/// The names that a model defines.
+class Scope {
+public:
+    virtual ~Scope() = default;
+    /// Null if there is no such name.
+    virtual const Expression* find(const std::string& name) = 0;
+    [[nodiscard]] virtual std::vector<std::string> names() const = 0;
+};
+
+/// Turns formulas into expressions and constraints. Throws FormulaError.
+class Interpreter {
+public:
+    explicit Interpreter(Scope& scope) : scope_(scope) {}
+
+    Expression value(const Syntax& syntax);
+    /// From a comparison, or a chain of two.
+    Constraint constraint(const Syntax& syntax);
+    /// Calls `visit` with the element of a generator for each pass of its loops, or once with anything else.
+    void for_each(const Syntax& syntax, const std::function<void(const Syntax&)>& visit);
+
+private:
+    struct Binding {
+        std::string_view name;
+        Expression value;
+    };
+
+    /// Runs `action`, and gives the place and the loop variables to any error of it that has no place.
+    template <class Action>
+    auto at(const Syntax& syntax, Action&& action);
+
+    Expression compute(const Syntax& syntax);
+    Expression look_up(const std::string& name);
+    Expression arithmetic(const Syntax& syntax);
+    Expression index(const Syntax& syntax);
+    Subscript subscript(const Syntax& syntax);
+    Expression call(const Syntax& syntax);
+    Arguments arguments(const Syntax& call, const Function& function);
+    std::vector<Expression> items(const Syntax& syntax);
+    bool holds(const Syntax& syntax);
+    void run_clauses(const Syntax& generator, std::size_t clause,
+                     const std::function<void(const Syntax&)>& visit);
+    void bind(const Syntax& loop, const Expression& item);
+
+    Scope& scope_;
+    std::vector<Binding> bindings_;
+    /// The product of the lengths of the loops now running, to refuse a hopeless nest before it starts.
+    double expected_passes_ = 1;
+    Index passes_ = 0;
+};
+
+}  // namespace proxlag::formula
