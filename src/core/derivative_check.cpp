@@ -15,6 +15,7 @@ template <class Function>
 double slope_error(Evaluator& evaluator, ConstVectorRef x, ConstVectorRef direction, ConstVectorRef claimed,
                    Function&& function) {
     if (!all_finite(claimed)) return not_a_number;
+    const double least_size = std::max(1e-3 * max_norm(claimed), 1e-6);
     Vector errors = Vector::Constant(claimed.size(), not_a_number);
     for (const double step : {1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-9}) {
         evaluator.move_to(x + step * direction);
@@ -26,7 +27,7 @@ double slope_error(Evaluator& evaluator, ConstVectorRef x, ConstVectorRef direct
             const double noise =
                 step >= 1e-5 ? 4 * epsilon * (std::abs(ahead[k]) + std::abs(behind[k])) / step : 0;
             const double size =
-                std::max({std::abs(slope), std::abs(claimed[k]), 1e-3 * max_norm(claimed), 1e-6});
+                std::max({std::abs(slope), std::abs(claimed[k]), least_size});
             if (std::isfinite(slope))
                 errors[k] = std::fmin(errors[k], std::max(0.0, std::abs(slope - claimed[k]) - noise) / size);
         }

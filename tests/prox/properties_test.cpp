@@ -4,13 +4,15 @@
 namespace proxlag::test {
 namespace {
 
+Vector unchanged(const Vector& u) { return u; }
+
 struct Case {
     std::string name;
     std::shared_ptr<Regularizer> term;
     Index size;
     bool is_convex;
     /// Maps any point into the domain and reaches all of it, without the prox.
-    std::function<Vector(const Vector&)> into_domain = [](const Vector& u) { return u; };
+    std::function<Vector(const Vector&)> into_domain = unchanged;
 };
 
 /// A set as a term, with a test of membership that does not use its projection.
@@ -37,9 +39,9 @@ private:
 };
 
 Case set_case(std::string name, std::shared_ptr<Set> set, Index size, bool is_convex,
-              std::function<bool(ConstVectorRef)> contains) {
-    return {std::move(name), std::make_shared<Indicator>(std::move(set), std::move(contains)), size,
-            is_convex};
+              std::function<bool(ConstVectorRef)> contains,
+              std::function<Vector(const Vector&)> into_set = unchanged) {
+    return {std::move(name), std::make_shared<Indicator>(std::move(set), std::move(contains)), size, is_convex, std::move(into_set)};
 }
 
 Vector outer(const Vector& a, const Vector& b) { return (a * b.transpose()).reshaped(); }
@@ -64,7 +66,7 @@ std::vector<Case> cases() {
         {"group l2 by pairs", terms::group_l2(0.8, 2), 4, true},
         {"simplex", terms::simplex(1.5), 3, true,
          [](const Vector& u) { return (1.5 * u.cwiseAbs() / u.lpNorm<1>()).eval(); }},
-        {"ball", terms::ball(0.9), 2, true},
+        {"ball", terms::ball(0.9), 2, true, [](const Vector& u) { return (u / std::max(1.0, u.norm() / 0.9)).eval(); }},
         {"sphere", terms::sphere(1.2), 2, false,
          [](const Vector& u) { return (1.2 * u.normalized()).eval(); }},
         {"spheres by columns", terms::sphere(1, 2), 4, false,
@@ -77,7 +79,7 @@ std::vector<Case> cases() {
                  [](ConstVectorRef x) { return x.minCoeff() >= 0 && x.maxCoeff() <= 1; }),
         set_case("equality", sets::range(0, 0), 1, true, [](ConstVectorRef x) { return x[0] == 0; }),
         set_case("cone", sets::second_order_cone(), 3, true,
-                 [](ConstVectorRef x) { return x.tail(2).norm() <= x[0] * (1 + 1e-14); }),
+                 [](ConstVectorRef x) { return x.tail(2).norm() <= x[0] * (1 + 1e-14); }, [](const Vector& u) { return vector_of({std::max(u[0], u.tail(2).norm()), u[1], u[2]}); }),
         set_case("complementarity", sets::complementarity(), 2, false,
                  [](ConstVectorRef x) { return x.minCoeff() == 0; }),
         set_case("either-or", sets::either_or(), 2, false,
@@ -109,9 +111,9 @@ double brute_force_minimum(const Case& tested, const std::function<double(const 
             u[j] = 3.0 * (rest % (2 * half + 1) - half) / half;
         consider(u);
     }
-    for (int k = 0; k < 500; ++k) {
+    for (int k = 0; k < 300 * tested.size; ++k) {
         u = best;
-        u[random.integer(0, static_cast<int>(tested.size) - 1)] += random.uniform(-1, 1) * std::pow(0.985, k);
+        u[random.integer(0, static_cast<int>(tested.size) - 1)] += random.uniform(-1, 1) * std::pow(1e-3, k / (300.0 * static_cast<double>(tested.size)));
         consider(u);
     }
     return least;

@@ -31,6 +31,15 @@ void replace_all(std::string& text, std::string_view from, std::string_view to) 
         text.replace(at, from.size(), to);
 }
 
+/// Full-width digits and signs, U+FF01 to U+FF3F, are ASCII at an offset.
+std::string narrowed(std::string_view cell) {
+    std::string text(cell);
+    for (std::size_t at = text.find("\xEF\xBC"); at != std::string::npos && at + 2 < text.size(); at = text.find("\xEF\xBC", at + 1)) {
+        text.replace(at, 3, 1, static_cast<char>(static_cast<unsigned char>(text[at + 2]) - 0x60));
+    }
+    return text;
+}
+
 /// Removes the marks between groups of three digits. False if the whole part is not so grouped.
 bool ungroup(std::string& text, char decimal) {
     const std::size_t first = text.find_first_not_of("+-");
@@ -79,12 +88,14 @@ bool RecordReader::next(Record& record) {
             take_line(rest_);
             continue;
         }
+        // How a missing value is written in a file of one column.
+        const bool is_quoted_blank = rest_.starts_with("\"\"\n");
         for (char ending = delimiter_; ending != '\n' && !rest_.empty();
              rest_.remove_prefix(rest_.empty() ? 0 : 1)) {
             record.cells.push_back(take_cell());
             ending = rest_.empty() ? '\n' : rest_[0];
         }
-        while (!record.cells.empty() && record.cells.back().empty()) record.cells.pop_back();
+        while (!record.cells.empty() && record.cells.back().empty() && !is_quoted_blank) record.cells.pop_back();
     }
     return !record.cells.empty();
 }
@@ -94,9 +105,9 @@ std::optional<double> cell_number(std::string_view cell, char decimal) {
         if (const std::optional<double> plain = parse_number(cell)) return plain;
     }
     constexpr std::size_t longest_number = 400;
-    if (cell.size() > longest_number || cell.find_first_of("0123456789") == std::string_view::npos)
-        return std::nullopt;
-    std::string text(cell);
+    if (cell.size() > longest_number) return std::nullopt;
+    std::string text = narrowed(cell);
+    if (text.find_first_of("0123456789") == std::string::npos) return std::nullopt;
     for (const std::string_view blank : wide_blanks) replace_all(text, blank, " ");
     replace_all(text, "−", "-");
     replace_all(text, "’", "'");

@@ -11,7 +11,7 @@ namespace proxlag {
 
 /// What is left unset is found from the file.
 struct TableRequest {
-    /// Names from the header, or positions from 0. If empty, all but a first column of labels.
+    /// Names from the header, or positions from 0. If empty, all but those of text and an unnamed first one.
     std::vector<std::string> columns;
     std::optional<bool> has_header;
     char delimiter = '\0';

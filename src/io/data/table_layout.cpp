@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <span>
 
 namespace proxlag {
 namespace {
@@ -17,6 +18,15 @@ bool is_digits(std::string_view text) {
 bool is_word(std::string_view cell) {
     return cell.size() > 1 && cell.find_first_of("0123456789") == std::string_view::npos &&
            !is_missing(cell) && !is_numeric(cell);
+}
+
+/// A spreadsheet's error, or a number with something stuck to it.
+bool is_spoilt_number(std::string_view cell) {
+    const auto digits = std::ranges::count_if(cell, [](char c) { return c >= '0' && c <= '9'; });
+    const std::size_t mark = cell.find_first_of(".,", 1);
+    const bool has_decimals = mark < cell.size() - 1 && is_digits(cell.substr(mark - 1, 1)) && is_digits(cell.substr(mark + 1, 1));
+    return (cell.starts_with('#') && (cell.ends_with('!') || cell.ends_with('?'))) ||
+           (has_decimals && 4 * digits >= std::ssize(cell) - 1) || (is_digits(cell.substr(0, 1)) && digits + 2 >= std::ssize(cell) && !cell.empty() && cell.find_first_of("-/:") == std::string_view::npos);
 }
 
 /// The most frequent length of the rows that hold a number; the longer one in a tie.
@@ -165,14 +175,9 @@ void TableLayout::find_first_row() {
         }
         // A header may have a year among its names.
         if (has_numbers) return !has_words && !names_a_wanted_column(record);
-        // A row of missing values is no title, and nor is a mistyped number.
-        const bool is_mistyped =
-            width == 1 && record.cells[0].find_first_of("0123456789") <= 1 &&
-            record.cells[0].find(' ') == std::string_view::npos &&
-            std::ranges::count_if(record.cells[0], [](char c) { return c >= '0' && c <= '9'; }) * 2 >=
-                std::ssize(record.cells[0]);
-        return (is_mistyped || std::ranges::all_of(record.cells, is_missing)) &&
-               !names_a_wanted_column(record);
+        // A row of missing or mistyped values is no title.
+        const bool is_spoilt = std::ranges::all_of(record.cells, is_missing) || (record.cells.size() >= width && is_spoilt_number(record.cells.back()));
+        return is_spoilt && !names_a_wanted_column(record);
     };
     first_row_ = std::ranges::find_if(sample_, is_data) - sample_.begin();
     if (first_row_ == sample_.size()) reject(name_, ": found no rows of numbers");
@@ -243,12 +248,14 @@ void TableLayout::choose_columns() {
     while (first + 1 < width && is_unused(first) && !request_.missing) ++first;
     const bool is_unnamed =
         first < header_.size() && (header_[first].empty() || header_[first] == "Unnamed: 0");
-    const bool is_text = std::none_of(
-        sample_.begin() + static_cast<std::ptrdiff_t>(first_row_), sample_.end(), [first](const Record& r) {
-            return first >= r.cells.size() || is_numeric(r.cells[first]) || is_missing(r.cells[first]);
-        });
-    if (first + 1 < width && (is_text || is_unnamed)) ++first;
-    for (std::size_t j = first; j < width; ++j) columns.push_back(j);
+    if (first + 1 < width && is_unnamed) ++first;
+    for (std::size_t j = first; j < width; ++j) {
+        const auto is_text = [j](const Record& r) { return j < r.cells.size() && !is_missing(r.cells[j]); };
+        const auto is_value = [j](const Record& r) { return j < r.cells.size() && (is_numeric(r.cells[j]) || (j > 0 && is_spoilt_number(r.cells[j]))); };
+        const auto rows = std::span(sample_).subspan(first_row_);
+        if (std::ranges::any_of(rows, is_value) || std::ranges::none_of(rows, is_text)) columns.push_back(j);
+    }
+    if (columns.empty()) reject(name_, ": found no column of numbers");
 }
 
 std::string TableLayout::column_label(std::size_t column) const {
