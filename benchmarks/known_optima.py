@@ -14,9 +14,21 @@ import numpy as np
 from harness import MODELS, print_table, solve
 
 # On which liblinear and L-BFGS-B agree.
-LOGISTIC = {("heart_scale", 0.01): 0.418295245, ("heart_scale", 0.001): 0.360257273, ("mushrooms", 0.01): 0.226169977, ("mushrooms", 0.001): 0.050536664}
+LOGISTIC = {
+    ("heart_scale", 0.01): 0.418295245,
+    ("heart_scale", 0.001): 0.360257273,
+    ("mushrooms", 0.01): 0.226169977,
+    ("mushrooms", 0.001): 0.050536664,
+}
 # By enumeration, for a return and a number of assets of port1.
-SPARSE_PORTFOLIOS = {(0.004, 3): 7.651437e-4, (0.004, 4): 7.011385e-4, (0.004, 5): 6.875386e-4, (0.006, 3): 9.818657e-4, (0.006, 4): 8.991770e-4, (0.006, 5): 8.730066e-4}
+SPARSE_PORTFOLIOS = {
+    (0.004, 3): 7.651437e-4,
+    (0.004, 4): 7.011385e-4,
+    (0.004, 5): 6.875386e-4,
+    (0.006, 3): 9.818657e-4,
+    (0.006, 4): 8.991770e-4,
+    (0.006, 5): 8.730066e-4,
+}
 
 
 def write_market(source: Path, folder: Path) -> Path:
@@ -45,7 +57,10 @@ def frontiers(data: Path, folder: Path) -> Iterator[list[object]]:
         frontier = np.loadtxt(data / f"portef{number}.txt")
         points = frontier[np.linspace(0, len(frontier) - 1, 10).astype(int)]
         results = [solve(model, {"parameters.target": target}) for target, _ in points]
-        errors = [abs(result["objective"] / variance - 1) for result, (_, variance) in zip(results, points, strict=True)]
+        errors = [
+            abs(result["objective"] / variance - 1)
+            for result, (_, variance) in zip(results, points, strict=True)
+        ]
         yield [f"port{number}", sum(result["status"] == "solved" for result in results), max(errors)]
 
 

@@ -1,40 +1,49 @@
 #include "inner_solvers/factory.hpp"
 
+#include "inner_solvers/adapg.hpp"
+#include "inner_solvers/directions/anderson.hpp"
 #include "inner_solvers/directions/lbfgs.hpp"
 #include "inner_solvers/directions/newton.hpp"
-#include "inner_solvers/panoc_plus.hpp"
+#include "inner_solvers/directions/newton_cg.hpp"
+#include "inner_solvers/panoc.hpp"
 #include "inner_solvers/proximal_gradient.hpp"
 
 namespace proxlag {
 namespace {
 
+/// With it PANOC+ is the adaptive proximal gradient method, the paper's Algorithm 3.
+class NoDirection final : public Direction {
+public:
+    void start(Subproblem&, Index, const InnerRequest&) override {}
+    bool propose(Subproblem&, const ProxStep&, double, VectorRef) override { return false; }
+};
+
 std::shared_ptr<Direction> make_direction(const Options::Inner& options) {
-    if (options.direction == DirectionKind::newton) return std::make_shared<NewtonDirection>();
-    return std::make_shared<LbfgsDirection>(options.memory);
+    switch (options.direction) {
+        case DirectionKind::newton: return std::make_shared<NewtonDirection>();
+        case DirectionKind::newton_cg: return std::make_shared<NewtonCgDirection>();
+        case DirectionKind::anderson: return std::make_shared<AndersonDirection>(options.memory);
+        case DirectionKind::none: return std::make_shared<NoDirection>();
+        default: return std::make_shared<LbfgsDirection>(options.memory);
+    }
 }
 
 }  // namespace
 
-bool takes_direction(InnerMethod method) { return method == InnerMethod::panoc_plus; }
-
-Curvature wanted_curvature(const Options::Inner& options) {
-    const bool newton =
-        options.direction == DirectionKind::automatic || options.direction == DirectionKind::newton;
-    return takes_direction(options.method) && newton ? Curvature::matrices : Curvature::none;
+bool takes_direction(InnerMethod method) {
+    return method == InnerMethod::panoc_plus || method == InnerMethod::panoc;
 }
 
-Options::Inner choose_direction(Options::Inner options, Curvature available) {
-    if (options.direction == DirectionKind::automatic) {
-        options.direction = available == Curvature::matrices ? DirectionKind::newton : DirectionKind::lbfgs;
-    }
-    return options;
+bool could_use_newton(const Options::Inner& options) {
+    return takes_direction(options.method) &&
+           (options.direction == DirectionKind::automatic || options.direction == DirectionKind::newton);
 }
 
 // A large penalty costs Newton's method little, but it ruins the conditioning of a first-order one.
 InnerTraits traits_of(const Options::Inner& options) {
-    if (!takes_direction(options.method)) return {20000, 10};
+    if (!takes_direction(options.method) || options.direction == DirectionKind::none) return {20000, 10};
     if (options.direction == DirectionKind::newton) return {100, 100};
-    return {5000, 10};
+    return {options.direction == DirectionKind::newton_cg ? 500 : 5000, 10};
 }
 
 std::unique_ptr<InnerSolver> make_inner_solver(const Options::Inner& options,
@@ -43,7 +52,10 @@ std::unique_ptr<InnerSolver> make_inner_solver(const Options::Inner& options,
     all.inner = options;
     all.validate();
     if (options.method == InnerMethod::pg) return std::make_unique<ProximalGradient>(options);
-    return std::make_unique<PanocPlus>(options, direction ? std::move(direction) : make_direction(options));
+    if (options.method == InnerMethod::adapg) return std::make_unique<Adapg>(options);
+    if (!direction) direction = make_direction(options);
+    if (options.method == InnerMethod::panoc) return std::make_unique<Panoc>(options, std::move(direction));
+    return std::make_unique<PanocPlus>(options, std::move(direction));
 }
 
 }  // namespace proxlag

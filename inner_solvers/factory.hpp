@@ -8,14 +8,8 @@ namespace proxlag {
 
 bool takes_direction(InnerMethod method);
 
-/// What a subproblem can tell about its curvature, from least to most.
-enum class Curvature { none, products, matrices };
-
-/// The most that these options could make use of.
-Curvature wanted_curvature(const Options::Inner& options);
-
-/// Replaces DirectionKind::automatic by the best direction that `available` allows.
-Options::Inner choose_direction(Options::Inner options, Curvature available);
+/// Whether it is worth finding out if the problem allows Newton directions.
+bool could_use_newton(const Options::Inner& options);
 
 /// Settings for the outer loop that suit a method.
 struct InnerTraits {

@@ -1,7 +1,6 @@
 #include "inner_solvers/panoc_plus.hpp"
 
 #include "core/numeric.hpp"
-#include "inner_solvers/prox_step.hpp"
 
 namespace proxlag {
 namespace {
@@ -11,26 +10,24 @@ constexpr double direction_bound = 1e30;
 /// A shorter share of the direction is not worth its evaluations.
 constexpr double smallest_fraction = 1e-6;
 
-/// Step 2.5's halving, repeated at once as often as the curvature seen at x_bar calls for.
-double shorter_step(const ProxStep& point) {
-    const double curvature = 2 * (point.bar_value - point.value - point.slope) / point.squared_length;
-    double step = point.step / 2;
-    for (int more = 0; more < 9 && !(step * curvature <= PanocPlus::alpha); ++more) step /= 2;
-    return step;
-}
-
 }  // namespace
 
 PanocPlus::PanocPlus(const Options::Inner& options, std::shared_ptr<Direction> direction)
-    : direction_(std::move(direction)), merit_(options) {}
+    : direction_(std::move(direction)),
+      alpha_(options.alpha > 0 ? options.alpha : 0.95),
+      beta_(options.beta),
+      first_step_(options.first_step),
+      merit_(options),
+      prox_(options.prox) {}
 
 InnerResult PanocPlus::solve(Subproblem& subproblem, VectorRef x, const InnerRequest& request) {
     InnerResult result;
     if (!start(subproblem, x, request)) return result;
-    StallDetector progress(direction_->uses_bar_gradient() ? 5 : 50);
+    StallDetector progress(direction_->patience());
     while (true) {
         x = current_.x_bar;
         result.residual = residual(subproblem, request.tolerance);
+        prox_.follow(result.residual);
         const double value = current_.bar_value + current_.bar_nonsmooth;
         if (!subproblem.proceed(
                 {result.iterations, x, value, merit_.reference(), result.residual, current_.step})) {
@@ -57,17 +54,22 @@ bool PanocPlus::start(Subproblem& subproblem, ConstVectorRef x, const InnerReque
     bar_gradient_.resize(x.size());
     direction_->start(subproblem, x.size(), request);
     const bool keeps_step = std::exchange(step_is_trusted_, false) && request.keep_memory;
-    if (!evaluate_start(subproblem, x, next_)) return false;
+    enter_domain(subproblem, x, next_);
+    if (!evaluate(subproblem, next_)) return false;
+    prox_.start(subproblem, next_, request);
     // The stepsize only falls within a subproblem, so it gets its chance to grow here.
-    const double step = keeps_step ? 2 * current_.step : estimate_step(subproblem, next_, current_);
-    if (!admits_next(subproblem, step, infinity)) return false;
+    const double step = keeps_step        ? 2 * current_.step
+                        : first_step_ > 0 ? first_step_
+                                          : estimate_step(subproblem, next_, current_);
+    current_.x_bar = next_.x;
+    if (!admits(subproblem, next_, step, infinity)) return false;
     std::swap(current_, next_);
     merit_.start(current_.envelope());
     return true;
 }
 
 bool PanocPlus::step(Subproblem& subproblem) {
-    const double decrease = beta * (1 - alpha) / (2 * current_.step) * current_.squared_length;
+    const double decrease = beta_ * (1 - alpha_) / (2 * current_.step) * current_.squared_length;
     const double threshold = merit_.reference() - decrease + 2 * current_.round_off;
     double fraction = 0;
     if (direction_->propose(subproblem, current_, threshold, target_)) {
@@ -79,12 +81,12 @@ bool PanocPlus::step(Subproblem& subproblem) {
         next_.x = target_;
         if (fraction < 1) next_.x = current_.x_bar + fraction * (target_ - current_.x_bar);
         direction_->adjust(next_.x);
-        if (evaluate(subproblem, next_) && admits_next(subproblem, current_.step, threshold)) break;
+        if (evaluate(subproblem, next_) && admits(subproblem, next_, current_.step, threshold)) break;
     }
     if (fraction < smallest_fraction) {
         fraction = 0;
         next_.x = current_.x_bar;
-        if (!evaluate(subproblem, next_) || !admits_next(subproblem, current_.step, infinity)) return false;
+        if (!evaluate(subproblem, next_) || !admits(subproblem, next_, current_.step, infinity)) return false;
     }
     direction_->accept(current_, next_, fraction);
     std::swap(current_, next_);
@@ -94,24 +96,38 @@ bool PanocPlus::step(Subproblem& subproblem) {
 
 // The envelope only rises as the stepsize falls, so the threshold is tested first. A rejected trial point
 // then costs no value at x_bar, and leaves no needlessly small stepsize behind.
-bool PanocPlus::admits_next(Subproblem& subproblem, double step, double threshold) {
-    for (; step >= smallest_step; step = shorter_step(next_)) {
-        forward_backward(subproblem, next_, step);
-        if (next_.envelope() > threshold) return false;
-        next_.bar_value = subproblem.value(next_.x_bar);
-        const double bound = next_.value + next_.slope + alpha / (2 * step) * next_.squared_length;
-        if (!std::isfinite(next_.bar_value) || !(next_.bar_value <= bound + next_.round_off)) continue;
+bool PanocPlus::admits(Subproblem& subproblem, ProxStep& trial, double step, double threshold) {
+    for (; step >= smallest_step; step = shorter_step(trial)) {
+        forward_backward(subproblem, trial, step);
+        if (trial.envelope() > threshold) return false;
+        trial.bar_value = subproblem.value(trial.x_bar);
+        const double bound = trial.value + trial.slope + alpha_ / (2 * step) * trial.squared_length;
+        if (!std::isfinite(trial.bar_value) || !(trial.bar_value <= bound + trial.round_off)) continue;
         if (!direction_->uses_bar_gradient()) return true;
-        subproblem.gradient(next_.x_bar, bar_gradient_);
+        subproblem.gradient(trial.x_bar, bar_gradient_);
         if (all_finite(bar_gradient_)) return true;
     }
     return false;
 }
 
+// Condition (4.4): an inexact prox must do as well as the last x_bar.
+void PanocPlus::forward_backward(Subproblem& subproblem, ProxStep& trial, double step) {
+    prox_.forward_backward(subproblem, trial, step, &current_.x_bar);
+}
+
+// Step 2.5's halving, repeated at once as often as the curvature seen at x_bar calls for.
+double PanocPlus::shorter_step(const ProxStep& point) const {
+    const double curvature = 2 * (point.bar_value - point.value - point.slope) / point.squared_length;
+    double step = point.step / 2;
+    for (int more = 0; more < 9 && !(step * curvature <= alpha_); ++more) step /= 2;
+    return step;
+}
+
 // Section 4.2: the gradient at x_bar is paid for only once the plain residual is small.
 double PanocPlus::residual(Subproblem& subproblem, double tolerance) {
     if (!direction_->uses_bar_gradient()) {
-        const double plain = max_norm(current_.x - current_.x_bar) / current_.step;
+        const double plain =
+            max_norm(current_.x - current_.x_bar) / current_.step + subproblem.nonsmooth().last_prox().error;
         if (plain > tolerance) return plain;
         subproblem.gradient(current_.x_bar, bar_gradient_);
     }

@@ -16,16 +16,28 @@ bool evaluate(Subproblem& subproblem, ProxStep& point) {
     return all_finite(point.gradient);
 }
 
-bool evaluate_start(Subproblem& subproblem, ConstVectorRef x, ProxStep& point) {
-    constexpr double nearly_a_projection = 1e-12;
+void enter_domain(Subproblem& subproblem, ConstVectorRef x, ProxStep& point) {
     point.x = x;
-    if (!std::isfinite(subproblem.nonsmooth().value(x))) {
+    if (!std::isfinite(subproblem.nonsmooth().value(x)))
         subproblem.nonsmooth().prox(x, nearly_a_projection, point.x);
-    }
-    return evaluate(subproblem, point);
 }
 
-void forward_backward(Subproblem& subproblem, ProxStep& point, double step) {
+void ProxOracle::start(Subproblem& subproblem, const ProxStep& first, const InnerRequest& request) {
+    is_exact_ = !subproblem.nonsmooth().is_inexact();
+    tolerance_ = request.tolerance;
+    // A new subproblem starts about as far from solved as it asks to get.
+    residual_ = request.keep_memory ? std::min(10 * std::max(residual_, tolerance_), 1e300)
+                                    : std::max(1.0, max_norm(first.gradient));
+    subproblem.nonsmooth().set_accuracy({residual_, options_.criterion, options_.warm_start, nullptr});
+}
+
+void ProxOracle::forward_backward(Subproblem& subproblem, ProxStep& point, double step,
+                                  const Vector* to_beat) const {
+    if (!is_exact_) {
+        const double tolerance =
+            options_.tolerance > 0 ? options_.tolerance : options_.coupling * std::max(residual_, tolerance_);
+        subproblem.nonsmooth().set_accuracy({tolerance, options_.criterion, options_.warm_start, to_beat});
+    }
     point.step = step;
     Vector& forward = point.subgradient;
     forward = point.x - step * point.gradient;
@@ -43,7 +55,9 @@ double estimate_step(Subproblem& subproblem, const ProxStep& point, ProxStep& pr
     probe.x_bar = point.x - relative_move * longest * point.gradient;
     subproblem.nonsmooth().prox(probe.x_bar, relative_move * longest, probe.x);
     const double move = (probe.x - point.x).norm();
-    if (move == 0 || !evaluate(subproblem, probe)) return longest;
+    if (move == 0) return longest;
+    subproblem.gradient(probe.x, probe.gradient);
+    if (!all_finite(probe.gradient)) return longest;
     return clip(0.9 * move / (probe.gradient - point.gradient).norm(), smallest_step, longest);
 }
 

@@ -13,11 +13,27 @@ void resize(ProxStep& point, Index size);
 /// Evaluates psi and its gradient at point.x. Returns whether both are defined.
 bool evaluate(Subproblem& subproblem, ProxStep& point);
 
-/// As evaluate, for a first point, which a prox moves into the domain of g if it is outside.
-bool evaluate_start(Subproblem& subproblem, ConstVectorRef x, ProxStep& point);
+/// Sets point.x to x, or to a point near it in the domain of g.
+void enter_domain(Subproblem& subproblem, ConstVectorRef x, ProxStep& point);
 
-/// Takes the step from point.x, and fills in all that needs no further value of psi.
-void forward_backward(Subproblem& subproblem, ProxStep& point, double step);
+/// Takes forward-backward steps, and ties the accuracy of an inexact prox to the method's residual.
+class ProxOracle {
+public:
+    explicit ProxOracle(const Options::Inner::Prox& options) : options_(options) {}
+
+    void start(Subproblem& subproblem, const ProxStep& first, const InnerRequest& request);
+    void follow(double residual) { residual_ = std::min(residual_, residual); }
+    [[nodiscard]] bool is_exact() const { return is_exact_; }
+
+    /// Steps from point.x, and fills in all that needs no further value of psi. An inexact prox must do
+    /// at least as well as `to_beat`, if that is given.
+    void forward_backward(Subproblem& subproblem, ProxStep& point, double step, const Vector* to_beat) const;
+
+private:
+    Options::Inner::Prox options_;
+    double residual_ = infinity, tolerance_ = 0;
+    bool is_exact_ = true;
+};
 
 /// A stepsize from the change of the gradient over a short move. `probe` is overwritten.
 double estimate_step(Subproblem& subproblem, const ProxStep& point, ProxStep& probe);

@@ -1,7 +1,6 @@
 #include "inner_solvers/proximal_gradient.hpp"
 
 #include "core/numeric.hpp"
-#include "inner_solvers/prox_step.hpp"
 
 namespace proxlag {
 namespace {
@@ -12,14 +11,21 @@ constexpr double greatest_first_step = 1e12;
 }  // namespace
 
 ProximalGradient::ProximalGradient(const Options::Inner& options)
-    : stepsize_(options.stepsize), merit_(options) {}
+    : stepsize_(options.stepsize),
+      alpha_(options.alpha > 0 ? options.alpha : 0.999),
+      beta_(options.beta),
+      first_step_(options.first_step > 0 ? options.first_step : 1),
+      merit_(options),
+      prox_(options.prox) {}
 
 InnerResult ProximalGradient::solve(Subproblem& subproblem, VectorRef x, const InnerRequest& request) {
     InnerResult result;
     resize(current_, x.size());
     resize(next_, x.size());
-    if (!evaluate_start(subproblem, x, current_)) return result;
-    step_ = request.keep_memory ? 2 * step_ : 1;
+    enter_domain(subproblem, x, current_);
+    if (!evaluate(subproblem, current_)) return result;
+    prox_.start(subproblem, current_, request);
+    step_ = request.keep_memory ? 2 * step_ : first_step_;
     merit_.start(current_.value + subproblem.nonsmooth().value(current_.x));
     StallDetector progress(200);
     result.status = InnerStatus::iteration_limit;
@@ -43,22 +49,23 @@ InnerResult ProximalGradient::solve(Subproblem& subproblem, VectorRef x, const I
 }
 
 bool ProximalGradient::step(Subproblem& subproblem, double tolerance) {
-    for (; step_ >= smallest_step; step_ *= beta) {
-        forward_backward(subproblem, current_, step_);
+    for (; step_ >= smallest_step; step_ *= beta_) {
+        prox_.forward_backward(subproblem, current_, step_, &current_.x);
         next_.x = current_.x_bar;
         if (!evaluate(subproblem, next_)) continue;
         value_ = next_.value + current_.bar_nonsmooth;
         residual_ = subproblem.stationarity(next_.x, next_.gradient, current_.subgradient, step_);
-        const double decrease = (1 - alpha) / (2 * step_) * current_.squared_length;
+        const double decrease = (1 - alpha_) / (2 * step_) * current_.squared_length;
         const double excess = value_ - merit_.reference() - current_.round_off;
         // The paper stops at any stationary trial point; one uphill may be a maximum or a plateau.
         if (excess + (residual_ <= tolerance ? 0 : decrease) > 0) continue;
         merit_.add(value_);
+        prox_.follow(residual_);
         step_ = next_stepsize();
         std::swap(current_, next_);
         return true;
     }
-    step_ = 1;
+    step_ = first_step_;
     return false;
 }
 
@@ -67,7 +74,7 @@ double ProximalGradient::next_stepsize() const {
     if (stepsize_ == StepsizeKind::spectral) {
         const double curvature = (next_.x - current_.x).dot(next_.gradient - current_.gradient);
         // Without positive curvature the estimate says nothing, except that a longer step may do.
-        step = curvature > 0 ? current_.squared_length / curvature : step_ / (beta * beta);
+        step = curvature > 0 ? current_.squared_length / curvature : step_ / square(beta_);
     }
     return clip(step, least_first_step, greatest_first_step);
 }

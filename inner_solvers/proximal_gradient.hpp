@@ -1,7 +1,7 @@
 #pragma once
 
 #include "inner_solvers/merit.hpp"
-#include "proxlag/inner_solver.hpp"
+#include "inner_solvers/prox_step.hpp"
 
 namespace proxlag {
 
@@ -9,9 +9,6 @@ namespace proxlag {
 /// monotony" (2023). With the monotone and max merits, Algorithms 3.1 and 4.1 of Kanzow and Mehlitz.
 class ProximalGradient final : public InnerSolver {
 public:
-    static constexpr double alpha = 0.999;
-    static constexpr double beta = 0.5;
-
     explicit ProximalGradient(const Options::Inner& options);
 
     InnerResult solve(Subproblem& subproblem, VectorRef x, const InnerRequest& request) override;
@@ -23,7 +20,9 @@ private:
     [[nodiscard]] double next_stepsize() const;
 
     StepsizeKind stepsize_;
+    double alpha_, beta_, first_step_;
     Merit merit_;
+    ProxOracle prox_;
     ProxStep current_, next_;
     double step_ = 1;
     double value_ = 0, residual_ = infinity;

@@ -29,18 +29,15 @@ const char* obstacle_to_newton(AugmentedLagrangian& lagrangian) {
 /// Fills in every choice that the user left to the solver.
 Options settle_options(Options options, const Extensions& extensions, AugmentedLagrangian& lagrangian) {
     options.validate();
-    Curvature available = Curvature::none;
+    DirectionKind& direction = options.inner.direction;
     if (extensions.inner_solver || extensions.direction) {
-        options.inner.direction = DirectionKind::automatic;
-    } else if (wanted_curvature(options.inner) == Curvature::matrices) {
+        direction = DirectionKind::lbfgs;
+    } else if (could_use_newton(options.inner)) {
         const char* obstacle = obstacle_to_newton(lagrangian);
-        if (obstacle == nullptr) {
-            available = Curvature::matrices;
-        } else if (options.inner.direction != DirectionKind::automatic) {
-            reject("inner.direction=", options.get("inner.direction"), " needs ", obstacle);
-        }
+        if (obstacle != nullptr && direction == DirectionKind::newton)
+            reject("inner.direction=newton needs ", obstacle);
+        direction = obstacle == nullptr ? DirectionKind::newton : DirectionKind::lbfgs;
     }
-    options.inner = choose_direction(options.inner, available);
     const InnerTraits traits = traits_of(options.inner);
     if (options.inner.max_iterations == 0) options.inner.max_iterations = traits.iterations_per_subproblem;
     if (options.penalty.initial == 0) options.penalty.initial = traits.first_penalty;

@@ -1,8 +1,11 @@
 // The built-in terms of g and factors of D. Each function throws InputError for an unfit argument.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
+
+#include <Eigen/SparseCore>
 
 #include "proxlag/regularizer.hpp"
 #include "proxlag/set.hpp"
@@ -51,6 +54,19 @@ std::shared_ptr<Regularizer> nuclear_norm(double weight, Index rows, Index colum
 std::shared_ptr<Regularizer> rank(Index at_most, Index rows, Index columns);
 /// Symmetric, with no negative eigenvalue.
 std::shared_ptr<Regularizer> positive_semidefinite(Index size);
+
+// These have inexact proxes.
+
+/// outer(matrix x), for a convex outer term that is finite everywhere.
+std::shared_ptr<Regularizer> composed(const std::shared_ptr<Regularizer>& outer,
+                                      const Eigen::SparseMatrix<double>& matrix);
+/// weight times the summed differences between neighbours in a vector or an image. `isotropic` takes
+/// the 2-norm of each pixel's two differences, not the 1-norm.
+std::shared_ptr<Regularizer> total_variation(double weight, Index rows, Index columns = 1,
+                                             bool isotropic = true);
+/// The sum of h(|x_j|), for a smooth h that does not fall, from its value and its derivative.
+using ScalarFunction = std::function<double(double)>;
+std::shared_ptr<Regularizer> penalty(ScalarFunction value, ScalarFunction slope);
 
 }  // namespace terms
 

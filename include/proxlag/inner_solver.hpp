@@ -57,6 +57,8 @@ struct InnerResult {
     InnerStatus status = InnerStatus::undefined;
     Index iterations = 0;
     double residual = infinity;
+    /// Set by a method for convex problems that has seen proof that this is not one.
+    bool met_nonconvexity = false;
 };
 
 class InnerSolver {
@@ -108,6 +110,9 @@ public:
 
     /// Whether propose() needs the gradient at x_bar, which makes the full stopping test free.
     [[nodiscard]] virtual bool uses_bar_gradient() const { return false; }
+
+    /// Iterations without progress after which PANOC gives up.
+    [[nodiscard]] virtual Index patience() const { return 100; }
 };
 
 /// A built-in inner solver. `direction`, if given, replaces options.direction.

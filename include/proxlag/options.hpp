@@ -4,16 +4,16 @@
 #include <string_view>
 #include <vector>
 
-#include "proxlag/types.hpp"
+#include "proxlag/regularizer.hpp"
 
 namespace proxlag {
 
-enum class InnerMethod { panoc_plus, pg };
-enum class DirectionKind { automatic, newton, lbfgs };
+enum class InnerMethod { panoc_plus, pg, panoc, adapg };
+enum class DirectionKind { automatic, newton, newton_cg, lbfgs, anderson, none };
 enum class MeritKind { monotone, average, max };
 enum class StepsizeKind { spectral, plain };
-enum class ToleranceKind { feasibility };
-enum class PenaltyKind { uniform };
+enum class ToleranceKind { fixed, geometric, feasibility, lancelot };
+enum class PenaltyKind { uniform, per_constraint };
 enum class WarmStart { none, primal, full };
 
 /// Every setting of the solver. Members have the dotted names that files and the command line use;
@@ -25,8 +25,13 @@ struct Options {
     Index max_iterations = 1000000;
     Index max_outer_iterations = 200;
     Index verbosity = 0;
+    Index threads = 1;
     Index seed = 0;
     bool scaling = true;
+
+    struct Multistart {
+        Index starts = 1;
+    } multistart;
 
     struct Inner {
         InnerMethod method = InnerMethod::panoc_plus;
@@ -37,6 +42,22 @@ struct Options {
         Index memory = 20;
         double merit_weight = 0.2;
         Index merit_memory = 5;
+        double first_step = 0;
+        double alpha = 0;
+        double beta = 0.5;
+
+        struct Adapg {
+            double q = 1.5;
+            double r = 0.75;
+            bool varying = false;
+        } adapg;
+
+        struct Prox {
+            ProxCriterion criterion = ProxCriterion::stationarity;
+            double coupling = 0.1;
+            double tolerance = 0;
+            bool warm_start = true;
+        } prox;
     } inner;
 
     struct InnerTolerance {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "proxlag/ada_ama.hpp"
 #include "proxlag/catalogue.hpp"
 #include "proxlag/derivative_check.hpp"
 #include "proxlag/function_problem.hpp"

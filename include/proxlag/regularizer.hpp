@@ -14,6 +14,33 @@ struct Piece {
     double kink = 0;
 };
 
+/// The two criteria of De Marchi and Themelis, Definition 4.5.
+enum class ProxCriterion {
+    /// The prox's own optimality conditions hold within the tolerance.
+    stationarity,
+    /// Its objective is within step tolerance^2 / 2 of a local minimum.
+    gap
+};
+
+/// What is asked of an inexact prox. The default asks for all that it can give.
+struct ProxAccuracy {
+    double tolerance = 0;
+    ProxCriterion criterion = ProxCriterion::stationarity;
+    /// False also discards what earlier calls have left.
+    bool warm_start = true;
+    /// A point whose objective the next prox, and only that one, must not exceed.
+    const Vector* to_beat = nullptr;
+};
+
+/// What an inexact prox reached.
+struct ProxReport {
+    /// A bound on the error of (z - x) / step as a subgradient, in the maximum norm.
+    double error = 0;
+    /// How far its objective may be above the minimum.
+    double gap = 0;
+    Index iterations = 0;
+};
+
 /// A term of g: a lower semicontinuous function, known through its value and its proximal mapping.
 class Regularizer {
 public:
@@ -42,6 +69,11 @@ public:
 
     /// Writes one piece for each entry of x, a point of the domain.
     virtual void pieces(ConstVectorRef x, Piece* out);
+
+    /// Whether the prox is found by iteration. If so, it is told how hard to try and asked how it went.
+    [[nodiscard]] virtual bool is_inexact() const { return false; }
+    virtual void set_accuracy(const ProxAccuracy& /*accuracy*/) {}
+    [[nodiscard]] virtual ProxReport last_prox() const { return {}; }
 };
 
 }  // namespace proxlag

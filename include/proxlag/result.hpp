@@ -37,6 +37,8 @@ struct Evaluations {
     /// Hessians, or products with them.
     Index hessians = 0;
     Index proxes = 0;
+    /// Of inexact proxes.
+    Index prox_iterations = 0;
     Index factorizations = 0;
 };
 

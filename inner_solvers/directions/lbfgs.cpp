@@ -11,40 +11,26 @@ void LbfgsDirection::start(Subproblem& subproblem, Index size, const InnerReques
     changes_.resize(size, memory_);
     curvatures_.resize(memory_);
     coefficients_.resize(memory_);
-    for (Vector* vector : {&free_, &cell_lower_, &cell_upper_, &direction_}) vector->resize(size);
+    direction_.resize(size);
     structured_ = subproblem.nonsmooth().has_pieces();
-    pieces_.resize(structured_ ? size : 0);
+    free_.resize(structured_ ? size : 0);
 }
 
 bool LbfgsDirection::propose(Subproblem& subproblem, const ProxStep& from, double /*threshold*/,
                              VectorRef target) {
     if (structured_) {
-        find_free_variables(subproblem, from);
+        free_.find(subproblem.nonsmooth(), from.x_bar, from.gradient);
+        direction_ = free_.slopes;
     } else {
         direction_ = from.gradient + from.subgradient;
     }
-    const bool all_free = !structured_ || free_.sum() == static_cast<double>(free_.size());
+    const bool all_free = !structured_ || free_.are_all();
     const bool informed =
-        all_free ? apply_inverse_hessian(Vector::Ones(free_.size())) : apply_inverse_hessian(free_);
+        all_free ? apply_inverse_hessian(Vector::Ones(target.size())) : apply_inverse_hessian(free_.mask);
     if (!informed && boldness_ == 1) return false;
     target = from.x - boldness_ * (informed ? 1 : from.step) * direction_;
-    if (!all_free) target = (free_.array() > 0).select(target, from.x_bar);
+    if (!all_free) target = (free_.mask.array() > 0).select(target, from.x_bar);
     return true;
-}
-
-void LbfgsDirection::find_free_variables(Subproblem& subproblem, const ProxStep& from) {
-    subproblem.nonsmooth().pieces(from.x_bar, pieces_.data());
-    for (Index j = 0; j < free_.size(); ++j) {
-        const Piece& piece = pieces_[j];
-        const double x = from.x_bar[j];
-        cell_lower_[j] = piece.kink > 0 && x >= 0 ? std::max(piece.lower, 0.0) : piece.lower;
-        cell_upper_[j] = piece.kink > 0 && x <= 0 ? std::min(piece.upper, 0.0) : piece.upper;
-        const double slope = from.gradient[j] + piece.slope + std::copysign(piece.kink, x);
-        // A tiny step can fail to lift a variable off its bound, so the slope has a say too.
-        const bool free = slope < 0 ? x < cell_upper_[j] : x > cell_lower_[j];
-        free_[j] = free || (x > cell_lower_[j] && x < cell_upper_[j]) ? 1 : 0;
-        direction_[j] = free_[j] * slope;
-    }
 }
 
 template <class Free>
@@ -76,15 +62,14 @@ bool LbfgsDirection::apply_inverse_hessian(const Free& free) {
 }
 
 void LbfgsDirection::adjust(VectorRef trial) {
-    if (structured_) trial = trial.cwiseMax(cell_lower_).cwiseMin(cell_upper_);
+    if (structured_) free_.confine(trial);
 }
 
 void LbfgsDirection::accept(const ProxStep& from, const ProxStep& to, double fraction) {
     if (memory_ == 0) return;
     direction_ = to.gradient - from.gradient;
     if (structured_) {
-        for (Index j = 0; j < free_.size(); ++j)
-            direction_[j] += pieces_[j].curvature * (to.x[j] - from.x[j]);
+        direction_ += free_.curvatures.cwiseProduct(to.x - from.x);
     } else {
         direction_ += to.subgradient - from.subgradient;
     }

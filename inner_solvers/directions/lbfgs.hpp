@@ -1,7 +1,6 @@
 #pragma once
 
-#include <vector>
-
+#include "inner_solvers/directions/free_variables.hpp"
 #include "proxlag/inner_solver.hpp"
 
 namespace proxlag {
@@ -18,8 +17,6 @@ public:
     void accept(const ProxStep& from, const ProxStep& to, double fraction) override;
 
 private:
-    /// Sets free_, the cells and the residual on the free variables.
-    void find_free_variables(Subproblem& subproblem, const ProxStep& from);
     /// The two-loop recursion on direction_, with each pair cut down to the free variables.
     template <class Free>
     bool apply_inverse_hessian(const Free& free);
@@ -33,10 +30,8 @@ private:
     double boldness_ = 1;
 
     bool structured_ = false;
-    std::vector<Piece> pieces_;
-    /// 1 for a free variable, else 0.
-    Vector free_;
-    Vector cell_lower_, cell_upper_, direction_;
+    FreeVariables free_;
+    Vector direction_;
 };
 
 }  // namespace proxlag

@@ -13,6 +13,7 @@ public:
     void start(Subproblem& subproblem, Index size, const InnerRequest& request) override;
     bool propose(Subproblem& subproblem, const ProxStep& from, double threshold, VectorRef target) override;
     [[nodiscard]] bool uses_bar_gradient() const override { return true; }
+    [[nodiscard]] Index patience() const override { return 5; }
 
 private:
     /// Whether the model has a point below its value at zero.

@@ -8,8 +8,9 @@ AugmentedLagrangian::AugmentedLagrangian(Problem& problem)
     : evaluator(problem), nonsmooth_(problem, evaluator.counts) {
     for (Vector* vector : {&gradient_, &estimate_gradient_, &residual_, &model_.gradient})
         vector->setZero(problem.variable_count());
-    for (Vector* vector : {&multipliers_, &penalties_, &shifted_, &projection_, &forces_, &model_constraints_,
-                           &row_sizes_, &estimate_, &model_.weights, &model_.lower, &model_.upper}) {
+    for (Vector* vector :
+         {&multipliers_, &penalties_, &shifted_, &projection_, &forces_, &model_constraints_, &row_sizes_,
+          &row_scratch_, &estimate_, &model_.weights, &model_.lower, &model_.upper}) {
         vector->setZero(problem.constraint_count());
     }
 }
@@ -167,6 +168,24 @@ void AugmentedLagrangian::row_change(ConstVectorRef point, VectorRef out) {
 void AugmentedLagrangian::take_row_forces(ConstVectorRef forces, double share) {
     estimate_ = (1 - share) * estimate_ + share * forces;
     has_estimate_ = true;
+}
+
+bool AugmentedLagrangian::has_hessian_product() const {
+    const auto has_boxes = [](const Problem::SetBlock& block) { return block.set->has_boxes(); };
+    return problem().has_hessian_product() && evaluator.has_jacobian() &&
+           std::ranges::all_of(problem().sets, has_boxes);
+}
+
+void AugmentedLagrangian::hessian_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) {
+    value(x);
+    evaluator.hessian_product(weight_, forces_, v, out);
+    row_scratch_.noalias() = evaluator.jacobian() * v;
+    for (Index i = 0; i < row_scratch_.size(); ++i) {
+        const bool is_pressed =
+            forces_[i] != 0 || problem().constraint_lower[i] == problem().constraint_upper[i];
+        row_scratch_[i] *= is_pressed ? penalties_[i] : 0;
+    }
+    out.noalias() += evaluator.jacobian().transpose() * row_scratch_;
 }
 
 void AugmentedLagrangian::note_factorization() {

@@ -35,6 +35,8 @@ public:
     const KinkedModel& model(ConstVectorRef x) override;
     void row_change(ConstVectorRef point, VectorRef out) override;
     void take_row_forces(ConstVectorRef forces, double share) override;
+    [[nodiscard]] bool has_hessian_product() const override;
+    void hessian_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) override;
     void note_factorization() override;
 
     /// Projects on D.
@@ -61,7 +63,7 @@ private:
     double weight_ = 1;
     Vector multipliers_, penalties_;
 
-    Vector shifted_, projection_, forces_, gradient_, residual_, row_sizes_;
+    Vector shifted_, projection_, forces_, gradient_, residual_, row_sizes_, row_scratch_;
     double value_ = 0;
     bool value_is_current_ = false, gradient_is_current_ = false;
 

@@ -64,8 +64,9 @@ void Certificate::measure_optimality(double unit, double objective, double large
     }
     residuals.stationarity = or_infinite(worst);
     residuals.complementarity = or_infinite(largest_product / largest_slope);
-    residuals.objective_error = or_infinite(multipliers_.cwiseAbs().dot(row_violations_.cwiseAbs()) /
-                                            std::max(unit, weight * std::abs(objective)));
+    residuals.objective_error = or_infinite(
+        (multipliers_.cwiseAbs().dot(row_violations_.cwiseAbs()) + lagrangian_.nonsmooth().last_prox().gap) /
+        std::max(unit, weight * std::abs(objective)));
 }
 
 Residuals Certificate::measure(ConstVectorRef multipliers, const Vector* bound_forces) {

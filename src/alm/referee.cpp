@@ -7,6 +7,8 @@ namespace {
 
 constexpr double unbounded_objective = -1e20;
 constexpr const char* solved_message = "the optimality conditions hold within the tolerances";
+constexpr const char* nonconvexity_warning =
+    "warning: the problem is not convex, so this inner method has no guarantee";
 constexpr Index most_polishing_subproblems = 4;
 
 }  // namespace
@@ -20,12 +22,12 @@ Referee::Referee(AugmentedLagrangian& lagrangian, const Options& options, const 
       log_(log),
       callback_(std::move(callback)),
       scratch_(lagrangian.problem().constraint_count()) {
-    result_.message.reserve(128);
+    result_.message.reserve(256);
 }
 
 void Referee::restart(ConstVectorRef x, bool warm) {
     warm_ = warm;
-    concluded_ = kept_point_is_measured_ = relaxed = false;
+    concluded_ = kept_point_is_measured_ = relaxed = met_nonconvexity_ = false;
     solved_in_.reset();
     result_.x = x;
     result_.multipliers.setZero(scratch_.size());
@@ -82,6 +84,7 @@ void Referee::observe(const InnerIterate& iterate, bool certify) {
 
 void Referee::end_subproblem(const InnerResult& inner) {
     result_.iterations = iterations_before_ + inner.iterations;
+    if (inner.met_nonconvexity && !std::exchange(met_nonconvexity_, true)) log_.note(nonconvexity_warning);
     if (solved_in_ && (inner.status != InnerStatus::converged ||
                        result_.outer_iterations >= *solved_in_ + most_polishing_subproblems)) {
         conclude(Status::solved, solved_message);
@@ -157,6 +160,7 @@ Result& Referee::finish() {
         keep_examined_point();
     }
     if (lagrangian_.problem().negated_objective) result_.objective = 0 - result_.objective;
+    if (met_nonconvexity_) result_.message.append("; ").append(nonconvexity_warning);
     result_.evaluations = evaluator.counts;
     result_.seconds = evaluator.stopwatch.seconds();
     return result_;

@@ -71,7 +71,7 @@ private:
     Index iterations_before_ = 0;
     /// The subproblem in which the tolerances were first met.
     std::optional<Index> solved_in_;
-    bool warm_ = false, concluded_ = false, kept_point_is_measured_ = false;
+    bool warm_ = false, met_nonconvexity_ = false, concluded_ = false, kept_point_is_measured_ = false;
 };
 
 }  // namespace proxlag

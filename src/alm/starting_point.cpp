@@ -32,7 +32,6 @@ void StartFinder::move_inside(VectorRef x) const {
 }
 
 void StartFinder::enter_domain(VectorRef x) {
-    constexpr double nearly_a_projection = 1e-12;
     if (std::isfinite(lagrangian_.nonsmooth().value(x))) return;
     scratch_ = x;
     lagrangian_.nonsmooth().prox(scratch_, nearly_a_projection, x);

@@ -28,6 +28,10 @@ public:
     /// next iterate with none of the noise that a large weight amplifies. `share` of the step was taken.
     virtual void take_row_forces(ConstVectorRef forces, double share) = 0;
 
+    /// out = the generalised Hessian of psi at x, times v.
+    [[nodiscard]] virtual bool has_hessian_product() const = 0;
+    virtual void hessian_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) = 0;
+
     /// To be called before each factorisation, which is counted and may be refused for lack of time.
     virtual void note_factorization() = 0;
 };

@@ -26,8 +26,7 @@ double slope_error(Evaluator& evaluator, ConstVectorRef x, ConstVectorRef direct
             const double slope = (ahead[k] - behind[k]) / (2 * step);
             const double noise =
                 step >= 1e-5 ? 4 * epsilon * (std::abs(ahead[k]) + std::abs(behind[k])) / step : 0;
-            const double size =
-                std::max({std::abs(slope), std::abs(claimed[k]), least_size});
+            const double size = std::max({std::abs(slope), std::abs(claimed[k]), least_size});
             if (std::isfinite(slope))
                 errors[k] = std::fmin(errors[k], std::max(0.0, std::abs(slope - claimed[k]) - noise) / size);
         }

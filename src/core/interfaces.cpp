@@ -68,7 +68,7 @@ void Set::nearest_box(ConstVectorRef, VectorRef, VectorRef) {
 double Subproblem::round_off(double value) { return relative_round_off * std::abs(value); }
 
 double Subproblem::stationarity(ConstVectorRef, ConstVectorRef gradient, ConstVectorRef subgradient, double) {
-    return max_norm(gradient + subgradient);
+    return max_norm(gradient + subgradient) + nonsmooth().last_prox().error;
 }
 
 Problem::Problem(Index variable_count, Index constraint_count)

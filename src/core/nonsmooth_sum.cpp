@@ -46,6 +46,8 @@ void NonsmoothSum::restart() {
         }
         block.function = function;
         block.relaxed = false;
+        block.report = {};
+        function->set_accuracy({.tolerance = infinity, .warm_start = false});
         block.gather(problem_.lower, block.lower);
         block.gather(problem_.upper, block.upper);
         block.step = 0;
@@ -100,6 +102,8 @@ double NonsmoothSum::prox(ConstVectorRef z, double step, VectorRef x) {
                                                                 block.upper, block.output)
                                  : block.function->prox(block.input, block.step, block.output);
         sum += block.output_value;
+        block.report = block.function->last_prox();
+        counts_.prox_iterations += block.report.iterations;
         for (Index k = 0; k < block.output.size(); ++k) x[(*block.variables)[k]] = block.output[k];
     }
     return weight_ * sum;
@@ -107,6 +111,34 @@ double NonsmoothSum::prox(ConstVectorRef z, double step, VectorRef x) {
 
 bool NonsmoothSum::has_pieces() const {
     return std::ranges::all_of(blocks_, [](const Block& block) { return block.function->has_pieces(); });
+}
+
+bool NonsmoothSum::is_inexact() const {
+    return std::ranges::any_of(blocks_, [](const Block& block) { return block.function->is_inexact(); });
+}
+
+void NonsmoothSum::set_accuracy(const ProxAccuracy& accuracy) {
+    for (Block& block : blocks_) {
+        if (!block.function->is_inexact()) continue;
+        ProxAccuracy own = accuracy;
+        own.tolerance /= weight_;
+        if (accuracy.to_beat != nullptr) {
+            block.to_beat.resize(block.input.size());
+            block.gather(*accuracy.to_beat, block.to_beat);
+            own.to_beat = &block.to_beat;
+        }
+        block.function->set_accuracy(own);
+    }
+}
+
+ProxReport NonsmoothSum::last_prox() const {
+    ProxReport total;
+    for (const Block& block : blocks_) {
+        total.error = worse(total.error, weight_ * block.report.error);
+        total.gap += weight_ * block.report.gap;
+        total.iterations += block.report.iterations;
+    }
+    return total;
 }
 
 const std::vector<Piece>& NonsmoothSum::pieces_of(Block& block, ConstVectorRef x) const {
@@ -164,7 +196,9 @@ void NonsmoothSum::residual_from_prox(Block& block, ConstVectorRef x, ConstVecto
         const Index j = (*block.variables)[k];
         const double subgradient = (block.input[k] - block.output[k]) * per_step;
         const double rounding = epsilon * std::abs(block.output[k]) * per_step;
-        residual[j] = ended_at_x ? std::abs(gradient[j] + subgradient) + rounding : infinity;
+        residual[j] = ended_at_x
+                          ? std::abs(gradient[j] + subgradient) + rounding + weight_ * block.report.error
+                          : infinity;
     }
 }
 

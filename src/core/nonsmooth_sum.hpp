@@ -32,10 +32,13 @@ public:
     double prox(ConstVectorRef z, double step, VectorRef x) override;
     [[nodiscard]] bool has_pieces() const override;
     void pieces(ConstVectorRef x, Piece* out) override;
+    [[nodiscard]] bool is_inexact() const override;
+    void set_accuracy(const ProxAccuracy& accuracy) override;
+    [[nodiscard]] ProxReport last_prox() const override;
 
     /// Sets each entry of `residual` to a bound on the distance from -gradient to the subdifferential.
     /// Terms with pieces give it exactly. The others give the subgradient that their last prox revealed,
-    /// with its rounding error, or infinity if that prox did not end at x.
+    /// with its rounding and its reported error, or infinity if that prox did not end at x.
     void residual(ConstVectorRef x, ConstVectorRef gradient, VectorRef residual);
 
     /// The part of -gradient that only the bounds can balance: negative at a lower bound.
@@ -49,10 +52,11 @@ private:
         Regularizer* function = nullptr;
         const std::vector<Index>* variables = nullptr;
         bool bounded = false, relaxed = false;
-        Vector lower, upper, scratch;
+        Vector lower, upper, scratch, to_beat;
         /// The last prox.
         Vector input, output;
         double step = 0, output_value = 0;
+        ProxReport report;
         std::vector<Piece> pieces;
 
         void gather(ConstVectorRef from, Vector& to) const;

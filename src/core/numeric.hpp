@@ -16,6 +16,9 @@ inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 /// The rounding error allowed in a sum, relative to the size of its terms.
 inline constexpr double relative_round_off = 1e-14;
 
+/// A step with which a prox does little but move a point into the domain.
+inline constexpr double nearly_a_projection = 1e-12;
+
 inline double square(double value) { return value * value; }
 
 /// Unlike std::clamp, defined for lower > upper, and it passes NaN through.

@@ -30,6 +30,10 @@ constexpr Range positive{"a positive number", [](double v) { return v > 0 && v <
 constexpr Range nonnegative{"a number, 0 or more", [](double v) { return v >= 0 && v < infinity; }};
 constexpr Range duration{"a number, 0 or more, or inf", [](double v) { return v >= 0; }};
 constexpr Range proper_fraction{"a number in (0, 1)", [](double v) { return v > 0 && v < 1; }};
+constexpr Range below_one{"a number in [0, 1)", [](double v) { return v >= 0 && v < 1; }};
+constexpr Range half_or_more{"a number, 0.5 or more", [](double v) { return v >= 0.5 && v < infinity; }};
+constexpr Range thread_range{"a whole number, 0 to 1024", [](double v) { return v >= 0 && v <= 1024; }};
+constexpr Range start_range{"a whole number, 1 to 1000000", [](double v) { return v >= 1 && v <= 1e6; }};
 constexpr Range weight_range{"a number in (0, 1]", [](double v) { return v > 0 && v <= 1; }};
 constexpr Range above_one{"a number above 1", [](double v) { return v > 1 && v < infinity; }};
 constexpr Range whole{"a whole number, 0 or more", [](double v) { return v >= 0 && v <= 9e15; }};
@@ -86,11 +90,17 @@ const std::vector<Entry>& table() {
         number(PROXLAG_OPTION(max_outer_iterations), whole, "Limit on the number of subproblems."),
         number(PROXLAG_OPTION(verbosity), level_range,
                "1 logs each subproblem, 2 each inner iteration. The solve command starts from 1."),
-        number(PROXLAG_OPTION(seed), whole, "Seed for the random moves that leave a bad point."),
+        number(PROXLAG_OPTION(threads), thread_range,
+               "Threads that share the starts of a multistart. 0 is one for each core."),
+        number(PROXLAG_OPTION(multistart.starts), start_range,
+               "Solves from the given start and from random ones, of which the best is returned."),
+        number(PROXLAG_OPTION(seed), whole,
+               "Seed for random starts, and for the random moves that leave a bad point."),
         choice(PROXLAG_OPTION(scaling), {"false", "true"},
                "Scale the objective and each constraint by the size of its gradient."),
-        choice(PROXLAG_OPTION(inner.method), {"panoc_plus", "pg"}, "The solver of the subproblems."),
-        choice(PROXLAG_OPTION(inner.direction), {"auto", "newton", "lbfgs"},
+        choice(PROXLAG_OPTION(inner.method), {"panoc_plus", "pg", "panoc", "adapg"},
+               "The solver of the subproblems."),
+        choice(PROXLAG_OPTION(inner.direction), {"auto", "newton", "newton_cg", "lbfgs", "anderson", "none"},
                "PANOC's fast step. auto takes the best that the problem's derivatives allow."),
         choice(PROXLAG_OPTION(inner.merit), {"monotone", "average", "max"},
                "What a step must improve on: the last value, a running average, or the largest recent one."),
@@ -103,12 +113,31 @@ const std::vector<Entry>& table() {
                "Weight p of the newest value in the average merit."),
         number(PROXLAG_OPTION(inner.merit_memory), memory_range,
                "Number M of earlier values in the max merit."),
-        choice(PROXLAG_OPTION(inner_tolerance.policy), {"feasibility"},
+        number(PROXLAG_OPTION(inner.first_step), nonnegative,
+               "The first stepsize. 0 lets the method choose."),
+        number(PROXLAG_OPTION(inner.alpha), below_one,
+               "The papers' alpha. 0 is 0.95 for PANOC and 0.999 for pg."),
+        number(PROXLAG_OPTION(inner.beta), proper_fraction,
+               "The papers' beta: PANOC's share of the decrease, pg's backtracking factor."),
+        number(PROXLAG_OPTION(inner.adapg.q), positive, "adapg's q, which must exceed r."),
+        number(PROXLAG_OPTION(inner.adapg.r), half_or_more, "adapg's r."),
+        choice(PROXLAG_OPTION(inner.adapg.varying), {"false", "true"},
+               "Let q and r change at each iteration."),
+        choice(PROXLAG_OPTION(inner.prox.criterion), {"stationarity", "gap"},
+               "When an inexact prox is good enough."),
+        number(PROXLAG_OPTION(inner.prox.coupling), proper_fraction,
+               "An inexact prox's tolerance, as a share of the inner residual."),
+        number(PROXLAG_OPTION(inner.prox.tolerance), nonnegative,
+               "A fixed tolerance for an inexact prox. 0 couples it."),
+        choice(PROXLAG_OPTION(inner.prox.warm_start), {"false", "true"},
+               "Start an inexact prox where the last one ended."),
+        choice(PROXLAG_OPTION(inner_tolerance.policy), {"fixed", "geometric", "feasibility", "lancelot"},
                "How the subproblems' tolerance tightens."),
         number(PROXLAG_OPTION(inner_tolerance.initial), positive, "Tolerance of the first subproblem."),
         number(PROXLAG_OPTION(inner_tolerance.factor), proper_fraction,
                "Factor on that tolerance from one subproblem to the next."),
-        choice(PROXLAG_OPTION(penalty.policy), {"uniform"}, "Which penalties rise when progress is slow."),
+        choice(PROXLAG_OPTION(penalty.policy), {"uniform", "per_constraint"},
+               "Which penalties rise when progress is slow."),
         number(PROXLAG_OPTION(penalty.initial), nonnegative,
                "First penalty on the scaled constraints. 0 lets the method choose."),
         number(PROXLAG_OPTION(penalty.factor), above_one, "Factor by which a penalty rises."),
@@ -155,6 +184,10 @@ std::string Options::get(std::string_view name) const {
 }
 
 void Options::validate() const {
+    if (!(inner.adapg.q > inner.adapg.r)) {
+        reject("option 'inner.adapg.q' must exceed 'inner.adapg.r', but they are ", inner.adapg.q, " and ",
+               inner.adapg.r);
+    }
     for (const Entry& entry : table()) {
         if (const double value = entry.read(*this); !entry.fits(value)) {
             reject_value(entry, number_text(value));

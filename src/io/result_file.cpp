@@ -101,6 +101,7 @@ std::string to_json(const Problem& problem, const Result& result) {
           {"jacobians", evaluations.jacobians},
           {"hessians", evaluations.hessians},
           {"proxes", evaluations.proxes},
+          {"prox_iterations", evaluations.prox_iterations},
           {"factorizations", evaluations.factorizations}}},
         {"seconds", result.seconds}};
     return document.dump(2, ' ', false, json::error_handler_t::replace) + '\n';

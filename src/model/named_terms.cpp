@@ -21,13 +21,14 @@ const std::vector<TermKind>& term_kinds() {
          Layout::entries,
          {{"lower", -infinity}, {"upper", infinity}},
          [](Values a, Size) { return terms::box(a[0], a[1]); }},
-        {"l1", Layout::entries, {{"weight", 1}}, [](Values a, Size) { return terms::l1(a[0]); }},
+        {"l1", Layout::entries, {{"weight", 1}}, [](Values a, Size) { return terms::l1(a[0]); }, true},
         {"l0", Layout::entries, {{"weight", 1}}, [](Values a, Size) { return terms::l0(a[0]); }},
         {"lp", Layout::entries, {{"weight", 1}, {"p"}}, [](Values a, Size) { return terms::lp(a[0], a[1]); }},
         {"elastic_net",
          Layout::entries,
          {{"l1"}, {"l2"}},
-         [](Values a, Size) { return terms::elastic_net(a[0], a[1]); }},
+         [](Values a, Size) { return terms::elastic_net(a[0], a[1]); },
+         true},
         {"mcp",
          Layout::entries,
          {{"weight", 1}, {"gamma", 3}},
@@ -49,7 +50,8 @@ const std::vector<TermKind>& term_kinds() {
         {"group_l2",
          Layout::groups,
          {{"weight", 1}},
-         [](Values a, Size s) { return terms::group_l2(a[0], s.group); }},
+         [](Values a, Size s) { return terms::group_l2(a[0], s.group); },
+         true},
         {"simplex",
          Layout::groups,
          {{"total", 1}},
@@ -70,12 +72,29 @@ const std::vector<TermKind>& term_kinds() {
          Layout::matrix,
          {{"at_most"}},
          [](Values a, Size s) { return terms::rank(whole(a[0]), s.shape.rows, s.shape.columns); }},
+        {"total_variation",
+         Layout::vector_or_matrix,
+         {{"weight", 1}, {"isotropic", 1}},
+         [](Values a, Size s) {
+             return terms::total_variation(a[0], s.shape.rows, s.shape.columns, a[1] != 0);
+         }},
         {"positive_semidefinite",
          Layout::matrix,
          {},
          [](Values, Size s) { return terms::positive_semidefinite(s.shape.rows); }},
     };
     return kinds;
+}
+
+std::shared_ptr<const SparseMatrix> sparse_constant(const TermKind& kind, const Expression& matrix,
+                                                    Shape variables) {
+    if (!kind.is_composable) reject("only l1, elastic_net and group_l2 take a matrix");
+    if (matrix.shape().rank != 2 || variables != Shape(matrix.shape().columns)) {
+        reject("cannot apply ", model::describe(matrix.shape()), " to ", model::describe(variables));
+    }
+    const auto data = model::data_of(model::frozen(matrix, "a term's matrix"));
+    return std::make_shared<SparseMatrix>(data->is_sparse() ? data->sparse()
+                                                            : SparseMatrix(data->dense().sparseView()));
 }
 
 }  // namespace
@@ -92,20 +111,24 @@ const TermKind& term_kind(std::string_view name) {
 }
 
 void add_named_term(Model& model, const TermKind& kind, const Expression& variables,
-                    std::vector<Expression> arguments, Index group_size) {
+                    std::vector<Expression> arguments, Index group_size,
+                    const std::optional<Expression>& matrix) {
     const Shape shape = variables.shape();
     if (kind.layout == Layout::matrix && shape.rank != 2)
         reject(kind.name, " applies to a matrix, not to ", model::describe(shape));
+    const auto outer_matrix = matrix ? sparse_constant(kind, *matrix, shape) : nullptr;
     const auto add = [&](const Expression& part, const std::vector<Expression>& values) {
-        model.add_nonsmooth(part, concatenate(values),
-                            [make = kind.make, size = Size{shape, group_size}](ConstVectorRef numbers) {
-                                return make(numbers, size);
-                            });
+        model.add_nonsmooth(
+            part, concatenate(values),
+            [make = kind.make, size = Size{shape, group_size}, outer_matrix](ConstVectorRef numbers) {
+                return outer_matrix ? terms::composed(make(numbers, size), *outer_matrix)
+                                    : make(numbers, size);
+            });
     };
     const auto is_array = [](const Expression& argument) { return argument.size() != 1; };
     const auto array = std::ranges::find_if(arguments, is_array);
     if (array == arguments.end() || kind.name == "finite_set") return add(variables, arguments);
-    if (kind.layout != Layout::entries)
+    if (kind.layout != Layout::entries || matrix)
         reject(kind.name, ": ", kind.arguments[array - arguments.begin()].name, " must be one number");
 
     for (Expression& argument : arguments)

@@ -60,6 +60,7 @@ def test_ipopt_agrees(run, examples):
         ("hs71_lambdas", r"solved, objective 17\.0140173"),
         ("hanging_chain_class", r"0\.8: solved.* sag 0\.265"),
         ("pendulum_model", r"final angle 0\.00"),
+        ("custom_parts", r"solved, objective 2\.(50000|49999)"),
     ],
 )
 def test_cpp_examples(build, name, answer):

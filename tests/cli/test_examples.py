@@ -93,3 +93,10 @@ def test_sparse_logistic(solve, examples, data):
     assert np.mean(group * (features @ w)) == pytest.approx(0.1, abs=1e-6)
     assert slope[w != 0] == pytest.approx(-0.05 * np.sign(w[w != 0]), abs=1e-6)
     assert np.abs(slope[w == 0]).max() <= 0.05
+
+
+def test_total_variation(answer, data):
+    image = answer("total_variation")[1]["X"]
+    clean, noisy = data("total_variation", "clean"), data("total_variation", "noisy")
+    assert image.mean() == pytest.approx(clean.mean(), abs=1e-6)
+    assert np.linalg.norm(image - clean) < 0.6 * np.linalg.norm(noisy - clean)

@@ -41,7 +41,8 @@ private:
 Case set_case(std::string name, std::shared_ptr<Set> set, Index size, bool is_convex,
               std::function<bool(ConstVectorRef)> contains,
               std::function<Vector(const Vector&)> into_set = unchanged) {
-    return {std::move(name), std::make_shared<Indicator>(std::move(set), std::move(contains)), size, is_convex, std::move(into_set)};
+    return {std::move(name), std::make_shared<Indicator>(std::move(set), std::move(contains)), size,
+            is_convex, std::move(into_set)};
 }
 
 Vector outer(const Vector& a, const Vector& b) { return (a * b.transpose()).reshaped(); }
@@ -66,7 +67,8 @@ std::vector<Case> cases() {
         {"group l2 by pairs", terms::group_l2(0.8, 2), 4, true},
         {"simplex", terms::simplex(1.5), 3, true,
          [](const Vector& u) { return (1.5 * u.cwiseAbs() / u.lpNorm<1>()).eval(); }},
-        {"ball", terms::ball(0.9), 2, true, [](const Vector& u) { return (u / std::max(1.0, u.norm() / 0.9)).eval(); }},
+        {"ball", terms::ball(0.9), 2, true,
+         [](const Vector& u) { return (u / std::max(1.0, u.norm() / 0.9)).eval(); }},
         {"sphere", terms::sphere(1.2), 2, false,
          [](const Vector& u) { return (1.2 * u.normalized()).eval(); }},
         {"spheres by columns", terms::sphere(1, 2), 4, false,
@@ -78,8 +80,12 @@ std::vector<Case> cases() {
         set_case("range", sets::range(0, 1), 2, true,
                  [](ConstVectorRef x) { return x.minCoeff() >= 0 && x.maxCoeff() <= 1; }),
         set_case("equality", sets::range(0, 0), 1, true, [](ConstVectorRef x) { return x[0] == 0; }),
-        set_case("cone", sets::second_order_cone(), 3, true,
-                 [](ConstVectorRef x) { return x.tail(2).norm() <= x[0] * (1 + 1e-14); }, [](const Vector& u) { return vector_of({std::max(u[0], u.tail(2).norm()), u[1], u[2]}); }),
+        set_case(
+            "cone", sets::second_order_cone(), 3, true,
+            [](ConstVectorRef x) { return x.tail(2).norm() <= x[0] * (1 + 1e-14); },
+            [](const Vector& u) {
+                return vector_of({std::max(u[0], u.tail(2).norm()), u[1], u[2]});
+            }),
         set_case("complementarity", sets::complementarity(), 2, false,
                  [](ConstVectorRef x) { return x.minCoeff() == 0; }),
         set_case("either-or", sets::either_or(), 2, false,
@@ -113,7 +119,8 @@ double brute_force_minimum(const Case& tested, const std::function<double(const 
     }
     for (int k = 0; k < 300 * tested.size; ++k) {
         u = best;
-        u[random.integer(0, static_cast<int>(tested.size) - 1)] += random.uniform(-1, 1) * std::pow(1e-3, k / (300.0 * static_cast<double>(tested.size)));
+        u[random.integer(0, static_cast<int>(tested.size) - 1)] +=
+            random.uniform(-1, 1) * std::pow(1e-3, k / (300.0 * static_cast<double>(tested.size)));
         consider(u);
     }
     return least;

@@ -24,7 +24,17 @@ Options options_of(const std::string& settings) {
 }
 
 const std::vector<std::string>& first_order_methods() {
-    static const std::vector<std::string> methods{"inner.direction=lbfgs", "inner.method=pg"};
+    static const std::vector<std::string> methods{"inner.direction=lbfgs",
+                                                  "inner.direction=newton_cg",
+                                                  "inner.direction=anderson",
+                                                  "inner.direction=none",
+                                                  "inner.direction=lbfgs inner.merit=monotone",
+                                                  "inner.method=pg",
+                                                  "inner.method=pg inner.merit=max",
+                                                  "inner.method=pg inner.merit=monotone inner.stepsize=plain",
+                                                  "inner.method=panoc inner.direction=lbfgs",
+                                                  "inner.method=adapg",
+                                                  "inner.method=adapg inner.adapg.varying=true"};
     return methods;
 }
 

@@ -34,7 +34,8 @@ void replace_all(std::string& text, std::string_view from, std::string_view to) 
 /// Full-width digits and signs, U+FF01 to U+FF3F, are ASCII at an offset.
 std::string narrowed(std::string_view cell) {
     std::string text(cell);
-    for (std::size_t at = text.find("\xEF\xBC"); at != std::string::npos && at + 2 < text.size(); at = text.find("\xEF\xBC", at + 1)) {
+    for (std::size_t at = text.find("\xEF\xBC"); at != std::string::npos && at + 2 < text.size();
+         at = text.find("\xEF\xBC", at + 1)) {
         text.replace(at, 3, 1, static_cast<char>(static_cast<unsigned char>(text[at + 2]) - 0x60));
     }
     return text;
@@ -95,7 +96,8 @@ bool RecordReader::next(Record& record) {
             record.cells.push_back(take_cell());
             ending = rest_.empty() ? '\n' : rest_[0];
         }
-        while (!record.cells.empty() && record.cells.back().empty() && !is_quoted_blank) record.cells.pop_back();
+        while (!record.cells.empty() && record.cells.back().empty() && !is_quoted_blank)
+            record.cells.pop_back();
     }
     return !record.cells.empty();
 }

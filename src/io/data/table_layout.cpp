@@ -24,9 +24,12 @@ bool is_word(std::string_view cell) {
 bool is_spoilt_number(std::string_view cell) {
     const auto digits = std::ranges::count_if(cell, [](char c) { return c >= '0' && c <= '9'; });
     const std::size_t mark = cell.find_first_of(".,", 1);
-    const bool has_decimals = mark < cell.size() - 1 && is_digits(cell.substr(mark - 1, 1)) && is_digits(cell.substr(mark + 1, 1));
+    const bool has_decimals =
+        mark < cell.size() - 1 && is_digits(cell.substr(mark - 1, 1)) && is_digits(cell.substr(mark + 1, 1));
     return (cell.starts_with('#') && (cell.ends_with('!') || cell.ends_with('?'))) ||
-           (has_decimals && 4 * digits >= std::ssize(cell) - 1) || (is_digits(cell.substr(0, 1)) && digits + 2 >= std::ssize(cell) && !cell.empty() && cell.find_first_of("-/:") == std::string_view::npos);
+           (has_decimals && 4 * digits >= std::ssize(cell) - 1) ||
+           (is_digits(cell.substr(0, 1)) && digits + 2 >= std::ssize(cell) && !cell.empty() &&
+            cell.find_first_of("-/:") == std::string_view::npos);
 }
 
 /// The most frequent length of the rows that hold a number; the longer one in a tie.
@@ -176,7 +179,8 @@ void TableLayout::find_first_row() {
         // A header may have a year among its names.
         if (has_numbers) return !has_words && !names_a_wanted_column(record);
         // A row of missing or mistyped values is no title.
-        const bool is_spoilt = std::ranges::all_of(record.cells, is_missing) || (record.cells.size() >= width && is_spoilt_number(record.cells.back()));
+        const bool is_spoilt = std::ranges::all_of(record.cells, is_missing) ||
+                               (record.cells.size() >= width && is_spoilt_number(record.cells.back()));
         return is_spoilt && !names_a_wanted_column(record);
     };
     first_row_ = std::ranges::find_if(sample_, is_data) - sample_.begin();
@@ -251,7 +255,9 @@ void TableLayout::choose_columns() {
     if (first + 1 < width && is_unnamed) ++first;
     for (std::size_t j = first; j < width; ++j) {
         const auto is_text = [j](const Record& r) { return j < r.cells.size() && !is_missing(r.cells[j]); };
-        const auto is_value = [j](const Record& r) { return j < r.cells.size() && (is_numeric(r.cells[j]) || (j > 0 && is_spoilt_number(r.cells[j]))); };
+        const auto is_value = [j](const Record& r) {
+            return j < r.cells.size() && (is_numeric(r.cells[j]) || (j > 0 && is_spoilt_number(r.cells[j])));
+        };
         const auto rows = std::span(sample_).subspan(first_row_);
         if (std::ranges::any_of(rows, is_value) || std::ranges::none_of(rows, is_text)) columns.push_back(j);
     }

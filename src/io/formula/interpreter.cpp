@@ -85,6 +85,7 @@ Expression Interpreter::look_up(const std::string& name) {
     if (const Expression* defined = scope_.find(name)) return *defined;
     if (name == "pi") return std::numbers::pi;
     if (name == "inf") return infinity;
+    if (name == "true" || name == "false") return name == "true" ? 1 : 0;
     if (functions().contains(name)) reject("'", name, "' is a function; write ", name, "(...)");
     std::vector<std::string> names = scope_.names();
     for (const Binding& binding : bindings_) names.emplace_back(binding.name);

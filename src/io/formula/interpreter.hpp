@@ -22,6 +22,7 @@ class Interpreter {
 public:
     explicit Interpreter(Scope& scope) : scope_(scope) {}
 
+    Scope& scope() { return scope_; }
     Expression value(const Syntax& syntax);
     /// From a comparison, or a chain of two.
     Constraint constraint(const Syntax& syntax);

@@ -10,6 +10,8 @@ class FormulaReader {
 public:
     explicit FormulaReader(formula::Scope& scope) : interpreter_(scope) {}
 
+    formula::Scope& scope() { return interpreter_.scope(); }
+
     /// A formula, or a list of them, or a list of lists.
     Expression value(const YamlNode& node);
     /// Passes on each constraint of a comparison, which may have `for` clauses.

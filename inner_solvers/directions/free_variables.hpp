@@ -1,0 +1,30 @@
+#pragma once
+
+#include <vector>
+
+#include "proxlag/regularizer.hpp"
+
+namespace proxlag {
+
+/// The variables around which g is smooth, or along which a descent step may leave a kink.
+class FreeVariables {
+public:
+    void resize(Index size);
+    /// At a point of g's domain, given the gradient of psi there or nearby. g must have pieces.
+    void find(Regularizer& g, ConstVectorRef x, ConstVectorRef gradient);
+    /// Stops each variable at the next kink or limit.
+    void confine(VectorRef trial) const { trial = trial.cwiseMax(lower_).cwiseMin(upper_); }
+    [[nodiscard]] bool are_all() const { return count_ == mask.size(); }
+
+    /// 1 for a free variable, else 0.
+    Vector mask;
+    /// The derivatives of psi + g, and the second ones of g, on the free variables.
+    Vector slopes, curvatures;
+
+private:
+    std::vector<Piece> pieces_;
+    Vector lower_, upper_;
+    Index count_ = 0;
+};
+
+}  // namespace proxlag

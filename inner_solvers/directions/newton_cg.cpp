@@ -1,0 +1,80 @@
+#include "inner_solvers/directions/newton_cg.hpp"
+
+#include "core/numeric.hpp"
+#include "core/text.hpp"
+
+namespace proxlag {
+
+void NewtonCgDirection::start(Subproblem& subproblem, Index size, const InnerRequest& request) {
+    if (!subproblem.nonsmooth().has_pieces())
+        reject("inner.direction=newton_cg needs nonsmooth terms that are separable");
+    curved_ = dynamic_cast<CurvedSubproblem*>(&subproblem);
+    if (curved_ != nullptr && !curved_->has_hessian_product()) curved_ = nullptr;
+    free_.resize(size);
+    for (Vector* vector : {&gradient_, &step_, &residual_, &search_, &product_, &probe_})
+        vector->resize(size);
+    tolerance_ = request.tolerance;
+    radius_ = first_slope_ = 0;
+}
+
+bool NewtonCgDirection::propose(Subproblem& subproblem, const ProxStep& from, double /*threshold*/,
+                                VectorRef target) {
+    subproblem.gradient(from.x_bar, gradient_);
+    free_.find(subproblem.nonsmooth(), from.x_bar, gradient_);
+    if (radius_ == 0) radius_ = std::max(1.0, from.x_bar.norm());
+    radius_ = std::max(radius_, 10 * std::sqrt(from.squared_length) + 1e-14 * from.x_bar.norm());
+    conjugate_gradients(subproblem, from.x_bar);
+    target = from.x_bar + step_;
+    return !step_.isZero(0);
+}
+
+void NewtonCgDirection::multiply(Subproblem& subproblem, ConstVectorRef x) {
+    if (curved_ != nullptr) {
+        curved_->hessian_product(x, search_, product_);
+    } else {
+        const double length =
+            std::sqrt(epsilon) * (1e-3 + x.cwiseProduct(search_).norm() / search_.norm()) / search_.norm();
+        probe_ = x + length * search_;
+        subproblem.gradient(probe_, product_);
+        product_ = (product_ - gradient_) / length;
+    }
+    product_ = product_.cwiseProduct(free_.mask) + free_.curvatures.cwiseProduct(search_);
+}
+
+void NewtonCgDirection::conjugate_gradients(Subproblem& subproblem, ConstVectorRef x) {
+    step_.setZero();
+    search_ = residual_ = -free_.slopes;
+    double squared = residual_.squaredNorm();
+    const double slope = std::sqrt(squared);
+    first_slope_ = std::max(first_slope_, slope);
+    const double wanted = std::max(slope * std::min(0.1, std::sqrt(slope / first_slope_)),
+                                   std::min(0.1 * tolerance_, 0.1 * slope));
+    // In floating point an ill-conditioned system takes several times its dimension.
+    const double most_products = std::min(5 * free_.mask.sum() + 5, 2000.0);
+    for (int products = 0; products < most_products && squared > square(wanted); ++products) {
+        multiply(subproblem, x);
+        const double curvature = search_.dot(product_);
+        if (!std::isfinite(curvature)) return;
+        const double along = step_.dot(search_) / search_.squaredNorm();
+        const double to_boundary =
+            std::sqrt(square(along) +
+                      std::max(0.0, square(radius_) - step_.squaredNorm()) / search_.squaredNorm()) -
+            along;
+        if (curvature * to_boundary <= squared) {
+            step_ += to_boundary * search_;
+            return;
+        }
+        step_ += squared / curvature * search_;
+        residual_ -= squared / curvature * product_;
+        const double before = std::exchange(squared, residual_.squaredNorm());
+        search_ = residual_ + squared / before * search_;
+    }
+}
+
+void NewtonCgDirection::accept(const ProxStep& /*from*/, const ProxStep& /*to*/, double fraction) {
+    const double length = step_.norm();
+    radius_ =
+        fraction == 1 ? std::min(std::max(radius_, 3 * length), 1e100) : std::max(fraction, 1e-3) * length;
+}
+
+}  // namespace proxlag

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "core/curved_subproblem.hpp"
+#include "inner_solvers/directions/free_variables.hpp"
+
+namespace proxlag {
+
+/// A Newton step at x_bar on the free variables, by Steihaug's truncated conjugate gradients. It uses
+/// products with the Hessian where the problem has them, and differences of gradients otherwise.
+class NewtonCgDirection final : public Direction {
+public:
+    void start(Subproblem& subproblem, Index size, const InnerRequest& request) override;
+    bool propose(Subproblem& subproblem, const ProxStep& from, double threshold, VectorRef target) override;
+    void adjust(VectorRef trial) override { free_.confine(trial); }
+    void accept(const ProxStep& from, const ProxStep& to, double fraction) override;
+    [[nodiscard]] bool uses_bar_gradient() const override { return true; }
+    [[nodiscard]] Index patience() const override { return 20; }
+
+private:
+    void conjugate_gradients(Subproblem& subproblem, ConstVectorRef x);
+    /// product_ = the reduced Hessian times search_.
+    void multiply(Subproblem& subproblem, ConstVectorRef x);
+
+    /// Null if products come from differences.
+    CurvedSubproblem* curved_ = nullptr;
+    FreeVariables free_;
+    Vector gradient_, step_, residual_, search_, product_, probe_;
+    double radius_ = 0, tolerance_ = 0, first_slope_ = 0;
+};
+
+}  // namespace proxlag

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "inner_solvers/panoc_plus.hpp"
+
+namespace proxlag {
+
+/// The original PANOC with an adaptive stepsize: Algorithm 1 of De Marchi and Themelis (2022). It is kept
+/// for comparison. It judges a trial point by the envelope of the old stepsize and only then adapts that,
+/// so without a global Lipschitz constant it can diverge.
+class Panoc final : public PanocPlus {
+public:
+    using PanocPlus::PanocPlus;
+
+private:
+    bool admits(Subproblem& subproblem, ProxStep& trial, double step, double threshold) override {
+        forward_backward(subproblem, trial, step);
+        return trial.envelope() <= threshold && PanocPlus::admits(subproblem, trial, step, infinity);
+    }
+};
+
+}  // namespace proxlag
