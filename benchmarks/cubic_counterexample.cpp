@@ -78,7 +78,7 @@ int main() {
     std::cout << "experiment,method,iteration,distance\n";
     for (const Experiment& experiment : {Experiment{"unbounded", infinity, false, 1, 0.9},
                                          {"boxed", 100, false, 1, 0.9},
-                                         {"newton", 100, true, 1, 0.9}}) {
+                                         {"newton", 100, true, 1, 0.85}}) {
         for (const char* method : {"panoc", "panoc_plus"}) {
             Options options;
             options.set("inner.method", method);
@@ -88,7 +88,7 @@ int main() {
             Cubic problem(experiment);
             Vector x = Vector::Constant(1, experiment.start);
             make_inner_solver(options.inner, std::make_shared<PaperDirection>(experiment, method))
-                ->solve(problem, x, {1e-12, 40});
+                ->solve(problem, x, {1e-12, std::isinf(experiment.bound) ? 40 : 400});
         }
     }
 }

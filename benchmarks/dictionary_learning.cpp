@@ -80,6 +80,7 @@ int main(int argc, char** argv) {
             for (const char* merit : {"monotone", "average", "max"}) {
                 Options options;
                 options.inner.method = InnerMethod::pg;
+                options.inner.first_step = 1;
                 options.set("inner.stepsize", stepsize);
                 options.set("inner.merit", merit);
                 Learning problem(dictionary * codes);

@@ -67,8 +67,13 @@ def frontiers(data: Path, folder: Path) -> Iterator[list[object]]:
 def sparse_portfolios(data: Path, folder: Path) -> Iterator[list[object]]:
     model = write_market(data / "port1.txt", folder)
     for (target, assets), optimum in SPARSE_PORTFOLIOS.items():
-        result = solve(model, {"parameters.target": target, "parameters.assets": assets})
-        yield [target, assets, result["status"], f"{result['objective'] / optimum - 1:.3%}"]
+        values: dict[str, object] = {"parameters.target": target, "parameters.assets": assets, "threads": 2}
+        results = [solve(model, values | {"multistart.starts": starts}) for starts in (1, 64)]
+        yield [
+            target,
+            assets,
+            *(f"{abs(result['objective'] / optimum - 1):.4%}, {result['status']}" for result in results),
+        ]
 
 
 def main() -> None:
@@ -79,7 +84,9 @@ def main() -> None:
         folder = Path(name)
         print_table(["Data", "Weight", "Status", "Error", "Seconds"], logistic(data, folder))
         print_table(["Frontier", "Solved of 10", "Largest relative error"], frontiers(data, folder))
-        print_table(["Return", "Assets", "Status", "Above the optimum"], sparse_portfolios(data, folder))
+        print_table(
+            ["Return", "Assets", "From the optimum, 1 start", "64 starts"], sparse_portfolios(data, folder)
+        )
 
 
 if __name__ == "__main__":

@@ -8,7 +8,9 @@
 namespace proxlag {
 
 AdaAma::AdaAma(SplitProblem problem, const Options::Inner::Adapg& options)
-    : problem_(std::move(problem)), stepsize_(std::make_unique<AdaptiveStepsize>(options)) {
+    : problem_(std::move(problem)),
+      by_rows_(problem_.matrix),
+      stepsize_(std::make_unique<AdaptiveStepsize>(options)) {
     if (!problem_.minimise_first || !problem_.second)
         reject("a SplitProblem needs minimise_first and second");
     Options all;
@@ -34,7 +36,7 @@ void AdaAma::start(ConstVectorRef y, double first_step) {
 void AdaAma::minimise_in_x() {
     slope_.noalias() = problem_.matrix.transpose() * y_;
     problem_.minimise_first(slope_, x_);
-    image_.noalias() = problem_.matrix * x_;
+    image_.noalias() = by_rows_ * x_;
 }
 
 void AdaAma::step() {

@@ -28,7 +28,7 @@ void ProxOracle::start(Subproblem& subproblem, const ProxStep& first, const Inne
     // A new subproblem starts about as far from solved as it asks to get.
     residual_ = request.keep_memory ? std::min(10 * std::max(residual_, tolerance_), 1e300)
                                     : std::max(1.0, max_norm(first.gradient));
-    subproblem.nonsmooth().set_accuracy({residual_, options_.criterion, options_.warm_start, nullptr});
+    subproblem.nonsmooth().set_accuracy({infinity, options_.criterion, options_.warm_start, nullptr});
 }
 
 void ProxOracle::forward_backward(Subproblem& subproblem, ProxStep& point, double step,

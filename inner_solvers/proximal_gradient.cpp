@@ -14,7 +14,7 @@ ProximalGradient::ProximalGradient(const Options::Inner& options)
     : stepsize_(options.stepsize),
       alpha_(options.alpha > 0 ? options.alpha : 0.999),
       beta_(options.beta),
-      first_step_(options.first_step > 0 ? options.first_step : 1),
+      first_step_(options.first_step),
       merit_(options),
       prox_(options.prox) {}
 
@@ -25,7 +25,9 @@ InnerResult ProximalGradient::solve(Subproblem& subproblem, VectorRef x, const I
     enter_domain(subproblem, x, current_);
     if (!evaluate(subproblem, current_)) return result;
     prox_.start(subproblem, current_, request);
-    step_ = request.keep_memory ? 2 * step_ : first_step_;
+    step_ = request.keep_memory ? 2 * step_
+            : first_step_ > 0   ? first_step_
+                                : estimate_step(subproblem, current_, next_);
     merit_.start(current_.value + subproblem.nonsmooth().value(current_.x));
     StallDetector progress(200);
     result.status = InnerStatus::iteration_limit;
@@ -65,7 +67,7 @@ bool ProximalGradient::step(Subproblem& subproblem, double tolerance) {
         std::swap(current_, next_);
         return true;
     }
-    step_ = first_step_;
+    step_ = 1;
     return false;
 }
 

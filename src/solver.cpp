@@ -1,12 +1,16 @@
 // Joins the outer loop to an inner solver and to policies. Neither side names the other.
 #include "proxlag/solver.hpp"
 
+#include <mutex>
+
 #include "alm/lifted_bounds.hpp"
 #include "alm/outer_loop.hpp"
 #include "alm/policies/built_in.hpp"
+#include "core/numeric.hpp"
 #include "core/text.hpp"
 #include "core/validation.hpp"
 #include "inner_solvers/factory.hpp"
+#include "multistart.hpp"
 
 namespace proxlag {
 namespace {
@@ -59,6 +63,17 @@ Extensions complete(Extensions parts, const Options& options) {
     return parts;
 }
 
+Extensions with_locked_progress(Extensions extensions) {
+    if (extensions.copies.empty() || !extensions.progress) return extensions;
+    extensions.progress = [mutex = std::make_shared<std::mutex>(),
+                           shared = std::make_shared<std::function<bool(const Progress&)>>(
+                               extensions.progress)](const Progress& progress) {
+        const std::scoped_lock lock(*mutex);
+        return (*shared)(progress);
+    };
+    return extensions;
+}
+
 }  // namespace
 
 class Solver::Implementation {
@@ -69,12 +84,29 @@ public:
           lagrangian_(lifted_ ? *lifted_ : problem),
           options_(settle_options(options, extensions, lagrangian_)),
           loop_(lagrangian_, options_, complete(extensions, options_),
-                describe_method(options_, extensions)) {}
+                describe_method(options_, extensions)) {
+        runners_.emplace_back([this](Index draw, double seconds) -> const Result& {
+            return run_cold({draw, seconds});
+        });
+        const bool has_own_parts = extensions.inner_solver || extensions.direction ||
+                                   extensions.tolerance_policy || extensions.penalty_policy ||
+                                   extensions.warm_start_policy;
+        for (const std::shared_ptr<Problem>& copy : extensions.copies) {
+            if (has_own_parts || count(runners_) >= thread_count(options)) break;
+            Options quiet = options;
+            quiet.verbosity = 0;
+            const auto helper =
+                std::make_shared<Implementation>(*copy, quiet, Extensions{.progress = extensions.progress});
+            runners_.emplace_back([copy, helper](Index draw, double seconds) -> const Result& {
+                return helper->run_cold({draw, seconds});
+            });
+        }
+    }
 
     const Result& solve() {
-        check_bounds(problem_);
-        check_vector(problem_.start, problem_.variable_count(), "start", "variables");
-        return run(problem_.start, nullptr);
+        if (options_.multistart.starts == 1) return run_cold({0, options_.time_limit});
+        return best_ = best_of_starts(runners_, options_.multistart.starts, options_.time_limit,
+                                      problem_.negated_objective);
     }
 
     const Result& solve(ConstVectorRef x, ConstVectorRef multipliers, ConstVectorRef lower_multipliers,
@@ -82,20 +114,26 @@ public:
         check_bounds(problem_);
         check_vector(x, problem_.variable_count(), "x", "variables");
         check_vector(multipliers, problem_.constraint_count(), "multipliers", "constraints");
-        if (!lifted_) return run(x, &multipliers);
+        if (!lifted_) return run(x, &multipliers, {0, options_.time_limit});
         if (lower_multipliers.size() + upper_multipliers.size() > 0) {
             check_vector(lower_multipliers, x.size(), "lower_bound_multipliers", "variables");
             check_vector(upper_multipliers, x.size(), "upper_bound_multipliers", "variables");
         }
         const VectorView all_multipliers = lifted_->lift(multipliers, lower_multipliers, upper_multipliers);
-        return run(x, &all_multipliers);
+        return run(x, &all_multipliers, {0, options_.time_limit});
     }
 
 private:
-    const Result& run(ConstVectorRef x, const VectorView* multipliers) {
-        if (!lifted_) return loop_.solve(x, multipliers);
+    const Result& run_cold(OuterLoop::Turn turn) {
+        check_bounds(problem_);
+        check_vector(problem_.start, problem_.variable_count(), "start", "variables");
+        return run(problem_.start, nullptr, turn);
+    }
+
+    const Result& run(ConstVectorRef x, const VectorView* multipliers, OuterLoop::Turn turn) {
+        if (!lifted_) return loop_.solve(x, multipliers, turn);
         lifted_->synchronise();
-        return lifted_->lower_result(loop_.solve(x, multipliers));
+        return lifted_->lower_result(loop_.solve(x, multipliers, turn));
     }
 
     Problem& problem_;
@@ -103,10 +141,12 @@ private:
     AugmentedLagrangian lagrangian_;
     Options options_;
     OuterLoop loop_;
+    std::vector<StartRunner> runners_;
+    Result best_;
 };
 
 Solver::Solver(Problem& problem, const Options& options, const Extensions& extensions)
-    : implementation_(std::make_unique<Implementation>(problem, options, extensions)) {}
+    : implementation_(std::make_unique<Implementation>(problem, options, with_locked_progress(extensions))) {}
 
 Solver::Solver(Solver&&) noexcept = default;
 Solver& Solver::operator=(Solver&&) noexcept = default;

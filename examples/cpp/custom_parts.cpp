@@ -55,7 +55,7 @@ int main() {
     // The point of the plane x + y + z = 2 nearest to (3, 1, 0), with an l1 cost: (2, 0, 0).
     Model model;
     const Expression x = model.variable("x", 3);
-    model.minimize(sum_squares(x - Eigen::Vector3d(3, 1, 0)) / 2);
+    model.minimize(sum_squares(x - Vector{{3, 1, 0}}) / 2);
     model.add_nonsmooth(x, terms::l1(0.75));
     model.constrain("plane", sum(x) == 2);
 

@@ -10,7 +10,7 @@ int main() {
     constexpr double h = 0.1;
 
     proxlag::Model model;
-    const auto state = model.parameter("state", Eigen::Vector2d(0, 0));
+    const auto state = model.parameter("state", proxlag::Vector::Zero(2));
     const auto angle = model.variable("angle", horizon + 1);
     const auto speed = model.variable("speed", horizon + 1);
     const auto torque = model.variable("torque", horizon, {.lower = -1.5, .upper = 1.5});

@@ -48,6 +48,7 @@ private:
     void minimise_in_x();
 
     SplitProblem problem_;
+    Eigen::SparseMatrix<double, Eigen::RowMajor> by_rows_;
     std::unique_ptr<AdaptiveStepsize> stepsize_;
     Vector x_, y_, z_, image_, slope_, shifted_, last_y_, last_image_;
     double value_at_z_ = 0;

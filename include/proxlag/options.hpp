@@ -23,7 +23,7 @@ struct Options {
     double constraint_tolerance = 1e-6;
     double time_limit = infinity;
     Index max_iterations = 1000000;
-    Index max_outer_iterations = 200;
+    Index max_outer_iterations = 400;
     Index verbosity = 0;
     Index threads = 1;
     Index seed = 0;

@@ -18,7 +18,7 @@ struct Piece {
 enum class ProxCriterion {
     /// The prox's own optimality conditions hold within the tolerance.
     stationarity,
-    /// Its objective is within step tolerance^2 / 2 of a local minimum.
+    /// Its objective is within step tolerance^2 / 2 of a local minimum, for each variable.
     gap
 };
 
@@ -30,6 +30,8 @@ struct ProxAccuracy {
     bool warm_start = true;
     /// A point whose objective the next prox, and only that one, must not exceed.
     const Vector* to_beat = nullptr;
+    /// The time that the solve has left.
+    double seconds = infinity;
 };
 
 /// What an inexact prox reached.

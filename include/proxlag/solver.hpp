@@ -32,6 +32,10 @@ struct Extensions {
     std::shared_ptr<TolerancePolicy> tolerance_policy{};
     std::shared_ptr<PenaltyPolicy> penalty_policy{};
     std::shared_ptr<WarmStartPolicy> warm_start_policy{};
+    /// Independent copies of the problem. A multistart uses one more thread for each, up to `threads`,
+    /// unless it has been given one of the parts above, which cannot be shared. `progress` is then called
+    /// from one thread at a time.
+    std::vector<std::shared_ptr<Problem>> copies{};
 };
 
 /// Solves one problem, as often as needed, with one workspace and one symbolic factorisation.
@@ -46,7 +50,8 @@ public:
     Solver& operator=(Solver&&) noexcept;
     ~Solver();
 
-    /// From problem.start. The result is valid until the next solve.
+    /// From problem.start, and from random points if multistart.starts is above 1. The result is valid until
+    /// the next solve.
     const Result& solve();
 
     /// From a point and multipliers that are thought to be near a solution.

@@ -6,6 +6,7 @@
 namespace proxlag {
 namespace {
 
+/// Keeps the factorisation stable. It gives way only where it is what limits the steps.
 constexpr double least_damping = 1e-12;
 constexpr double first_damping = 1e-4;
 /// The damping is divided by this after a good step, and by more after each further one.
@@ -28,7 +29,7 @@ void NewtonDirection::start(Subproblem& subproblem, Index size, const InnerReque
     next_correction_.resize(size);
     outside_.resize(size);
     if (request.keep_memory) return;
-    has_guess_ = false;
+    has_guess_ = damping_dominates_ = false;
     unsettled_steps_ = 0;
     relaxation_ = first_relaxation;
     model_.damping = first_damping;
@@ -38,7 +39,7 @@ void NewtonDirection::start(Subproblem& subproblem, Index size, const InnerReque
 bool NewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep& from, double threshold,
                               VectorRef target) {
     allowance_ = std::max(from.round_off, threshold - from.bar_value - from.bar_nonsmooth - from.round_off);
-    model_.damping = clip(model_.damping, least_damping, 1e30);
+    model_.damping = clip(model_.damping, damping_dominates_ ? 1e-60 : least_damping, 1e30);
     if (!model_.load(*subproblem_, from.x_bar)) return false;
     row_error_.resize(model_.rows());
     for (int attempt = 0; attempt < 4; ++attempt) {
@@ -140,6 +141,9 @@ double NewtonDirection::search(const ProxStep& from, VectorRef target) {
 }
 
 void NewtonDirection::adapt_damping(double share) {
+    const ModelPoint& step = active_set_.best();
+    const double length = step.step.cwiseAbs2().dot(model_.metric);
+    damping_dominates_ = share == 1 && model_.damping * length > -0.2 * step.value;
     if (share == 1) {
         if (agreement_ < 0.1) return;
         model_.damping /= agreement_ > good_agreement ? relaxation_ : 2;
@@ -151,8 +155,6 @@ void NewtonDirection::adapt_damping(double share) {
         model_.damping = std::max(100 * model_.damping, 1e-6);
         return;
     }
-    const ModelPoint& step = active_set_.best();
-    const double length = step.step.cwiseAbs2().dot(model_.metric);
     const double curvature = std::max(0.0, step.step.dot(step.hessian_step) / length + model_.damping);
     // Enough that the next step comes out somewhat shorter than the share that was accepted.
     model_.damping += 2 * (1 / share - 1) * std::max(curvature, model_.damping);

@@ -39,7 +39,7 @@ private:
     double agreement_ = 0;
     double relaxation_ = 0;
     int unsettled_steps_ = 0;
-    bool has_guess_ = false;
+    bool has_guess_ = false, damping_dominates_ = false;
 };
 
 }  // namespace proxlag

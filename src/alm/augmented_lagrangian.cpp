@@ -5,7 +5,7 @@
 namespace proxlag {
 
 AugmentedLagrangian::AugmentedLagrangian(Problem& problem)
-    : evaluator(problem), nonsmooth_(problem, evaluator.counts) {
+    : evaluator(problem), nonsmooth_(problem, evaluator) {
     for (Vector* vector : {&gradient_, &estimate_gradient_, &residual_, &model_.gradient})
         vector->setZero(problem.variable_count());
     for (Vector* vector :
@@ -32,6 +32,11 @@ void AugmentedLagrangian::set_parameters(double weight, ConstVectorRef multiplie
     multipliers_ = multipliers;
     penalties_ = penalties;
     value_is_current_ = false;
+}
+
+void AugmentedLagrangian::set_units(ConstVectorRef units) {
+    evaluator.set_units(units);
+    nonsmooth_.read_bounds();
 }
 
 void AugmentedLagrangian::forget_estimate() { has_estimate_ = false; }

@@ -21,6 +21,7 @@ public:
     /// Reads the problem's bounds anew and forgets the last solve.
     void restart(double time_limit = infinity);
     void set_parameters(double weight, ConstVectorRef multipliers, ConstVectorRef penalties);
+    void set_units(ConstVectorRef units);
     /// Forgets the Newton multipliers, which belong to the point that is being left.
     void forget_estimate();
 

@@ -46,21 +46,26 @@ void Certificate::admit(ConstVectorRef multipliers) {
 
 // An entry counts relative to the terms that cancel in it, but never to more than the objective's
 // largest slope: huge multipliers must not excuse a large residual.
-void Certificate::measure_optimality(double unit, double objective, double largest_product,
+void Certificate::measure_optimality(bool scaled, double objective, double largest_product,
                                      Residuals& residuals) {
     Evaluator& evaluator = lagrangian_.evaluator;
     const double weight = lagrangian_.weight();
-    const double largest_slope = std::max(unit, weight * max_norm(evaluator.gradient()));
+    const Vector& slopes = evaluator.gradient();
+    // The least size that the weighted objective and its slopes are taken to have.
+    const double unit = scaled ? 1 : weight;
+    const double largest_slope = std::max(
+        unit, weight * (scaled ? max_norm(slopes) : max_norm(slopes.cwiseQuotient(evaluator.units()))));
     double worst = 0;
     for (Index j = 0; j < residual_.size(); ++j) {
-        if (residual_[j] <= unit * worst) continue;
-        double terms = weight * std::abs(evaluator.gradient()[j]);
+        const double own_unit = scaled ? 1 : evaluator.units()[j];
+        if (residual_[j] <= own_unit * unit * worst) continue;
+        double terms = weight * std::abs(slopes[j]);
         if (evaluator.has_jacobian()) {
             for (SparseMatrix::InnerIterator entry(evaluator.jacobian(), j); entry; ++entry) {
                 terms = std::max(terms, std::abs(entry.value() * multipliers_[entry.index()]));
             }
         }
-        worst = worse(worst, residual_[j] / clip(terms, unit, largest_slope));
+        worst = worse(worst, residual_[j] / clip(terms, own_unit * unit, own_unit * largest_slope));
     }
     residuals.stationarity = or_infinite(worst);
     residuals.complementarity = or_infinite(largest_product / largest_slope);
@@ -99,9 +104,9 @@ Residuals Certificate::measure(ConstVectorRef multipliers, const Vector* bound_f
         evaluator.objective() + (bound_forces != nullptr ? 0 : lagrangian_.nonsmooth().unweighted_value(x));
     if (!std::isfinite(objective)) return residuals;
     lagrangian_.nonsmooth().residual(x, gradient_, residual_);
-    measure_optimality(std::min(1.0, weight), objective, largest_product, residuals);
+    measure_optimality(true, objective, largest_product, residuals);
     scaled_error_ = worst_optimality(residuals);
-    if (weight > 1) measure_optimality(weight, objective, largest_product, residuals);
+    measure_optimality(false, objective, largest_product, residuals);
     return residuals;
 }
 

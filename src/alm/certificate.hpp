@@ -19,8 +19,7 @@ public:
     /// distance from the bounds, as an interior-point method's must be.
     Residuals measure(ConstVectorRef multipliers, const Vector* bound_forces = nullptr);
 
-    /// The worst of the last measure's optimality residuals, with 1 / weight in place of 1 as the least
-    /// size of the objective. For a small objective this asks for more than the user's tolerance does.
+    /// The worst optimality residual of the last measure, for the scaled problem.
     [[nodiscard]] double scaled_error() const { return scaled_error_; }
 
     /// Measures the first-order and the Newton multipliers, and keeps the better.
@@ -34,8 +33,8 @@ public:
 private:
     /// Sets multipliers_, and gaps_ to each row's distance from the face that its multiplier presses on.
     void admit(ConstVectorRef multipliers);
-    /// `unit` is the least size that the weighted objective and its slopes are taken to have.
-    void measure_optimality(double unit, double objective, double largest_product, Residuals& residuals);
+    /// In the user's units, or in the scaled problem's.
+    void measure_optimality(bool scaled, double objective, double largest_product, Residuals& residuals);
 
     AugmentedLagrangian& lagrangian_;
     Vector row_violations_, multipliers_, gaps_, gradient_, residual_, scratch_;

@@ -24,7 +24,7 @@ void IterationLog::begin(const Problem& problem, const std::string& method) cons
 }
 
 void IterationLog::inner(const Progress& progress, double step) const {
-    if (verbosity_ < 2) return;
+    if (verbosity_ < 2 || is_muted_) return;
     logger_->info("{:>5} {:>7} {:>16.8e} {:>10.2e} {:>12.2e}   step {:.1e}", "", progress.iteration,
                   progress.objective, progress.violation, progress.stationarity, step);
 }

@@ -15,7 +15,8 @@ class IterationLog {
 public:
     explicit IterationLog(Index verbosity);
 
-    [[nodiscard]] bool is_on() const { return verbosity_ > 0; }
+    [[nodiscard]] bool is_on() const { return verbosity_ > 0 && !is_muted_; }
+    void mute(bool is_muted) { is_muted_ = is_muted; }
 
     void begin(const Problem& problem, const std::string& method) const;
     void inner(const Progress& progress, double step) const;
@@ -24,6 +25,7 @@ public:
 
 private:
     Index verbosity_;
+    bool is_muted_ = false;
     std::shared_ptr<spdlog::logger> logger_;
 };
 

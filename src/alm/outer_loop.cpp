@@ -33,9 +33,12 @@ OuterLoop::OuterLoop(AugmentedLagrangian& lagrangian, const Options& options, Ex
       method_(std::move(method)),
       log_(options.verbosity),
       scaling_(lagrangian.problem()),
+      fresh_scaling_(lagrangian.problem()),
       referee_(lagrangian, options_, scaling_.rows, log_, parts_.progress),
       starts_(lagrangian),
-      restoration_(lagrangian, *parts_.inner_solver, referee_, starts_) {
+      restoration_(lagrangian, *parts_.inner_solver, referee_, starts_),
+      equilibration_(lagrangian.problem()),
+      rays_(lagrangian, referee_.certificate) {
     for (Vector* vector :
          {&multipliers_, &penalties_, &row_penalties_, &row_violations_, &previous_row_violations_}) {
         vector->resize(lagrangian.problem().constraint_count());
@@ -43,29 +46,17 @@ OuterLoop::OuterLoop(AugmentedLagrangian& lagrangian, const Options& options, Ex
     lagrangian_.monitor = [this](const InnerIterate& iterate) { return observe(iterate); };
 }
 
-const Result& OuterLoop::solve(ConstVectorRef x, const VectorView* multipliers) {
-    x_ = x;
-    // The arguments may be the last result, which is about to be reset.
-    multipliers_.setZero();
-    if (multipliers != nullptr) multipliers_ = *multipliers;
-    lagrangian_.restart(options_.time_limit);
-    referee_.restart(x_, multipliers != nullptr);
-    log_.begin(lagrangian_.problem(), method_);
-    try {
-        if (begin(multipliers)) iterate();
-    } catch (const OutOfTime&) {
-        referee_.conclude(Status::time_limit, "the time limit was reached");
-    }
-    return referee_.finish();
-}
-
-void OuterLoop::iterate() {
+void OuterLoop::iterate(Index stall_at) {
     while (!referee_.has_concluded()) {
         if (referee_.iterations_left() <= 0 ||
             referee_.result().outer_iterations >= options_.max_outer_iterations) {
             return referee_.conclude(Status::iteration_limit, "the iteration limit was reached");
         }
+        if (referee_.result().outer_iterations == stall_at) {
+            return referee_.conclude(Status::stalled, "many subproblems went by without a solution");
+        }
         const InnerResult inner = solve_subproblem();
+        if (found_ray_) confirm_unboundedness();
         if (ran_away_ && !referee_.has_concluded()) {
             go_back_with_larger_penalty();
             continue;
@@ -83,60 +74,9 @@ void OuterLoop::iterate() {
         if (parts_.tolerance_policy->accepts_multipliers(state)) update_multipliers();
         update_penalties(state);
         watch_for_stall(state, residuals);
+        rescale_if_outdated(state);
         prepare_next_subproblem(state);
     }
-}
-
-bool OuterLoop::begin(const VectorView* multipliers) {
-    const bool warm = multipliers != nullptr;
-    restorations_ = 0;
-    restoring_ = false;
-    starts_.seed(options_.seed);
-    if (!warm) starts_.move_inside(x_);
-    scaling_.reset();
-    if (!warm && multipliers_.size() > 0 && lagrangian_.nonsmooth().relax_discrete_terms(x_))
-        solve_relaxation();
-    starts_.enter_domain(x_);
-    lagrangian_.value(x_);
-    referee_.note_start();
-    if (!starts_.is_defined(x_) && !starts_.recover(x_)) {
-        const std::string message =
-            starts_.describe_undefined(x_) + " at the start and at all points tried near it";
-        referee_.conclude(Status::evaluation_error, message.c_str());
-        return false;
-    }
-    first_start_ = x_;
-    if (options_.scaling) scaling_.measure(lagrangian_.evaluator, warm);
-    multipliers_ *= scaling_.objective;
-    reset_sequence(options_.penalty.initial);
-    if (warm) referee_.examine(multipliers_);
-    return true;
-}
-
-// Under a penalty the stepsize is too short to change a support or a discrete value, so the first one
-// would be the last. A start that chooses none is therefore replaced by the relaxed problem's solution.
-void OuterLoop::solve_relaxation() {
-    constexpr int subproblems = 4;
-    log_.note("solving without the discrete terms, to choose a start");
-    referee_.relaxed = true;
-    starts_.enter_domain(x_);
-    if (starts_.is_defined(x_) && options_.scaling) scaling_.measure(lagrangian_.evaluator);
-    reset_sequence(options_.penalty.initial);
-    for (int k = 0; k < subproblems && !referee_.has_concluded(); ++k) {
-        const InnerResult inner = solve_subproblem();
-        if (ran_away_ || inner.status == InnerStatus::undefined) {
-            go_back_with_larger_penalty();
-            continue;
-        }
-        const OuterState state = measure_progress(inner);
-        multipliers_ = lagrangian_.first_order_multipliers();
-        parts_.penalty_policy->update(state, penalties_);
-        level_within_sets(lagrangian_.problem(), penalties_);
-        request_.tolerance = parts_.tolerance_policy->next(state, largest_penalty());
-    }
-    lagrangian_.nonsmooth().end_relaxation();
-    referee_.relaxed = false;
-    multipliers_.setZero();
 }
 
 void OuterLoop::reset_sequence(double penalty) {
@@ -165,7 +105,7 @@ InnerResult OuterLoop::solve_subproblem() {
     set_subproblem();
     subproblem_start_ = x_;
     violation_ceiling_ = 100 * std::max(max_norm(row_violations_), 0.01);
-    ran_away_ = false;
+    ran_away_ = found_ray_ = false;
     request_.max_iterations = std::min(options_.inner.max_iterations, referee_.iterations_left());
     referee_.begin_subproblem();
     const InnerResult inner = parts_.inner_solver->solve(lagrangian_, x_, request_);
@@ -184,7 +124,42 @@ bool OuterLoop::observe(const InnerIterate& iterate) {
     if (restoring_) return !referee_.has_concluded() && referee_.violation > options_.constraint_tolerance;
     const bool can_raise_penalty = largest_penalty() < options_.penalty.max;
     ran_away_ = can_raise_penalty && referee_.scaled_violation() > violation_ceiling_;
-    return !referee_.has_concluded() && !ran_away_;
+    found_ray_ = !referee_.relaxed && !referee_.has_concluded() &&
+                 rays_.finds_endless_descent(iterate.x, options_.constraint_tolerance);
+    return !referee_.has_concluded() && !ran_away_ && !found_ray_;
+}
+
+// A ray proves nothing about a problem that has no feasible point.
+void OuterLoop::confirm_unboundedness() {
+    if (!referee_.has_seen_feasible_point()) {
+        x_ = first_start_;
+        restore_feasibility();
+        ran_away_ = false;
+    }
+    if (referee_.has_seen_feasible_point()) {
+        referee_.conclude(Status::unbounded, "the objective falls without end along a feasible direction");
+    }
+}
+
+// Only trouble is a reason to look: near a solution small derivatives are to be expected.
+void OuterLoop::rescale_if_outdated(const OuterState& state) {
+    constexpr double outdated = 1e3;
+    if (!options_.scaling || (state.inner.status == InnerStatus::converged && slow_iterations_ == 0)) return;
+    fresh_scaling_.measure(lagrangian_.evaluator);
+    fresh_scaling_.objective = std::min(fresh_scaling_.objective, std::max(1.0, scaling_.objective));
+    const auto is_outdated = [](double fresh, double old) {
+        return fresh > outdated * old || old > outdated * fresh;
+    };
+    if (is_outdated(fresh_scaling_.objective, scaling_.objective)) {
+        multipliers_ *= fresh_scaling_.objective / scaling_.objective;
+        scaling_.objective = fresh_scaling_.objective;
+    }
+    for (Index i = 0; i < scaling_.rows.size(); ++i) {
+        const double fresh = std::min(fresh_scaling_.rows[i], std::max(1.0, scaling_.rows[i]));
+        if (!is_outdated(fresh, scaling_.rows[i])) continue;
+        row_violations_[i] *= fresh / scaling_.rows[i];
+        scaling_.rows[i] = fresh;
+    }
 }
 
 void OuterLoop::go_back_with_larger_penalty() {
@@ -237,8 +212,7 @@ void OuterLoop::restore_feasibility() {
     referee_.examine();
     if (referee_.has_concluded() || referee_.iterations_left() <= 0) return;
 
-    const bool seen_feasible = referee_.result().residuals.violation <= options_.constraint_tolerance;
-    if (outcome == Restoration::Outcome::stationary && !seen_feasible) {
+    if (outcome == Restoration::Outcome::stationary && !referee_.has_seen_feasible_point()) {
         referee_.keep_examined_point();
         const std::string message =
             "no feasible point was found, and the violation has a local minimum here: " +
@@ -298,7 +272,8 @@ void OuterLoop::prepare_next_subproblem(const OuterState& state) {
 double OuterLoop::largest_penalty() const { return max_norm(penalties_); }
 
 double OuterLoop::final_tolerance() const {
-    return 0.5 * std::min(1.0, scaling_.objective) * options_.tolerance;
+    return 0.5 * options_.tolerance *
+           std::min(1.0, scaling_.objective * (x_.size() > 0 ? lagrangian_.evaluator.units().minCoeff() : 1));
 }
 
 }  // namespace proxlag

@@ -1,11 +1,11 @@
 #include "alm/referee.hpp"
 
+#include "alm/ray_search.hpp"
 #include "core/numeric.hpp"
 
 namespace proxlag {
 namespace {
 
-constexpr double unbounded_objective = -1e20;
 constexpr const char* solved_message = "the optimality conditions hold within the tolerances";
 constexpr const char* nonconvexity_warning =
     "warning: the problem is not convex, so this inner method has no guarantee";
@@ -29,6 +29,7 @@ void Referee::restart(ConstVectorRef x, bool warm) {
     warm_ = warm;
     concluded_ = kept_point_is_measured_ = relaxed = met_nonconvexity_ = false;
     solved_in_.reset();
+    first_verdict_.reset();
     result_.x = x;
     result_.multipliers.setZero(scratch_.size());
     result_.lower_bound_multipliers.setZero(x.size());
@@ -52,7 +53,7 @@ void Referee::note_start() {
 Progress Referee::progress(double stationarity) const {
     return {result_.iterations,
             result_.outer_iterations,
-            lagrangian_.evaluator.point(),
+            lagrangian_.evaluator.users_point(),
             lagrangian_.problem().negated_objective ? -objective : objective,
             violation,
             stationarity,
@@ -73,7 +74,7 @@ void Referee::observe(const InnerIterate& iterate, bool certify) {
                                    stationarity <= options_.tolerance / std::max(1.0, lagrangian_.weight()) ||
                                    (warm_ && result_.iterations == 0);
         if (certify && worth_testing) examine();
-        if (objective <= unbounded_objective)
+        if (objective * std::min(1.0, lagrangian_.weight()) <= unbounded_objective)
             conclude(Status::unbounded, "the objective fell below -1e20 at a feasible point");
     }
     if (callback_ && !callback_(progress(stationarity))) {
@@ -123,7 +124,7 @@ bool Referee::improves_on_kept_point() const {
 }
 
 void Referee::keep_point(ConstVectorRef multipliers) {
-    result_.x = lagrangian_.evaluator.point();
+    result_.x = lagrangian_.evaluator.users_point();
     result_.multipliers = multipliers / lagrangian_.weight();
     result_.objective = objective;
     result_.residuals = {.violation = violation};
@@ -138,7 +139,9 @@ void Referee::keep_examined_point() {
     kept_point_is_measured_ = true;
     if (examined_.stationarity == infinity) return;
     Vector& forces = result_.upper_bound_multipliers;
-    lagrangian_.nonsmooth().bound_forces(result_.x, certificate.lagrangian_gradient(), forces);
+    lagrangian_.nonsmooth().bound_forces(lagrangian_.evaluator.point(), certificate.lagrangian_gradient(),
+                                         forces);
+    forces.array() /= lagrangian_.evaluator.units().array();
     result_.lower_bound_multipliers = (-forces).cwiseMax(0) / lagrangian_.weight();
     forces = forces.cwiseMax(0) / lagrangian_.weight();
 }
@@ -149,10 +152,28 @@ void Referee::conclude(Status status, const char* message) {
     result_.message = solved_in_ ? solved_message : message;
 }
 
+bool Referee::reopen() {
+    const bool failed = result_.status == Status::stalled || result_.status == Status::infeasible;
+    if (!failed || iterations_left() <= 0 || result_.outer_iterations >= options_.max_outer_iterations)
+        return false;
+    if (result_.status == Status::infeasible) first_verdict_ = result_;
+    concluded_ = false;
+    return true;
+}
+
 Result& Referee::finish() {
     Evaluator& evaluator = lagrangian_.evaluator;
+    const bool was_cut_short = result_.status == Status::interrupted || result_.status == Status::time_limit;
+    if (first_verdict_ && !has_seen_feasible_point() && result_.status != Status::infeasible &&
+        !was_cut_short) {
+        first_verdict_->iterations = result_.iterations;
+        first_verdict_->outer_iterations = result_.outer_iterations;
+        result_ = *first_verdict_;
+        kept_point_is_measured_ = true;
+    }
     if (!kept_point_is_measured_ && result_.status != Status::time_limit && result_.objective < infinity) {
         evaluator.stopwatch.lift_limit();
+        result_.x.array() /= evaluator.units().array();
         lagrangian_.value(result_.x);
         read_point();
         scratch_ = result_.multipliers * lagrangian_.weight();

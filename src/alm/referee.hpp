@@ -34,6 +34,12 @@ public:
     [[nodiscard]] const Residuals& examined() const { return examined_; }
 
     void conclude(Status status, const char* message);
+    /// Takes back a verdict of failure, if there are iterations left for another attempt. Should that
+    /// fail too, a first verdict of `infeasible` stands.
+    bool reopen();
+    [[nodiscard]] bool has_seen_feasible_point() const {
+        return result_.residuals.violation <= options_.constraint_tolerance;
+    }
     /// Makes the point last examined the one to return.
     void keep_examined_point();
     [[nodiscard]] bool has_concluded() const { return concluded_; }
@@ -66,6 +72,7 @@ private:
     const IterationLog& log_;
     std::function<bool(const Progress&)> callback_;
     Result result_;
+    std::optional<Result> first_verdict_;
     Residuals examined_;
     Vector scratch_;
     Index iterations_before_ = 0;

@@ -14,7 +14,8 @@ constexpr Index most_probed_rows = 1000;
 Scaling::Scaling(const Problem& problem)
     : rows(Vector::Ones(problem.constraint_count())),
       unit_(problem.constraint_count()),
-      row_gradient_(problem.variable_count()) {}
+      row_gradient_(problem.variable_count()),
+      squared_lengths_(problem.constraint_count()) {}
 
 void Scaling::reset() {
     objective = 1;
@@ -23,17 +24,20 @@ void Scaling::reset() {
 
 void Scaling::measure_row_norms(Evaluator& evaluator) {
     rows.setZero();
+    squared_lengths_.setZero(rows.size());
     if (evaluator.has_jacobian()) {
         const SparseMatrix& jacobian = evaluator.jacobian();
         for (Index k = 0; k < jacobian.nonZeros(); ++k) {
             double& norm = rows[jacobian.innerIndexPtr()[k]];
             norm = std::max(norm, std::abs(jacobian.valuePtr()[k]));
+            squared_lengths_[jacobian.innerIndexPtr()[k]] += square(jacobian.valuePtr()[k]);
         }
     } else if (rows.size() <= most_probed_rows) {
         for (Index i = 0; i < rows.size(); ++i) {
             unit_ = Vector::Unit(rows.size(), i);
             evaluator.jacobian_transpose_product(unit_, row_gradient_);
             rows[i] = max_norm(row_gradient_);
+            squared_lengths_[i] = row_gradient_.squaredNorm();
         }
     }
 }
@@ -41,14 +45,25 @@ void Scaling::measure_row_norms(Evaluator& evaluator) {
 void Scaling::measure(Evaluator& evaluator, bool warm) {
     const double slope = max_norm(evaluator.gradient());
     // A small slope alone may only mean that the start is near a minimum.
-    const double size = std::max(slope, std::abs(evaluator.objective()));
+    const double size = std::max(evaluator.gradient().lpNorm<1>(), std::abs(evaluator.objective()));
     const double wanted = slope > largest_objective_slope ? largest_objective_slope / slope
                           : size > 0                      ? std::max(1.0, 1 / size)
                                                           : 1;
     objective = std::exp2(std::floor(std::log2(clip(wanted, 0x1p-60, warm ? 0x1p10 : 0x1p30))));
     measure_row_norms(evaluator);
-    level_within_sets(evaluator.problem(), rows);
-    for (double& row : rows) row = row > 0 ? 1 / clip(row, 1, 1e12) : 1;
+    const Problem& problem = evaluator.problem();
+    const double reach = 100 * std::max(1.0, max_norm(evaluator.point()));
+    for (Index i = 0; i < rows.size(); ++i) {
+        // A row is magnified only as far as its length, its value and its bounds all allow: a small gradient
+        // alone may only mean that the point is near a critical one.
+        const auto size_of = [](double bound) { return std::isinf(bound) ? 0 : std::abs(bound); };
+        const double size = std::max(
+            {std::sqrt(squared_lengths_[i]), std::abs(evaluator.constraints()[i]) / reach,
+             size_of(problem.constraint_lower[i]) / reach, size_of(problem.constraint_upper[i]) / reach});
+        rows[i] = rows[i] == 0 ? 1 : clip(std::max(rows[i], std::min(size, 1.0)), 1e-12, 1e20);
+    }
+    level_within_sets(problem, rows);
+    rows = rows.cwiseInverse();
 }
 
 void level_within_sets(const Problem& problem, VectorRef values) {

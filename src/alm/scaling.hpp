@@ -21,7 +21,7 @@ public:
 private:
     void measure_row_norms(Evaluator& evaluator);
 
-    Vector unit_, row_gradient_;
+    Vector unit_, row_gradient_, squared_lengths_;
 };
 
 /// Gives all rows of each set their largest value: a projection needs one penalty for the whole set.

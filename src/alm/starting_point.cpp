@@ -19,16 +19,33 @@ StartFinder::StartFinder(AugmentedLagrangian& lagrangian)
 
 void StartFinder::move_inside(VectorRef x) const {
     constexpr double share = 0.01;
-    const Problem& problem = lagrangian_.problem();
+    const NonsmoothSum& g = lagrangian_.nonsmooth();
     for (Index j = 0; j < x.size(); ++j) {
-        if (lagrangian_.nonsmooth().covers(j)) continue;
-        const double lower = problem.lower[j];
-        const double upper = problem.upper[j];
+        if (g.covers(j)) continue;
+        const double lower = g.lower()[j];
+        const double upper = g.upper()[j];
         const auto margin = [&](double bound) {
             return std::isinf(bound) ? 0 : share * std::min(std::max(1.0, std::abs(bound)), upper - lower);
         };
         x[j] = clip(x[j], lower + margin(lower), upper - margin(upper));
     }
+}
+
+void StartFinder::scatter(VectorRef x) {
+    constexpr double widest_box = 1e3;
+    const NonsmoothSum& g = lagrangian_.nonsmooth();
+    const double radius = std::pow(10, std::uniform_real_distribution()(random_));
+    for (Index j = 0; j < x.size(); ++j) {
+        const double centre = clip(x[j], g.lower()[j], g.upper()[j]);
+        const double size = std::max(1.0, std::abs(centre));
+        const double reach = (g.upper()[j] - g.lower()[j] <= widest_box * size ? widest_box : radius) * size;
+        x[j] = std::uniform_real_distribution(std::max(g.lower()[j], centre - reach),
+                                              std::min(g.upper()[j], centre + reach))(random_);
+    }
+}
+
+void StartFinder::jitter(VectorRef x) {
+    for (double& entry : x) entry *= std::exp(std::uniform_real_distribution(-1.5, 1.5)(random_));
 }
 
 void StartFinder::enter_domain(VectorRef x) {

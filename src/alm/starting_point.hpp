@@ -11,7 +11,12 @@ class StartFinder {
 public:
     explicit StartFinder(AugmentedLagrangian& lagrangian);
 
-    void seed(Index seed) { random_.seed(seed); }
+    void seed(Index seed, Index draw) { random_.seed(static_cast<std::uint64_t>(seed) * 1000003 + draw); }
+
+    /// Draws a point: between the bounds where they are near, and otherwise around x.
+    void scatter(VectorRef x);
+    /// Multiplies each entry by a random factor around 1.
+    void jitter(VectorRef x);
 
     /// Moves x a little inside its bounds. A variable on a bound often zeroes derivatives, or has none.
     void move_inside(VectorRef x) const;

@@ -9,7 +9,8 @@ Evaluator::Evaluator(Problem& problem)
     : problem_(problem),
       point_(problem.variable_count()),
       constraints_(problem.constraint_count()),
-      gradient_(problem.variable_count()) {
+      gradient_(problem.variable_count()),
+      units_(Vector::Ones(problem.variable_count())) {
     const Index n = problem.variable_count();
     const Index m = problem.constraint_count();
     if (const auto pattern = m > 0 ? problem.jacobian_sparsity() : Sparsity()) {
@@ -19,10 +20,17 @@ Evaluator::Evaluator(Problem& problem)
 }
 
 void Evaluator::restart(double time_limit) {
-    has_point_ = false;
+    has_point_ = has_units_ = false;
+    units_.setOnes();
     counts = {};
     stopwatch = Stopwatch(time_limit);
     if (jacobian_) entries_of(jacobian_->matrix()).setZero();
+}
+
+void Evaluator::set_units(ConstVectorRef units) {
+    units_ = units;
+    has_units_ = !units_.isOnes(0);
+    has_point_ = false;
 }
 
 bool Evaluator::move_to(ConstVectorRef x) {
@@ -31,8 +39,9 @@ bool Evaluator::move_to(ConstVectorRef x) {
     if (counts.values > 0) stopwatch.check();
     has_point_ = gradient_is_current_ = jacobian_is_current_ = false;
     point_ = x;
+    if (has_units_) users_point_ = x.cwiseProduct(units_);
     ++counts.values;
-    objective_ = problem_.objective_and_constraints(point_, constraints_);
+    objective_ = problem_.objective_and_constraints(users_point(), constraints_);
     has_point_ = true;
     return true;
 }
@@ -42,7 +51,8 @@ const Vector& Evaluator::gradient() {
         stopwatch.check();
         ++counts.gradients;
         gradient_.setZero();
-        problem_.gradient(point_, gradient_);
+        problem_.gradient(users_point(), gradient_);
+        if (has_units_) gradient_.array() *= units_.array();
         gradient_is_current_ = true;
     }
     return gradient_;
@@ -52,7 +62,8 @@ const SparseMatrix& Evaluator::jacobian() {
     if (!jacobian_is_current_ && constraints_.size() > 0) {
         stopwatch.check();
         ++counts.jacobians;
-        jacobian_->assign([this](VectorRef entries) { problem_.jacobian(point_, entries); });
+        jacobian_->assign([this](VectorRef entries) { problem_.jacobian(users_point(), entries); });
+        for (Index j = 0; has_units_ && j < units_.size(); ++j) jacobian_->matrix().col(j) *= units_[j];
         jacobian_is_current_ = true;
     }
     return jacobian_->matrix();
@@ -66,7 +77,8 @@ void Evaluator::jacobian_transpose_product(ConstVectorRef v, VectorRef out) {
     stopwatch.check();
     ++counts.jacobians;
     out.setZero();
-    problem_.jacobian_transpose_product(point_, v, out);
+    problem_.jacobian_transpose_product(users_point(), v, out);
+    if (has_units_) out.array() *= units_.array();
 }
 
 bool Evaluator::prepare_hessian() {
@@ -86,10 +98,14 @@ const SparseMatrix& Evaluator::hessian(double weight, ConstVectorRef y) {
     if (hessian_->matrix().nonZeros() > 0) {
         stopwatch.check();
         ++counts.hessians;
-        hessian_->assign([&](VectorRef entries) { problem_.hessian(point_, weight, y, entries); });
+        hessian_->assign([&](VectorRef entries) { problem_.hessian(users_point(), weight, y, entries); });
         // Curvature only guides steps, so where it is undefined the damping can stand in for it.
         auto entries = entries_of(hessian_->matrix());
         if (!all_finite(entries)) entries = entries.array().isFinite().select(entries, 0);
+        for (Index j = 0; has_units_ && j < units_.size(); ++j) {
+            for (SparseMatrix::InnerIterator entry(hessian_->matrix(), j); entry; ++entry)
+                entry.valueRef() *= units_[j] * units_[entry.index()];
+        }
     }
     return hessian_->matrix();
 }
@@ -98,7 +114,9 @@ void Evaluator::hessian_product(double weight, ConstVectorRef y, ConstVectorRef 
     stopwatch.check();
     ++counts.hessians;
     out.setZero();
-    problem_.hessian_product(point_, weight, y, v, out);
+    users_direction_ = v.cwiseProduct(units_);
+    problem_.hessian_product(users_point(), weight, y, users_direction_, out);
+    out.array() *= units_.array();
 }
 
 }  // namespace proxlag

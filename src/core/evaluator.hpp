@@ -11,12 +11,19 @@ namespace proxlag {
 
 /// The solver's only way to a problem's functions. It holds one point, computes each quantity there
 /// at most once, counts the calls, and checks the clock before each.
+///
+/// The solver's variables are the user's divided by their units, which are powers of two.
 class Evaluator {
 public:
     explicit Evaluator(Problem& problem);
 
     /// Forgets the point and the counts, and starts the clock.
     void restart(double time_limit = infinity);
+
+    /// Forgets the point.
+    void set_units(ConstVectorRef units);
+    [[nodiscard]] const Vector& units() const { return units_; }
+    [[nodiscard]] const Vector& users_point() const { return has_units_ ? users_point_ : point_; }
 
     /// Makes x the point and evaluates f and c there. Returns whether the point changed.
     bool move_to(ConstVectorRef x);
@@ -35,6 +42,7 @@ public:
 
     /// Asks the problem for its Hessian's pattern, which can be costly. Returns whether it has one.
     bool prepare_hessian();
+    [[nodiscard]] bool has_hessian() const { return hessian_.has_value(); }
     /// The upper triangle.
     const SparseMatrix& hessian(double weight, ConstVectorRef y);
     [[nodiscard]] const SparseMatrix& last_hessian() const { return hessian_->matrix(); }
@@ -46,9 +54,10 @@ public:
 private:
     Problem& problem_;
     Vector point_, constraints_, gradient_;
+    Vector units_, users_point_, users_direction_;
     double objective_ = 0;
     std::optional<PatternMatrix> jacobian_, hessian_;
-    bool has_point_ = false, gradient_is_current_ = false, jacobian_is_current_ = false;
+    bool has_units_ = false, has_point_ = false, gradient_is_current_ = false, jacobian_is_current_ = false;
 };
 
 }  // namespace proxlag

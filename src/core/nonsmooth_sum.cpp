@@ -23,8 +23,8 @@ void NonsmoothSum::Block::gather(ConstVectorRef from, Vector& to) const {
     for (Index k = 0; k < to.size(); ++k) to[k] = from[(*variables)[k]];
 }
 
-NonsmoothSum::NonsmoothSum(const Problem& problem, Evaluations& counts)
-    : problem_(problem), counts_(counts), covered_(problem.variable_count()) {
+NonsmoothSum::NonsmoothSum(const Problem& problem, Evaluator& evaluator)
+    : problem_(problem), evaluator_(evaluator), covered_(problem.variable_count()) {
     for (const Problem::Term& term : problem.nonsmooth) {
         Block& block = blocks_.emplace_back();
         block.function = term.function.get();
@@ -37,7 +37,13 @@ NonsmoothSum::NonsmoothSum(const Problem& problem, Evaluations& counts)
     }
 }
 
+void NonsmoothSum::read_bounds() {
+    lower_ = problem_.lower.cwiseQuotient(evaluator_.units());
+    upper_ = problem_.upper.cwiseQuotient(evaluator_.units());
+}
+
 void NonsmoothSum::restart() {
+    read_bounds();
     weight_ = 1;
     for (Block& block : blocks_) {
         Regularizer* const function = problem_.nonsmooth.at(&block - blocks_.data()).function.get();
@@ -48,8 +54,8 @@ void NonsmoothSum::restart() {
         block.relaxed = false;
         block.report = {};
         function->set_accuracy({.tolerance = infinity, .warm_start = false});
-        block.gather(problem_.lower, block.lower);
-        block.gather(problem_.upper, block.upper);
+        block.gather(lower_, block.lower);
+        block.gather(upper_, block.upper);
         block.step = 0;
         block.bounded = (block.lower.array() > -infinity).any() || (block.upper.array() < infinity).any();
         if (block.bounded && !block.function->accepts_bounds(block.lower, block.upper)) {
@@ -77,7 +83,7 @@ void NonsmoothSum::end_relaxation() {
 }
 
 double NonsmoothSum::unweighted_value(ConstVectorRef x) {
-    if ((x.array() < problem_.lower.array()).any() || (x.array() > problem_.upper.array()).any()) {
+    if ((x.array() < lower_.array()).any() || (x.array() > upper_.array()).any()) {
         return infinity;
     }
     double sum = 0;
@@ -90,8 +96,8 @@ double NonsmoothSum::unweighted_value(ConstVectorRef x) {
 }
 
 double NonsmoothSum::prox(ConstVectorRef z, double step, VectorRef x) {
-    ++counts_.proxes;
-    x = z.cwiseMax(problem_.lower).cwiseMin(problem_.upper);
+    ++evaluator_.counts.proxes;
+    x = z.cwiseMax(lower_).cwiseMin(upper_);
     double sum = 0;
     for (Block& block : blocks_) {
         if (block.relaxed) continue;
@@ -103,7 +109,7 @@ double NonsmoothSum::prox(ConstVectorRef z, double step, VectorRef x) {
                                  : block.function->prox(block.input, block.step, block.output);
         sum += block.output_value;
         block.report = block.function->last_prox();
-        counts_.prox_iterations += block.report.iterations;
+        evaluator_.counts.prox_iterations += block.report.iterations;
         for (Index k = 0; k < block.output.size(); ++k) x[(*block.variables)[k]] = block.output[k];
     }
     return weight_ * sum;
@@ -122,6 +128,7 @@ void NonsmoothSum::set_accuracy(const ProxAccuracy& accuracy) {
         if (!block.function->is_inexact()) continue;
         ProxAccuracy own = accuracy;
         own.tolerance /= weight_;
+        own.seconds = evaluator_.stopwatch.seconds_left();
         if (accuracy.to_beat != nullptr) {
             block.to_beat.resize(block.input.size());
             block.gather(*accuracy.to_beat, block.to_beat);
@@ -157,13 +164,13 @@ const std::vector<Piece>& NonsmoothSum::pieces_of(Block& block, ConstVectorRef x
 }
 
 Piece NonsmoothSum::within_bounds(Piece piece, Index variable) const {
-    piece.lower = std::max(piece.lower, problem_.lower[variable]);
-    piece.upper = std::min(piece.upper, problem_.upper[variable]);
+    piece.lower = std::max(piece.lower, lower_[variable]);
+    piece.upper = std::min(piece.upper, upper_[variable]);
     return piece;
 }
 
 void NonsmoothSum::pieces(ConstVectorRef x, Piece* out) {
-    for (Index j = 0; j < x.size(); ++j) out[j] = {problem_.lower[j], problem_.upper[j]};
+    for (Index j = 0; j < x.size(); ++j) out[j] = {lower_[j], upper_[j]};
     for (Block& block : blocks_) {
         const Piece* piece = pieces_of(block, x).data();
         for (const Index j : *block.variables) out[j] = within_bounds(*piece++, j);
@@ -172,7 +179,7 @@ void NonsmoothSum::pieces(ConstVectorRef x, Piece* out) {
 
 void NonsmoothSum::residual(ConstVectorRef x, ConstVectorRef gradient, VectorRef residual) {
     for (Index j = 0; j < x.size(); ++j) {
-        const bool held = gradient[j] > 0 ? x[j] <= problem_.lower[j] : x[j] >= problem_.upper[j];
+        const bool held = gradient[j] > 0 ? x[j] <= lower_[j] : x[j] >= upper_[j];
         residual[j] = held && !std::isnan(gradient[j]) ? 0 : std::abs(gradient[j]);
     }
     for (Block& block : blocks_) {
@@ -213,7 +220,7 @@ void NonsmoothSum::bound_forces(ConstVectorRef x, ConstVectorRef gradient, Vecto
         }
     }
     for (Index j = 0; j < x.size(); ++j) {
-        if (forces[j] < 0 ? x[j] > problem_.lower[j] : x[j] < problem_.upper[j]) forces[j] = 0;
+        if (forces[j] < 0 ? x[j] > lower_[j] : x[j] < upper_[j]) forces[j] = 0;
     }
 }
 

@@ -2,8 +2,7 @@
 
 #include <vector>
 
-#include "proxlag/problem.hpp"
-#include "proxlag/result.hpp"
+#include "core/evaluator.hpp"
 
 namespace proxlag {
 
@@ -16,10 +15,14 @@ Slopes slopes_at(const Piece& piece, double x);
 /// A problem's whole g, times a weight: its bounds, and its terms on their separate blocks.
 class NonsmoothSum final : public Regularizer {
 public:
-    NonsmoothSum(const Problem& problem, Evaluations& counts);
+    NonsmoothSum(const Problem& problem, Evaluator& evaluator);
 
     /// Reads the problem's bounds anew.
     void restart();
+    /// For when the evaluator's units have changed. Variables under a term must keep the unit 1.
+    void read_bounds();
+    [[nodiscard]] const Vector& lower() const { return lower_; }
+    [[nodiscard]] const Vector& upper() const { return upper_; }
     void set_weight(double weight) { weight_ = weight; }
 
     /// Drops the separable terms whose domain x is outside, such as a cardinality limit, until
@@ -69,7 +72,8 @@ private:
                             VectorRef residual) const;
 
     const Problem& problem_;
-    Evaluations& counts_;
+    Evaluator& evaluator_;
+    Vector lower_, upper_;
     std::vector<Block> blocks_;
     std::vector<bool> covered_;
     double weight_ = 1;

@@ -38,15 +38,16 @@ inline bool same_bits(ConstVectorRef a, ConstVectorRef b) {
 /// The larger of the two, or NaN if either is: a residual must not hide an undefined entry.
 inline double worse(double a, double b) { return a > b || std::isnan(a) ? a : b; }
 
-/// The maximum norm: zero when empty, NaN if an entry is.
-template <class Derived>
-double max_norm(const Eigen::MatrixBase<Derived>& v) {
-    return v.size() == 0 ? 0 : v.cwiseAbs().template maxCoeff<Eigen::PropagateNaN>();
-}
-
 template <class Derived>
 bool all_finite(const Eigen::MatrixBase<Derived>& v) {
     return std::isfinite((v * 0).sum());
+}
+
+/// The maximum norm: zero when empty, NaN if an entry is. Two passes that vectorise beat one that does not.
+template <class Derived>
+double max_norm(const Eigen::MatrixBase<Derived>& v) {
+    if (v.size() == 0) return 0;
+    return std::isnan(v.cwiseAbs().sum()) ? not_a_number : v.cwiseAbs().maxCoeff();
 }
 
 template <class Container>

@@ -18,6 +18,7 @@ public:
         return std::chrono::duration<double>(Clock::now() - start_).count();
     }
 
+    [[nodiscard]] double seconds_left() const { return limit_ - seconds(); }
     void lift_limit() { limit_ = infinity; }
 
     void check() const {

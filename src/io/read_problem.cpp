@@ -1,4 +1,4 @@
-#include "io/nl/nl_problem.hpp"
+#include "io/nl/nl_file.hpp"
 #include "io/yaml/sections.hpp"
 #include "io/yaml/solver_section.hpp"
 #include "proxlag/files.hpp"
@@ -8,11 +8,11 @@ namespace {
 
 constexpr const char* newest_format = "1";
 
-std::shared_ptr<ModelProblem> read_nl(const std::filesystem::path& path,
-                                      const std::map<std::string, std::string>& parameters) {
+std::shared_ptr<ModelProblem> read_plain(const std::filesystem::path& path,
+                                         const std::map<std::string, std::string>& parameters) {
     if (!parameters.empty())
         reject("unknown parameter '", parameters.begin()->first, "'; a .nl problem has none");
-    return NlProblem::read(path);
+    return read_nl(path).problem;
 }
 
 }  // namespace
@@ -21,7 +21,7 @@ ProblemFile read_problem(const std::filesystem::path& path, const Options& optio
                          const std::map<std::string, std::string>& parameters) {
     ProblemFile file{path.stem().string(), nullptr, options};
     if (path.extension() == ".nl") {
-        file.problem = read_nl(path, parameters);
+        file.problem = read_plain(path, parameters);
         return file;
     }
     const YamlNode document = YamlNode::read(path);
@@ -50,7 +50,7 @@ ProblemFile read_problem(const std::filesystem::path& path, const Options& optio
     }
     reference->allow_keys({"file"});
     const YamlNode name = reference->require("file");
-    file.problem = name.blame([&] { return read_nl(path.parent_path() / name.text(), parameters); });
+    file.problem = name.blame([&] { return read_plain(path.parent_path() / name.text(), parameters); });
     return file;
 }
 

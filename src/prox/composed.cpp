@@ -1,6 +1,7 @@
 // Terms h(A x), whose prox is found by AdaAMA.
 #include "core/numeric.hpp"
 #include "core/sparse.hpp"
+#include "core/stopwatch.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/ada_ama.hpp"
 #include "proxlag/catalogue.hpp"
@@ -65,14 +66,14 @@ private:
         return value + (x - centre_).squaredNorm() / (2 * step_);
     }
 
-    /// A gap G puts the exact prox within sqrt(2 step G) of x, so that is the gap that a tolerance stands
+    /// A gap G puts the exact prox within sqrt(2 step G) of x, which gives the gap that a tolerance stands
     /// for.
-    bool is_accurate(double rounding) {
+    bool is_accurate(double residual) {
         if (accuracy_.criterion == ProxCriterion::gap) {
-            return method_.gap() <= 0.5 * step_ * square(accuracy_.tolerance) ||
-                   method_.residual() <= rounding;
+            return method_.gap() <=
+                   0.5 * step_ * square(accuracy_.tolerance) * static_cast<double>(centre_.size());
         }
-        return method_.residual() <= std::max(step_ * accuracy_.tolerance, rounding);
+        return residual <= step_ * accuracy_.tolerance;
     }
 
     double minimise(ConstVectorRef z, double step, VectorRef x) {
@@ -86,11 +87,13 @@ private:
 
         method_.start(dual_, 1 / (step * squared_norm_bound_));
         report_.iterations = 0;
-        do {
+        for (const Stopwatch stopwatch; report_.iterations < most_iterations;) {
             method_.step();
-        } while (++report_.iterations < most_iterations && all_finite(method_.x()) &&
-                 !(is_accurate(rounding) &&
-                   (method_.residual() <= rounding || cost(method_.x(), method_.second_value()) <= to_beat)));
+            ++report_.iterations;
+            const double residual = method_.residual();
+            if (!(residual > rounding) || stopwatch.seconds() > accuracy_.seconds) break;
+            if (is_accurate(residual) && cost(method_.x(), method_.second_value()) <= to_beat) break;
+        }
         if (accuracy_.warm_start && all_finite(method_.y())) dual_ = method_.y();
         x = method_.x();
         report_.gap = method_.gap();

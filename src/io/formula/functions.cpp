@@ -216,6 +216,23 @@ void add_constant_arrays(Table& table) {
 
 }  // namespace
 
+Expression apply_infix(const std::string& symbol, const Expression& a, const Expression& b) {
+    if (symbol == "//" || symbol == "%") {
+        const char* role = "an operand of // or %";
+        const Expression quotient =
+            model::entrywise(model::Op::floor, model::frozen(a, role) / model::frozen(b, role));
+        return symbol == "%" ? a - quotient * b : quotient;
+    }
+    switch (symbol[0]) {
+        case '+': return a + b;
+        case '-': return a - b;
+        case '*': return a * b;
+        case '/': return a / b;
+        case '@': return matmul(a, b);
+        default: return pow(a, b);
+    }
+}
+
 Range::Range(const Arguments& arguments) {
     const Index stop = whole_number(arguments[1] ? *arguments[1] : *arguments[0], "the end of a range");
     if (arguments[1]) start = whole_number(*arguments[0], "the start of a range");

@@ -22,6 +22,9 @@ struct Function {
 
 const std::map<std::string, Function, std::less<>>& functions();
 
+/// One of + - * / @ // % and ^.
+Expression apply_infix(const std::string& symbol, const Expression& a, const Expression& b);
+
 /// Python's range(stop) and range(start, stop, step).
 struct Range {
     explicit Range(const Arguments& arguments);

@@ -14,23 +14,6 @@ namespace {
 using Kind = Syntax::Kind;
 using model::whole_number;
 
-Expression apply_infix(const std::string& symbol, const Expression& a, const Expression& b) {
-    if (symbol == "//" || symbol == "%") {
-        const char* role = "an operand of // or %";
-        const Expression quotient =
-            model::entrywise(model::Op::floor, model::frozen(a, role) / model::frozen(b, role));
-        return symbol == "%" ? a - quotient * b : quotient;
-    }
-    switch (symbol[0]) {
-        case '+': return a + b;
-        case '-': return a - b;
-        case '*': return a * b;
-        case '/': return a / b;
-        case '@': return matmul(a, b);
-        default: return pow(a, b);
-    }
-}
-
 bool compare(const std::string& symbol, double a, double b) {
     if (symbol == "==" || symbol == "!=") return (a == b) == (symbol == "==");
     if (symbol[0] == '>') std::swap(a, b);

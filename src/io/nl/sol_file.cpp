@@ -43,21 +43,21 @@ int ampl_result_code(Status status) {
     return 599;
 }
 
-std::string sol_text(const Problem& problem, const NlDetails& details, const Result& result,
-                     const std::string& message) {
+std::string sol_text(const NlFile& file, const Result& result, const std::string& message) {
+    const Problem& problem = *file.problem;
     const Index n = problem.variable_count();
-    const Index m = problem.constraint_count();
+    const Index m = count(file.multiplier_rows);
     std::string text = message + "\n\n";
-    if (const std::vector<int>& options = details.header_options; !options.empty()) {
+    if (const std::vector<int>& options = file.header_options; !options.empty()) {
         const bool has_tolerance = options.size() >= 2 && options[1] == 3;
         text += concat("Options\n", options.size() + (has_tolerance ? 2 : 0), "\n");
         for (const int option : options) append_line(text, option);
         text += concat(m, "\n", m, "\n", n, "\n", n, "\n");
-        if (has_tolerance) append_line(text, details.bound_tolerance);
+        if (has_tolerance) append_line(text, file.bound_tolerance);
     }
     // A dual is the derivative of the user's optimal objective with respect to the bound.
     const double sense = problem.negated_objective ? -1 : 1;
-    for (Index i = 0; i < m; ++i) append_line(text, -sense * result.multipliers[i]);
+    for (const Index i : file.multiplier_rows) append_line(text, -sense * result.multipliers[i]);
     for (Index j = 0; j < n; ++j) append_line(text, result.x[j]);
     text += concat("objno 0 ", ampl_result_code(result.status), "\n");
     append_bound_duals(text, "ipopt_zL_out", problem.lower, sense * result.lower_bound_multipliers);

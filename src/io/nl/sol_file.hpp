@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "io/nl/nl_problem.hpp"
+#include "io/nl/nl_file.hpp"
 #include "proxlag/result.hpp"
 
 namespace proxlag {
@@ -11,7 +11,6 @@ namespace proxlag {
 int ampl_result_code(Status status);
 
 /// The text of the .sol file that reports `result` to a modelling tool.
-std::string sol_text(const Problem& problem, const NlDetails& details, const Result& result,
-                     const std::string& message);
+std::string sol_text(const NlFile& file, const Result& result, const std::string& message);
 
 }  // namespace proxlag

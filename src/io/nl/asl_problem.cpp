@@ -1,12 +1,7 @@
-#include "io/nl/nl_problem.hpp"
+#include "io/nl/asl_problem.hpp"
 
-#include <sstream>
-
-#include "core/limits.hpp"
 #include "core/numeric.hpp"
 #include "core/text.hpp"
-#include "io/file_access.hpp"
-#include "io/text_file.hpp"
 
 #include "io/nl/asl_guard.hpp"
 
@@ -25,24 +20,12 @@ bool is_defined(ASL* asl, Evaluation&& evaluation) {
     return AslSession().attempt(asl, [&] { evaluation(&error); }) && error == 0;
 }
 
-/// One name a line, or none if the file is absent or too short to belong to this model.
-std::vector<Problem::Group> read_names(fs::path path, const char* extension, Index expected) {
-    std::vector<Problem::Group> names;
-    std::error_code ignored;
-    if (!fs::is_regular_file(path.replace_extension(extension), ignored)) return names;
-    std::istringstream lines(read_text(path, limits::data_bytes));
-    for (std::string line; count(names) < expected && std::getline(lines, line);)
-        names.push_back({std::string(trim(line)), {}, count(names)});
-    if (count(names) < expected) names.clear();
-    return names;
-}
-
-NlProblem::Handle read_with_library(const fs::path& path) {
+AslProblem::Handle read_with_library(const fs::path& path) {
     AslSession session;
     AslSession::take_messages();
-    NlProblem::Handle handle(ASL_alloc(ASL_read_pfgh));
+    AslProblem::Handle handle(ASL_alloc(ASL_read_pfgh));
     ASL* const asl = handle.get();
-    want_xpi0 = 3;
+    want_xpi0 = 1;
     // Imported functions would come from a library that the environment names.
     need_funcadd = 0;
     std::FILE* volatile file = nullptr;
@@ -59,22 +42,16 @@ NlProblem::Handle read_with_library(const fs::path& path) {
 
 }  // namespace
 
-void NlProblem::Release::operator()(ASL* asl) const {
+void AslProblem::Release::operator()(ASL* asl) const {
     const AslSession session;
     ASL_free(&asl);
 }
 
-std::unique_ptr<NlProblem> NlProblem::read(const fs::path& path) {
-    read_bytes(path, limits::data_bytes);
-    std::unique_ptr<NlProblem> problem(new NlProblem(read_with_library(path)));
-    if (problem->handle_->i.n_cc_ > 0)
-        reject(path.string(), ": complementarity constraints are not supported");
-    problem->variable_groups = read_names(path, ".col", problem->variable_count());
-    problem->constraint_groups = read_names(path, ".row", problem->constraint_count());
-    return problem;
+std::unique_ptr<AslProblem> AslProblem::read(const fs::path& path) {
+    return std::unique_ptr<AslProblem>(new AslProblem(read_with_library(path)));
 }
 
-NlProblem::NlProblem(Handle handle)
+AslProblem::AslProblem(Handle handle)
     : ModelProblem(handle->i.n_var_, handle->i.n_con_),
       handle_(std::move(handle)),
       objective_weights_(Vector::Zero(handle_->i.n_obj_)) {
@@ -87,15 +64,10 @@ NlProblem::NlProblem(Handle handle)
     if (n_con > 0) {
         constraint_lower = Alternate(LUrhs, n_con);
         constraint_upper = Alternate(LUrhs + 1, n_con);
-        if (pi0 != nullptr)
-            details.start_multipliers = (negated_objective ? 1 : -1) * Eigen::Map<Vector>(pi0, n_con);
     }
-    details.header_options.assign(ampl_options + 1, ampl_options + 1 + ampl_options[0]);
-    details.bound_tolerance = ampl_vbtol;
-    details.integer_variables = nbv + niv + nlvbi + nlvci + nlvoi;
 }
 
-double NlProblem::objective(ConstVectorRef x) {
+double AslProblem::objective(ConstVectorRef x) {
     ASL* const asl = handle_.get();
     double value = 0;
     if (n_obj > 0 && !is_defined(asl, [&](fint* error) { value = objval(0, data_of(x), error); })) {
@@ -104,7 +76,7 @@ double NlProblem::objective(ConstVectorRef x) {
     return negated_objective ? -value : value;
 }
 
-void NlProblem::gradient(ConstVectorRef x, VectorRef out) {
+void AslProblem::gradient(ConstVectorRef x, VectorRef out) {
     ASL* const asl = handle_.get();
     out.setZero();
     if (n_obj > 0 && !is_defined(asl, [&](fint* error) { objgrd(0, data_of(x), out.data(), error); })) {
@@ -113,7 +85,7 @@ void NlProblem::gradient(ConstVectorRef x, VectorRef out) {
     if (negated_objective) out = -out;
 }
 
-void NlProblem::constraints(ConstVectorRef x, VectorRef out) {
+void AslProblem::constraints(ConstVectorRef x, VectorRef out) {
     ASL* const asl = handle_.get();
     if (n_con == 0 || is_defined(asl, [&](fint* error) { conval(data_of(x), out.data(), error); })) return;
     // The library stops at the first undefined row, and says which it was.
@@ -121,7 +93,7 @@ void NlProblem::constraints(ConstVectorRef x, VectorRef out) {
     out.tail(n_con - row).setConstant(not_a_number);
 }
 
-std::optional<Sparsity> NlProblem::jacobian_sparsity() {
+std::optional<Sparsity> AslProblem::jacobian_sparsity() {
     ASL* const asl = handle_.get();
     Sparsity pattern{std::vector<int>(nzc), std::vector<int>(nzc)};
     for (int i = 0; i < n_con; ++i) {
@@ -133,7 +105,7 @@ std::optional<Sparsity> NlProblem::jacobian_sparsity() {
     return pattern;
 }
 
-void NlProblem::jacobian(ConstVectorRef x, VectorRef entries) {
+void AslProblem::jacobian(ConstVectorRef x, VectorRef entries) {
     ASL* const asl = handle_.get();
     if (n_con == 0 || is_defined(asl, [&](fint* error) { jacval(data_of(x), entries.data(), error); }))
         return;
@@ -146,7 +118,7 @@ void NlProblem::jacobian(ConstVectorRef x, VectorRef entries) {
     }
 }
 
-void NlProblem::jacobian_transpose_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) {
+void AslProblem::jacobian_transpose_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) {
     const Sparsity pattern = *jacobian_sparsity();
     Vector entries(pattern.size());
     jacobian(x, entries);
@@ -154,7 +126,7 @@ void NlProblem::jacobian_transpose_product(ConstVectorRef x, ConstVectorRef v, V
     for (Index k = 0; k < pattern.size(); ++k) out[pattern.columns[k]] += entries[k] * v[pattern.rows[k]];
 }
 
-std::optional<Sparsity> NlProblem::hessian_sparsity() {
+std::optional<Sparsity> AslProblem::hessian_sparsity() {
     ASL* const asl = handle_.get();
     Sparsity pattern;
     if (nlo == 0 && nlc == 0) return pattern;
@@ -168,7 +140,7 @@ std::optional<Sparsity> NlProblem::hessian_sparsity() {
     return pattern;
 }
 
-void NlProblem::hessian(ConstVectorRef /*x*/, double weight, ConstVectorRef y, VectorRef entries) {
+void AslProblem::hessian(ConstVectorRef /*x*/, double weight, ConstVectorRef y, VectorRef entries) {
     ASL* const asl = handle_.get();
     if (entries.size() == 0) return;
     if (!hessian_is_set_up_) hessian_sparsity();

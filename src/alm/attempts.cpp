@@ -1,0 +1,126 @@
+// How the outer loop is started, and started again in other units if it fails.
+#include "alm/outer_loop.hpp"
+#include "core/numeric.hpp"
+
+namespace proxlag {
+
+const Result& OuterLoop::solve(ConstVectorRef x, const VectorView* multipliers, Turn turn) {
+    // The arguments may be the last result, which is about to be reset.
+    users_start_ = x;
+    warm_ = multipliers != nullptr;
+    multipliers_.setZero();
+    if (warm_) multipliers_ = *multipliers;
+    lagrangian_.restart(turn.seconds);
+    referee_.restart(users_start_, warm_);
+    starts_.seed(options_.seed, turn.draw);
+    draw_start(turn.draw);
+    log_.mute(turn.draw > 0);
+    log_.begin(lagrangian_.problem(), method_);
+    try {
+        if (find_defined_start()) make_attempts();
+    } catch (const OutOfTime&) {
+        referee_.conclude(Status::time_limit, "the time limit was reached");
+    }
+    return referee_.finish();
+}
+
+// Random supports are mostly poor, so where there are discrete terms every other start is a random
+// rounding of the relaxed problem's solution.
+void OuterLoop::draw_start(Index draw) {
+    NonsmoothSum& g = lagrangian_.nonsmooth();
+    rounds_at_random_ = false;
+    if (draw == 0) return;
+    starts_.scatter(users_start_);
+    rounds_at_random_ = draw % 2 == 1 && multipliers_.size() > 0 && g.relax_discrete_terms(users_start_);
+    g.end_relaxation();
+    if (!rounds_at_random_) starts_.enter_domain(users_start_);
+}
+
+void OuterLoop::make_attempts() {
+    const bool equilibrates =
+        options_.scaling && !warm_ && equilibration_.is_needed(lagrangian_.evaluator, scaling_.rows);
+    if (equilibrates) equilibrate();
+    begin_attempt(options_.penalty.initial);
+    if (warm_) referee_.examine(multipliers_);
+    constexpr Index patience = 200;
+    iterate(options_.scaling ? patience : -1);
+    if (!options_.scaling || !referee_.reopen()) return;
+
+    log_.note("trying again from the start, with the variables in other units");
+    warm_ = false;
+    multipliers_.setZero();
+    lagrangian_.set_units(Vector::Ones(x_.size()));
+    if (!find_defined_start()) return;
+    if (!equilibrates) equilibrate();
+    // A larger penalty keeps the objective from leading to the same place.
+    begin_attempt(100 * options_.penalty.initial);
+    iterate();
+}
+
+bool OuterLoop::find_defined_start() {
+    restoring_ = false;
+    scaling_.reset();
+    x_ = users_start_.cwiseQuotient(lagrangian_.evaluator.units());
+    if (!warm_) starts_.move_inside(x_);
+    rays_.restart(x_);
+    if (!warm_ && multipliers_.size() > 0 && lagrangian_.nonsmooth().relax_discrete_terms(x_))
+        solve_relaxation();
+    starts_.enter_domain(x_);
+    lagrangian_.value(x_);
+    referee_.note_start();
+    if (!starts_.is_defined(x_) && !starts_.recover(x_)) {
+        const std::string message =
+            starts_.describe_undefined(x_) + " at the start and at all points tried near it";
+        referee_.conclude(Status::evaluation_error, message.c_str());
+        return false;
+    }
+    if (options_.scaling) scaling_.measure(lagrangian_.evaluator, warm_);
+    return true;
+}
+
+// Twice, because the first start was moved inside its bounds by distances in the wrong units.
+void OuterLoop::equilibrate() {
+    for (int round = 0; round < 2 && !referee_.has_concluded(); ++round) {
+        subproblem_start_ =
+            equilibration_.unit_factors(lagrangian_).cwiseProduct(lagrangian_.evaluator.units());
+        lagrangian_.set_units(subproblem_start_);
+        find_defined_start();
+    }
+}
+
+void OuterLoop::begin_attempt(double penalty) {
+    restorations_ = 0;
+    first_start_ = x_;
+    rays_.restart(x_);
+    multipliers_ *= scaling_.objective;
+    reset_sequence(penalty);
+}
+
+// Under a penalty the stepsize is too short to change a support or a discrete value, so the first one
+// would be the last. A start that chooses none is therefore replaced by the relaxed problem's solution.
+void OuterLoop::solve_relaxation() {
+    constexpr int subproblems = 4;
+    log_.note("solving without the discrete terms, to choose a start");
+    referee_.relaxed = true;
+    starts_.enter_domain(x_);
+    if (starts_.is_defined(x_) && options_.scaling) scaling_.measure(lagrangian_.evaluator);
+    reset_sequence(options_.penalty.initial);
+    for (int k = 0; k < subproblems && !referee_.has_concluded(); ++k) {
+        const InnerResult inner = solve_subproblem();
+        if (ran_away_ || inner.status == InnerStatus::undefined) {
+            go_back_with_larger_penalty();
+            continue;
+        }
+        const OuterState state = measure_progress(inner);
+        multipliers_ = lagrangian_.first_order_multipliers();
+        parts_.penalty_policy->update(state, penalties_);
+        level_within_sets(lagrangian_.problem(), penalties_);
+        request_.tolerance = parts_.tolerance_policy->next(state, largest_penalty());
+    }
+    if (rounds_at_random_) starts_.jitter(x_);
+    lagrangian_.nonsmooth().end_relaxation();
+    referee_.relaxed = false;
+    multipliers_.setZero();
+}
+
+}  // namespace proxlag

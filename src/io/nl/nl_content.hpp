@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/graph.hpp"
+
+namespace proxlag::nl {
+
+/// All that a .nl file says, checked to be complete and within its own counts.
+struct Content {
+    struct Complementarity {
+        int row, variable;
+    };
+
+    std::vector<int> header_options;
+    double bound_tolerance = 0;
+    Index integer_variables = 0;
+
+    model::Graph graph;
+    std::vector<model::Scalar> variables, rows;
+    /// The first objective, as the file states it.
+    model::Scalar objective;
+    bool maximises = false;
+    Vector start, lower, upper, row_lower, row_upper, duals;
+    bool has_duals = false;
+    std::vector<Complementarity> complementarities;
+    /// The graph is then not the model, and only the AMPL solver library can evaluate the file.
+    bool needs_ampl_library = false;
+};
+
+/// Throws InputError with the line or the byte at fault.
+Content parse(std::string_view bytes, const std::string& name);
+
+}  // namespace proxlag::nl

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+
+#include "proxlag/model.hpp"
+
+namespace proxlag {
+
+/// A .nl file: the problem, and what the AMPL protocol needs beside it.
+struct NlFile {
+    std::shared_ptr<ModelProblem> problem;
+    /// The header's options and tolerance, which a .sol file must repeat.
+    std::vector<int> header_options;
+    double bound_tolerance = 0;
+    Index integer_variables = 0;
+    /// For each of the file's constraints, the problem's row that has its multiplier. They differ for a
+    /// complementarity, whose row and variable are repeated at the end as a pair in a set.
+    std::vector<Index> multiplier_rows;
+    /// The y of f + y'c, if the file has starting duals of rows or bounds.
+    std::optional<Vector> start_multipliers;
+};
+
+/// Takes names from the .col and .row files beside it, if there are any. Throws InputError.
+NlFile read_nl(const std::filesystem::path& path);
+
+}  // namespace proxlag

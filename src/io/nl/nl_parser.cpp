@@ -1,0 +1,266 @@
+// The segments of a .nl file, as in Gay, "Writing .nl Files".
+#include <algorithm>
+#include <map>
+#include <numeric>
+#include <set>
+
+#include "core/limits.hpp"
+#include "core/numeric.hpp"
+#include "io/nl/nl_content.hpp"
+#include "io/nl/nl_expression.hpp"
+
+namespace proxlag::nl {
+namespace {
+
+using model::Scalar;
+
+/// The AMPL library reads and evaluates by recursion.
+constexpr std::size_t deepest_foreign_expression = 1000;
+
+class Parser {
+public:
+    Parser(std::string_view bytes, const std::string& name)
+        : scanner_(bytes, name), expressions_(scanner_, content_.graph) {}
+
+    Content run() {
+        read_header();
+        while (!scanner_.at_end()) read_segment(scanner_.letter());
+        check_complete();
+        content_.needs_ampl_library = expressions_.met_foreign_operator;
+        return std::move(content_);
+    }
+
+private:
+    /// The numbers of a header line, padded with zeros.
+    std::array<Index, 6> counts(int required) {
+        std::array<Index, 6> numbers{};
+        for (int k = 0; k < 6 && (k < required || scanner_.has_number()); ++k)
+            numbers[k] = scanner_.integer(-1, 999'999'999, "a count");
+        if (std::any_of(numbers.begin(), numbers.begin() + std::min(required, 4),
+                        [](Index number) { return number < 0; }))
+            scanner_.fail("a count is negative");
+        scanner_.end_line();
+        return numbers;
+    }
+
+    void read_header() {
+        const char format = scanner_.letter();
+        if (format != 'g' && format != 'b') scanner_.fail("it must start with g (text) or b (binary)");
+        content_.header_options.resize(scanner_.has_number() ? scanner_.integer(0, 9, "the number of options")
+                                                             : 0);
+        for (int& option : content_.header_options)
+            option = scanner_.has_number() ? scanner_.integer(-999'999'999, 999'999'999, "an option") : 0;
+        if (count(content_.header_options) >= 2 && content_.header_options[1] == 3 && scanner_.has_number())
+            content_.bound_tolerance = scanner_.real();
+        scanner_.end_line();
+
+        const auto sizes = counts(3);
+        if (sizes[5] > 0) scanner_.fail("logical constraints are not supported");
+        for (const int required : {2, 2, 2}) counts(required);
+        const auto functions = counts(2);
+        if (functions[1] > 0) scanner_.fail("imported functions are not supported");
+        const auto discrete = counts(2);
+        content_.integer_variables = std::accumulate(discrete.begin(), discrete.end(), Index{0});
+        const auto nonzeros = counts(2);
+        jacobian_left_ = nonzeros[0];
+        gradients_left_ = nonzeros[1];
+        counts(2);
+        const auto defined = counts(5);
+        allocate(sizes[0], sizes[1], sizes[2],
+                 std::accumulate(defined.begin(), defined.begin() + 5, Index{0}));
+        if (format == 'b') scanner_.switch_to_binary(functions[2] == 2);
+    }
+
+    void allocate(Index n, Index m, Index objectives, Index defined) {
+        if (std::max(n, m) > limits::variables)
+            scanner_.fail("it exceeds the limit of ", limits::variables, " variables or constraints");
+        // Each takes at least a byte, so a damaged count cannot claim much memory.
+        if (defined < 0 || n + m + objectives + defined > static_cast<Index>(scanner_.size()))
+            scanner_.fail("it is too short for the counts in its header");
+        n_ = n;
+        m_ = m;
+        objectives_ = objectives;
+        for (int j = 0; j < n; ++j) content_.variables.push_back(content_.graph.leaf(model::Op::variable, j));
+        expressions_.variables.assign(content_.variables.begin(), content_.variables.end());
+        expressions_.variables.resize(n + defined);
+        content_.rows.resize(m);
+        content_.start.setZero(n);
+        content_.duals.setZero(m);
+        for (const char letter : {'C', 'J', 'O', 'G'})
+            seen_[letter].resize(letter == 'C' || letter == 'J' ? m : objectives);
+    }
+
+    void read_segment(char letter) {
+        if (std::string_view("rbk").find(letter) != std::string_view::npos && !singles_.insert(letter).second)
+            scanner_.fail("segment ", letter, " is repeated");
+        switch (letter) {
+            case 'C':
+            case 'O': return read_nonlinear_part(letter);
+            case 'J':
+            case 'G': return read_linear_part(letter);
+            case 'V': return read_definition();
+            case 'x': return read_values(content_.start);
+            case 'd': return read_values(content_.duals);
+            case 'r': return read_bounds(content_.row_lower, content_.row_upper, m_, true);
+            case 'b': return read_bounds(content_.lower, content_.upper, n_, false);
+            case 'k': return read_column_ends();
+            case 'S': return read_suffix();
+            default: scanner_.fail("expected the letter of a segment");
+        }
+    }
+
+    /// The constraint or objective that a segment adds to; null for an objective after the first.
+    Scalar* owner(char letter) {
+        std::vector<bool>& seen = seen_[letter];
+        const int index = scanner_.integer(0, count(seen) - 1, "the number of a constraint or objective");
+        if (seen[index]) scanner_.fail("segment ", letter, index, " is repeated");
+        seen[index] = true;
+        if (letter == 'C' || letter == 'J') return &content_.rows[index];
+        return index == 0 ? &content_.objective : nullptr;
+    }
+
+    void read_nonlinear_part(char letter) {
+        Scalar* const total = owner(letter);
+        if (letter == 'O' && scanner_.integer(0, 1, "an objective's sense") == 1 && total != nullptr)
+            content_.maximises = true;
+        scanner_.end_line();
+        const Scalar part = expressions_.read();
+        if (total != nullptr) *total = content_.graph.add(*total, part);
+    }
+
+    Scalar read_linear_terms(int length, bool is_in_jacobian) {
+        Scalar sum = 0;
+        for (int k = 0; k < length; ++k) {
+            const int j = scanner_.integer(0, n_ - 1, "a variable's number");
+            sum = content_.graph.add(sum, content_.graph.multiply(content_.variables[j], scanner_.real()));
+            scanner_.end_line();
+            if (is_in_jacobian && j < count(column_lengths_)) --column_lengths_[j];
+        }
+        return sum;
+    }
+
+    void read_linear_part(char letter) {
+        Scalar* const total = owner(letter);
+        Index& left = letter == 'J' ? jacobian_left_ : gradients_left_;
+        const int length = scanner_.integer(0, std::min(n_, left), "the number of linear terms");
+        left -= length;
+        scanner_.end_line();
+        const Scalar part = read_linear_terms(length, letter == 'J');
+        if (total != nullptr) *total = content_.graph.add(*total, part);
+    }
+
+    void read_definition() {
+        const int index =
+            scanner_.integer(n_, count(expressions_.variables) - 1, "a defined variable's number");
+        if (expressions_.variables[index]) scanner_.fail("variable ", index, " is defined twice");
+        const int length =
+            scanner_.integer(0, static_cast<Index>(scanner_.size()), "the number of linear terms");
+        scanner_.integer(0, m_ + objectives_ + 1, "the user of a defined variable");
+        scanner_.end_line();
+        Scalar sum = 0;
+        for (int k = 0; k < length; ++k) {
+            const Scalar variable = expressions_.variable();
+            sum = content_.graph.add(sum, content_.graph.multiply(variable, scanner_.real()));
+            scanner_.end_line();
+        }
+        expressions_.variables[index] = content_.graph.add(sum, expressions_.read());
+    }
+
+    void read_values(Vector& values) {
+        const int length = scanner_.integer(0, values.size(), "the number of starting values");
+        scanner_.end_line();
+        for (int k = 0; k < length; ++k) {
+            const int index = scanner_.integer(0, values.size() - 1, "a starting value's position");
+            values[index] = scanner_.real();
+            scanner_.end_line();
+            content_.has_duals = content_.has_duals || &values == &content_.duals;
+        }
+    }
+
+    void read_bounds(Vector& lower, Vector& upper, Index size, bool of_rows) {
+        scanner_.end_line();
+        lower.setConstant(size, -infinity);
+        upper.setConstant(size, infinity);
+        for (int k = 0; k < size; ++k) {
+            const char kind = scanner_.letter();
+            if (kind < '0' || kind > (of_rows ? '5' : '4')) scanner_.fail("expected the kind of a bound");
+            if (kind == '0' || kind == '2' || kind == '4') lower[k] = scanner_.real();
+            if (kind == '0' || kind == '1' || kind == '4')
+                upper[k] = kind == '4' ? lower[k] : scanner_.real();
+            if (kind == '5') {
+                scanner_.integer(0, 3, "the kind of a complementarity");
+                content_.complementarities.push_back(
+                    {k, scanner_.integer(1, n_, "a complementary variable") - 1});
+            }
+            scanner_.end_line();
+        }
+    }
+
+    void read_column_ends() {
+        column_lengths_.resize(scanner_.integer(std::max<Index>(n_ - 1, 0), std::max<Index>(n_ - 1, 0),
+                                                "the number of column counts"));
+        scanner_.end_line();
+        int end = 0;
+        for (int& length : column_lengths_) {
+            length = scanner_.integer(end, jacobian_left_, "a column count") - end;
+            end += length;
+            scanner_.end_line();
+        }
+    }
+
+    // Bound duals follow from x and the other duals, so they only mark the start as a warm one.
+    void read_suffix() {
+        const int kind = scanner_.integer(0, 7, "the kind of a suffix");
+        const int length = scanner_.integer(0, static_cast<Index>(scanner_.size()), "the length of a suffix");
+        const std::string_view name = scanner_.word();
+        scanner_.end_line();
+        if (name == "sosno" || name == "sos") scanner_.fail("special ordered sets are not supported");
+        content_.has_duals =
+            content_.has_duals || (length > 0 && (name == "ipopt_zL_in" || name == "ipopt_zU_in"));
+        const std::array<Index, 4> sizes{n_, m_, objectives_, 1};
+        for (int k = 0; k < length; ++k) {
+            scanner_.integer(0, sizes[kind % 4] - 1, "a suffix's position");
+            scanner_.constant(kind >= 4 ? 'n' : 'l');
+            scanner_.end_line();
+        }
+    }
+
+    void check_complete() {
+        const auto lacks_any = [this](char letter) {
+            return std::ranges::find(seen_[letter], false) != seen_[letter].end();
+        };
+        if (lacks_any('C') || lacks_any('O') || content_.lower.size() != n_ ||
+            content_.row_lower.size() != m_ || jacobian_left_ != 0 || gradients_left_ != 0) {
+            scanner_.fail("it lacks parts that its header announces; it may be cut short");
+        }
+        if (!expressions_.met_foreign_operator) return;
+        const bool has_columns =
+            m_ == 0 || (singles_.contains('k') &&
+                        std::ranges::all_of(column_lengths_, [](int left) { return left == 0; }));
+        if (!has_columns || !std::ranges::all_of(expressions_.variables,
+                                                 [](const auto& value) { return value.has_value(); })) {
+            scanner_.fail("its column counts or defined variables do not match its content");
+        }
+        if (expressions_.depth > deepest_foreign_expression || !content_.complementarities.empty()) {
+            scanner_.fail(
+                "rounding and piecewise-linear operators cannot be combined with complementarity, or with "
+                "expressions over ",
+                deepest_foreign_expression, " levels deep");
+        }
+    }
+
+    Content content_;
+    Scanner scanner_;
+    ExpressionReader expressions_;
+    Index n_ = 0, m_ = 0, objectives_ = 0, jacobian_left_ = 0, gradients_left_ = 0;
+    std::map<char, std::vector<bool>> seen_;
+    std::set<char> singles_;
+    /// Counted down as the Jacobian's entries are read.
+    std::vector<int> column_lengths_;
+};
+
+}  // namespace
+
+Content parse(std::string_view bytes, const std::string& name) { return Parser(bytes, name).run(); }
+
+}  // namespace proxlag::nl
