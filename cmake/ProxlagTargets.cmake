@@ -28,3 +28,18 @@ function(proxlag_precompile target)
                               <random> ${ARGN})
   endif()
 endfunction()
+
+# One compilation, as NAME_static for the project's own programs and as the shared NAME for users.
+function(proxlag_library name public_name)
+  add_library(${name}_static STATIC ${ARGN})
+  proxlag_configure(${name}_static)
+  proxlag_precompile(${name}_static)
+
+  add_library(${name} SHARED $<TARGET_OBJECTS:${name}_static>)
+  add_library(proxlag::${public_name} ALIAS ${name})
+  proxlag_configure(${name})
+  set_target_properties(${name} PROPERTIES EXPORT_NAME ${public_name} VERSION ${PROJECT_VERSION}
+                        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR} INSTALL_RPATH $ORIGIN)
+  target_link_options(${name} PRIVATE -Wl,--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map
+                      -Wl,-Bsymbolic-functions)
+endfunction()

@@ -4,7 +4,10 @@
 #include <sstream>
 
 #include "cli/commands.hpp"
+#include "cli/interruption.hpp"
+#include "core/stopwatch.hpp"
 #include "core/text.hpp"
+#include "core/validation.hpp"
 #include "io/file_access.hpp"
 #include "io/nl/sol_file.hpp"
 #include "proxlag/solver.hpp"
@@ -26,6 +29,28 @@ void apply_option_text(std::string text, Options& options) {
     }
 }
 
+/// Crossed bounds are an answer that the modelling tool can show, rather than a failure of the solver.
+Result solve_file(const NlFile& file, const Options& options) {
+    Problem& problem = *file.problem;
+    const Stopwatch stopwatch;
+    Result result;
+    try {
+        check_bounds(problem);
+    } catch (const InputError& error) {
+        result.status = Status::infeasible;
+        result.message = error.what();
+        result.x = problem.start;
+        result.multipliers.setZero(problem.constraint_count());
+        result.lower_bound_multipliers = result.upper_bound_multipliers =
+            Vector::Zero(problem.variable_count());
+        return result;
+    }
+    Solver solver(problem, options, stop_on_interruption());
+    result = file.start_multipliers ? solver.solve(problem.start, *file.start_multipliers) : solver.solve();
+    result.seconds = stopwatch.seconds();
+    return result;
+}
+
 }  // namespace
 
 int ampl_command(const std::string& stub, const std::vector<std::string>& settings) {
@@ -34,17 +59,17 @@ int ampl_command(const std::string& stub, const std::vector<std::string>& settin
     apply_option_text(join(settings, " "), options);
 
     const std::string base = stub.ends_with(".nl") ? stub.substr(0, stub.size() - 3) : stub;
-    const std::unique_ptr<NlProblem> problem = NlProblem::read(base + ".nl");
+    const NlFile file = read_nl(base + ".nl");
     check_writable(base + ".sol");
-    const Result result = solve(*problem, options);
+    const Result result = solve_file(file, options);
 
     std::string message =
         concat("proxlag ", version(), ": ", to_string(result.status), ", ", result.iterations,
                " iterations, ", rounded_text(result.seconds), " seconds\n", result.message);
-    if (const Index integers = problem->details.integer_variables; integers > 0) {
+    if (const Index integers = file.integer_variables; integers > 0) {
         message += concat("\nwarning: ", integers, " integer variables were relaxed to continuous ones");
     }
-    write_atomically(base + ".sol", sol_text(*problem, problem->details, result, message));
+    write_atomically(base + ".sol", sol_text(file, result, message));
     std::cout << message << '\n';
     return exit_solved;
 }

@@ -22,13 +22,16 @@ struct Overrides {
 struct SolveArguments {
     std::string file;
     /// Empty if not wanted.
-    std::string json, warm_start;
+    std::string json, warm_start, report;
     Overrides overrides;
 };
 
 struct CompareArguments {
     std::vector<std::string> paths;
     std::vector<std::string> solvers{"ipopt", "panoc_plus"};
+    std::string csv, report;
+    /// For each run.
+    double time_limit = 60;
     Overrides overrides;
 };
 

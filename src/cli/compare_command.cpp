@@ -1,40 +1,95 @@
+#include <unistd.h>
+
+#include <algorithm>
+
 #include <spdlog/fmt/fmt.h>
 
+#include "cli/interruption.hpp"
 #include "cli/loading.hpp"
-#include "compare/peer.hpp"
+#include "compare/report.hpp"
+#include "core/text.hpp"
+#include "io/file_access.hpp"
 
 namespace proxlag::cli {
 namespace {
 
-Result run(const std::string& solver, const ProblemFile& file) {
-    Options options = file.options;
-    if (solver != "ipopt") {
-        options.set("inner.method", solver);
-        return solve(*file.problem, options);
+namespace fs = std::filesystem;
+
+std::vector<fs::path> problem_paths(const std::vector<std::string>& arguments) {
+    std::vector<fs::path> paths;
+    for (const std::string& argument : arguments) {
+        if (!fs::exists(argument)) reject("cannot read '", argument, "': No such file or directory");
+        if (!fs::is_directory(argument)) {
+            paths.emplace_back(argument);
+            continue;
+        }
+        const auto first = static_cast<std::ptrdiff_t>(paths.size());
+        for (const fs::path& path : fs::directory_iterator(argument)) {
+            if (path.extension() == ".nl" || path.extension() == ".yaml" || path.extension() == ".yml")
+                paths.push_back(path);
+        }
+        if (first == std::ssize(paths)) reject("the folder '", argument, "' has no .nl or .yaml file");
+        std::sort(paths.begin() + first, paths.end());
     }
-    Result result;
-    load_ipopt()(*file.problem,
-                 {options.tolerance, options.constraint_tolerance, options.time_limit, false, {}}, result);
-    return result;
+    return paths;
+}
+
+/// With done == total it clears itself.
+void show_progress(std::size_t done, std::size_t total) {
+    constexpr std::size_t width = 30;
+    if (isatty(STDERR_FILENO) == 0) return;
+    fmt::print(stderr, "\r\033[K");
+    if (done < total)
+        fmt::print(stderr, "[{:<{}}] {} of {} runs", std::string(width * done / total, '#'), width, done,
+                   total);
+}
+
+Comparison compare(const std::vector<fs::path>& paths, const std::vector<Contender>& contenders,
+                   const CompareArguments& arguments) {
+    Options defaults;
+    defaults.time_limit = arguments.time_limit;
+    // Reading the file is not the solver's time, and a solver may take a moment to notice its limit.
+    const double patience = 1.5 * arguments.time_limit + 2;
+    Comparison comparison{arguments.solvers, {}};
+    for (const fs::path& path : paths) {
+        std::vector<Run> runs;
+        for (const Contender& contender : contenders) {
+            show_progress(comparison.runs.size() + runs.size(), paths.size() * contenders.size());
+            Run blank;
+            blank.problem = runs.empty() ? path.stem().string() : runs[0].problem;
+            blank.solver = contender.name();
+            runs.push_back(run_in_child(blank, patience, [&](Run& run) {
+                std::signal(SIGINT, SIG_DFL);
+                ProblemFile file = load(path, arguments.overrides, defaults);
+                file.options.time_limit = std::min(file.options.time_limit, arguments.time_limit);
+                run.problem = file.name;
+                contender.run(file, run);
+            }));
+            if (interrupted != 0) return comparison;
+        }
+        comparison.runs.insert(comparison.runs.end(), runs.begin(), runs.end());
+    }
+    return comparison;
 }
 
 }  // namespace
 
 int compare_command(const CompareArguments& arguments) {
-    fmt::print("{:<20} {:<12} {:<16} {:>16} {:>10} {:>12} {:>9}\n", "problem", "solver", "status",
-               "objective", "violation", "stationarity", "seconds");
-    for (const std::string& path : arguments.paths) {
-        const ProblemFile file = load(path, arguments.overrides);
-        for (const std::string& solver : arguments.solvers) {
-            const Result result = run(solver, file);
-            const Residuals residuals =
-                result.x.size() > 0 ? measure_residuals(*file.problem, result) : Residuals();
-            fmt::print("{:<20} {:<12} {:<16} {:>16.9g} {:>10.1e} {:>12.1e} {:>9.4f}\n",
-                       std::filesystem::path(path).stem().string(), solver, to_string(result.status),
-                       result.objective, residuals.violation, residuals.stationarity, result.seconds);
-        }
+    const std::vector<fs::path> paths = problem_paths(arguments.paths);
+    const std::vector<Contender> contenders(arguments.solvers.begin(), arguments.solvers.end());
+    for (const std::string& output : {arguments.csv, arguments.report}) {
+        if (!output.empty()) check_writable(output);
     }
-    return exit_solved;
+    stop_on_interruption();
+    const Comparison comparison = compare(paths, contenders, arguments);
+    show_progress(0, 0);
+
+    fmt::print("{}\n{}", terminal_text(run_table(comparison.runs)), terminal_text(score_table(comparison)));
+    if (!arguments.csv.empty()) write_atomically(arguments.csv, csv_text(comparison.runs));
+    if (!arguments.report.empty()) write_atomically(arguments.report, comparison_report(comparison));
+    const auto bad = std::ranges::find(comparison.runs, "bad_input", &Run::status);
+    if (bad != comparison.runs.end()) reject(bad->message);
+    return interrupted != 0 ? exit_unsolved : exit_solved;
 }
 
 }  // namespace proxlag::cli

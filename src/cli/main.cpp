@@ -27,6 +27,8 @@ void add_solve(CLI::App& app, int& status) {
         ->type_name("PATH");
     command.add_option("--warm-start", arguments->warm_start, "Starts from a result that --json wrote")
         ->type_name("PATH");
+    command.add_option("--report", arguments->report, "Writes an HTML plot of the run there")
+        ->type_name("PATH");
     command.callback([arguments, &status] { status = solve_command(*arguments); });
 }
 
@@ -53,12 +55,20 @@ void add_compare(CLI::App& app, int& status) {
     const auto arguments = std::make_shared<CompareArguments>();
     CLI::App& command =
         *app.add_subcommand("compare", "Solve problems with several solvers, Ipopt among them");
-    command.add_option("paths", arguments->paths, "Problem files")->required();
-    command.add_option("--solvers", arguments->solvers, "Separated by commas")
+    command.add_option("paths", arguments->paths, "Problem files, or folders of them")->required();
+    command
+        .add_option("--solvers", arguments->solvers,
+                    "With commas: ipopt, ipopt_lbfgs, an inner method, a direction, a preset's path, or "
+                    "key=value+key=value")
         ->delimiter(',')
         ->allow_extra_args(false)
         ->capture_default_str();
     add_overrides(command, arguments->overrides);
+    command.add_option("--time-limit", arguments->time_limit, "Seconds for each run")
+        ->check(CLI::PositiveNumber)
+        ->capture_default_str();
+    command.add_option("--csv", arguments->csv, "Writes every run there")->type_name("PATH");
+    command.add_option("--report", arguments->report, "Writes an HTML report there")->type_name("PATH");
     command.callback([arguments, &status] { status = compare_command(*arguments); });
 }
 

@@ -1,10 +1,13 @@
 #include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
 
+#include "cli/interruption.hpp"
 #include "cli/loading.hpp"
 #include "cli/summary.hpp"
+#include "compare/report.hpp"
 #include "core/stopwatch.hpp"
 #include "io/file_access.hpp"
+#include "multistart.hpp"
 #include "proxlag/solver.hpp"
 
 namespace proxlag::cli {
@@ -20,8 +23,18 @@ int solve_command(const SolveArguments& arguments) {
     if (!arguments.json.empty() && !json_to_output) check_writable(arguments.json);
     if (json_to_output) spdlog::stderr_logger_mt("proxlag")->set_pattern("%v");
 
+    if (!arguments.report.empty()) check_writable(arguments.report);
+
+    Run run;
+    Extensions extensions = stop_on_interruption();
+    extensions.progress = [&run, goes_on = extensions.progress](const Progress& now) {
+        run.trace.add(now);
+        return goes_on(now);
+    };
+    for (Index k = 1; k < thread_count(file.options); ++k)
+        extensions.copies.push_back(load(arguments.file, arguments.overrides).problem);
     const Stopwatch stopwatch;
-    Solver solver(problem, file.options);
+    Solver solver(problem, file.options, extensions);
     Result result = earlier ? solver.solve(*earlier) : solver.solve();
     result.seconds = stopwatch.seconds();
 
@@ -31,6 +44,11 @@ int solve_command(const SolveArguments& arguments) {
         fmt::print("{}", to_json(problem, result));
     } else if (!arguments.json.empty()) {
         write_atomically(arguments.json, to_json(problem, result));
+    }
+    if (!arguments.report.empty()) {
+        run.problem = file.name;
+        run.take(result);
+        write_atomically(arguments.report, run_report(run));
     }
     return result.status == Status::solved ? exit_solved : exit_unsolved;
 }

@@ -42,7 +42,7 @@ def test_the_manual_lists_every_option(run, root):
 
 def test_a_plain_solve_loads_neither_ipopt_nor_blas(run, examples):
     loaded = run("solve", examples / "nl/hs71.nl", env={"LD_DEBUG": "files"}).stderr
-    assert "libstdc++" in loaded
+    assert "libc.so" in loaded
     assert not re.search("ipopt|blas|lapack", loaded)
 
 

@@ -1,5 +1,5 @@
 #include "core/evaluator.hpp"
-#include "io/nl/nl_problem.hpp"
+#include "io/nl/asl_problem.hpp"
 #include "io/nl/nl_writer.hpp"
 #include "support/helpers.hpp"
 
@@ -105,7 +105,7 @@ TEST_CASE("derivatives agree with the AMPL library's on exported models") {
         CAPTURE(seed);
         Random random(seed);
         const auto problem = random_model(random, true);
-        const auto exported = NlProblem::read(folder.write("model.nl", nl_text(*problem)));
+        const auto exported = AslProblem::read(folder.write("model.nl", nl_text(*problem)));
         REQUIRE(exported->start == problem->start);
         REQUIRE(exported->constraint_upper == problem->constraint_upper);
         REQUIRE(exported->negated_objective == problem->negated_objective);

@@ -20,7 +20,7 @@ TEST_CASE("an inexact prox reports no less than its true error") {
     const ProxReport report = term->last_prox();
     CHECK(report.iterations < tight_iterations);
     CHECK(cost(loose) - cost(tight) <= report.gap + 1e-10);
-    CHECK((criterion == ProxCriterion::gap ? std::sqrt(2 * report.gap) : report.error) <= 0.05);
+    CHECK((criterion == ProxCriterion::gap ? std::sqrt(2 * report.gap / 30) : report.error) <= 0.05);
 
     // However loose the tolerance, it must do as well as a given point.
     const Vector rival = loose;

@@ -33,7 +33,6 @@ class Adapter final : public Ipopt::TNLP {
 public:
     Adapter(Problem& problem, const PeerRequest& request, Result& result)
         : problem_(problem), request_(request), result_(result), evaluator_(problem) {
-        if (!evaluator_.has_jacobian()) reject("Ipopt needs the problem's Jacobian");
         has_hessian = !request.limited_memory && evaluator_.prepare_hessian();
     }
 

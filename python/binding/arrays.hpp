@@ -1,0 +1,37 @@
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+
+#include "proxlag/types.hpp"
+
+namespace proxlag::python {
+
+namespace nb = nanobind;
+
+/// The Python layer passes only contiguous arrays of doubles.
+using InputArray = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
+using IndexArray = nb::ndarray<const int, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+inline Eigen::Map<const Vector> entries(const InputArray& array) {
+    return {array.data(), static_cast<Index>(array.size())};
+}
+
+inline Matrix to_matrix(const InputArray& array) {
+    const auto rows = static_cast<Index>(array.ndim() > 0 ? array.shape(0) : 1);
+    const auto columns = static_cast<Index>(array.ndim() > 1 ? array.shape(1) : 1);
+    return Eigen::Map<const Matrix>(array.data(), columns, rows).transpose();
+}
+
+/// A copy, so that Python may keep it.
+inline nb::object to_numpy(ConstVectorRef values) {
+    auto* const owned = new Vector(values);
+    const nb::capsule owner(owned, [](void* vector) noexcept { delete static_cast<Vector*>(vector); });
+    return nb::cast(nb::ndarray<nb::numpy, double, nb::ndim<1>>(
+        owned->data(), {static_cast<std::size_t>(values.size())}, owner));
+}
+
+void bind_model(nb::module_& module);
+void bind_callbacks(nb::module_& module);
+
+}  // namespace proxlag::python

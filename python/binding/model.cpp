@@ -1,0 +1,119 @@
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/shared_ptr.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "arrays.hpp"
+#include "core/numeric.hpp"
+#include "core/text.hpp"
+#include "io/formula/functions.hpp"
+#include "model/array.hpp"
+#include "model/named_terms.hpp"
+
+namespace proxlag::python {
+namespace {
+
+Subscript to_subscript(nb::handle key) {
+    const auto part = [key](const char* name) { return nb::cast<std::optional<Index>>(key.attr(name)); };
+    if (nb::isinstance<nb::slice>(key)) return Slice{part("start"), part("stop"), part("step").value_or(1)};
+    if (nb::isinstance<nb::list>(key)) return nb::cast<std::vector<Index>>(key);
+    return nb::cast<Index>(key);
+}
+
+Expression dense_constant(const InputArray& array) {
+    if (array.ndim() > 2) reject("an array has at most two dimensions");
+    if (array.ndim() == 2) return to_matrix(array);
+    return array.ndim() == 1 ? Expression(entries(array)) : Expression(*array.data());
+}
+
+Expression sparse_constant(Index rows, Index columns, const IndexArray& starts, const IndexArray& indices,
+                           const InputArray& values) {
+    return SparseMatrix(Eigen::Map<const SparseMatrix>(rows, columns, entries(values).size(), starts.data(),
+                                                       indices.data(), values.data()));
+}
+
+Expression apply(const std::string& name, const formula::Arguments& given) {
+    if (name == "stack") {
+        std::vector<Expression> items;
+        for (const auto& item : given) items.push_back(item.value());
+        return stack(items);
+    }
+    const auto found = formula::functions().find(name);
+    if (found == formula::functions().end())
+        return formula::apply_infix(name, given.at(0).value(), given.at(1).value());
+    formula::Arguments arguments = given;
+    if (!found->second.takes_items) arguments.resize(found->second.parameters.size());
+    return found->second.apply(arguments);
+}
+
+void add_term(Model& model, const Expression& variables, const std::string& type,
+              std::map<std::string, Expression> given, Index group_size) {
+    const TermKind& kind = term_kind(type);
+    std::vector<Expression> arguments;
+    std::vector<std::string> names;
+    const auto matrix = given.extract("matrix");
+    for (const auto& [name, fallback] : kind.arguments) {
+        const auto value = given.extract(name);
+        if (!value && !fallback) reject(type, " needs '", name, "'");
+        arguments.push_back(value ? value.mapped() : *fallback);
+        names.push_back(name);
+    }
+    if (!given.empty())
+        reject(type, " takes no '", given.begin()->first, "'", suggestion(given.begin()->first, names));
+    add_named_term(model, kind, variables, arguments, group_size,
+                   matrix ? std::optional(matrix.mapped()) : std::nullopt);
+}
+
+}  // namespace
+
+void bind_model(nb::module_& module) {
+    nb::class_<Expression>(module, "Expression")
+        .def("shape",
+             [](const Expression& e) {
+                 std::vector<Index> lengths{e.shape().rows, e.shape().columns};
+                 lengths.resize(e.shape().rank);
+                 return lengths;
+             })
+        .def("index", [](const Expression& e, const nb::tuple& keys) {
+            if (keys.size() != 1 && keys.size() != 2) reject("expected one or two indices");
+            return keys.size() == 1 ? e[to_subscript(keys[0])]
+                                    : e(to_subscript(keys[0]), to_subscript(keys[1]));
+        });
+    module.def("constant", dense_constant).def("sparse_constant", sparse_constant).def("apply", apply);
+
+    const nb::class_<Constraint> constraint(module, "Constraint");
+    module.def("equal", [](const Expression& a, const Expression& b) { return a == b; })
+        .def("at_most", [](const Expression& a, const Expression& b) { return a <= b; })
+        .def("at_least", [](const Expression& a, const Expression& b) { return a >= b; })
+        .def("between", between)
+        .def("complementary", complementary)
+        .def("vanishing", vanishing)
+        .def("either_or", either_or)
+        .def("second_order_cone", second_order_cone);
+
+    nb::class_<Model>(module, "Model")
+        .def(nb::init<>())
+        .def("variable",
+             [](Model& model, const std::string& name, const std::vector<Index>& lengths,
+                const Expression& lower, const Expression& upper, const Expression& start) {
+                 if (lengths.size() > 2) reject("an array has at most two dimensions");
+                 return model.variable(name,
+                                       lengths.empty()       ? Shape()
+                                       : lengths.size() == 1 ? Shape(lengths[0])
+                                                             : Shape(lengths[0], lengths[1]),
+                                       {lower, upper, start});
+             })
+        .def("parameter", &Model::parameter)
+        .def("minimize", &Model::minimize)
+        .def("maximize", &Model::maximize)
+        .def("constrain", &Model::constrain)
+        .def("add_named_term", add_term)
+        .def("add_term",
+             [](Model& model, const Expression& variables, std::shared_ptr<Regularizer> term) {
+                 model.add_nonsmooth(variables, std::move(term));
+             })
+        .def("build", [](const Model& model) -> std::shared_ptr<Problem> { return model.build(); });
+}
+
+}  // namespace proxlag::python

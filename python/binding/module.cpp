@@ -1,0 +1,140 @@
+// The thin layer below python/proxlag, which is what users call.
+#include <mutex>
+
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/shared_ptr.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "arrays.hpp"
+#include "core/stopwatch.hpp"
+#include "core/text.hpp"
+#include "proxlag/files.hpp"
+#include "proxlag/solver.hpp"
+
+namespace proxlag::python {
+namespace {
+
+nb::list describe(const std::vector<Problem::Group>& groups) {
+    nb::list described;
+    for (const auto& [name, shape, first] : groups)
+        described.append(nb::make_tuple(name, shape.rank, shape.rows, shape.columns, first));
+    return described;
+}
+
+nb::dict describe(const Result& result) {
+    nb::dict fields;
+    fields["status"] = to_string(result.status);
+    fields["message"] = result.message;
+    fields["objective"] = result.objective;
+    fields["x"] = to_numpy(result.x);
+    fields["y"] = to_numpy(result.multipliers);
+    fields["lower_bound_multipliers"] = to_numpy(result.lower_bound_multipliers);
+    fields["upper_bound_multipliers"] = to_numpy(result.upper_bound_multipliers);
+    const Residuals& r = result.residuals;
+    fields["residuals"] = std::map<std::string, double>{{"violation", r.violation},
+                                                        {"stationarity", r.stationarity},
+                                                        {"complementarity", r.complementarity},
+                                                        {"objective_error", r.objective_error}};
+    const Evaluations& e = result.evaluations;
+    fields["evaluations"] = std::map<std::string, Index>{{"values", e.values},
+                                                         {"gradients", e.gradients},
+                                                         {"jacobians", e.jacobians},
+                                                         {"hessians", e.hessians},
+                                                         {"proxes", e.proxes},
+                                                         {"prox_iterations", e.prox_iterations},
+                                                         {"factorizations", e.factorizations}};
+    fields["iterations"] = result.iterations;
+    fields["outer_iterations"] = result.outer_iterations;
+    fields["seconds"] = result.seconds;
+    return fields;
+}
+
+/// A Solver, with the problems that it works on.
+class Session {
+public:
+    /// Copies of the problem after the first are for the other threads of a multistart.
+    Session(const std::vector<std::shared_ptr<Problem>>& problems, const Options& options)
+        : problems_(problems) {
+        Extensions extensions{.progress = [this](const Progress& progress) { return proceed(progress); }};
+        for (std::size_t k = 1; k < problems.size(); ++k) extensions.copies.push_back(problems[k]);
+        const nb::gil_scoped_release without_gil;
+        solver_.emplace(*problems.at(0), options, extensions);
+    }
+
+    nb::dict solve(const std::vector<InputArray>& warm_start, nb::handle callback) {
+        const std::unique_lock lock(running_, std::try_to_lock);
+        if (!lock) reject("this Solver is already running; give each thread its own");
+        callback_ = callback;
+        Result result;
+        Vector* parts[] = {&result.x, &result.multipliers, &result.lower_bound_multipliers,
+                           &result.upper_bound_multipliers};
+        for (std::size_t k = 0; k < std::min(warm_start.size(), std::size(parts)); ++k)
+            *parts[k] = entries(warm_start[k]);
+        {
+            const nb::gil_scoped_release without_gil;
+            result = warm_start.empty() ? solver_->solve() : solver_->solve(result);
+        }
+        return describe(result);
+    }
+
+private:
+    bool proceed(const Progress& progress) {
+        constexpr double seconds_between_signal_checks = 0.05;
+        if (callback_.is_none() && since_check_.seconds() < seconds_between_signal_checks) return true;
+        since_check_ = Stopwatch();
+        const nb::gil_scoped_acquire gil;
+        if (PyErr_CheckSignals() != 0) throw nb::python_error();
+        return callback_.is_none() ||
+               nb::cast<bool>(callback_(progress.iteration, to_numpy(progress.x), progress.objective,
+                                        progress.violation, progress.stationarity));
+    }
+
+    std::vector<std::shared_ptr<Problem>> problems_;
+    std::optional<Solver> solver_;
+    std::mutex running_;
+    nb::handle callback_;
+    Stopwatch since_check_;
+};
+
+void set_parameter(Problem& problem, const std::string& name, const InputArray& value) {
+    auto* const built = dynamic_cast<ModelProblem*>(&problem);
+    if (built == nullptr) reject("unknown parameter '", name, "'; this problem has none");
+    built->set_parameter(name, to_matrix(value));
+}
+
+}  // namespace
+}  // namespace proxlag::python
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param, readability-identifier-naming)
+NB_MODULE(_core, module) {
+    using namespace proxlag;
+    using namespace proxlag::python;
+    const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
+    module.attr("version") = version();
+    nb::class_<Options>(module, "Options")
+        .def(nb::init<>())
+        .def("set", [](Options& options, const std::string& name,
+                       const std::string& value) { options.set(name, value); })
+        .def("get", [](const Options& options, const std::string& name) { return options.get(name); });
+    const nb::class_<Regularizer> term(module, "Term");
+    nb::class_<Problem>(module, "Problem")
+        .def("set_parameter", set_parameter)
+        .def("variable_groups", [](const Problem& problem) { return describe(problem.variable_groups); })
+        .def("constraint_groups", [](const Problem& problem) { return describe(problem.constraint_groups); })
+        .def("copy_terms",
+             [](Problem& problem, const Problem& other) { problem.nonsmooth = other.nonsmooth; });
+    module.def("read_problem",
+               [](const std::filesystem::path& path, const std::map<std::string, std::string>& parameters) {
+                   const nb::gil_scoped_release without_gil;
+                   ProblemFile file = read_problem(path, {}, parameters);
+                   return std::pair(std::shared_ptr<Problem>(std::move(file.problem)), file.options);
+               });
+    nb::class_<Session>(module, "Session")
+        .def(nb::init<const std::vector<std::shared_ptr<Problem>>&, const Options&>())
+        .def("solve", &Session::solve, nb::arg(), nb::arg().none());
+    bind_model(module);
+    bind_callbacks(module);
+}

@@ -1,0 +1,170 @@
+"""Expressions and constraints, which behave like NumPy arrays of up to two dimensions.
+
+Each keeps the call that made it. The calls are what is pickled, and are replayed on loading.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from proxlag import _core
+
+if TYPE_CHECKING:
+    from proxlag.model import Model
+
+Array = NDArray[np.float64]
+
+
+def as_array(value: Any) -> Array:
+    return np.asarray(value, dtype=float, order="C")
+
+
+class Recorded:
+    """The outcome of one of a model's calls."""
+
+    def __init__(self, model: Model, position: int) -> None:
+        self._model = model
+        self._position = position
+
+
+class Constraint(Recorded):
+    def __bool__(self) -> NoReturn:
+        raise TypeError("a constraint has no truth value; for a <= x <= b write between(a, x, b)")
+
+
+class Expression(Recorded):
+    # Makes NumPy's and SciPy's operators defer to ours.
+    __array_ufunc__ = None
+    __array_priority__ = 100
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self._model._outcomes[self._position].shape())
+
+    @property
+    def T(self) -> Expression:
+        return apply("transpose", self)
+
+    def __array__(self, *_: Any, **__: Any) -> Any:
+        # As one opaque object, so that a sparse matrix's product does not take it for a sequence.
+        opaque = np.empty((), dtype=object)
+        opaque[()] = self
+        return opaque
+
+    def __len__(self) -> int:
+        if not self.shape:
+            raise TypeError("a scalar has no length")
+        return self.shape[0]
+
+    def __iter__(self) -> Iterator[Expression]:
+        return (self[k] for k in range(len(self)))
+
+    def __getitem__(self, key: Any) -> Expression:
+        keys = tuple(map(_plain_index, key if isinstance(key, tuple) else (key,)))
+        return self._model._record(Expression, "index", self, keys)
+
+    def __repr__(self) -> str:
+        return f"Expression(shape={self.shape})"
+
+    def __neg__(self) -> Expression:
+        return apply("-", 0, self)
+
+    def __abs__(self) -> Expression:
+        return apply("abs", self)
+
+    def __add__(self, other: Any) -> Expression:
+        return apply("+", self, other)
+
+    def __radd__(self, other: Any) -> Expression:
+        return apply("+", other, self)
+
+    def __sub__(self, other: Any) -> Expression:
+        return apply("-", self, other)
+
+    def __rsub__(self, other: Any) -> Expression:
+        return apply("-", other, self)
+
+    def __mul__(self, other: Any) -> Expression:
+        return apply("*", self, other)
+
+    def __rmul__(self, other: Any) -> Expression:
+        return apply("*", other, self)
+
+    def __truediv__(self, other: Any) -> Expression:
+        return apply("/", self, other)
+
+    def __rtruediv__(self, other: Any) -> Expression:
+        return apply("/", other, self)
+
+    def __matmul__(self, other: Any) -> Expression:
+        return apply("@", self, other)
+
+    def __rmatmul__(self, other: Any) -> Expression:
+        return apply("@", other, self)
+
+    def __pow__(self, other: Any) -> Expression:
+        return apply("^", self, other)
+
+    def __rpow__(self, other: Any) -> Expression:
+        return apply("^", other, self)
+
+    def __eq__(self, other: object) -> Constraint:  # type: ignore[override]
+        return call(Constraint, "equal", self, other)
+
+    def __le__(self, other: Any) -> Constraint:
+        return call(Constraint, "at_most", self, other)
+
+    def __ge__(self, other: Any) -> Constraint:
+        return call(Constraint, "at_least", self, other)
+
+
+def _plain_index(key: Any) -> Any:
+    if isinstance(key, slice):
+        return slice(
+            *(None if part is None else operator.index(part) for part in (key.start, key.stop, key.step))
+        )
+    if np.ndim(key) == 0:
+        return operator.index(key)
+    positions = np.asarray(key)
+    return [operator.index(k) for k in (np.flatnonzero(positions) if positions.dtype == bool else positions)]
+
+
+def _find_model(values: Any) -> Model | None:
+    if isinstance(values, Recorded):
+        return values._model
+    if isinstance(values, list | tuple):
+        return next(filter(None, map(_find_model, values)), None)
+    return None
+
+
+Outcome = TypeVar("Outcome", bound=Recorded)
+
+
+def call(kind: type[Outcome], function: str, *operands: Any, name: str | None = None) -> Outcome:
+    model = _find_model(operands)
+    if model is None:
+        raise TypeError("this function needs an expression of a model; for plain numbers use NumPy")
+    values = [None if operand is None else model._operand(operand) for operand in operands]
+    if name is not None:
+        return model._record(kind, function, name, values)
+    return model._record(kind, function, *([values] if function == "either_or" else values))
+
+
+def apply(name: str, *operands: Any) -> Expression:
+    """Applies an operator, or any function of the YAML language."""
+    return call(Expression, "apply", *operands, name=name)
+
+
+def constant(value: Any) -> Any:
+    if not hasattr(value, "tocsc"):
+        return _core.constant(as_array(value))
+    matrix = value.tocsc(copy=True)
+    matrix.sum_duplicates()
+    return _core.sparse_constant(
+        *matrix.shape, matrix.indptr.astype(np.intc), matrix.indices.astype(np.intc), as_array(matrix.data)
+    )

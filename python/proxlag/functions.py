@@ -1,0 +1,173 @@
+"""The functions of expressions, and the constraints that are not comparisons."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from proxlag.expression import Constraint, Expression, apply, call
+
+
+def sqrt(x: Any) -> Expression:
+    return apply("sqrt", x)
+
+
+def exp(x: Any) -> Expression:
+    return apply("exp", x)
+
+
+def expm1(x: Any) -> Expression:
+    return apply("expm1", x)
+
+
+def log(x: Any) -> Expression:
+    return apply("log", x)
+
+
+def log1p(x: Any) -> Expression:
+    return apply("log1p", x)
+
+
+def sin(x: Any) -> Expression:
+    return apply("sin", x)
+
+
+def cos(x: Any) -> Expression:
+    return apply("cos", x)
+
+
+def tan(x: Any) -> Expression:
+    return apply("tan", x)
+
+
+def asin(x: Any) -> Expression:
+    return apply("asin", x)
+
+
+def acos(x: Any) -> Expression:
+    return apply("acos", x)
+
+
+def atan(x: Any) -> Expression:
+    return apply("atan", x)
+
+
+def sinh(x: Any) -> Expression:
+    return apply("sinh", x)
+
+
+def cosh(x: Any) -> Expression:
+    return apply("cosh", x)
+
+
+def tanh(x: Any) -> Expression:
+    return apply("tanh", x)
+
+
+def asinh(x: Any) -> Expression:
+    return apply("asinh", x)
+
+
+def acosh(x: Any) -> Expression:
+    return apply("acosh", x)
+
+
+def atanh(x: Any) -> Expression:
+    return apply("atanh", x)
+
+
+def erf(x: Any) -> Expression:
+    return apply("erf", x)
+
+
+def square(x: Any) -> Expression:
+    return apply("square", x)
+
+
+def logistic(x: Any) -> Expression:
+    return apply("logistic", x)
+
+
+def sigmoid(x: Any) -> Expression:
+    return apply("sigmoid", x)
+
+
+def diag(x: Any) -> Expression:
+    return apply("diag", x)
+
+
+def trace(x: Any) -> Expression:
+    return apply("trace", x)
+
+
+def atan2(a: Any, b: Any) -> Expression:
+    return apply("atan2", a, b)
+
+
+def minimum(a: Any, b: Any) -> Expression:
+    return apply("minimum", a, b)
+
+
+def maximum(a: Any, b: Any) -> Expression:
+    return apply("maximum", a, b)
+
+
+def outer(a: Any, b: Any) -> Expression:
+    return apply("outer", a, b)
+
+
+def sum(x: Any, axis: int | None = None) -> Expression:
+    return apply("sum", x, axis)
+
+
+def mean(x: Any, axis: int | None = None) -> Expression:
+    return apply("mean", x, axis)
+
+
+def prod(x: Any, axis: int | None = None) -> Expression:
+    return apply("prod", x, axis)
+
+
+def sum_squares(x: Any, axis: int | None = None) -> Expression:
+    return apply("sum_squares", x, axis)
+
+
+def norm(x: Any, axis: int | None = None) -> Expression:
+    return apply("norm", x, None, axis)
+
+
+def huber(x: Any, delta: Any = 1) -> Expression:
+    return apply("huber", x, delta)
+
+
+def reshape(x: Any, rows: int, columns: int | None = None) -> Expression:
+    return apply("reshape", x, rows, columns)
+
+
+def stack(parts: Iterable[Any]) -> Expression:
+    return apply("stack", *parts)
+
+
+def concatenate(parts: Iterable[Any]) -> Expression:
+    return apply("concatenate", *parts)
+
+
+def between(lower: Any, rows: Any, upper: Any) -> Constraint:
+    return call(Constraint, "between", lower, rows, upper)
+
+
+def complementary(a: Any, b: Any) -> Constraint:
+    """a >= 0, b >= 0 and a b = 0, entry by entry."""
+    return call(Constraint, "complementary", a, b)
+
+
+def vanishing(a: Any, b: Any) -> Constraint:
+    """a >= 0, and b >= 0 unless a = 0, entry by entry."""
+    return call(Constraint, "vanishing", a, b)
+
+
+def either_or(*alternatives: Constraint) -> Constraint:
+    return call(Constraint, "either_or", *alternatives)
+
+
+def second_order_cone(t: Any, x: Any) -> Constraint:
+    """The 2-norm of x is at most t."""
+    return call(Constraint, "second_order_cone", t, x)

@@ -1,0 +1,149 @@
+"""Problems written as formulas, with automatic derivatives."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from proxlag import _core
+from proxlag.expression import (
+    Array,
+    Constraint,
+    Expression,
+    Outcome,
+    Recorded,
+    _find_model,
+    apply,
+    as_array,
+    constant,
+)
+
+
+class Term(Protocol):
+    """A term of g of your own."""
+
+    def value(self, x: Array) -> float: ...
+
+    def prox(self, z: Array, step: float) -> Any:
+        """A minimiser of value(x) + |x - z|^2 / (2 step)."""
+
+
+class _Earlier(NamedTuple):
+    """Stands, in a recorded call, for the outcome of an earlier one."""
+
+    position: int
+
+
+class Model:
+    def __init__(self) -> None:
+        self._core = _core.Model()
+        self._calls: list[tuple[str, list[Any]]] = []
+        self._outcomes: list[Any] = []
+        self._has_python_terms = False
+
+    def variable(
+        self,
+        name: str,
+        shape: int | Sequence[int] = (),
+        *,
+        lower: Any = -np.inf,
+        upper: Any = np.inf,
+        start: Any = 0,
+    ) -> Expression:
+        lengths = [int(length) for length in np.atleast_1d(shape)]
+        return self._record(Expression, "variable", name, lengths, *map(self._operand, (lower, upper, start)))
+
+    def parameter(self, name: str, value: Any) -> Expression:
+        """A value that can change between solves, with nothing rebuilt."""
+        return self._record(Expression, "parameter", name, self._operand(value))
+
+    def minimize(self, objective: Any) -> None:
+        self._record(Recorded, "minimize", self._operand(objective))
+
+    def maximize(self, objective: Any) -> None:
+        self._record(Recorded, "maximize", self._operand(objective))
+
+    def constrain(self, name: str, constraint: Constraint) -> None:
+        if not isinstance(constraint, Constraint):
+            raise TypeError(
+                f"constraint {name!r} must be a comparison of expressions, not {type(constraint).__name__}"
+            )
+        self._record(Recorded, "constrain", name, constraint)
+
+    def add_nonsmooth(self, variables: Expression, term: str | Term, **arguments: Any) -> None:
+        """Adds a term of your own, or one of the catalogue by the type and the keys that it has in YAML."""
+        if not isinstance(term, str):
+            self._record(Recorded, "add_term", variables, term)
+            return
+        group_size, by = arguments.pop("group_size", 0), arguments.pop("by", None)
+        if by is not None:
+            if by not in ("rows", "columns") or len(variables.shape) != 2:
+                raise _core.InputError("'by' takes 'rows' or 'columns', and needs a matrix")
+            variables = variables.T if by == "rows" else variables
+            group_size = len(variables)
+        operands = {key: self._operand(value) for key, value in arguments.items()}
+        self._record(Recorded, "add_named_term", variables, term, operands, group_size)
+
+    def _operand(self, value: Any) -> Recorded:
+        if isinstance(value, Recorded):
+            return value
+        if _find_model(value) is not None:
+            return apply("stack", *value)
+        return self._record(
+            Expression, "constant", value.copy() if hasattr(value, "tocsc") else as_array(value).copy()
+        )
+
+    def _record(self, kind: type[Outcome], function: str, *arguments: Any) -> Outcome:
+        self._perform(function, [self._refer(argument) for argument in arguments])
+        return kind(self, len(self._calls) - 1)
+
+    def _refer(self, value: Any) -> Any:
+        if isinstance(value, Recorded):
+            if value._model is not self:
+                raise _core.InputError("these expressions belong to different models")
+            return _Earlier(value._position)
+        return _map_items(self._refer, value)
+
+    def _resolve(self, value: Any) -> Any:
+        return (
+            self._outcomes[value.position]
+            if isinstance(value, _Earlier)
+            else _map_items(self._resolve, value)
+        )
+
+    def _perform(self, function: str, arguments: list[Any]) -> None:
+        values = self._resolve(arguments)
+        if function == "constant":
+            outcome = constant(*values)
+        elif function == "index":
+            outcome = values[0].index(values[1])
+        elif function == "add_term":
+            term = values[1]
+            self._has_python_terms = True
+            outcome = self._core.add_term(
+                values[0],
+                _core.callback_term(
+                    lambda x: as_array(term.value(x)), lambda z, step: as_array(term.prox(z, step))
+                ),
+            )
+        else:
+            outcome = getattr(self._core if hasattr(self._core, function) else _core, function)(*values)
+        self._calls.append((function, arguments))
+        self._outcomes.append(outcome)
+
+    def _build(self) -> Any:
+        return self._core.build()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"format_version": 1, "calls": self._calls}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Model.__init__(self)
+        for function, arguments in state["calls"]:
+            self._perform(function, arguments)
+
+
+def _map_items(function: Any, value: Any) -> Any:
+    if isinstance(value, list):
+        return [function(item) for item in value]
+    return {key: function(item) for key, item in value.items()} if isinstance(value, dict) else value

@@ -1,0 +1,125 @@
+"""Problems from NumPy callbacks, and from files."""
+
+import json
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from proxlag import _core
+from proxlag.expression import Array, as_array
+from proxlag.model import Model, Term
+
+
+@dataclass(kw_only=True)
+class Problem:
+    """minimise objective(x) + nonsmooth(x), with bounds on x and on constraints(x).
+
+    Constraints need `jacobian` or `jacobian_transpose_product`; without bounds they are equations with
+    zero. `hessian(x, weight, y)` is that of weight objective + y'constraints, and with `jacobian` it
+    brings Newton directions. Both return a matrix, dense or sparse; or, with a sparsity pattern (rows,
+    columns), the entries in that order, of one triangle for the Hessian.
+    """
+
+    objective: Callable[[Array], Any]
+    gradient: Callable[[Array], Any]
+    start: Any
+    lower: Any = -np.inf
+    upper: Any = np.inf
+    constraints: Callable[[Array], Any] | None = None
+    constraint_lower: Any = None
+    constraint_upper: Any = None
+    jacobian: Callable[[Array], Any] | None = None
+    jacobian_transpose_product: Callable[[Array, Array], Any] | None = None
+    jacobian_sparsity: tuple[Any, Any] | None = None
+    hessian: Callable[[Array, float, Array], Any] | None = None
+    hessian_sparsity: tuple[Any, Any] | None = None
+    #: A term of your own, or a catalogue entry such as {"type": "l1", "weight": 0.1}.
+    nonsmooth: Term | Mapping[str, Any] | None = None
+
+    def _build(self) -> Any:
+        start = as_array(self.start).ravel()
+        n = start.size
+        m = (
+            0
+            if self.constraints is None
+            else np.size(
+                self.constraints(
+                    np.clip(start, _fitted("lower", self.lower, n), _fitted("upper", self.upper, n))
+                )
+            )
+        )
+        absent = 0 if self.constraint_lower is None and self.constraint_upper is None else np.inf
+        given: dict[str, Any] = {
+            "start": start,
+            "lower": _fitted("lower", self.lower, n),
+            "upper": _fitted("upper", self.upper, n),
+            "constraint_lower": _fitted(
+                "constraint_lower", -absent if self.constraint_lower is None else self.constraint_lower, m
+            ),
+            "constraint_upper": _fitted(
+                "constraint_upper", absent if self.constraint_upper is None else self.constraint_upper, m
+            ),
+        }
+        for name in ("objective", "gradient", "constraints", "jacobian_transpose_product"):
+            if function := getattr(self, name):
+                given[name] = lambda *arguments, function=function: as_array(function(*arguments))
+        if self.jacobian:
+            given["jacobian"] = _entries("jacobian", self.jacobian, (m, n), self.jacobian_sparsity, None)
+        if self.hessian:
+            triangle = np.tril_indices(n) if self.hessian_sparsity is None else None
+            given["hessian"] = _entries("hessian", self.hessian, (n, n), self.hessian_sparsity, triangle)
+        problem = _core.callback_problem(
+            given, m, _pattern(self.jacobian_sparsity), _pattern(self.hessian_sparsity)
+        )
+        if self.nonsmooth is not None:
+            holder = Model()
+            arguments = (
+                dict(self.nonsmooth) if isinstance(self.nonsmooth, Mapping) else {"type": self.nonsmooth}
+            )
+            holder.add_nonsmooth(holder.variable("x", n), arguments.pop("type"), **arguments)
+            problem.copy_terms(holder._build())
+        return problem
+
+
+def _fitted(name: str, values: Any, size: int) -> Array:
+    array = as_array(values).ravel()
+    if array.size not in (1, size):
+        raise _core.InputError(f"{name} has {array.size} entries, not {size}")
+    return as_array(np.broadcast_to(array, size))
+
+
+def _pattern(sparsity: tuple[Any, Any] | None) -> Any:
+    return None if sparsity is None else tuple(np.ascontiguousarray(part, dtype=np.intc) for part in sparsity)
+
+
+def _entries(
+    name: str, function: Callable[..., Any], shape: tuple[int, int], sparsity: Any, triangle: Any
+) -> Callable[..., Array]:
+    def entries(*arguments: Any) -> Array:
+        matrix = function(*arguments)
+        if sparsity is not None:
+            matrix = matrix.tocsr() if hasattr(matrix, "tocsr") else as_array(matrix)
+            return as_array(matrix[tuple(sparsity)] if matrix.ndim == 2 else matrix)
+        dense = np.atleast_2d(as_array(matrix.toarray() if hasattr(matrix, "toarray") else matrix))
+        if dense.shape != shape:
+            raise _core.InputError(f"{name} returned the shape {dense.shape}, not {shape}")
+        return dense if triangle is None else as_array(dense[triangle])
+
+    return entries
+
+
+@dataclass
+class ProblemFile:
+    """A YAML or .nl problem. `parameters` replace the file's before it is read, so they may set sizes."""
+
+    path: str | os.PathLike[str]
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+    def _read(self) -> tuple[Any, Any]:
+        texts = {name: json.dumps(as_array(value).tolist()) for name, value in self.parameters.items()}
+        problem, options = _core.read_problem(Path(self.path), texts)
+        return problem, options

@@ -1,0 +1,135 @@
+"""Solving, and what comes of it."""
+
+import copy
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from proxlag import _core
+from proxlag.expression import Array, as_array
+from proxlag.model import Model
+from proxlag.problem import Problem, ProblemFile
+
+Solvable = Model | Problem | ProblemFile | str | os.PathLike[str]
+
+
+@dataclass
+class Result:
+    status: str
+    message: str
+    objective: float
+    #: Values by name, in their shapes. Multipliers are the y of f + y'c.
+    variables: dict[str, Any]
+    multipliers: dict[str, Any] = field(repr=False)
+    #: The same, as the solver's flat vectors.
+    x: Array = field(repr=False)
+    y: Array = field(repr=False)
+    lower_bound_multipliers: Array = field(repr=False)
+    upper_bound_multipliers: Array = field(repr=False)
+    residuals: dict[str, float]
+    iterations: int
+    outer_iterations: int = field(repr=False)
+    evaluations: dict[str, int] = field(repr=False)
+    seconds: float
+
+    @property
+    def solved(self) -> bool:
+        return self.status == "solved"
+
+
+@dataclass
+class Progress:
+    iteration: int
+    x: Array
+    objective: float
+    violation: float
+    stationarity: float
+
+
+class Solver:
+    """Solves one problem many times, with one workspace. Options may be dotted or nested."""
+
+    def __init__(self, problem: Solvable, options: Mapping[str, Any] | None = None) -> None:
+        source = ProblemFile(problem) if isinstance(problem, str | os.PathLike) else problem
+        first, settings = (
+            source._read() if isinstance(source, ProblemFile) else (source._build(), _core.Options())
+        )
+        for name, value in _flattened(options or {}):
+            settings.set(name, value)
+        threads = min(
+            int(settings.get("threads")) or os.cpu_count() or 1, int(settings.get("multistart.starts"))
+        )
+        self._problems = [first]
+        # Python callbacks hold the GIL and may have state, so they get one thread.
+        if isinstance(source, ProblemFile):
+            self._problems += [source._read()[0] for _ in range(threads - 1)]
+        elif isinstance(source, Model) and not source._has_python_terms:
+            self._problems += [copy.copy(source)._build() for _ in range(threads - 1)]
+        self._session = _core.Session(self._problems, settings)
+        self._groups = first.variable_groups(), first.constraint_groups()
+
+    def solve(
+        self,
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        warm_start: Result | None = None,
+        callback: Callable[[Progress], Any] | None = None,
+    ) -> Result:
+        """Parameters keep their new values. A callback that returns False ends the solve."""
+        for name, value in (parameters or {}).items():
+            for problem in self._problems:
+                problem.set_parameter(name, as_array(value))
+        earlier = (
+            []
+            if warm_start is None
+            else [
+                warm_start.x,
+                warm_start.y,
+                warm_start.lower_bound_multipliers,
+                warm_start.upper_bound_multipliers,
+            ]
+        )
+
+        def proceed(*state: Any) -> bool:
+            answer = callback and callback(Progress(*state))
+            return answer is None or bool(answer)
+
+        fields = self._session.solve([as_array(part) for part in earlier], proceed if callback else None)
+        return Result(
+            variables=_by_name(self._groups[0], fields["x"], "x"),
+            multipliers=_by_name(self._groups[1], fields["y"], "c"),
+            **fields,
+        )
+
+
+def solve(
+    problem: Solvable,
+    options: Mapping[str, Any] | None = None,
+    *,
+    parameters: Mapping[str, Any] | None = None,
+    warm_start: Result | None = None,
+    callback: Callable[[Progress], Any] | None = None,
+) -> Result:
+    if isinstance(problem, str | os.PathLike):
+        problem, parameters = ProblemFile(problem, parameters or {}), None
+    return Solver(problem, options).solve(parameters, warm_start=warm_start, callback=callback)
+
+
+def _flattened(options: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for name, value in options.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _by_name(groups: list[tuple[str, int, int, int, int]], values: Array, unnamed: str) -> dict[str, Any]:
+    if not groups and values.size:
+        return {unnamed: values}
+    return {
+        name: values[first : first + rows * columns].reshape((rows, columns)[:rank])
+        if rank
+        else float(values[first])
+        for name, rank, rows, columns, first in groups
+    }

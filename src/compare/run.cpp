@@ -1,0 +1,112 @@
+#include "compare/run.hpp"
+
+#include <sstream>
+
+#include "compare/peer.hpp"
+#include "core/text.hpp"
+#include "io/yaml/solver_section.hpp"
+
+namespace proxlag {
+namespace {
+
+/// Solvers stop on different measures, so a claim of success is doubted only when it is this far off.
+constexpr double leniency = 100;
+
+void apply_word(const std::string& word, Options& options) {
+    if (const std::size_t equals = word.find('='); equals != std::string::npos)
+        return options.set(word.substr(0, equals), word.substr(equals + 1));
+    if (word.ends_with(".yaml") || word.ends_with(".yml")) return apply_preset(word, options);
+    std::vector<std::string> names{"ipopt", "ipopt_lbfgs"};
+    for (const OptionDescription& option : describe_options()) {
+        if (option.name != "inner.method" && option.name != "inner.direction") continue;
+        std::istringstream choices(option.accepted);
+        for (std::string choice; std::getline(choices >> std::ws, choice, ',');) {
+            if (choice == word) return options.set(option.name, word);
+            names.push_back(choice);
+        }
+    }
+    const std::string hint = suggestion(word, names);
+    reject("unknown solver '", word, "'",
+           hint.empty() ? "; use a preset's path, key=value, or one of " + join(names) : hint);
+}
+
+}  // namespace
+
+void Trace::add(const TracePoint& point) {
+    constexpr std::size_t most_points = 300;
+    if (last_is_provisional_) points.pop_back();
+    if (points.size() >= most_points) {
+        for (std::size_t k = 0; 2 * k < points.size(); ++k) points[k] = points[2 * k];
+        points.resize(points.size() / 2);
+        stride_ *= 2;
+    }
+    points.push_back(point);
+    last_is_provisional_ = seen_++ % stride_ != 0;
+}
+
+void Run::take(const Result& result) {
+    status = to_string(result.status);
+    message = result.message;
+    objective = result.objective;
+    residuals = result.residuals;
+    iterations = result.iterations;
+    seconds = result.seconds;
+}
+
+Contender::Contender(std::string name) : name_(std::move(name)) {
+    Options scratch;
+    if (is_ipopt()) {
+        load_ipopt();
+    } else {
+        configure(scratch);
+    }
+}
+
+void Contender::configure(Options& options) const {
+    std::istringstream words(name_);
+    for (std::string word; std::getline(words, word, '+');) apply_word(word, options);
+}
+
+void Contender::run(const ProblemFile& file, Run& run) const {
+    Problem& problem = *file.problem;
+    Options options = file.options;
+    options.verbosity = 0;
+    const bool is_smooth = problem.nonsmooth.empty() && problem.sets.empty();
+    Result result;
+    if (!is_ipopt()) {
+        configure(options);
+        result = solve(problem, options, {.progress = [&run](const Progress& now) {
+                           run.trace.add(now);
+                           return true;
+                       }});
+    } else if (is_smooth && problem.jacobian_sparsity()) {
+        const auto note = [&run, sense = problem.negated_objective ? -1 : 1, iteration = 0.0](
+                              double objective, double violation, double dual) mutable {
+            run.trace.add(TracePoint{iteration++, sense * objective, violation, dual});
+        };
+        load_ipopt()(
+            problem,
+            {options.tolerance, options.constraint_tolerance, options.time_limit, name_ != "ipopt", note},
+            result);
+    } else {
+        run.status = "unsupported";
+        run.message =
+            concat("Ipopt cannot state ", is_smooth ? "a problem whose Jacobian is too large to form"
+                                          : problem.sets.empty()
+                                              ? "a nonsmooth term"
+                                              : "a constraint that is not an equation or an inequality");
+        return;
+    }
+    run.take(result);
+    if (!is_smooth || result.x.size() == 0) return;
+    const Residuals& measured = run.residuals = measure_residuals(problem, result);
+    const bool holds =
+        measured.violation <= leniency * options.constraint_tolerance &&
+        std::max(measured.stationarity, measured.complementarity) <= leniency * options.tolerance;
+    if (run.is_solved() && !holds) {
+        run.status = "unconfirmed";
+        run.message = "the solver claims success, but its residuals are over 100 times the tolerance";
+    }
+}
+
+}  // namespace proxlag

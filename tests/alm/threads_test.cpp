@@ -1,0 +1,54 @@
+#include <thread>
+
+#include "proxlag/files.hpp"
+#include "support/helpers.hpp"
+
+namespace proxlag::test {
+namespace {
+
+/// Rastrigin's function, with its least value 0 at the origin and a local minimum near every whole point.
+std::shared_ptr<Problem> many_minima() {
+    Model model;
+    const Expression x = model.variable("x", 2, {.lower = -2.4, .upper = 2.4, .start = 2});
+    model.minimize(sum(square(x) + 10 - 10 * cos(6.283185307179586 * x)));
+    return model.build();
+}
+
+}  // namespace
+
+TEST_CASE("solvers at once give the same bits as one after the other") {
+    const std::string name = GENERATE("nl/hs71.nl", "sparse_portfolio.yaml", "dictionary_learning.yaml");
+    const auto run = [&name](Vector& x) { x = solve(*read_problem(example_path(name)).problem).x; };
+    std::array<Vector, 3> points;
+    {
+        const std::jthread first(run, std::ref(points[0]));
+        const std::jthread second(run, std::ref(points[1]));
+    }
+    run(points[2]);
+    CHECK(points[0] == points[2]);
+    CHECK(points[1] == points[2]);
+}
+
+TEST_CASE("multistart finds the global minimum, with the same bits on any number of threads") {
+    CHECK(solve(*many_minima()).objective > 1);
+    const Result alone = solve(*many_minima(), options_of("multistart.starts=100 seed=3"));
+    CHECK(alone.status == Status::solved);
+    CHECK(alone.objective < 1e-8);
+    const Result shared = solve(*many_minima(), options_of("multistart.starts=100 seed=3 threads=4"),
+                                {.progress = [](const Progress&) { return true; },
+                                 .copies = {many_minima(), many_minima(), many_minima()}});
+    CHECK(shared.x == alone.x);
+    CHECK(shared.iterations == alone.iterations);
+}
+
+TEST_CASE("an exception on any thread of a multistart reaches the caller") {
+    int calls = 0;
+    const auto fail_later = [&calls](const Progress&) {
+        return ++calls < 40 ? true : throw std::runtime_error("later");
+    };
+    CHECK_THROWS_WITH(solve(*many_minima(), options_of("multistart.starts=100 threads=2"),
+                            {.progress = fail_later, .copies = {many_minima()}}),
+                      "later");
+}
+
+}  // namespace proxlag::test
