@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+
 from harness import MODELS, print_table, solve
 
 # On which liblinear and L-BFGS-B agree.

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from typing import Any
 
 import matplotlib.pyplot as plt
+
 from harness import BUILD, ROOT, print_table, run, solve
 
 Rows = list[dict[str, str]]

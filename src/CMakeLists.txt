@@ -35,6 +35,8 @@ find_package(yaml-cpp REQUIRED)
 find_library(YAML_CPP_ARCHIVE NAMES libyaml-cpp.a yaml-cpp REQUIRED)
 find_package(nlohmann_json REQUIRED)
 proxlag_sources(io_sources io)
+# The AMPL library's macros would spill into the other sources.
+set_source_files_properties(io/nl/asl_guard.cpp io/nl/asl_problem.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 proxlag_library(proxlag_files files ${io_sources})
 target_link_libraries(proxlag_files PUBLIC proxlag PRIVATE ASL::ASL yaml-cpp)
 # yaml-cpp's archive can go into a program, but not into a module.

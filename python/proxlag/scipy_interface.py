@@ -87,7 +87,7 @@ def _bounds_of(bounds: Any, size: int) -> tuple[Array, Array]:
         sides = (
             [-np.inf if low is None else low for low, _ in bounds],
             [np.inf if high is None else high for _, high in bounds],
-        )  # type: ignore[assignment]
+        )
     return as_array(np.broadcast_to(sides[0], size)), as_array(np.broadcast_to(sides[1], size))
 
 
@@ -133,7 +133,7 @@ def scipy_method(
     callback: Any = None,
     **options: Any,
 ) -> Any:
-    """Options are proxlag's, or SciPy's tol, maxiter and disp. Missing first derivatives come from differences."""
+    """Takes proxlag's options, or SciPy's tol, maxiter and disp. Differences stand in for a missing jac."""
     from scipy.optimize import OptimizeResult
 
     lower, upper = _bounds_of(bounds, np.size(x0))

@@ -21,27 +21,27 @@ struct Entry {
     std::string meaning;
 };
 
-struct Range {
+struct Allowed {
     const char* text;
     bool (*fits)(double);
 };
 
-constexpr Range positive{"a positive number", [](double v) { return v > 0 && v < infinity; }};
-constexpr Range nonnegative{"a number, 0 or more", [](double v) { return v >= 0 && v < infinity; }};
-constexpr Range duration{"a number, 0 or more, or inf", [](double v) { return v >= 0; }};
-constexpr Range proper_fraction{"a number in (0, 1)", [](double v) { return v > 0 && v < 1; }};
-constexpr Range below_one{"a number in [0, 1)", [](double v) { return v >= 0 && v < 1; }};
-constexpr Range half_or_more{"a number, 0.5 or more", [](double v) { return v >= 0.5 && v < infinity; }};
-constexpr Range thread_range{"a whole number, 0 to 1024", [](double v) { return v >= 0 && v <= 1024; }};
-constexpr Range start_range{"a whole number, 1 to 1000000", [](double v) { return v >= 1 && v <= 1e6; }};
-constexpr Range weight_range{"a number in (0, 1]", [](double v) { return v > 0 && v <= 1; }};
-constexpr Range above_one{"a number above 1", [](double v) { return v > 1 && v < infinity; }};
-constexpr Range whole{"a whole number, 0 or more", [](double v) { return v >= 0 && v <= 9e15; }};
-constexpr Range memory_range{"a whole number, 0 to 1000", [](double v) { return v >= 0 && v <= 1000; }};
-constexpr Range level_range{"0, 1 or 2", [](double v) { return v >= 0 && v <= 2; }};
+constexpr Allowed positive_range{"a positive number", [](double v) { return v > 0 && v < infinity; }};
+constexpr Allowed nonnegative_range{"a number, 0 or more", [](double v) { return v >= 0 && v < infinity; }};
+constexpr Allowed duration_range{"a number, 0 or more, or inf", [](double v) { return v >= 0; }};
+constexpr Allowed proper_fraction{"a number in (0, 1)", [](double v) { return v > 0 && v < 1; }};
+constexpr Allowed below_one{"a number in [0, 1)", [](double v) { return v >= 0 && v < 1; }};
+constexpr Allowed half_or_more{"a number, 0.5 or more", [](double v) { return v >= 0.5 && v < infinity; }};
+constexpr Allowed thread_range{"a whole number, 0 to 1024", [](double v) { return v >= 0 && v <= 1024; }};
+constexpr Allowed start_range{"a whole number, 1 to 1000000", [](double v) { return v >= 1 && v <= 1e6; }};
+constexpr Allowed weight_range{"a number in (0, 1]", [](double v) { return v > 0 && v <= 1; }};
+constexpr Allowed above_one{"a number above 1", [](double v) { return v > 1 && v < infinity; }};
+constexpr Allowed whole_range{"a whole number, 0 or more", [](double v) { return v >= 0 && v <= 9e15; }};
+constexpr Allowed memory_range{"a whole number, 0 to 1000", [](double v) { return v >= 0 && v <= 1000; }};
+constexpr Allowed level_range{"0, 1 or 2", [](double v) { return v >= 0 && v <= 2; }};
 
 template <class Member>
-Entry number(std::string name, Member member, Range range, std::string meaning) {
+Entry number(std::string name, Member member, Allowed range, std::string meaning) {
     using Value = std::remove_reference_t<decltype(member(std::declval<Options&>()))>;
     Entry entry;
     entry.name = std::move(name);
@@ -69,7 +69,7 @@ Entry number(std::string name, Member member, Range range, std::string meaning) 
 
 template <class Member>
 Entry choice(std::string name, Member member, std::vector<std::string> choices, std::string meaning) {
-    Entry entry = number(std::move(name), member, whole, std::move(meaning));
+    Entry entry = number(std::move(name), member, whole_range, std::move(meaning));
     entry.accepted = join(choices);
     entry.fits = [size = static_cast<double>(choices.size())](double v) { return v >= 0 && v < size; };
     entry.choices = std::move(choices);
@@ -82,19 +82,21 @@ Entry choice(std::string name, Member member, std::vector<std::string> choices, 
 
 const std::vector<Entry>& table() {
     static const std::vector<Entry> entries{
-        number(PROXLAG_OPTION(tolerance), positive,
+        number(PROXLAG_OPTION(tolerance), positive_range,
                "Largest stationarity, complementarity and objective error of a solved problem."),
-        number(PROXLAG_OPTION(constraint_tolerance), positive, "Largest violation of a solved problem."),
-        number(PROXLAG_OPTION(time_limit), duration, "Seconds after which the best point is returned."),
-        number(PROXLAG_OPTION(max_iterations), whole, "Limit on inner iterations, over all subproblems."),
-        number(PROXLAG_OPTION(max_outer_iterations), whole, "Limit on the number of subproblems."),
+        number(PROXLAG_OPTION(constraint_tolerance), positive_range,
+               "Largest violation of a solved problem."),
+        number(PROXLAG_OPTION(time_limit), duration_range, "Seconds after which the best point is returned."),
+        number(PROXLAG_OPTION(max_iterations), whole_range,
+               "Limit on inner iterations, over all subproblems."),
+        number(PROXLAG_OPTION(max_outer_iterations), whole_range, "Limit on the number of subproblems."),
         number(PROXLAG_OPTION(verbosity), level_range,
                "1 logs each subproblem, 2 each inner iteration. The solve command starts from 1."),
         number(PROXLAG_OPTION(threads), thread_range,
                "Threads that share the starts of a multistart. 0 is one for each core."),
         number(PROXLAG_OPTION(multistart.starts), start_range,
                "Solves from the given start and from random ones, of which the best is returned."),
-        number(PROXLAG_OPTION(seed), whole,
+        number(PROXLAG_OPTION(seed), whole_range,
                "Seed for random starts, and for the random moves that leave a bad point."),
         choice(PROXLAG_OPTION(scaling), {"false", "true"},
                "Scale the objective and each constraint by the size of its gradient."),
@@ -106,20 +108,20 @@ const std::vector<Entry>& table() {
                "What a step must improve on: the last value, a running average, or the largest recent one."),
         choice(PROXLAG_OPTION(inner.stepsize), {"spectral", "plain"},
                "The first stepsize that pg tries: the Barzilai-Borwein estimate, or the last one."),
-        number(PROXLAG_OPTION(inner.max_iterations), whole,
+        number(PROXLAG_OPTION(inner.max_iterations), whole_range,
                "Limit on the iterations of one subproblem. 0 lets the method choose."),
         number(PROXLAG_OPTION(inner.memory), memory_range, "Steps that a quasi-Newton direction remembers."),
         number(PROXLAG_OPTION(inner.merit_weight), weight_range,
                "Weight p of the newest value in the average merit."),
         number(PROXLAG_OPTION(inner.merit_memory), memory_range,
                "Number M of earlier values in the max merit."),
-        number(PROXLAG_OPTION(inner.first_step), nonnegative,
+        number(PROXLAG_OPTION(inner.first_step), nonnegative_range,
                "The first stepsize. 0 lets the method choose."),
         number(PROXLAG_OPTION(inner.alpha), below_one,
                "The papers' alpha. 0 is 0.95 for PANOC and 0.999 for pg."),
         number(PROXLAG_OPTION(inner.beta), proper_fraction,
                "The papers' beta: PANOC's share of the decrease, pg's backtracking factor."),
-        number(PROXLAG_OPTION(inner.adapg.q), positive, "adapg's q, which must exceed r."),
+        number(PROXLAG_OPTION(inner.adapg.q), positive_range, "adapg's q, which must exceed r."),
         number(PROXLAG_OPTION(inner.adapg.r), half_or_more, "adapg's r."),
         choice(PROXLAG_OPTION(inner.adapg.varying), {"false", "true"},
                "Let q and r change at each iteration."),
@@ -127,21 +129,21 @@ const std::vector<Entry>& table() {
                "When an inexact prox is good enough."),
         number(PROXLAG_OPTION(inner.prox.coupling), proper_fraction,
                "An inexact prox's tolerance, as a share of the inner residual."),
-        number(PROXLAG_OPTION(inner.prox.tolerance), nonnegative,
+        number(PROXLAG_OPTION(inner.prox.tolerance), nonnegative_range,
                "A fixed tolerance for an inexact prox. 0 couples it."),
         choice(PROXLAG_OPTION(inner.prox.warm_start), {"false", "true"},
                "Start an inexact prox where the last one ended."),
         choice(PROXLAG_OPTION(inner_tolerance.policy), {"fixed", "geometric", "feasibility", "lancelot"},
                "How the subproblems' tolerance tightens."),
-        number(PROXLAG_OPTION(inner_tolerance.initial), positive, "Tolerance of the first subproblem."),
+        number(PROXLAG_OPTION(inner_tolerance.initial), positive_range, "Tolerance of the first subproblem."),
         number(PROXLAG_OPTION(inner_tolerance.factor), proper_fraction,
                "Factor on that tolerance from one subproblem to the next."),
         choice(PROXLAG_OPTION(penalty.policy), {"uniform", "per_constraint"},
                "Which penalties rise when progress is slow."),
-        number(PROXLAG_OPTION(penalty.initial), nonnegative,
+        number(PROXLAG_OPTION(penalty.initial), nonnegative_range,
                "First penalty on the scaled constraints. 0 lets the method choose."),
         number(PROXLAG_OPTION(penalty.factor), above_one, "Factor by which a penalty rises."),
-        number(PROXLAG_OPTION(penalty.max), positive, "Largest penalty."),
+        number(PROXLAG_OPTION(penalty.max), positive_range, "Largest penalty."),
         choice(PROXLAG_OPTION(warm_start.policy), {"none", "primal", "full"},
                "What a subproblem inherits: nothing, the point, or also stepsize and curvature."),
     };

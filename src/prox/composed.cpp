@@ -9,7 +9,7 @@
 namespace proxlag {
 namespace {
 
-constexpr Index most_iterations = 100000;
+constexpr Index most_dual_steps = 100000;
 
 class Composed final : public Regularizer {
 public:
@@ -87,7 +87,7 @@ private:
 
         method_.start(dual_, 1 / (step * squared_norm_bound_));
         report_.iterations = 0;
-        for (const Stopwatch stopwatch; report_.iterations < most_iterations;) {
+        for (const Stopwatch stopwatch; report_.iterations < most_dual_steps;) {
             method_.step();
             ++report_.iterations;
             const double residual = method_.residual();

@@ -9,7 +9,11 @@ from pathlib import Path
 
 import pytest
 
-ENDLESS = "variables: {x: {size: 2000, start: 1}}\nminimize: sum(1.01**range(2000) * x**2)\nsolver: {inner.direction: none, max_iterations: 1e9, max_outer_iterations: 1e9}\n"
+ENDLESS = """
+variables: {x: {size: 2000, start: 1}}
+minimize: sum(1.01**range(2000) * x**2)
+solver: {inner.direction: none, max_iterations: 1e9, max_outer_iterations: 1e9}
+"""
 
 
 class Page(html.parser.HTMLParser):

@@ -150,8 +150,10 @@ TEST_CASE("without a global Lipschitz constant PANOC diverges as 4^k and PANOC+ 
 }
 
 TEST_CASE("adapg follows its stepsize rule and decreases its Lyapunov function, with no values") {
-    const auto [q, r] = GENERATE(table<double, double>(
+    const auto pair = GENERATE(table<double, double>(
         {{10.0 / 9, 5.0 / 6}, {1.6, 0.96}, {5.0 / 3, 5.0 / 6}, {1.5, 0.75}, {1, 0.5}, {2.5, 1}}));
+    const double q = std::get<0>(pair);
+    const double r = std::get<1>(pair);
     Composite problem = Composite::lasso(4, 1);
     Options options = options_of("inner.method=adapg");
     options.inner.adapg = {q, r, false};

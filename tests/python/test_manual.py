@@ -1,0 +1,45 @@
+"""Runs each sample in docs/. Its last line says what objective it must find."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+DOCS = Path(__file__).resolve().parents[2] / "docs"
+SAMPLES = [
+    pytest.param(language, code, id=f"{page.stem}-{language}")
+    for page in sorted(DOCS.glob("*.md"))
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.M | re.S)
+]
+
+
+@pytest.mark.parametrize(("language", "code"), SAMPLES)
+def test_sample(language, code, solve, root, build, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(build / "bin"), prepend=":")
+    source = tmp_path / f"sample.{language}"
+    source.write_text(code)
+    if language == "yaml":
+        found = solve(source)["objective"]
+    elif language == "python":
+        found = float(subprocess.check_output([sys.executable, source]))
+    else:
+        eigen = subprocess.check_output(["pkg-config", "--cflags", "eigen3"], text=True).split()
+        # Other vector flags than the library's.
+        flags = ["-std=c++20", "-march=native", f"-I{root}/include", *eigen, f"-Wl,-rpath,{build}/lib"]
+        subprocess.check_call(
+            ["c++", source, *flags, f"-L{build}/lib", "-lproxlag", "-o", tmp_path / "sample"]
+        )
+        found = float(subprocess.check_output([tmp_path / "sample"]))
+    assert found == pytest.approx(float(code.split("objective:")[-1]), abs=1e-5)
+
+
+def test_links_lead_somewhere(root):
+    for page in [root / "README.md", *DOCS.glob("*.md")]:
+        for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text()):
+            path = page.parent / target
+            assert path.exists(), f"{page.name}: {target}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
+                assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
