@@ -109,13 +109,13 @@ def adaptive_stepsizes() -> None:
 
 def total_variation() -> None:
     variants: dict[str, dict[str, object]] = {
-        "tight (1e-9)": {"inner.prox.tolerance": 1e-9},
+        "tight (1e-8)": {"inner.prox.tolerance": 1e-8},
         "coupled, stationarity": {},
         "coupled, gap": {"inner.prox.criterion": "gap"},
     }
     table: list[list[object]] = []
     for method in ("panoc_plus", "pg"):
-        common = {"parameters.n": 128, "inner.method": method}
+        common = {"parameters.n": 128, "parameters.weight": 0.05, "inner.method": method}
         results = [
             solve(ROOT / "examples" / "total_variation.yaml", common | extra) for extra in variants.values()
         ]

@@ -44,7 +44,9 @@ Options settle_options(Options options, const Extensions& extensions, AugmentedL
     }
     const InnerTraits traits = traits_of(options.inner);
     if (options.inner.max_iterations == 0) options.inner.max_iterations = traits.iterations_per_subproblem;
-    if (options.penalty.initial == 0) options.penalty.initial = traits.first_penalty;
+    // A large penalty means a short stepsize, at which a term such as l0 sets nothing to zero.
+    const double first_penalty = lagrangian.problem().nonsmooth.empty() ? traits.first_penalty : 1;
+    if (options.penalty.initial == 0) options.penalty.initial = first_penalty;
     return options;
 }
 

@@ -31,7 +31,7 @@ void OuterLoop::draw_start(Index draw) {
     rounds_at_random_ = false;
     if (draw == 0) return;
     starts_.scatter(users_start_);
-    rounds_at_random_ = draw % 2 == 1 && multipliers_.size() > 0 && g.relax_discrete_terms(users_start_);
+    rounds_at_random_ = draw % 2 == 1 && g.relax_discrete_terms(users_start_);
     g.end_relaxation();
     if (!rounds_at_random_) starts_.enter_domain(users_start_);
 }
@@ -63,8 +63,7 @@ bool OuterLoop::find_defined_start() {
     x_ = users_start_.cwiseQuotient(lagrangian_.evaluator.units());
     if (!warm_) starts_.move_inside(x_);
     rays_.restart(x_);
-    if (!warm_ && multipliers_.size() > 0 && lagrangian_.nonsmooth().relax_discrete_terms(x_))
-        solve_relaxation();
+    if (!warm_ && lagrangian_.nonsmooth().relax_discrete_terms(x_)) solve_relaxation();
     starts_.enter_domain(x_);
     lagrangian_.value(x_);
     referee_.note_start();
@@ -96,10 +95,10 @@ void OuterLoop::begin_attempt(double penalty) {
     reset_sequence(penalty);
 }
 
-// Under a penalty the stepsize is too short to change a support or a discrete value, so the first one
-// would be the last. A start that chooses none is therefore replaced by the relaxed problem's solution.
+// The stepsize is often too short to change a support or a discrete value, so the first one would be the
+// last. A start that chooses none is therefore replaced by the relaxed problem's solution.
 void OuterLoop::solve_relaxation() {
-    constexpr int subproblems = 4;
+    const int subproblems = multipliers_.size() > 0 ? 4 : 1;
     log_.note("solving without the discrete terms, to choose a start");
     referee_.relaxed = true;
     starts_.enter_domain(x_);

@@ -67,11 +67,13 @@ void Certificate::measure_optimality(bool scaled, double objective, double large
         }
         worst = worse(worst, residual_[j] / clip(terms, own_unit * unit, own_unit * largest_slope));
     }
+    // A magnified objective was sized by its slopes, and may itself be much smaller.
+    const double least_objective = scaled && weight > 1 ? 0.01 : unit;
     residuals.stationarity = or_infinite(worst);
     residuals.complementarity = or_infinite(largest_product / largest_slope);
     residuals.objective_error = or_infinite(
         (multipliers_.cwiseAbs().dot(row_violations_.cwiseAbs()) + lagrangian_.nonsmooth().last_prox().gap) /
-        std::max(unit, weight * std::abs(objective)));
+        std::max(least_objective, weight * std::abs(objective)));
 }
 
 Residuals Certificate::measure(ConstVectorRef multipliers, const Vector* bound_forces) {
@@ -106,17 +108,19 @@ Residuals Certificate::measure(ConstVectorRef multipliers, const Vector* bound_f
     lagrangian_.nonsmooth().residual(x, gradient_, residual_);
     measure_optimality(true, objective, largest_product, residuals);
     scaled_error_ = worst_optimality(residuals);
-    measure_optimality(false, objective, largest_product, residuals);
+    if (weight != 1 || evaluator.has_units())
+        measure_optimality(false, objective, largest_product, residuals);
     return residuals;
 }
 
-Residuals Certificate::measure_best() {
+Residuals Certificate::measure_best(double good_enough) {
     const Vector& first_order = lagrangian_.first_order_multipliers();
     const Vector* newton = lagrangian_.newton_multipliers();
     if (newton == nullptr || first_order.size() == 0) return measure(first_order);
-    const double plain = measure(first_order).stationarity;
     const Residuals refined = measure(*newton);
-    return refined.stationarity <= plain ? refined : measure(first_order);
+    if (refined.stationarity <= good_enough) return refined;
+    const Residuals plain = measure(first_order);
+    return plain.stationarity < refined.stationarity ? plain : measure(*newton);
 }
 
 }  // namespace proxlag

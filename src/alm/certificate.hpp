@@ -22,8 +22,9 @@ public:
     /// The worst optimality residual of the last measure, for the scaled problem.
     [[nodiscard]] double scaled_error() const { return scaled_error_; }
 
-    /// Measures the first-order and the Newton multipliers, and keeps the better.
-    Residuals measure_best();
+    /// Measures the Newton multipliers and, unless their stationarity is good enough, keeps the better of
+    /// them and the first-order ones.
+    Residuals measure_best(double good_enough);
 
     /// The multipliers last measured, moved into the normal cone of D.
     [[nodiscard]] const Vector& multipliers() const { return multipliers_; }

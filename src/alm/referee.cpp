@@ -70,7 +70,8 @@ void Referee::observe(const InnerIterate& iterate, bool certify) {
 
     if (violation <= options_.constraint_tolerance && !relaxed) {
         // Without Newton multipliers the test costs a gradient, which is spent only near the end.
-        const bool worth_testing = lagrangian_.newton_multipliers() != nullptr ||
+        const bool worth_testing = (lagrangian_.newton_multipliers() != nullptr &&
+                                    (scratch_.size() > 0 || iterate.residual < 1e-2)) ||
                                    stationarity <= options_.tolerance / std::max(1.0, lagrangian_.weight()) ||
                                    (warm_ && result_.iterations == 0);
         if (certify && worth_testing) examine();
@@ -128,9 +129,9 @@ void Referee::keep_point(ConstVectorRef multipliers) {
     result_.multipliers = multipliers / lagrangian_.weight();
     result_.objective = objective;
     result_.residuals = {.violation = violation};
+    if (!std::exchange(kept_point_is_measured_, false)) return;
     result_.lower_bound_multipliers.setZero();
     result_.upper_bound_multipliers.setZero();
-    kept_point_is_measured_ = false;
 }
 
 void Referee::keep_examined_point() {

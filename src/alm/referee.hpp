@@ -29,7 +29,7 @@ public:
     /// Takes note of an iterate. With `certify` it is tested if it may be a solution.
     void observe(const InnerIterate& iterate, bool certify);
     /// Measures the Lagrangian's last point in full, and ends the solve if it is a solution.
-    Residuals examine() { return judge(certificate.measure_best()); }
+    Residuals examine() { return judge(certificate.measure_best(0.01 * options_.tolerance)); }
     Residuals examine(ConstVectorRef multipliers) { return judge(certificate.measure(multipliers)); }
     [[nodiscard]] const Residuals& examined() const { return examined_; }
 

@@ -1,3 +1,5 @@
+#include <malloc.h>
+
 #include <algorithm>
 #include <iostream>
 
@@ -121,6 +123,9 @@ int run(int argc, char** argv) {
 }  // namespace proxlag::cli
 
 int main(int argc, char** argv) {
+    // The solver then reuses the pages that reading the model touched, rather than fault in new ones.
+    mallopt(M_MMAP_THRESHOLD, 1 << 22);
+    mallopt(M_TRIM_THRESHOLD, 1 << 28);
     try {
         const int status = proxlag::cli::run(argc, argv);
         if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return status;

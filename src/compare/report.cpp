@@ -14,7 +14,7 @@ body { font: 15px/1.45 system-ui, sans-serif; color: #1d2430; background: #fff; 
 table { border-collapse: collapse; margin: .6em 0; font-variant-numeric: tabular-nums; display: block; overflow-x: auto }
 th, td { text-align: left; padding: .25em 1.2em .25em 0; border-bottom: 1px solid #dfe3e8 }
 .plots { display: flex; flex-wrap: wrap; gap: 0 1em } figure { margin: .5em 0; flex: 1 1 300px; max-width: 560px }
-figcaption { font-weight: 600; margin-left: 17% } svg text { font-size: 11px; fill: #556070 } .grid { stroke: #e4e7eb }
+figcaption { font-weight: 600; margin-left: 17% } svg { overflow: visible } svg text { font-size: 11px; fill: #556070 } .grid { stroke: #e4e7eb }
 polyline { fill: none; stroke: currentColor; stroke-width: 2; stroke-linecap: round; stroke-linejoin: round }
 .key { margin-right: 1.5em } .key b { display: inline-block; width: 1.6em; border-top: 3px solid; margin-right: .4em; vertical-align: middle }
 .s0 { color: #0072b2 } .s1 { color: #d55e00 } .s2 { color: #009e73 } .s3 { color: #cc79a7 }

@@ -22,6 +22,7 @@ public:
 
     /// Forgets the point.
     void set_units(ConstVectorRef units);
+    [[nodiscard]] bool has_units() const { return has_units_; }
     [[nodiscard]] const Vector& units() const { return units_; }
     [[nodiscard]] const Vector& users_point() const { return has_units_ ? users_point_ : point_; }
 

@@ -71,6 +71,8 @@ bool NonsmoothSum::relax_discrete_terms(ConstVectorRef x) {
         if (!block.function->has_pieces()) continue;
         block.gather(x, block.input);
         block.step = 0;
+        // The default start chooses nothing, though it may happen to be in the domain.
+        if (block.input.isZero(0)) block.input.setConstant(nearly_a_projection);
         block.input = block.input.cwiseMax(block.lower).cwiseMin(block.upper);
         block.relaxed = !std::isfinite(block.function->value(block.input));
         any = any || block.relaxed;

@@ -20,7 +20,12 @@ bool has_long_columns(const EliminationTree& tree) {
 std::vector<int> fill_reducing_order(const Sparsity& pattern, Index size) {
     std::vector<int> order(size);
     std::iota(order.begin(), order.end(), 0);
-    if (pattern.size() >= size * (size + 1) / 2 * 9 / 10) return order;
+    // No order does much better on a narrow band, or on a matrix that is all but full.
+    constexpr int narrow_band = 3;
+    int band = 0;
+    for (Index k = 0; k < pattern.size(); ++k)
+        band = std::max(band, std::abs(pattern.rows[k] - pattern.columns[k]));
+    if (band <= narrow_band || pattern.size() >= size * (size + 1) / 2 * 9 / 10) return order;
     // Eigen's ordering expects both triangles and a full diagonal.
     Sparsity both{order, order};
     for (const auto* indices : {&pattern.rows, &pattern.columns}) {

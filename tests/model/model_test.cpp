@@ -94,6 +94,21 @@ TEST_CASE("Newton directions work for every separable term") {
     CHECK(result.iterations <= 5);
 }
 
+TEST_CASE("discrete terms make real choices from the default start") {
+    Model sparse;
+    const Expression x = sparse.variable("x", 5);
+    sparse.minimize(sum_squares(x - vector_of({3, -2, 0.1, 0.05, 4})));
+    sparse.add_nonsmooth(x, terms::l0(0.5));
+    sparse.constrain("total", sum(x) == 5);
+    CHECK(distance(solved(*sparse.build()).x, vector_of({3, -2, 0, 0, 4})) < 1e-5);
+
+    Model rounded;
+    const Expression y = rounded.variable("y", 3);
+    rounded.minimize(sum_squares(y - vector_of({2.4, 0.7, -1.2})));
+    rounded.add_nonsmooth(y, terms::finite_set({-1, 0, 1, 2}));
+    CHECK(solved(*rounded.build()).x == vector_of({2, 1, -1}));
+}
+
 TEST_CASE("bounds that a term cannot take become constraints") {
     // The point of the circle with x <= 0.6 that is nearest to (2, 1).
     Model model;

@@ -67,6 +67,7 @@ Expression Interpreter::look_up(const std::string& name) {
     }
     if (const Expression* defined = scope_.find(name)) return *defined;
     if (name == "pi") return std::numbers::pi;
+    if (name == "e") return std::numbers::e;
     if (name == "inf") return infinity;
     if (name == "true" || name == "false") return name == "true" ? 1 : 0;
     if (functions().contains(name)) reject("'", name, "' is a function; write ", name, "(...)");
