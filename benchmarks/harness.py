@@ -1,11 +1,13 @@
 """What the benchmarks share: running the program, and printing tables."""
 
+import contextlib
 import json
 import os
 import subprocess
+import sys
 import tempfile
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -36,6 +38,19 @@ def run(*command: object) -> Run:
             raise RuntimeError(errors.read())
         output.seek(0)
         return Run(output.read(), seconds, usage.ru_maxrss / 1024)
+
+
+@contextlib.contextmanager
+def output_to_standard_error() -> Iterator[None]:
+    """Keeps a peer's compiler out of the tables."""
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 def settings(values: dict[str, object]) -> list[str]:

@@ -7,6 +7,7 @@
 #include "inner_solvers/directions/newton_cg.hpp"
 #include "inner_solvers/panoc.hpp"
 #include "inner_solvers/proximal_gradient.hpp"
+#include "inner_solvers/screening.hpp"
 
 namespace proxlag {
 namespace {
@@ -39,10 +40,18 @@ bool could_use_newton(const Options::Inner& options) {
            (options.direction == DirectionKind::automatic || options.direction == DirectionKind::newton);
 }
 
+std::shared_ptr<InnerSolver> with_screening(std::shared_ptr<InnerSolver> method,
+                                            const Options::Inner& options) {
+    const bool second_order =
+        takes_direction(options.method) &&
+        (options.direction == DirectionKind::newton || options.direction == DirectionKind::newton_cg);
+    return second_order ? method : std::make_shared<Screening>(std::move(method));
+}
+
 // A large penalty costs Newton's method little, but it ruins the conditioning of a first-order one.
 InnerTraits traits_of(const Options::Inner& options) {
     if (!takes_direction(options.method) || options.direction == DirectionKind::none) return {20000, 10};
-    if (options.direction == DirectionKind::newton) return {100, 100};
+    if (options.direction == DirectionKind::newton) return {100, 100, 1e8};
     return {options.direction == DirectionKind::newton_cg ? 500 : 5000, 10};
 }
 

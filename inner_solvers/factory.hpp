@@ -11,10 +11,16 @@ bool takes_direction(InnerMethod method);
 /// Whether it is worth finding out if the problem allows Newton directions.
 bool could_use_newton(const Options::Inner& options);
 
+/// For problems with partial gradients. Newton directions are left as they are: they need the whole one.
+std::shared_ptr<InnerSolver> with_screening(std::shared_ptr<InnerSolver> method,
+                                            const Options::Inner& options);
+
 /// Settings for the outer loop that suit a method.
 struct InnerTraits {
     Index iterations_per_subproblem;
     double first_penalty;
+    /// A much larger one that is worth a try, or zero.
+    double bold_penalty = 0;
 };
 InnerTraits traits_of(const Options::Inner& options);
 

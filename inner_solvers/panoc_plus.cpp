@@ -9,6 +9,8 @@ namespace {
 constexpr double direction_bound = 1e30;
 /// A shorter share of the direction is not worth its evaluations.
 constexpr double smallest_fraction = 1e-6;
+/// The guarantee rests on the proximal-gradient steps, so a direction may not put them off for ever.
+constexpr int most_continuations = 10;
 
 }  // namespace
 
@@ -50,6 +52,7 @@ InnerResult PanocPlus::solve(Subproblem& subproblem, VectorRef x, const InnerReq
 bool PanocPlus::start(Subproblem& subproblem, ConstVectorRef x, const InnerRequest& request) {
     resize(current_, x.size());
     resize(next_, x.size());
+    resize(probe_, x.size());
     target_.resize(x.size());
     bar_gradient_.resize(x.size());
     direction_->start(subproblem, x.size(), request);
@@ -58,11 +61,10 @@ bool PanocPlus::start(Subproblem& subproblem, ConstVectorRef x, const InnerReque
     if (!evaluate(subproblem, next_)) return false;
     prox_.start(subproblem, next_, request);
     // The stepsize only falls within a subproblem, so it gets its chance to grow here.
-    const double step = keeps_step        ? 2 * current_.step
-                        : first_step_ > 0 ? first_step_
-                                          : estimate_step(subproblem, next_, current_);
+    step_ = keeps_step && step_ > 0 ? 2 * step_ : first_step_;
+    continuations_ = 0;
     current_.x_bar = next_.x;
-    if (!admits(subproblem, next_, step, infinity)) return false;
+    if (!continues(subproblem, infinity) && !takes_prox_step(subproblem, infinity)) return false;
     std::swap(current_, next_);
     merit_.start(current_.envelope());
     return true;
@@ -81,16 +83,40 @@ bool PanocPlus::step(Subproblem& subproblem) {
         next_.x = target_;
         if (fraction < 1) next_.x = current_.x_bar + fraction * (target_ - current_.x_bar);
         direction_->adjust(next_.x);
-        if (evaluate(subproblem, next_) && admits(subproblem, next_, current_.step, threshold)) break;
+        if (!evaluate(subproblem, next_)) continue;
+        if ((fraction == 1 && continues(subproblem, threshold)) || takes_prox_step(subproblem, threshold))
+            break;
     }
     if (fraction < smallest_fraction) {
         fraction = 0;
         next_.x = current_.x_bar;
-        if (!evaluate(subproblem, next_) || !admits(subproblem, next_, current_.step, infinity)) return false;
+        if (!evaluate(subproblem, next_) || !takes_prox_step(subproblem, infinity)) return false;
     }
     direction_->accept(current_, next_, fraction);
     std::swap(current_, next_);
     merit_.add(current_.envelope());
+    return true;
+}
+
+bool PanocPlus::continues(Subproblem& subproblem, double threshold) {
+    if (!direction_->wants_to_continue() || continuations_ >= most_continuations) return false;
+    next_.bar_value = next_.value;
+    next_.bar_nonsmooth = subproblem.nonsmooth().value(next_.x);
+    if (!(next_.bar_value + next_.bar_nonsmooth <= threshold)) return false;
+    ++continuations_;
+    next_.x_bar = next_.x;
+    next_.subgradient.setZero();
+    next_.step = step_ > 0 ? step_ : nearly_a_projection;
+    next_.slope = next_.squared_length = 0;
+    bar_gradient_ = next_.gradient;
+    return true;
+}
+
+bool PanocPlus::takes_prox_step(Subproblem& subproblem, double threshold) {
+    if (step_ == 0) step_ = estimate_step(subproblem, next_, probe_);
+    if (!admits(subproblem, next_, step_, threshold)) return false;
+    step_ = next_.step;
+    continuations_ = 0;
     return true;
 }
 

@@ -24,6 +24,9 @@ protected:
 private:
     bool start(Subproblem& subproblem, ConstVectorRef x, const InnerRequest& request);
     bool step(Subproblem& subproblem);
+    /// Takes next_.x as its own x_bar, if the direction wants that and psi + g is below `threshold` there.
+    bool continues(Subproblem& subproblem, double threshold);
+    bool takes_prox_step(Subproblem& subproblem, double threshold);
     [[nodiscard]] double shorter_step(const ProxStep& point) const;
     double residual(Subproblem& subproblem, double tolerance);
 
@@ -31,8 +34,11 @@ private:
     double alpha_, beta_, first_step_;
     Merit merit_;
     ProxOracle prox_;
-    ProxStep current_, next_;
+    ProxStep current_, next_, probe_;
     Vector target_, bar_gradient_;
+    /// Zero until a proximal-gradient step has needed one.
+    double step_ = 0;
+    int continuations_ = 0;
     bool step_is_trusted_ = false;
 };
 

@@ -1,5 +1,6 @@
 #include "inner_solvers/prox_step.hpp"
 
+#include "core/nonsmooth_sum.hpp"
 #include "core/numeric.hpp"
 
 namespace proxlag {
@@ -24,6 +25,7 @@ void enter_domain(Subproblem& subproblem, ConstVectorRef x, ProxStep& point) {
 
 void ProxOracle::start(Subproblem& subproblem, const ProxStep& first, const InnerRequest& request) {
     is_exact_ = !subproblem.nonsmooth().is_inexact();
+    sum_ = dynamic_cast<NonsmoothSum*>(&subproblem.nonsmooth());
     tolerance_ = request.tolerance;
     // A new subproblem starts about as far from solved as it asks to get.
     residual_ = request.keep_memory ? std::min(10 * std::max(residual_, tolerance_), 1e300)
@@ -39,6 +41,7 @@ void ProxOracle::forward_backward(Subproblem& subproblem, ProxStep& point, doubl
         subproblem.nonsmooth().set_accuracy({tolerance, options_.criterion, options_.warm_start, to_beat});
     }
     point.step = step;
+    if (sum_ != nullptr && sum_->takes_fused_step(point)) return;
     Vector& forward = point.subgradient;
     forward = point.x - step * point.gradient;
     point.bar_nonsmooth = subproblem.nonsmooth().prox(forward, step, point.x_bar);

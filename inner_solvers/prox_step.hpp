@@ -5,6 +5,8 @@
 
 namespace proxlag {
 
+class NonsmoothSum;
+
 /// No method lets its stepsize fall below this.
 inline constexpr double smallest_step = 1e-60;
 
@@ -31,6 +33,7 @@ public:
 
 private:
     Options::Inner::Prox options_;
+    NonsmoothSum* sum_ = nullptr;
     double residual_ = infinity, tolerance_ = 0;
     bool is_exact_ = true;
 };

@@ -80,10 +80,12 @@ private:
 
 }  // namespace
 
+Index allowed_threads(const Options& options) {
+    return options.threads > 0 ? options.threads : std::max(1U, std::thread::hardware_concurrency());
+}
+
 Index thread_count(const Options& options) {
-    const Index wanted =
-        options.threads > 0 ? options.threads : std::max(1U, std::thread::hardware_concurrency());
-    return std::min(wanted, options.multistart.starts);
+    return std::min(allowed_threads(options), options.multistart.starts);
 }
 
 Result best_of_starts(const std::vector<StartRunner>& runners, Index starts, double time_limit,

@@ -7,7 +7,8 @@
 
 namespace proxlag {
 
-/// How many threads a solve with these options can use.
+/// The threads that the options allow, and how many of them a multistart can use.
+Index allowed_threads(const Options& options);
 Index thread_count(const Options& options);
 
 /// Solves from start number `draw`, within the given seconds. Each thread has its own.

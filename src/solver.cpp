@@ -9,6 +9,7 @@
 #include "core/numeric.hpp"
 #include "core/text.hpp"
 #include "core/validation.hpp"
+#include "core/workers.hpp"
 #include "inner_solvers/factory.hpp"
 #include "multistart.hpp"
 
@@ -50,6 +51,11 @@ Options settle_options(Options options, const Extensions& extensions, AugmentedL
     return options;
 }
 
+// Under a large penalty the first support, or the first branch of a set, would be the last.
+double bold_penalty(const Problem& problem, const Options& options) {
+    return problem.nonsmooth.empty() && problem.sets.empty() ? traits_of(options.inner).bold_penalty : 0;
+}
+
 std::string describe_method(const Options& options, const Extensions& extensions) {
     if (extensions.inner_solver) return "an external inner solver";
     if (!takes_direction(options.inner.method)) return options.get("inner.method");
@@ -57,8 +63,13 @@ std::string describe_method(const Options& options, const Extensions& extensions
                   extensions.direction ? "external" : options.get("inner.direction"), " directions");
 }
 
-Extensions complete(Extensions parts, const Options& options) {
-    if (!parts.inner_solver) parts.inner_solver = make_inner_solver(options.inner, parts.direction);
+Extensions complete(Extensions parts, const Options& options, AugmentedLagrangian& lagrangian) {
+    if (!parts.inner_solver) {
+        parts.inner_solver = make_inner_solver(options.inner, parts.direction);
+        if (!parts.direction && lagrangian.problem().has_partial_gradient() &&
+            lagrangian.nonsmooth().has_pieces())
+            parts.inner_solver = with_screening(std::move(parts.inner_solver), options.inner);
+    }
     if (!parts.tolerance_policy) parts.tolerance_policy = make_tolerance_policy(options.inner_tolerance);
     if (!parts.penalty_policy) parts.penalty_policy = make_penalty_policy(options.penalty);
     if (!parts.warm_start_policy) parts.warm_start_policy = make_warm_start_policy(options.warm_start);
@@ -85,8 +96,11 @@ public:
           lifted_(LiftedBounds::if_needed(problem)),
           lagrangian_(lifted_ ? *lifted_ : problem),
           options_(settle_options(options, extensions, lagrangian_)),
-          loop_(lagrangian_, options_, complete(extensions, options_),
-                describe_method(options_, extensions)) {
+          loop_(lagrangian_, options_, complete(extensions, options_, lagrangian_),
+                describe_method(options_, extensions),
+                options.penalty.initial == 0 ? bold_penalty(problem, options_) : 0) {
+        if (options.multistart.starts == 1 && allowed_threads(options) > 1)
+            workers_ = std::make_unique<Workers>(allowed_threads(options));
         runners_.emplace_back([this](Index draw, double seconds) -> const Result& {
             return run_cold({draw, seconds});
         });
@@ -133,6 +147,7 @@ private:
     }
 
     const Result& run(ConstVectorRef x, const VectorView* multipliers, OuterLoop::Turn turn) {
+        const Workers::Scope scope(workers_.get());
         if (!lifted_) return loop_.solve(x, multipliers, turn);
         lifted_->synchronise();
         return lifted_->lower_result(loop_.solve(x, multipliers, turn));
@@ -144,6 +159,7 @@ private:
     Options options_;
     OuterLoop loop_;
     std::vector<StartRunner> runners_;
+    std::unique_ptr<Workers> workers_;
     Result best_;
 };
 

@@ -49,6 +49,8 @@ struct InnerRequest {
     Index max_iterations = 100000;
     /// The subproblem resembles the last one, so stepsize and curvature may be kept.
     bool keep_memory = false;
+    /// A model made at the start is thought to hold as far as a solution, so caution would only cost time.
+    bool near_solution = false;
 };
 
 enum class InnerStatus { converged, iteration_limit, stalled, stopped, undefined };
@@ -110,6 +112,10 @@ public:
 
     /// Whether propose() needs the gradient at x_bar, which makes the full stopping test free.
     [[nodiscard]] virtual bool uses_bar_gradient() const { return false; }
+
+    /// Whether the last target, or before any the start, is best left as it is. Several proposals in a row
+    /// then make up one direction, with no proximal-gradient step between them.
+    [[nodiscard]] virtual bool wants_to_continue() const { return false; }
 
     /// Iterations without progress after which PANOC gives up.
     [[nodiscard]] virtual Index patience() const { return 100; }

@@ -73,6 +73,16 @@ public:
     virtual void hessian_product(ConstVectorRef x, double weight, ConstVectorRef y, ConstVectorRef v,
                                  VectorRef out);
 
+    /// Optional, where a few entries of the gradient cost far less than all. The others may be left wrong.
+    [[nodiscard]] virtual bool has_partial_gradient() const { return false; }
+    virtual void partial_gradient(ConstVectorRef x, const std::vector<bool>& /*wanted*/, VectorRef out) {
+        gradient(x, out);
+    }
+
+    /// Optional promises that save evaluations: c is affine; f is of degree two at most.
+    [[nodiscard]] virtual bool has_linear_constraints() { return false; }
+    [[nodiscard]] virtual bool has_quadratic_objective() { return false; }
+
     /// Such as "x[3]", from the groups.
     [[nodiscard]] std::string variable_name(Index variable) const;
     [[nodiscard]] std::string constraint_name(Index row) const;

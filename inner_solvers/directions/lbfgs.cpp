@@ -9,11 +9,11 @@ void LbfgsDirection::start(Subproblem& subproblem, Index size, const InnerReques
     boldness_ = 1;
     moves_.resize(size, memory_);
     changes_.resize(size, memory_);
-    curvatures_.resize(memory_);
-    coefficients_.resize(memory_);
+    usable_.reserve(memory_);
     direction_.resize(size);
     structured_ = subproblem.nonsmooth().has_pieces();
     free_.resize(structured_ ? size : 0);
+    if (!structured_) everywhere_.setOnes(size);
 }
 
 bool LbfgsDirection::propose(Subproblem& subproblem, const ProxStep& from, double /*threshold*/,
@@ -25,38 +25,41 @@ bool LbfgsDirection::propose(Subproblem& subproblem, const ProxStep& from, doubl
         direction_ = from.gradient + from.subgradient;
     }
     const bool all_free = !structured_ || free_.are_all();
-    const bool informed =
-        all_free ? apply_inverse_hessian(Vector::Ones(target.size())) : apply_inverse_hessian(free_.mask);
+    const bool informed = apply_inverse_hessian();
     if (!informed && boldness_ == 1) return false;
     target = from.x - boldness_ * (informed ? 1 : from.step) * direction_;
     if (!all_free) target = (free_.mask.array() > 0).select(target, from.x_bar);
     return true;
 }
 
-template <class Free>
-bool LbfgsDirection::apply_inverse_hessian(const Free& free) {
+// The two-loop recursion. Each update shares its pass over the direction with the next product.
+bool LbfgsDirection::apply_inverse_hessian() {
+    const Index size = direction_.size();
+    const double* const mask = structured_ ? free_.mask.data() : everywhere_.data();
     double scale = 0;
+    usable_.clear();
     for (Index age = 0; age < stored_; ++age) {
         const Index k = column(age);
-        const auto move = moves_.col(k).cwiseProduct(free);
-        const auto change = changes_.col(k).cwiseProduct(free);
-        curvatures_[k] = move.dot(changes_.col(k));
-        const double squared_change = change.squaredNorm();
-        if (!(curvatures_[k] > 1e-12 * std::sqrt(squared_change * move.squaredNorm()))) {
-            curvatures_[k] = 0;
-            continue;
-        }
-        if (scale == 0) scale = curvatures_[k] / squared_change;
-        coefficients_[k] = moves_.col(k).dot(direction_) / curvatures_[k];
-        direction_ -= coefficients_[k] * change;
+        const auto [curvature, squared_move, squared_change] =
+            kernels::pair_products(moves_.col(k).data(), changes_.col(k).data(), mask, size);
+        if (!(curvature > 1e-12 * std::sqrt(squared_change * squared_move))) continue;
+        if (usable_.empty()) scale = curvature / squared_change;
+        usable_.push_back({moves_.col(k).data(), changes_.col(k).data(), curvature, 0});
     }
-    if (scale == 0) return false;
+    if (usable_.empty()) return false;
+    double* const d = direction_.data();
+    double product = kernels::dot(usable_.front().move, d, size);
+    for (auto pair = usable_.begin(); pair != usable_.end(); ++pair) {
+        pair->coefficient = product / pair->curvature;
+        const double* const next = pair + 1 == usable_.end() ? pair->change : pair[1].move;
+        product = kernels::add_then_dot(-pair->coefficient, pair->change, mask, d, next, size);
+    }
     direction_ *= scale;
-    for (Index age = stored_ - 1; age >= 0; --age) {
-        const Index k = column(age);
-        if (curvatures_[k] == 0) continue;
-        const double correction = coefficients_[k] - changes_.col(k).dot(direction_) / curvatures_[k];
-        direction_ += correction * moves_.col(k).cwiseProduct(free);
+    product *= scale;
+    for (auto pair = usable_.rbegin(); pair != usable_.rend(); ++pair) {
+        const double* const next = pair + 1 == usable_.rend() ? pair->move : pair[1].change;
+        product = kernels::add_then_dot(pair->coefficient - product / pair->curvature, pair->move, mask, d,
+                                        next, size);
     }
     return true;
 }

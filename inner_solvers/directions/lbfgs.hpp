@@ -17,21 +17,25 @@ public:
     void accept(const ProxStep& from, const ProxStep& to, double fraction) override;
 
 private:
-    /// The two-loop recursion on direction_, with each pair cut down to the free variables.
-    template <class Free>
-    bool apply_inverse_hessian(const Free& free);
+    struct Pair {
+        const double *move, *change;
+        double curvature, coefficient;
+    };
+
+    /// Applies it to direction_, with each pair cut down to the free variables. False if no pair is usable.
+    bool apply_inverse_hessian();
     [[nodiscard]] Index column(Index age) const { return (newest_ + memory_ - age) % memory_; }
 
     Index memory_;
     Index stored_ = 0, newest_ = 0;
     Matrix moves_, changes_;
-    Vector curvatures_, coefficients_;
+    std::vector<Pair> usable_;
     /// Grows while steps meet no positive curvature, which BFGS cannot learn from.
     double boldness_ = 1;
 
     bool structured_ = false;
     FreeVariables free_;
-    Vector direction_;
+    Vector direction_, everywhere_;
 };
 
 }  // namespace proxlag

@@ -9,6 +9,7 @@ namespace {
 /// Keeps the factorisation stable. It gives way only where it is what limits the steps.
 constexpr double least_damping = 1e-12;
 constexpr double first_damping = 1e-4;
+constexpr double first_damping_near_solution = 1e-8;
 /// The damping is divided by this after a good step, and by more after each further one.
 constexpr double first_relaxation = 4;
 constexpr int most_leaps = 8;
@@ -25,6 +26,7 @@ void NewtonDirection::start(Subproblem& subproblem, Index size, const InnerReque
         reject("inner.direction=newton needs a Problem with a Hessian; a Subproblem has none");
     }
     tolerance_ = request.tolerance;
+    wants_to_continue_ = subproblem_->has_only_bounds() && request.near_solution;
     correction_.resize(size);
     next_correction_.resize(size);
     outside_.resize(size);
@@ -32,7 +34,7 @@ void NewtonDirection::start(Subproblem& subproblem, Index size, const InnerReque
     has_guess_ = damping_dominates_ = false;
     unsettled_steps_ = 0;
     relaxation_ = first_relaxation;
-    model_.damping = first_damping;
+    model_.damping = request.near_solution ? first_damping_near_solution : first_damping;
     model_.convexifying_damping = 0;
 }
 
@@ -42,11 +44,13 @@ bool NewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep& from, 
     model_.damping = clip(model_.damping, damping_dominates_ ? 1e-60 : least_damping, 1e30);
     if (!model_.load(*subproblem_, from.x_bar)) return false;
     row_error_.resize(model_.rows());
+    interior_.reserve(model_);
     for (int attempt = 0; attempt < 4; ++attempt) {
         const double share = minimise_model() ? search(from, target) : 0;
         adapt_damping(share);
         if (share > 0) {
             subproblem_->take_row_forces(set_.forces, share);
+            wants_to_continue_ = subproblem_->has_only_bounds() && share == 1 && agreement_ > good_agreement;
             return true;
         }
         has_guess_ = false;

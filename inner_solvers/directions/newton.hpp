@@ -13,6 +13,7 @@ public:
     void start(Subproblem& subproblem, Index size, const InnerRequest& request) override;
     bool propose(Subproblem& subproblem, const ProxStep& from, double threshold, VectorRef target) override;
     [[nodiscard]] bool uses_bar_gradient() const override { return true; }
+    [[nodiscard]] bool wants_to_continue() const override { return wants_to_continue_; }
     [[nodiscard]] Index patience() const override { return 5; }
 
 private:
@@ -39,7 +40,7 @@ private:
     double agreement_ = 0;
     double relaxation_ = 0;
     int unsettled_steps_ = 0;
-    bool has_guess_ = false, damping_dominates_ = false;
+    bool wants_to_continue_ = false, has_guess_ = false, damping_dominates_ = false;
 };
 
 }  // namespace proxlag

@@ -21,10 +21,20 @@ Subscript to_subscript(nb::handle key) {
     return nb::cast<Index>(key);
 }
 
-Expression dense_constant(const InputArray& array) {
+Expression dense_constant(const nb::ndarray<const double, nb::device::cpu>& array) {
     if (array.ndim() > 2) reject("an array has at most two dimensions");
-    if (array.ndim() == 2) return to_matrix(array);
-    return array.ndim() == 1 ? Expression(entries(array)) : Expression(*array.data());
+    if (array.ndim() == 0) return *array.data();
+    const auto rows = static_cast<Index>(array.shape(0));
+    const Shape shape = array.ndim() == 1 ? Shape(rows) : Shape(rows, static_cast<Index>(array.shape(1)));
+    model::check_array_size(shape);
+    const Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic> strides(array.ndim() == 1 ? 0 : array.stride(1),
+                                                                array.stride(0));
+    return model::from_data(model::DataMatrix::copy_of({array.data(), rows, shape.columns, strides}), shape);
+}
+
+/// The entries of a dense constant matrix, column after column.
+nb::object stored_entries(const Expression& constant) {
+    return to_numpy(model::data_of(constant)->dense().reshaped());
 }
 
 Expression sparse_constant(Index rows, Index columns, const IndexArray& starts, const IndexArray& indices,
@@ -80,7 +90,10 @@ void bind_model(nb::module_& module) {
             return keys.size() == 1 ? e[to_subscript(keys[0])]
                                     : e(to_subscript(keys[0]), to_subscript(keys[1]));
         });
-    module.def("constant", dense_constant).def("sparse_constant", sparse_constant).def("apply", apply);
+    module.def("constant", dense_constant)
+        .def("stored_entries", stored_entries)
+        .def("sparse_constant", sparse_constant)
+        .def("apply", apply);
 
     const nb::class_<Constraint> constraint(module, "Constraint");
     module.def("equal", [](const Expression& a, const Expression& b) { return a == b; })

@@ -162,7 +162,8 @@ def apply(name: str, *operands: Any) -> Expression:
 
 def constant(value: Any) -> Any:
     if not hasattr(value, "tocsc"):
-        return _core.constant(as_array(value))
+        array = np.require(value, float, "A")
+        return _core.constant(array if min(array.strides, default=0) >= 0 else array.copy())
     matrix = value.tocsc(copy=True)
     matrix.sum_duplicates()
     return _core.sparse_constant(

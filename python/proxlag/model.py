@@ -89,9 +89,9 @@ class Model:
             return value
         if _find_model(value) is not None:
             return apply("stack", *value)
-        return self._record(
-            Expression, "constant", value.copy() if hasattr(value, "tocsc") else as_array(value).copy()
-        )
+        if hasattr(value, "tocsc"):
+            return self._record(Expression, "constant", value.copy())
+        return self._record(Expression, "constant", value if np.ndim(value) == 2 else as_array(value).copy())
 
     def _record(self, kind: type[Outcome], function: str, *arguments: Any) -> Outcome:
         self._perform(function, [self._refer(argument) for argument in arguments])
@@ -115,6 +115,8 @@ class Model:
         values = self._resolve(arguments)
         if function == "constant":
             outcome = constant(*values)
+            # A dense matrix may be large, so the core's copy is the only one.
+            arguments = [] if np.ndim(values[0]) == 2 and not hasattr(values[0], "tocsc") else arguments
         elif function == "index":
             outcome = values[0].index(values[1])
         elif function == "add_term":
@@ -135,7 +137,13 @@ class Model:
         return self._core.build()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"format_version": 1, "calls": self._calls}
+        calls = [
+            (function, [_core.stored_entries(outcome).reshape(outcome.shape(), order="F")])
+            if function == "constant" and not arguments
+            else (function, arguments)
+            for (function, arguments), outcome in zip(self._calls, self._outcomes, strict=True)
+        ]
+        return {"format_version": 1, "calls": calls}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Model.__init__(self)

@@ -40,8 +40,10 @@ void OuterLoop::make_attempts() {
     const bool equilibrates =
         options_.scaling && !warm_ && equilibration_.is_needed(lagrangian_.evaluator, scaling_.rows);
     if (equilibrates) equilibrate();
+    const bool is_bold = bold_penalty_ > 0 && (warm_ || lagrangian_.evaluator.has_linear_constraints());
     begin_attempt(options_.penalty.initial);
     if (warm_) referee_.examine(multipliers_);
+    if (is_bold && multipliers_.size() > 0 && !referee_.has_concluded()) try_boldly();
     constexpr Index patience = 200;
     iterate(options_.scaling ? patience : -1);
     if (!options_.scaling || !referee_.reopen()) return;
@@ -55,6 +57,22 @@ void OuterLoop::make_attempts() {
     // A larger penalty keeps the objective from leading to the same place.
     begin_attempt(100 * options_.penalty.initial);
     iterate();
+}
+
+// Under a large penalty Newton's method is sequential quadratic programming: much the fastest near a solution
+// or under linear constraints, but apt to crawl along curved ones. So it gets one short subproblem.
+void OuterLoop::try_boldly() {
+    constexpr Index most_iterations = 30;
+    // With good multipliers a still larger one is safe, and spares a second subproblem.
+    reset_sequence((warm_ ? 100 : 1) * bold_penalty_);
+    request_.tolerance = final_tolerance();
+    request_.near_solution = true;
+    const InnerResult inner = solve_subproblem(most_iterations);
+    if (inner.status == InnerStatus::converged || referee_.has_concluded()) return digest(inner);
+    log_.note("a large penalty gave no quick solution; going back to a small one");
+    x_ = first_start_;
+    rays_.restart(x_);
+    reset_sequence(options_.penalty.initial);
 }
 
 bool OuterLoop::find_defined_start() {
@@ -105,7 +123,7 @@ void OuterLoop::solve_relaxation() {
     if (starts_.is_defined(x_) && options_.scaling) scaling_.measure(lagrangian_.evaluator);
     reset_sequence(options_.penalty.initial);
     for (int k = 0; k < subproblems && !referee_.has_concluded(); ++k) {
-        const InnerResult inner = solve_subproblem();
+        const InnerResult inner = solve_subproblem(options_.inner.max_iterations);
         if (ran_away_ || inner.status == InnerStatus::undefined) {
             go_back_with_larger_penalty();
             continue;

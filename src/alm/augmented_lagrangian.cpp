@@ -49,7 +49,11 @@ void AugmentedLagrangian::project(ConstVectorRef z, VectorRef nearest) const {
 }
 
 double AugmentedLagrangian::value(ConstVectorRef x) {
-    if (!evaluator.move_to(x) && value_is_current_) return value_;
+    if (evaluator.move_to(x)) {
+        row_sizes_are_current_ = false;
+    } else if (value_is_current_) {
+        return value_;
+    }
     value_is_current_ = gradient_is_current_ = false;
     const Vector& c = evaluator.constraints();
     if (!all_finite(c)) return not_a_number;
@@ -85,6 +89,13 @@ void AugmentedLagrangian::gradient(ConstVectorRef x, VectorRef out) {
         gradient_is_current_ = true;
     }
     out = gradient_;
+}
+
+void AugmentedLagrangian::partial_gradient(ConstVectorRef x, const std::vector<bool>& wanted, VectorRef out) {
+    if (!std::isfinite(value(x)) || gradient_is_current_) return gradient(x, out);
+    evaluator.partial_gradient(wanted, out);
+    evaluator.jacobian_transpose_product(forces_, gradient_);
+    out = gradient_ + weight_ * out;
 }
 
 double AugmentedLagrangian::round_off(double /*value*/) {
@@ -125,8 +136,10 @@ bool AugmentedLagrangian::estimate_is_consistent() {
 
 // A row is a sum whose terms are hidden; derivative times variable is a guess at their size.
 void AugmentedLagrangian::measure_row_sizes() {
+    if (row_sizes_are_current_ || row_sizes_.size() == 0) return;
     row_sizes_ = evaluator.constraints().cwiseAbs();
     if (!gradient_is_current_ || !evaluator.has_jacobian()) return;
+    row_sizes_are_current_ = true;
     const Vector& x = evaluator.point();
     for (Index j = 0; j < x.size(); ++j) {
         for (SparseMatrix::InnerIterator entry(evaluator.last_jacobian(), j); entry; ++entry) {

@@ -38,6 +38,8 @@ public:
     void take_row_forces(ConstVectorRef forces, double share) override;
     [[nodiscard]] bool has_hessian_product() const override;
     void hessian_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) override;
+    void partial_gradient(ConstVectorRef x, const std::vector<bool>& wanted, VectorRef out) override;
+    [[nodiscard]] bool has_only_bounds() const override { return problem().nonsmooth.empty(); }
     void note_factorization() override;
 
     /// Projects on D.
@@ -66,7 +68,7 @@ private:
 
     Vector shifted_, projection_, forces_, gradient_, residual_, row_sizes_, row_scratch_;
     double value_ = 0;
-    bool value_is_current_ = false, gradient_is_current_ = false;
+    bool value_is_current_ = false, gradient_is_current_ = false, row_sizes_are_current_ = false;
 
     KinkedModel model_;
     Vector model_constraints_, estimate_, estimate_gradient_;

@@ -39,6 +39,11 @@ public:
         original_.hessian_product(x, weight, y.head(own_rows_), v, out);
     }
 
+    [[nodiscard]] bool has_linear_constraints() override {
+        return own_rows_ == 0 || original_.has_linear_constraints();
+    }
+    [[nodiscard]] bool has_quadratic_objective() override { return original_.has_quadratic_objective(); }
+
 private:
     Problem& original_;
     Index own_rows_;

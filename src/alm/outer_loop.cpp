@@ -26,11 +26,12 @@ std::string name_worst_rows(const Problem& problem, Vector violations) {
 }  // namespace
 
 OuterLoop::OuterLoop(AugmentedLagrangian& lagrangian, const Options& options, Extensions parts,
-                     std::string method)
+                     std::string method, double bold_penalty)
     : lagrangian_(lagrangian),
       options_(options),
       parts_(std::move(parts)),
       method_(std::move(method)),
+      bold_penalty_(bold_penalty),
       log_(options.verbosity),
       scaling_(lagrangian.problem()),
       fresh_scaling_(lagrangian.problem()),
@@ -55,28 +56,25 @@ void OuterLoop::iterate(Index stall_at) {
         if (referee_.result().outer_iterations == stall_at) {
             return referee_.conclude(Status::stalled, "many subproblems went by without a solution");
         }
-        const InnerResult inner = solve_subproblem();
-        if (found_ray_) confirm_unboundedness();
-        if (ran_away_ && !referee_.has_concluded()) {
-            go_back_with_larger_penalty();
-            continue;
-        }
-        const Residuals residuals = referee_.examine();
-        log_.outer(referee_.progress(residuals.stationarity), largest_penalty(), request_.tolerance,
-                   inner.status);
-        if (referee_.has_concluded()) return;
-
-        const OuterState state = measure_progress(inner);
-        if (is_stuck_infeasible(state)) {
-            restore_feasibility();
-            continue;
-        }
-        if (parts_.tolerance_policy->accepts_multipliers(state)) update_multipliers();
-        update_penalties(state);
-        watch_for_stall(state, residuals);
-        rescale_if_outdated(state);
-        prepare_next_subproblem(state);
+        digest(solve_subproblem(options_.inner.max_iterations));
     }
+}
+
+void OuterLoop::digest(const InnerResult& inner) {
+    if (found_ray_) confirm_unboundedness();
+    if (ran_away_ && !referee_.has_concluded()) return go_back_with_larger_penalty();
+    const Residuals residuals = referee_.examine();
+    log_.outer(referee_.progress(residuals.stationarity), largest_penalty(), request_.tolerance,
+               inner.status);
+    if (referee_.has_concluded()) return;
+
+    const OuterState state = measure_progress(inner);
+    if (is_stuck_infeasible(state)) return restore_feasibility();
+    if (parts_.tolerance_policy->accepts_multipliers(state)) update_multipliers();
+    update_penalties(state);
+    watch_for_stall(state, residuals);
+    rescale_if_outdated(state);
+    prepare_next_subproblem(state);
 }
 
 void OuterLoop::reset_sequence(double penalty) {
@@ -87,7 +85,7 @@ void OuterLoop::reset_sequence(double penalty) {
     row_violations_ = (lagrangian_.evaluator.constraints() - lagrangian_.projection())
                           .cwiseAbs()
                           .cwiseProduct(scaling_.rows);
-    request_.keep_memory = false;
+    request_.keep_memory = request_.near_solution = false;
     request_.tolerance = penalties_.size() == 0
                              ? final_tolerance()
                              : parts_.tolerance_policy->first(final_tolerance(), largest_penalty());
@@ -100,16 +98,18 @@ void OuterLoop::set_subproblem() {
     lagrangian_.set_parameters(scaling_.objective, multipliers_, row_penalties_);
 }
 
-InnerResult OuterLoop::solve_subproblem() {
+InnerResult OuterLoop::solve_subproblem(Index most_iterations) {
     ++referee_.result().outer_iterations;
     set_subproblem();
     subproblem_start_ = x_;
     violation_ceiling_ = 100 * std::max(max_norm(row_violations_), 0.01);
     ran_away_ = found_ray_ = false;
-    request_.max_iterations = std::min(options_.inner.max_iterations, referee_.iterations_left());
+    request_.max_iterations =
+        std::min({most_iterations, options_.inner.max_iterations, referee_.iterations_left()});
     referee_.begin_subproblem();
     const InnerResult inner = parts_.inner_solver->solve(lagrangian_, x_, request_);
     referee_.end_subproblem(inner);
+    request_.near_solution = false;
     lagrangian_.value(x_);
     // A fall into a pole of the objective ends in a stall, at a bounded violation.
     const bool broke_down = inner.status == InnerStatus::stalled || inner.status == InnerStatus::undefined;

@@ -11,7 +11,9 @@ namespace proxlag {
 class OuterLoop {
 public:
     /// `parts` must hold an inner solver and every policy, and `options` no "let the method choose".
-    OuterLoop(AugmentedLagrangian& lagrangian, const Options& options, Extensions parts, std::string method);
+    /// A `bold_penalty` above zero is tried first where that is likely to pay.
+    OuterLoop(AugmentedLagrangian& lagrangian, const Options& options, Extensions parts, std::string method,
+              double bold_penalty);
 
     /// One solve of a multistart. Number 0 starts at the given point, and the others at random.
     struct Turn {
@@ -29,11 +31,14 @@ private:
     void equilibrate();
     void draw_start(Index draw);
     void begin_attempt(double penalty);
+    void try_boldly();
     void solve_relaxation();
 
     /// Gives up on this attempt before the subproblem after number `stall_at`.
     void iterate(Index stall_at = -1);
-    InnerResult solve_subproblem();
+    InnerResult solve_subproblem(Index most_iterations);
+    /// Ends the solve, or sets up the next subproblem.
+    void digest(const InnerResult& inner);
     bool observe(const InnerIterate& iterate);
     void go_back_with_larger_penalty();
     [[nodiscard]] OuterState measure_progress(const InnerResult& inner);
@@ -56,6 +61,7 @@ private:
     Options options_;
     Extensions parts_;
     std::string method_;
+    double bold_penalty_;
     IterationLog log_;
     Scaling scaling_, fresh_scaling_;
     Referee referee_;

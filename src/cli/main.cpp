@@ -1,4 +1,4 @@
-#include <malloc.h>
+
 
 #include <algorithm>
 #include <iostream>
@@ -6,6 +6,7 @@
 #include <CLI/CLI.hpp>
 
 #include "cli/commands.hpp"
+#include "cli/heap.hpp"
 #include "core/text.hpp"
 
 namespace proxlag::cli {
@@ -123,9 +124,7 @@ int run(int argc, char** argv) {
 }  // namespace proxlag::cli
 
 int main(int argc, char** argv) {
-    // The solver then reuses the pages that reading the model touched, rather than fault in new ones.
-    mallopt(M_MMAP_THRESHOLD, 1 << 22);
-    mallopt(M_TRIM_THRESHOLD, 1 << 28);
+    proxlag::cli::prepare_heap();
     try {
         const int status = proxlag::cli::run(argc, argv);
         if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return status;

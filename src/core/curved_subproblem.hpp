@@ -15,7 +15,7 @@ struct KinkedModel {
     Vector weights, lower, upper;
 };
 
-/// A subproblem that can give Newton directions what they need.
+/// A subproblem that knows its structure, which Newton directions and screening need.
 class CurvedSubproblem : public Subproblem {
 public:
     /// Valid until the next gradient or model is asked for.
@@ -31,6 +31,12 @@ public:
     /// out = the generalised Hessian of psi at x, times v.
     [[nodiscard]] virtual bool has_hessian_product() const = 0;
     virtual void hessian_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) = 0;
+
+    /// The gradient of psi, of which only the wanted entries need be right.
+    virtual void partial_gradient(ConstVectorRef x, const std::vector<bool>& wanted, VectorRef out) = 0;
+
+    /// Whether g is just a box, so that a prox can find nothing that the model does not know.
+    [[nodiscard]] virtual bool has_only_bounds() const = 0;
 
     /// To be called before each factorisation, which is counted and may be refused for lack of time.
     virtual void note_factorization() = 0;

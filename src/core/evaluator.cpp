@@ -20,7 +20,10 @@ Evaluator::Evaluator(Problem& problem)
 }
 
 void Evaluator::restart(double time_limit) {
-    has_point_ = has_units_ = false;
+    has_point_ = has_units_ = jacobian_is_current_ = false;
+    hessian_weight_.reset();
+    is_linear_ = constraints_.size() == 0 || problem_.has_linear_constraints();
+    is_quadratic_ = is_linear_ && hessian_ && problem_.has_quadratic_objective();
     units_.setOnes();
     counts = {};
     stopwatch = Stopwatch(time_limit);
@@ -30,14 +33,16 @@ void Evaluator::restart(double time_limit) {
 void Evaluator::set_units(ConstVectorRef units) {
     units_ = units;
     has_units_ = !units_.isOnes(0);
-    has_point_ = false;
+    has_point_ = jacobian_is_current_ = false;
+    hessian_weight_.reset();
 }
 
 bool Evaluator::move_to(ConstVectorRef x) {
     if (has_point_ && same_bits(x, point_)) return false;
     // The first evaluation is always made, so that there is a point to return.
     if (counts.values > 0) stopwatch.check();
-    has_point_ = gradient_is_current_ = jacobian_is_current_ = false;
+    has_point_ = gradient_is_current_ = false;
+    jacobian_is_current_ = jacobian_is_current_ && is_linear_;
     point_ = x;
     if (has_units_) users_point_ = x.cwiseProduct(units_);
     ++counts.values;
@@ -58,6 +63,18 @@ const Vector& Evaluator::gradient() {
     return gradient_;
 }
 
+void Evaluator::partial_gradient(const std::vector<bool>& wanted, VectorRef out) {
+    if (gradient_is_current_) {
+        out = gradient_;
+        return;
+    }
+    stopwatch.check();
+    ++counts.gradients;
+    out.setZero();
+    problem_.partial_gradient(users_point(), wanted, out);
+    if (has_units_) out.array() *= units_.array();
+}
+
 const SparseMatrix& Evaluator::jacobian() {
     if (!jacobian_is_current_ && constraints_.size() > 0) {
         stopwatch.check();
@@ -71,7 +88,7 @@ const SparseMatrix& Evaluator::jacobian() {
 
 void Evaluator::jacobian_transpose_product(ConstVectorRef v, VectorRef out) {
     if (jacobian_) {
-        out.noalias() = jacobian().transpose() * v;
+        transposed_product(jacobian(), v, out);
         return;
     }
     stopwatch.check();
@@ -95,9 +112,10 @@ bool Evaluator::prepare_hessian() {
 }
 
 const SparseMatrix& Evaluator::hessian(double weight, ConstVectorRef y) {
-    if (hessian_->matrix().nonZeros() > 0) {
+    if (hessian_->matrix().nonZeros() > 0 && hessian_weight_ != weight) {
         stopwatch.check();
         ++counts.hessians;
+        if (is_quadratic_) hessian_weight_ = weight;
         hessian_->assign([&](VectorRef entries) { problem_.hessian(users_point(), weight, y, entries); });
         // Curvature only guides steps, so where it is undefined the damping can stand in for it.
         auto entries = entries_of(hessian_->matrix());

@@ -34,7 +34,10 @@ public:
     [[nodiscard]] double objective() const { return objective_; }
     [[nodiscard]] const Vector& constraints() const { return constraints_; }
     const Vector& gradient();
+    /// Only the wanted entries are right. It is not kept.
+    void partial_gradient(const std::vector<bool>& wanted, VectorRef out);
 
+    [[nodiscard]] bool has_linear_constraints() const { return is_linear_; }
     [[nodiscard]] bool has_jacobian() const { return jacobian_.has_value(); }
     const SparseMatrix& jacobian();
     /// The Jacobian at whichever point it was last evaluated; zeros before that.
@@ -58,6 +61,9 @@ private:
     Vector units_, users_point_, users_direction_;
     double objective_ = 0;
     std::optional<PatternMatrix> jacobian_, hessian_;
+    bool is_linear_ = false, is_quadratic_ = false;
+    /// The weight of f for which a constant Hessian is stored.
+    std::optional<double> hessian_weight_;
     bool has_units_ = false, has_point_ = false, gradient_is_current_ = false, jacobian_is_current_ = false;
 };
 

@@ -45,12 +45,16 @@ void NonsmoothSum::read_bounds() {
 void NonsmoothSum::restart() {
     read_bounds();
     weight_ = 1;
+    shrinkage_.reset();
+    if (blocks_.empty()) shrinkage_.emplace();
     for (Block& block : blocks_) {
         Regularizer* const function = problem_.nonsmooth.at(&block - blocks_.data()).function.get();
         if (function == nullptr || function->has_pieces() == block.pieces.empty()) {
             reject("a nonsmooth term was replaced by one of another kind; make a new Solver");
         }
         block.function = function;
+        const auto* const term = dynamic_cast<const kernels::Shrinkage*>(function);
+        if (term != nullptr && count(*block.variables) == lower_.size()) shrinkage_ = *term;
         block.relaxed = false;
         block.report = {};
         function->set_accuracy({.tolerance = infinity, .warm_start = false});
@@ -85,9 +89,7 @@ void NonsmoothSum::end_relaxation() {
 }
 
 double NonsmoothSum::unweighted_value(ConstVectorRef x) {
-    if ((x.array() < lower_.array()).any() || (x.array() > upper_.array()).any()) {
-        return infinity;
-    }
+    if (!kernels::is_within(x.data(), lower_.data(), upper_.data(), x.size())) return infinity;
     double sum = 0;
     for (Block& block : blocks_) {
         block.gather(x, block.scratch);
@@ -115,6 +117,16 @@ double NonsmoothSum::prox(ConstVectorRef z, double step, VectorRef x) {
         for (Index k = 0; k < block.output.size(); ++k) x[(*block.variables)[k]] = block.output[k];
     }
     return weight_ * sum;
+}
+
+bool NonsmoothSum::takes_fused_step(ProxStep& point) {
+    if (!shrinkage_ || (!blocks_.empty() && blocks_.front().relaxed)) return false;
+    ++evaluator_.counts.proxes;
+    kernels::Shrinkage term = *shrinkage_;
+    term.l1 *= weight_;
+    term.l2 *= weight_;
+    kernels::forward_backward(term, lower_.data(), upper_.data(), point);
+    return true;
 }
 
 bool NonsmoothSum::has_pieces() const {

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "core/evaluator.hpp"
+#include "core/kernels.hpp"
 
 namespace proxlag {
 
@@ -33,6 +34,8 @@ public:
     double value(ConstVectorRef x) override { return weight_ * unweighted_value(x); }
     double unweighted_value(ConstVectorRef x);
     double prox(ConstVectorRef z, double step, VectorRef x) override;
+    /// Takes the forward-backward step in one pass, if g is of the kind that allows it.
+    bool takes_fused_step(ProxStep& point);
     [[nodiscard]] bool has_pieces() const override;
     void pieces(ConstVectorRef x, Piece* out) override;
     [[nodiscard]] bool is_inexact() const override;
@@ -76,6 +79,8 @@ private:
     Vector lower_, upper_;
     std::vector<Block> blocks_;
     std::vector<bool> covered_;
+    /// Set if g is the bounds and at most one such term on all variables.
+    std::optional<kernels::Shrinkage> shrinkage_;
     double weight_ = 1;
 };
 

@@ -6,7 +6,7 @@
 #include <limits>
 #include <utility>
 
-#include "proxlag/types.hpp"
+#include "core/kernels.hpp"
 
 namespace proxlag {
 
@@ -38,14 +38,21 @@ inline bool same_bits(ConstVectorRef a, ConstVectorRef b) {
 /// The larger of the two, or NaN if either is: a residual must not hide an undefined entry.
 inline double worse(double a, double b) { return a > b || std::isnan(a) ? a : b; }
 
+/// A vector in one run of memory, as opposed to a formula.
+template <class Derived>
+concept Stored = (Derived::IsVectorAtCompileTime != 0) && ((Derived::Flags & Eigen::DirectAccessBit) != 0) &&
+                 (Derived::InnerStrideAtCompileTime == 1);
+
 template <class Derived>
 bool all_finite(const Eigen::MatrixBase<Derived>& v) {
+    if constexpr (Stored<Derived>) return kernels::all_finite(v.derived().data(), v.size());
     return std::isfinite((v * 0).sum());
 }
 
 /// The maximum norm: zero when empty, NaN if an entry is. Two passes that vectorise beat one that does not.
 template <class Derived>
 double max_norm(const Eigen::MatrixBase<Derived>& v) {
+    if constexpr (Stored<Derived>) return kernels::max_norm(v.derived().data(), v.size());
     if (v.size() == 0) return 0;
     return std::isnan(v.cwiseAbs().sum()) ? not_a_number : v.cwiseAbs().maxCoeff();
 }

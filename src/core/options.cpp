@@ -93,7 +93,8 @@ const std::vector<Entry>& table() {
         number(PROXLAG_OPTION(verbosity), level_range,
                "1 logs each subproblem, 2 each inner iteration. The solve command starts from 1."),
         number(PROXLAG_OPTION(threads), thread_range,
-               "Threads that share the starts of a multistart. 0 is one for each core."),
+               "Threads that share the starts of a multistart, or else the long loops of a large problem. 0 "
+               "is one for each core."),
         number(PROXLAG_OPTION(multistart.starts), start_range,
                "Solves from the given start and from random ones, of which the best is returned."),
         number(PROXLAG_OPTION(seed), whole_range,

@@ -49,6 +49,29 @@ std::vector<int> compress(const Sparsity& pattern, Index rows, Index columns, Sp
     return positions;
 }
 
+void transposed_product(const SparseMatrix& matrix, ConstVectorRef v, VectorRef out) {
+    if (matrix.nonZeros() == 0) {
+        out.setZero();
+        return;
+    }
+    const int* const starts = matrix.outerIndexPtr();
+    const int* const rows = matrix.innerIndexPtr();
+    const double* const entries = matrix.valuePtr();
+    const double* const factors = v.data();
+    constexpr int long_column = 12;
+    for (int j = 0; j < matrix.cols(); ++j) {
+        const int first = starts[j];
+        const int end = starts[j + 1];
+        double sum = 0;
+        if (end - first >= long_column) {
+            sum = kernels::gathered_dot(entries + first, rows + first, factors, end - first);
+        } else {
+            for (int k = first; k < end; ++k) sum += entries[k] * factors[rows[k]];
+        }
+        out[j] = sum;
+    }
+}
+
 void symmetric_product(const SparseMatrix& triangle, ConstVectorRef v, VectorRef out) {
     const int* const starts = triangle.outerIndexPtr();
     const int* const rows = triangle.innerIndexPtr();

@@ -19,6 +19,9 @@ inline Eigen::Map<const Vector> entries_of(const SparseMatrix& matrix) {
 /// Gives `matrix` the pattern, with zeros in it, and returns where in its storage each entry went.
 std::vector<int> compress(const Sparsity& pattern, Index rows, Index columns, SparseMatrix& matrix);
 
+/// out = A'v.
+void transposed_product(const SparseMatrix& matrix, ConstVectorRef v, VectorRef out);
+
 /// out = A v, for a symmetric A of which `triangle` holds one half.
 void symmetric_product(const SparseMatrix& triangle, ConstVectorRef v, VectorRef out);
 

@@ -4,36 +4,42 @@ namespace proxlag {
 
 void SimplicialLdlt::reserve(const UpperColumns& matrix, const EliminationTree& tree) {
     starts_.resize(matrix.size + 1);
+    row_starts_.resize(matrix.size + 1);
     ends_.resize(matrix.size);
     visited_.resize(matrix.size);
     stack_.resize(matrix.size);
     inverse_pivots_.resize(matrix.size);
     work_.resize(matrix.size);
     rows_.reserve(tree.entries);
+    columns_.reserve(tree.entries);
     entries_.reserve(tree.entries);
 }
 
 void SimplicialLdlt::analyse(const UpperColumns& matrix, const EliminationTree& tree) {
     size_ = matrix.size;
     for (int k = 0; k < size_; ++k) starts_[k + 1] = starts_[k] + tree.below[k];
+    listed_rows_ = 0;
     rows_.resize(tree.entries);
+    columns_.resize(tree.entries);
     entries_.resize(tree.entries);
 }
 
-inline int SimplicialLdlt::spread_column(const UpperColumns& matrix, const EliminationTree& tree, int k) {
+inline void SimplicialLdlt::list_row(const UpperColumns& matrix, const EliminationTree& tree, int k) {
+    int* const stack = stack_.data();
+    int* const visited = visited_.data();
     int top = size_;
-    visited_[k] = k;
+    visited[k] = k;
     for (int p = matrix.starts[k]; p < matrix.starts[k + 1]; ++p) {
-        int i = matrix.rows[p];
-        work_[i] = matrix.entries[p];
         int length = 0;
-        for (; visited_[i] != k; i = tree.parent[i]) {
-            stack_[length++] = i;
-            visited_[i] = k;
+        for (int i = matrix.rows[p]; visited[i] != k; i = tree.parent[i]) {
+            stack[length++] = i;
+            visited[i] = k;
         }
-        while (length > 0) stack_[--top] = stack_[--length];
+        while (length > 0) stack[--top] = stack[--length];
     }
-    return top;
+    std::int64_t end = row_starts_[k];
+    while (top < size_) columns_[end++] = stack[top++];
+    row_starts_[++listed_rows_] = end;
 }
 
 bool SimplicialLdlt::factor(const UpperColumns& matrix, const EliminationTree& tree, int negatives) {
@@ -41,17 +47,21 @@ bool SimplicialLdlt::factor(const UpperColumns& matrix, const EliminationTree& t
     double* const entries = entries_.data();
     int* const rows = rows_.data();
     for (int k = 0; k < size_; ++k) {
+        if (k == listed_rows_) list_row(matrix, tree, k);
         ends_[k] = starts_[k];
+        for (int p = matrix.starts[k]; p < matrix.starts[k + 1]; ++p)
+            work[matrix.rows[p]] = matrix.entries[p];
         double pivot = matrix.diagonal[k];
-        for (int top = spread_column(matrix, tree, k); top < size_; ++top) {
-            const int i = stack_[top];
+        for (std::int64_t q = row_starts_[k], last = row_starts_[k + 1]; q < last; ++q) {
+            const int i = columns_[q];
             const double scaled = work[i];
+            const double entry = scaled * inverse_pivots_[i];
             work[i] = 0;
             const std::int64_t end = ends_[i]++;
             for (std::int64_t p = starts_[i]; p < end; ++p) work[rows[p]] -= entries[p] * scaled;
             rows[end] = k;
-            entries[end] = scaled * inverse_pivots_[i];
-            pivot -= entries[end] * scaled;
+            entries[end] = entry;
+            pivot -= entry * scaled;
         }
         if (!admits_pivot(pivot, negatives)) return false;
         inverse_pivots_[k] = 1 / pivot;

@@ -13,9 +13,13 @@ public:
     void solve_in_place(double* x) override;
 
 private:
-    /// Spreads column k into work_ and lists row k of L, children first, in stack_ from the returned index.
-    int spread_column(const UpperColumns& matrix, const EliminationTree& tree, int k);
+    /// Lists the columns of row k of L, each after those that it depends on.
+    void list_row(const UpperColumns& matrix, const EliminationTree& tree, int k);
 
+    /// Those lists, kept for the next factorisation with this pattern.
+    std::vector<std::int64_t> row_starts_;
+    std::vector<int> columns_;
+    int listed_rows_ = 0;
     int size_ = 0;
     std::vector<std::int64_t> starts_, ends_;
     std::vector<int> rows_, visited_, stack_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/vectorised.hpp"
 #include "linalg/block_product.hpp"
 #include "proxlag/types.hpp"
 
@@ -21,7 +22,19 @@ bool worth_merging(Index width, Index stored, Index nonzero) {
            static_cast<double>(stored - nonzero) <= allowed * static_cast<double>(stored);
 }
 
-Eigen::Map<Vector> span_of(double* data, Index size) { return {data, size}; }
+// Plain loops, inlined into each instruction set's copy of their caller: most are too short to pay for a
+// call.
+void subtract_scaled(double* from, double factor, const double* x, Index size) {
+#pragma omp simd
+    for (Index i = 0; i < size; ++i) from[i] -= factor * x[i];
+}
+
+double dot(const double* a, const double* b, Index size) {
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (Index i = 0; i < size; ++i) sum += a[i] * b[i];
+    return sum;
+}
 
 }  // namespace
 
@@ -35,6 +48,7 @@ void SupernodalLdlt::reserve(const UpperColumns& matrix, const EliminationTree& 
     destinations_.resize(matrix.rows.size());
     rows_.reserve(tree.entries + matrix.size);
     entries_.reserve(3 * tree.entries / 2 + widest_panel * matrix.size);
+    places_of_update_.resize(tallest);
     scaled_.resize(widest_panel * widest_panel);
     product_.resize(tallest * widest_panel);
 }
@@ -87,7 +101,7 @@ void SupernodalLdlt::list_rows(const UpperColumns& matrix, const EliminationTree
     }
 }
 
-bool SupernodalLdlt::factor(const UpperColumns& matrix, const EliminationTree& /*tree*/, int negatives) {
+PROXLAG_VECTORISED bool SupernodalLdlt::factor_panels(const UpperColumns& matrix, int negatives) {
     std::ranges::fill(entries_, 0.0);
     for (int p = 0; p < matrix.starts[matrix.size]; ++p) entries_[destinations_[p]] = matrix.entries[p];
     for (Panel& panel : panels_) panel.waiting = -1;
@@ -138,55 +152,58 @@ void SupernodalLdlt::update(Panel& target, Panel& source) {
     const Index height = source.height - source.cursor;
     Index columns = 0;
     while (columns < height && rows[columns] < target.first + target.width) ++columns;
-    const Index stride = outer_product(source, source.cursor, columns, source.width);
-
-    const int top = place_[rows[0]];
-    const bool contiguous = place_[rows[height - 1]] - top == height - 1;
+    for (Index r = 0; r < height; ++r) places_of_update_[r] = place_[rows[r]];
+    const int* const places = places_of_update_.data();
+    const bool contiguous = places[height - 1] - places[0] == height - 1;
+    // The product of a single column with itself is not worth storing.
+    const double* const single = source.width == 1 ? &entries_[source.entries + source.cursor] : nullptr;
+    const Index stride = single != nullptr ? 0 : outer_product(source, source.cursor, columns, source.width);
     for (Index c = 0; c < columns; ++c) {
-        double* const column = &entries_[target.entries + (rows[c] - target.first) * target.height];
-        double* const product = &product_[c * stride];
+        double* const column = &entries_[target.entries + places[c] * target.height];
+        const double* const product = single != nullptr ? single : &product_[c * stride];
+        const double factor = single != nullptr ? single[c] * pivots_[source.first] : 1;
         if (contiguous) {
-            span_of(column + top + c, height - c) -= span_of(product + c, height - c);
+            subtract_scaled(column + places[c], factor, product + c, height - c);
         } else {
-            for (Index r = c; r < height; ++r) column[place_[rows[r]]] -= product[r];
+            for (Index r = c; r < height; ++r) column[places[r]] -= factor * product[r];
         }
     }
     source.cursor += columns;
 }
 
 bool SupernodalLdlt::factor_panel(const Panel& panel, int& negatives) {
-    const auto tail = [&](Index column, Index row) {
-        return span_of(&entries_[panel.entries + column * panel.height + row], panel.height - row);
+    const auto at = [&](Index row, Index column) {
+        return &entries_[panel.entries + column * panel.height + row];
     };
     for (Index begin = 0; begin < panel.width; begin += slice_width) {
         const Index end = std::min(begin + slice_width, panel.width);
         const Index stride = begin > 0 ? outer_product(panel, begin, end - begin, begin) : 0;
         for (Index c = begin; c < end; ++c) {
-            auto column = tail(c, c);
-            if (begin > 0) column -= span_of(&product_[(c - begin) * (stride + 1)], column.size());
+            double* const column = at(c, c);
+            const Index length = panel.height - c;
+            if (begin > 0) subtract_scaled(column, 1, &product_[(c - begin) * (stride + 1)], length);
             for (Index k = begin; k < c; ++k)
-                column -= (tail(k, c)[0] * pivots_[panel.first + k]) * tail(k, c);
-            const double pivot = column[0];
-            if (!admits_pivot(pivot, negatives)) return false;
-            pivots_[panel.first + c] = pivot;
-            column *= 1 / pivot;
+                subtract_scaled(column, *at(c, k) * pivots_[panel.first + k], at(c, k), length);
+            if (!admits_pivot(column[0], negatives)) return false;
+            pivots_[panel.first + c] = column[0];
+            const double inverse = 1 / column[0];
+            for (Index r = 0; r < length; ++r) column[r] *= inverse;
         }
     }
     return true;
 }
 
-void SupernodalLdlt::solve_in_place(double* x) {
+PROXLAG_VECTORISED void SupernodalLdlt::substitute(double* x) {
     // Each panel works on a dense copy of its rows of x.
     double* const dense = product_.data();
     const auto below = [&](const Panel& panel, Index c) {
-        return span_of(&entries_[panel.entries + c * (panel.height + 1) + 1], panel.height - c - 1);
+        return &entries_[panel.entries + c * (panel.height + 1) + 1];
     };
     for (const Panel& panel : panels_) {
         const int* const rows = &rows_[panel.rows];
         for (Index r = 0; r < panel.height; ++r) dense[r] = x[rows[r]];
-        for (Index c = 0; c < panel.width; ++c) {
-            span_of(dense + c + 1, panel.height - c - 1) -= dense[c] * below(panel, c);
-        }
+        for (Index c = 0; c < panel.width; ++c)
+            subtract_scaled(dense + c + 1, dense[c], below(panel, c), panel.height - c - 1);
         for (Index r = 0; r < panel.height; ++r) x[rows[r]] = dense[r];
     }
     for (auto panel = panels_.rbegin(); panel != panels_.rend(); ++panel) {
@@ -194,10 +211,16 @@ void SupernodalLdlt::solve_in_place(double* x) {
         for (Index r = 0; r < panel->height; ++r) dense[r] = x[rows[r]];
         for (Index c = panel->width - 1; c >= 0; --c) {
             dense[c] = dense[c] / pivots_[panel->first + c] -
-                       below(*panel, c).dot(span_of(dense + c + 1, panel->height - c - 1));
+                       dot(below(*panel, c), dense + c + 1, panel->height - c - 1);
             x[panel->first + c] = dense[c];
         }
     }
 }
+
+bool SupernodalLdlt::factor(const UpperColumns& matrix, const EliminationTree& /*tree*/, int negatives) {
+    return factor_panels(matrix, negatives);
+}
+
+void SupernodalLdlt::solve_in_place(double* x) { substitute(x); }
 
 }  // namespace proxlag

@@ -27,6 +27,10 @@ private:
         int waiting = -1, next_waiting = -1;
     };
 
+    /// The two above, which being virtual cannot have a copy for each instruction set.
+    bool factor_panels(const UpperColumns& matrix, int negatives);
+    void substitute(double* x);
+
     void cut_into_panels(const EliminationTree& tree);
     void list_rows(const UpperColumns& matrix, const EliminationTree& tree);
     void queue_for_next_update(int panel);
@@ -38,7 +42,7 @@ private:
                                  std::ptrdiff_t depth);
 
     std::vector<Panel> panels_;
-    std::vector<int> panel_of_, rows_, place_;
+    std::vector<int> panel_of_, rows_, place_, places_of_update_;
     std::vector<std::ptrdiff_t> destinations_;
     std::vector<double> entries_, pivots_, scaled_, product_;
 };

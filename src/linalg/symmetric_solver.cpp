@@ -17,6 +17,27 @@ bool has_long_columns(const EliminationTree& tree) {
     return tree.multiplications > 12 * static_cast<double>(tree.entries) + 1e4;
 }
 
+/// As Eigen's ordering expects it: both triangles and a full diagonal, in any order, with room to work in.
+SparseMatrix adjacency(const Sparsity& pattern, int size) {
+    SparseMatrix graph(size, size);
+    int* const starts = graph.outerIndexPtr();
+    std::fill_n(starts + 1, size, 1);
+    const auto for_each_edge = [&](const auto& visit) {
+        for (Index k = 0; k < pattern.size(); ++k) {
+            if (pattern.rows[k] == pattern.columns[k]) continue;
+            visit(pattern.rows[k], pattern.columns[k]);
+            visit(pattern.columns[k], pattern.rows[k]);
+        }
+    };
+    for_each_edge([&](int, int column) { ++starts[column + 1]; });
+    std::partial_sum(starts, starts + size + 1, starts);
+    graph.resizeNonZeros(Index{starts[size]} * 6 / 5 + Index{2} * size + 1);
+    std::vector<int> next(starts, starts + size);
+    for (int j = 0; j < size; ++j) graph.innerIndexPtr()[next[j]++] = j;
+    for_each_edge([&](int row, int column) { graph.innerIndexPtr()[next[column]++] = row; });
+    return graph;
+}
+
 std::vector<int> fill_reducing_order(const Sparsity& pattern, Index size) {
     std::vector<int> order(size);
     std::iota(order.begin(), order.end(), 0);
@@ -26,15 +47,7 @@ std::vector<int> fill_reducing_order(const Sparsity& pattern, Index size) {
     for (Index k = 0; k < pattern.size(); ++k)
         band = std::max(band, std::abs(pattern.rows[k] - pattern.columns[k]));
     if (band <= narrow_band || pattern.size() >= size * (size + 1) / 2 * 9 / 10) return order;
-    // Eigen's ordering expects both triangles and a full diagonal.
-    Sparsity both{order, order};
-    for (const auto* indices : {&pattern.rows, &pattern.columns}) {
-        const auto* others = indices == &pattern.rows ? &pattern.columns : &pattern.rows;
-        both.rows.insert(both.rows.end(), indices->begin(), indices->end());
-        both.columns.insert(both.columns.end(), others->begin(), others->end());
-    }
-    SparseMatrix graph;
-    compress(both, size, size, graph);
+    SparseMatrix graph = adjacency(pattern, static_cast<int>(size));
     Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> permutation;
     Eigen::internal::minimum_degree_ordering(graph, permutation);
     std::copy_n(permutation.indices().data(), size, order.begin());

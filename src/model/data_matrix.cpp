@@ -1,10 +1,35 @@
 #include "model/data_matrix.hpp"
 
+#include <array>
+
+#include "core/huge_pages.hpp"
+#include "core/kernels.hpp"
+#include "core/workers.hpp"
+
 namespace proxlag::model {
 
 DataMatrix::DataMatrix(const SparseMatrix& sparse)
     : is_sparse_(true), sparse_(sparse), transposed_(sparse.transpose()) {
     sparse_.makeCompressed();
+}
+
+DataMatrix DataMatrix::copy_of(
+    const Eigen::Map<const Matrix, 0, Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>>& array) {
+    Matrix copy(array.rows(), array.cols());
+    prefer_huge_pages(copy.data(), copy.size() * sizeof(double));
+    if (array.innerStride() == 1) {
+        copy = Eigen::Map<const Matrix, 0, Eigen::OuterStride<>>(array.data(), array.rows(), array.cols(),
+                                                                 array.outerStride());
+        return DataMatrix(std::move(copy));
+    }
+    // By strips, so that a transposition reads whole cache lines.
+    constexpr Index strip = 16;
+    for (Index first = 0; first < copy.cols(); first += strip) {
+        const Index width = std::min(strip, copy.cols() - first);
+        for (Index i = 0; i < copy.rows(); ++i)
+            copy.row(i).segment(first, width) = array.row(i).segment(first, width);
+    }
+    return DataMatrix(std::move(copy));
 }
 
 DataMatrix DataMatrix::transpose() const {
@@ -13,20 +38,45 @@ DataMatrix DataMatrix::transpose() const {
 
 void DataMatrix::multiply(ConstVectorRef v, VectorRef out) const {
     out.setZero();
+    if (!is_sparse_) {
+        // Whole vectors of rows, so that each row rounds alike with any number of threads.
+        constexpr Index unit = 64;
+        Workers::share((rows() + unit - 1) / unit, unit * (v.array() != 0).count(),
+                       [&](Index first, Index end, Index) {
+                           add_dense_product(v, first * unit, std::min(end * unit, rows()), out.data());
+                       });
+        return;
+    }
+    double* const sums = out.data();
     for (Index j = 0; j < v.size(); ++j) {
         const double factor = v[j];
         if (factor == 0) continue;
-        if (is_sparse_) {
-            for (SparseMatrix::InnerIterator entry(sparse_, j); entry; ++entry)
-                out[entry.index()] += factor * entry.value();
-        } else {
-            out += factor * dense_.col(j);
-        }
+        for (SparseMatrix::InnerIterator entry(sparse_, j); entry; ++entry)
+            sums[entry.index()] += factor * entry.value();
     }
 }
 
+void DataMatrix::add_dense_product(ConstVectorRef v, Index first_row, Index end_row, double* out) const {
+    std::array<double, 4> factors{};
+    std::array<const double*, 4> columns{};
+    std::size_t held = 0;
+    for (Index j = 0; j < v.size(); ++j) {
+        if (v[j] == 0) continue;
+        factors[held] = v[j];
+        columns[held] = dense_.col(j).data() + first_row;
+        if (++held < factors.size()) continue;
+        kernels::add_four(factors.data(), columns.data(), out + first_row, end_row - first_row);
+        held = 0;
+    }
+    for (std::size_t k = 0; k < held; ++k)
+        kernels::add_scaled(factors[k], columns[k], out + first_row, end_row - first_row);
+}
+
 double DataMatrix::column_dot(Index j, ConstVectorRef v) const {
-    return is_sparse_ ? sparse_.col(j).dot(v) : dense_.col(j).dot(v);
+    if (!is_sparse_) return kernels::dot(dense_.col(j).data(), v.data(), v.size());
+    const int first = sparse_.outerIndexPtr()[j];
+    return kernels::gathered_dot(sparse_.valuePtr() + first, sparse_.innerIndexPtr() + first, v.data(),
+                                 sparse_.outerIndexPtr()[j + 1] - first);
 }
 
 }  // namespace proxlag::model

@@ -12,10 +12,17 @@ public:
     explicit DataMatrix(Matrix dense) : dense_(std::move(dense)) {}
     explicit DataMatrix(const SparseMatrix& sparse);
 
+    /// A dense copy of an array with any strides.
+    static DataMatrix copy_of(
+        const Eigen::Map<const Matrix, 0, Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>>& array);
+
     [[nodiscard]] bool is_sparse() const { return is_sparse_; }
     [[nodiscard]] Index rows() const { return is_sparse_ ? sparse_.rows() : dense_.rows(); }
     [[nodiscard]] Index columns() const { return is_sparse_ ? sparse_.cols() : dense_.cols(); }
     [[nodiscard]] Index stored() const { return is_sparse_ ? sparse_.nonZeros() : dense_.size(); }
+    [[nodiscard]] Index stored_in_row(Index i) const {
+        return is_sparse_ ? transposed_.col(i).nonZeros() : dense_.cols();
+    }
     [[nodiscard]] double at(Index i, Index j) const {
         return is_sparse_ ? transposed_.coeff(j, i) : dense_(i, j);
     }
@@ -41,6 +48,8 @@ public:
     }
 
 private:
+    void add_dense_product(ConstVectorRef v, Index first_row, Index end_row, double* out) const;
+
     bool is_sparse_ = false;
     Matrix dense_;
     SparseMatrix sparse_, transposed_;

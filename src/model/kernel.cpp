@@ -2,7 +2,10 @@
 
 #include <algorithm>
 
+#include "core/numeric.hpp"
 #include "core/vectorised.hpp"
+#include "core/workers.hpp"
+#include "model/vector_math.hpp"
 
 namespace proxlag::model {
 namespace {
@@ -69,14 +72,10 @@ Kernel::Kernel(const Graph& graph, const std::vector<Scalar>& outputs) {
     for (int k = 0; k < static_cast<int>(outputs.size()); ++k) assembler.emit_output(outputs[k], k);
 }
 
-bool Kernel::reads_variables() const {
-    return std::ranges::any_of(code_,
-                               [](const Instruction& instruction) { return instruction.op == Op::variable; });
-}
-
-PROXLAG_VECTORISED void Kernel::run_chunk(const Lanes& lanes, Index first, Index length) {
+PROXLAG_VECTORISED void Kernel::run_chunk(const Lanes& lanes, Index first, Index length,
+                                          double* registers) const {
     for (const Instruction& instruction : code_) {
-        double* __restrict const target = registers_.data() + instruction.target * length;
+        double* __restrict const target = registers + instruction.target * length;
         const Index start_of_a = instruction.a * lanes.count + first;
         if (instruction.op == Op::variable) {
             const int* const inputs = lanes.inputs + start_of_a;
@@ -85,12 +84,11 @@ PROXLAG_VECTORISED void Kernel::run_chunk(const Lanes& lanes, Index first, Index
             std::copy_n(lanes.slots + start_of_a, length, target);
         } else if (instruction.op == Op::constant) {
             std::fill_n(target, length, instruction.constant);
-        } else if (const double* const a = registers_.data() + instruction.a * length;
-                   instruction.op == store) {
+        } else if (const double* const a = registers + instruction.a * length; instruction.op == store) {
             double* __restrict const output = lanes.outputs + instruction.b * lanes.count + first;
             for (Index i = 0; i < length; ++i) output[i] = lanes.weights[first + i] * a[i];
         } else {
-            const double* const b = registers_.data() + instruction.b * length;
+            const double* const b = registers + instruction.b * length;
             with_operation(instruction.op, [=](auto operation) {
 #pragma GCC ivdep
                 for (Index i = 0; i < length; ++i) target[i] = operation(a[i], b[i]);
@@ -100,11 +98,14 @@ PROXLAG_VECTORISED void Kernel::run_chunk(const Lanes& lanes, Index first, Index
 }
 
 void Kernel::run(const Lanes& lanes) {
-    const auto needed = static_cast<std::size_t>(register_count_ * std::min(chunk_length, lanes.count));
-    if (registers_.size() < needed) registers_.resize(needed);
-    for (Index first = 0; first < lanes.count; first += chunk_length) {
-        run_chunk(lanes, first, std::min(chunk_length, lanes.count - first));
-    }
+    const Index each = register_count_ * std::min(chunk_length, lanes.count);
+    const Index chunks = (lanes.count + chunk_length - 1) / chunk_length;
+    const Index needed = chunks > 1 ? each * Workers::available() : each;
+    if (count(registers_) < needed) registers_.resize(needed);
+    Workers::share(chunks, chunk_length * count(code_), [&](Index first, Index end, Index part) {
+        for (Index at = first * chunk_length; at < end * chunk_length; at += chunk_length)
+            run_chunk(lanes, at, std::min(chunk_length, lanes.count - at), registers_.data() + part * each);
+    });
 }
 
 }  // namespace proxlag::model

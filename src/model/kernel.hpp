@@ -26,7 +26,6 @@ public:
     Kernel(const Graph& graph, const std::vector<Scalar>& outputs);
 
     void run(const Lanes& lanes);
-    [[nodiscard]] bool reads_variables() const;
 
 private:
     /// A leaf loads number `a` of its kind, or `constant`. Op::product_row stands for "store as output b".
@@ -37,7 +36,7 @@ private:
     };
     class Assembler;
 
-    void run_chunk(const Lanes& lanes, Index first, Index length);
+    void run_chunk(const Lanes& lanes, Index first, Index length, double* registers) const;
 
     std::vector<Instruction> code_;
     int register_count_ = 0;

@@ -1,5 +1,7 @@
 #include "model/pattern.hpp"
 
+#include <algorithm>
+
 #include "model/differentiator.hpp"
 
 namespace proxlag::model {
@@ -26,6 +28,23 @@ Scalar Pattern::rebuild(Graph& graph) const {
                                       : graph.apply(op, results[a], is_binary(op) ? results[b] : 0));
     }
     return results.back();
+}
+
+int Pattern::degree() const {
+    std::vector<int> degrees;
+    degrees.reserve(steps_.size());
+    for (const auto& [op, a, b] : steps_) {
+        const int first = is_leaf(op) ? 0 : degrees[a];
+        const int second = is_binary(op) ? degrees[b] : first;
+        const bool is_sum =
+            op == Op::add || op == Op::subtract || op == Op::negate || (op == Op::divide && second == 0);
+        const int degree = op == Op::variable                       ? 1
+                           : op == Op::multiply || op == Op::square ? first + second
+                           : is_sum                                 ? std::max(first, second)
+                                                                    : 3 * (first + second);
+        degrees.push_back(std::min(degree, 3));
+    }
+    return degrees.back();
 }
 
 Pattern::Hessian& Pattern::hessian() {

@@ -24,6 +24,9 @@ public:
     [[nodiscard]] int input_count() const { return input_count_; }
     [[nodiscard]] int slot_count() const { return slot_count_; }
 
+    /// As a polynomial in its inputs, with 3 for anything above 2.
+    [[nodiscard]] int degree() const;
+
     Kernel value, gradient;
 
     /// The second derivatives that are not always zero, each pair of inputs once.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/numeric.hpp"
+#include "core/workers.hpp"
 #include "model/tape_builder.hpp"
 
 namespace proxlag::model {
@@ -11,6 +12,20 @@ namespace {
 void multiply(MatrixProduct& product, VectorRef values) {
     for (Index j = 0; j < product.scratch.size(); ++j) product.scratch[j] = values[product.inputs[j]];
     product.matrix->multiply(product.scratch, values.segment(product.first_row, product.matrix->rows()));
+}
+
+void multiply_transposed(MatrixProduct& product, VectorRef adjoints, const std::vector<bool>* wanted) {
+    const auto outputs = adjoints.segment(product.first_row, product.matrix->rows());
+    if (outputs.isZero(0)) return;
+    const Index columns = count(product.inputs);
+    Workers::share(columns, product.matrix->stored() / columns, [&](Index first, Index end, Index) {
+        for (Index j = first; j < end; ++j) {
+            const int input = product.inputs[j];
+            const bool is_wanted = wanted == nullptr || input >= count(*wanted) || (*wanted)[input];
+            product.scratch[j] = is_wanted ? product.matrix->column_dot(j, outputs) : 0;
+        }
+    });
+    for (Index j = 0; j < columns; ++j) adjoints[product.inputs[j]] += product.scratch[j];
 }
 
 /// values[rows[k]] += term(k). Runs of one row are summed apart, so they do not wait on memory.
@@ -116,7 +131,7 @@ void Tape::push_forward(VectorRef changes) {
     }
 }
 
-void Tape::pull_back(VectorRef adjoints, Index stage_end) {
+void Tape::pull_back(VectorRef adjoints, Index stage_end, const std::vector<bool>* wanted) {
     for (Index s = stage_end - 1; s >= 0; --s) {
         Stage& stage = stages[s];
         const double* const entries = partials(stage).data();
@@ -127,14 +142,33 @@ void Tape::pull_back(VectorRef adjoints, Index stage_end) {
             if (const double adjoint = adjoints[rows[k]]; adjoint != 0)
                 adjoints[columns[k]] += entries[k] * adjoint;
         }
-        for (const MatrixProduct& product : stage.products) {
-            const auto outputs = adjoints.segment(product.first_row, product.matrix->rows());
-            if (outputs.isZero(0)) continue;
-            for (Index j = 0; j < count(product.inputs); ++j) {
-                adjoints[product.inputs[j]] += product.matrix->column_dot(j, outputs);
+        for (MatrixProduct& product : stage.products) multiply_transposed(product, adjoints, wanted);
+    }
+}
+
+Tape::Degrees Tape::degrees() const {
+    std::vector<unsigned char> degrees(size());
+    std::fill_n(degrees.begin(), variable_count_, 1);
+    for (const Stage& stage : stages) {
+        const auto raise = [&](Index first, Index end, int power) {
+            for (Index k = first; k < end; ++k) {
+                unsigned char& degree = degrees[stage.links.rows[k]];
+                degree = std::max<int>(degree, std::min(3, power * degrees[stage.links.columns[k]]));
             }
+        };
+        raise(0, stage.linear_terms, 1);
+        for (const auto& batch : stage.batches) {
+            raise(batch.first_partial, batch.first_partial + batch.count * batch.pattern->input_count(),
+                  batch.pattern->degree());
+        }
+        for (const MatrixProduct& product : stage.products) {
+            unsigned char highest = 0;
+            for (const int input : product.inputs) highest = std::max(highest, degrees[input]);
+            std::fill_n(degrees.begin() + product.first_row, product.matrix->rows(), highest);
         }
     }
+    const auto rows = degrees.begin() + objective_row() + 1;
+    return {rows[-1], rows == degrees.end() ? 0 : *std::max_element(rows, degrees.end())};
 }
 
 Sparsity Tape::curvature_pattern() {

@@ -72,12 +72,19 @@ public:
     /// Completes `changes`, given in its variables, to the directional derivatives of the intermediates.
     void push_forward(VectorRef changes);
     /// Adds to each entry of `adjoints` the effect that it has through the stages before `stage_end`.
-    void pull_back(VectorRef adjoints, Index stage_end);
+    /// Of the variables, only those `wanted` need come out right.
+    void pull_back(VectorRef adjoints, Index stage_end, const std::vector<bool>* wanted = nullptr);
 
     /// Where the patterns have second derivatives, as pairs of values; a pair may repeat.
     Sparsity curvature_pattern();
     /// Those derivatives, each times the adjoint of its row.
     void curvature(ConstVectorRef adjoints, double* entries);
+
+    /// Bounds on the polynomial degrees, with 3 for anything above 2.
+    struct Degrees {
+        int objective, constraints;
+    };
+    [[nodiscard]] Degrees degrees() const;
 
     std::vector<Stage> stages;
 

@@ -47,11 +47,23 @@ double TapeProblem::objective_and_constraints(ConstVectorRef x, VectorRef out) {
     return values[tape_.objective_row()];
 }
 
-void TapeProblem::gradient(ConstVectorRef x, VectorRef out) {
+void TapeProblem::gradient(ConstVectorRef x, VectorRef out) { pull_back_objective(x, nullptr, out); }
+
+bool TapeProblem::has_partial_gradient() const {
+    Index entries = 0;
+    for (const MatrixProduct& product : tape_.stages.front().products) entries += product.matrix->stored();
+    return entries > 10 * tape_.size();
+}
+
+void TapeProblem::partial_gradient(ConstVectorRef x, const std::vector<bool>& wanted, VectorRef out) {
+    pull_back_objective(x, &wanted, out);
+}
+
+void TapeProblem::pull_back_objective(ConstVectorRef x, const std::vector<bool>* wanted, VectorRef out) {
     tape_.evaluate(x);
     adjoints_.head(tape_.objective_row()).setZero();
     adjoints_[tape_.objective_row()] = 1;
-    tape_.pull_back(adjoints_, count(tape_.stages) - 1);
+    tape_.pull_back(adjoints_, count(tape_.stages) - 1, wanted);
     out = adjoints_.head(variable_count());
 }
 
@@ -81,6 +93,9 @@ std::optional<Sparsity> TapeProblem::jacobian_sparsity() {
         Budget left = budget();
         chained_jacobian_.emplace(tape_, std::move(needed), left);
         if (left.is_spent()) chained_jacobian_.reset();
+        if (chained_jacobian_ && !has_linear_constraints())
+            block_jacobian_ = BlockChainRule::for_jacobian(tape_, chained_jacobian_->matrix,
+                                                           budget().multiplications - left.multiplications);
     }
     if (!chained_jacobian_) return std::nullopt;
     return chained_jacobian_->matrix.pattern(first_row);
@@ -93,9 +108,20 @@ void TapeProblem::jacobian(ConstVectorRef x, VectorRef entries) {
         return;
     }
     if (!chained_jacobian_ && !jacobian_sparsity()) reject("this model's Jacobian is too large to form");
+    if (block_jacobian_ && block_jacobian_->compute(tape_, entries)) return;
     chained_jacobian_->update(tape_);
     const std::vector<double>& all = chained_jacobian_->matrix.entries;
     std::copy(all.end() - entries.size(), all.end(), entries.data());
+}
+
+bool TapeProblem::has_linear_constraints() {
+    if (!degrees_) degrees_ = tape_.degrees();
+    return degrees_->constraints <= 1;
+}
+
+bool TapeProblem::has_quadratic_objective() {
+    if (!degrees_) degrees_ = tape_.degrees();
+    return degrees_->objective <= 2;
 }
 
 void TapeProblem::prepare_curvature() {
@@ -118,11 +144,17 @@ void TapeProblem::update_curvature(ConstVectorRef x, double weight, ConstVectorR
 
 std::optional<Sparsity> TapeProblem::hessian_sparsity() {
     if (!tape_.has_intermediates()) return tape_.curvature_pattern();
+    prepare_curvature();
+    if (!gram_hessian_) gram_hessian_ = GramHessian::if_fitting(tape_, *curvature_pattern_, budget());
+    if (gram_hessian_) return GramHessian::pattern(tape_, *curvature_pattern_);
     if (!chained_hessian_) {
-        prepare_curvature();
         Budget left = budget();
         chained_hessian_.emplace(tape_, *curvature_pattern_, curvature_.data(), left);
         if (left.is_spent()) chained_hessian_.reset();
+        if (chained_hessian_ && !(has_linear_constraints() && has_quadratic_objective()))
+            block_hessian_ = BlockChainRule::for_hessian(tape_, *curvature_pattern_, curvature_.data(),
+                                                         chained_hessian_->matrix,
+                                                         budget().multiplications - left.multiplications);
     }
     if (!chained_hessian_) return std::nullopt;
     return chained_hessian_->matrix.pattern();
@@ -136,8 +168,11 @@ void TapeProblem::hessian(ConstVectorRef x, double weight, ConstVectorRef y, Vec
         tape_.curvature(adjoints_, entries.data());
         return;
     }
-    if (!chained_hessian_ && !hessian_sparsity()) reject("this model's Hessian is too large to form");
+    if (!chained_hessian_ && !gram_hessian_ && !hessian_sparsity())
+        reject("this model's Hessian is too large to form");
     update_curvature(x, weight, y);
+    if (gram_hessian_) return gram_hessian_->compute(tape_, *curvature_pattern_, curvature_, entries);
+    if (block_hessian_ && block_hessian_->compute(tape_, entries)) return;
     chained_hessian_->update(tape_);
     std::ranges::copy(chained_hessian_->matrix.entries, entries.data());
 }

@@ -2,7 +2,9 @@
 
 #include <optional>
 
+#include "model/block_chain_rule.hpp"
 #include "model/chain_rule.hpp"
+#include "model/gram_hessian.hpp"
 #include "proxlag/model.hpp"
 
 namespace proxlag::model {
@@ -26,6 +28,11 @@ public:
     void hessian_product(ConstVectorRef x, double weight, ConstVectorRef y, ConstVectorRef v,
                          VectorRef out) override;
 
+    [[nodiscard]] bool has_partial_gradient() const override;
+    void partial_gradient(ConstVectorRef x, const std::vector<bool>& wanted, VectorRef out) override;
+    [[nodiscard]] bool has_linear_constraints() override;
+    [[nodiscard]] bool has_quadratic_objective() override;
+
     Tape& tape() { return tape_; }
 
 protected:
@@ -34,6 +41,7 @@ protected:
 private:
     [[nodiscard]] Budget budget() const;
     void pull_back_lagrangian(double weight, ConstVectorRef y);
+    void pull_back_objective(ConstVectorRef x, const std::vector<bool>* wanted, VectorRef out);
     void prepare_curvature();
     /// Brings curvature_ up to date for these arguments.
     void update_curvature(ConstVectorRef x, double weight, ConstVectorRef y);
@@ -41,8 +49,11 @@ private:
     Tape tape_;
     Vector adjoints_, changes_;
     bool constraints_are_direct_ = true;
+    std::optional<Tape::Degrees> degrees_;
     std::optional<TotalDerivatives> chained_jacobian_;
     std::optional<ChainedHessian> chained_hessian_;
+    std::optional<BlockChainRule> block_jacobian_, block_hessian_;
+    std::optional<GramHessian> gram_hessian_;
 
     std::optional<Sparsity> curvature_pattern_;
     Vector curvature_, curvature_x_, curvature_y_;

@@ -41,6 +41,20 @@ TEST_CASE("multistart finds the global minimum, with the same bits on any number
     CHECK(shared.iterations == alone.iterations);
 }
 
+TEST_CASE("a large problem gives the same bits on any number of threads") {
+    Random random(1);
+    Model model;
+    const Expression x = model.variable("x", 1500);
+    const Expression far = model.variable("far", 50000, {.lower = -1, .upper = 1});
+    const Matrix samples = random.matrix(200, 1500);
+    model.minimize(sum_squares(samples * x - random.vector(200)) + sum(exp(far) * cos(far)));
+    const auto problem = model.build();
+    const Result alone = solve(*problem, options_of("inner.direction=lbfgs max_iterations=3"));
+    const Result shared = solve(*problem, options_of("inner.direction=lbfgs max_iterations=3 threads=3"));
+    CHECK(alone.iterations == 3);
+    CHECK(shared.x == alone.x);
+}
+
 TEST_CASE("an exception on any thread of a multistart reaches the caller") {
     int calls = 0;
     const auto fail_later = [&calls](const Progress&) {

@@ -14,17 +14,24 @@ constexpr double wanted_gap = 1e-6;
 
 }  // namespace
 
+void InteriorMethod::reserve(const StepModel& model) {
+    const Index size = model.variables() + model.rows();
+    for (Vector* vector : {&unknowns_, &barrier_, &extra_, &residual_, &system_, &moves_, &pulls_})
+        vector->resize(size);
+    for (Vector* vector : {&point.step, &point.hessian_step}) vector->resize(model.variables());
+    for (Vector* vector : {&point.jacobian_step, &forces_}) vector->resize(model.rows());
+    kept_.reserve(size);
+    limits_.reserve(2 * size);
+}
+
 void InteriorMethod::start(const StepModel& model, const WorkingSet& set) {
     const Index n = model.variables();
     const Index size = n + model.rows();
-    for (Vector* vector : {&unknowns_, &barrier_, &extra_, &residual_, &system_, &moves_, &pulls_}) {
-        vector->setZero(size);
-    }
-    forces_.setZero(model.rows());
+    for (Vector* vector : {&unknowns_, &barrier_, &extra_, &residual_, &system_, &moves_, &pulls_, &forces_})
+        vector->setZero();
     kept_.resize(size);
     point.reset(n, model.rows());
     limits_.clear();
-    limits_.reserve(2 * size);
 
     const double force = std::max(max_norm(model.slope), 1e-3);
     for (Index k = 0; k < size; ++k) {
@@ -60,7 +67,7 @@ bool InteriorMethod::factor(StepModel& model) {
 
     point.step = unknowns_.head(n);
     model.update_products(point);
-    residual_.head(n).noalias() = model.psi->jacobian->transpose() * forces_;
+    transposed_product(*model.psi->jacobian, forces_, residual_.head(n));
     for (Index j = 0; j < n; ++j) {
         residual_[j] += model.slope[j] + point.hessian_step[j] + model.diagonal(j) * point.step[j] +
                         std::copysign(model.pieces[j].kink, point.step[j] - model.kink_at[j]);

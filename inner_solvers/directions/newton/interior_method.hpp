@@ -11,6 +11,8 @@ namespace proxlag {
 /// together are the unknowns, and only they have limits.
 class InteriorMethod {
 public:
+    /// Comes before the first use, which may be in a later solve that must not allocate.
+    void reserve(const StepModel& model);
     /// Sets `point`, and the working set to the face that it lies on. False if it made no headway.
     bool minimise(StepModel& model, WorkingSet& set, double tolerance);
 

@@ -21,6 +21,8 @@ void ModelPoint::reset(Index variables, Index rows) {
 void StepModel::analyse() {
     const Index n = psi->gradient.size();
     Sparsity pattern;
+    for (std::vector<int>* indices : {&pattern.rows, &pattern.columns})
+        indices->reserve(psi->hessian->nonZeros() + psi->jacobian->nonZeros());
     for (const SparseMatrix* matrix : {psi->hessian, psi->jacobian}) {
         const int offset = matrix == psi->jacobian ? static_cast<int>(n) : 0;
         for (int j = 0; j < n; ++j) {
@@ -46,6 +48,7 @@ bool StepModel::load(CurvedSubproblem& subproblem, ConstVectorRef x) {
     solver_->set_entries(psi->hessian->nonZeros(), entries_of(*psi->jacobian));
 
     subproblem.nonsmooth().pieces(x, pieces.data());
+    has_kinks = !subproblem.has_only_bounds();
     row_norms.setZero();
     for (Index j = 0; j < variables(); ++j) {
         slope[j] = psi->gradient[j] + pieces[j].slope;
@@ -71,7 +74,7 @@ void StepModel::update_value(ModelPoint& point) const {
     for (Index j = 0; j < variables(); ++j) {
         const double d = point.step[j];
         value += d * (slope[j] + 0.5 * (point.hessian_step[j] + diagonal(j) * d));
-        if (pieces[j].kink > 0) {
+        if (has_kinks && pieces[j].kink > 0) {
             const double x = -kink_at[j];
             value += pieces[j].kink * (x * (x + d) > 0 ? (x > 0 ? d : -d) : std::abs(x + d) - std::abs(x));
         }

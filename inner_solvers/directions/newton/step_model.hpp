@@ -47,6 +47,7 @@ public:
     /// Limits on d, and the d at which a variable with a kink is zero.
     Vector lower, upper, kink_at;
     Vector metric, row_norms;
+    bool has_kinks = false;
     double damping = 0;
     /// The damping that convexity last called for, as a guide to the next search for it.
     double convexifying_damping = 0;

@@ -74,18 +74,8 @@ double WorkingSet::held_position(const StepModel& model, Index j) const {
     return variables[j] == Variable::at_upper ? model.upper[j] : model.lower[j];
 }
 
-double WorkingSet::cell_lower(const StepModel& model, Index j) const {
-    const bool stops_at_kink = variables[j] == Variable::positive && model.pieces[j].kink > 0;
-    return stops_at_kink ? std::max(model.lower[j], model.kink_at[j]) : model.lower[j];
-}
-
-double WorkingSet::cell_upper(const StepModel& model, Index j) const {
-    const bool stops_at_kink = variables[j] == Variable::negative && model.pieces[j].kink > 0;
-    return stops_at_kink ? std::min(model.upper[j], model.kink_at[j]) : model.upper[j];
-}
-
 void WorkingSet::update_slopes(const StepModel& model) {
-    slopes_.noalias() = model.psi->jacobian->transpose() * forces;
+    transposed_product(*model.psi->jacobian, forces, slopes_);
     slopes_ += model.slope + minimiser.hessian_step +
                (model.curvature + model.damping * model.metric).cwiseProduct(minimiser.step);
 }

@@ -29,8 +29,16 @@ public:
 
     [[nodiscard]] bool is_free(Index j) const { return variables[j] <= Variable::negative; }
     /// The interval of d_j on which the face's quadratic is the model.
-    [[nodiscard]] double cell_lower(const StepModel& model, Index j) const;
-    [[nodiscard]] double cell_upper(const StepModel& model, Index j) const;
+    [[nodiscard]] double cell_lower(const StepModel& model, Index j) const {
+        const bool stops_at_kink =
+            model.has_kinks && model.pieces[j].kink > 0 && variables[j] == Variable::positive;
+        return stops_at_kink ? std::max(model.lower[j], model.kink_at[j]) : model.lower[j];
+    }
+    [[nodiscard]] double cell_upper(const StepModel& model, Index j) const {
+        const bool stops_at_kink =
+            model.has_kinks && model.pieces[j].kink > 0 && variables[j] == Variable::negative;
+        return stops_at_kink ? std::min(model.upper[j], model.kink_at[j]) : model.upper[j];
+    }
 
     std::vector<Variable> variables;
     std::vector<Row> rows;

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <optional>
+
+#include "model/row_products.hpp"
+#include "model/tape.hpp"
+
+namespace proxlag::model {
+
+/// The chain rule for intermediate values that fall into separate blocks of few variables each, as the steps
+/// of an integrator do. A derivative is then a short dense row, and one block's rows stay in the cache.
+class BlockChainRule {
+public:
+    /// Each is empty unless it beats `sparse_cost` multiplications. `pattern` is that of the sparse chain
+    /// rule: it has a row for each of the tape's values, or is the Hessian's lower triangle.
+    static std::optional<BlockChainRule> for_jacobian(Tape& tape, const SparseRows& pattern,
+                                                      double sparse_cost);
+    static std::optional<BlockChainRule> for_hessian(Tape& tape, const Sparsity& pairs,
+                                                     const double* curvature, const SparseRows& pattern,
+                                                     double sparse_cost);
+
+    /// False if an entry is undefined, since here that spreads to others which the sparse rule would spare.
+    bool compute(Tape& tape, VectorRef entries);
+
+private:
+    /// Sets a row of the workspace to a combination of others.
+    struct Step {
+        int target, terms_end;
+    };
+    struct Output {
+        int offset, entry;
+    };
+    /// Its first rows are those of its variables. The ranges begin where the last block's end.
+    struct Block {
+        int variables, width, steps_end, outputs_end;
+    };
+    class Builder;
+
+    void run(const Block& block, int first_step);
+
+    std::vector<Block> blocks_;
+    std::vector<Step> steps_;
+    std::vector<int> sources_;
+    std::vector<const double*> factors_;
+    std::vector<Output> outputs_;
+    /// Parts of entries that pass through no intermediate value.
+    std::vector<std::pair<int, const double*>> direct_;
+    std::vector<double> workspace_;
+};
+
+}  // namespace proxlag::model
