@@ -10,9 +10,10 @@ public:
     explicit Scaling(const Problem& problem);
 
     void reset();
+    enum class Place { cold_start, warm_start, on_the_way };
     /// From the derivatives at the evaluator's point.
-    /// Near a solution the objective's size says little, so a `warm` start magnifies it less.
-    void measure(Evaluator& evaluator, bool warm = false);
+    /// Near a solution the objective's size says little, so a warm start magnifies it less.
+    void measure(Evaluator& evaluator, Place place = Place::on_the_way);
 
     /// A power of two, so that multipliers convert exactly.
     double objective = 1;

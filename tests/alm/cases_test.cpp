@@ -40,6 +40,12 @@ TEST_CASE("infeasible problems are called so, with the constraint named") {
     if (result.x.size() == 1) CHECK(std::abs(result.x[0]) < 1e-5);
 }
 
+TEST_CASE("a cold start on a plateau is not taken for the solution") {
+    const Result result = solve_text("x: {start: 4.2}", "minimize: 5 - exp(-x**2)", "");
+    CHECK(result.status == Status::solved);
+    CHECK(result.objective == Approx(4));
+}
+
 TEST_CASE("crossed bounds are refused, with the variable named") {
     CHECK_THROWS_WITH(solve_text("speed: {lower: 2, upper: 1}", "", ""), Contains("'speed'"));
     FunctionProblem problem = hs71(hs71_functions(false));
