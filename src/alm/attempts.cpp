@@ -91,7 +91,9 @@ bool OuterLoop::find_defined_start() {
         referee_.conclude(Status::evaluation_error, message.c_str());
         return false;
     }
-    if (options_.scaling) scaling_.measure(lagrangian_.evaluator, warm_ ? Scaling::Place::warm_start : Scaling::Place::cold_start);
+    if (options_.scaling)
+        scaling_.measure(lagrangian_.evaluator,
+                         warm_ ? Scaling::Place::warm_start : Scaling::Place::cold_start);
     return true;
 }
 

@@ -46,13 +46,16 @@ void Scaling::measure_row_norms(Evaluator& evaluator) {
 void Scaling::measure(Evaluator& evaluator, Place place) {
     const double slope = max_norm(evaluator.gradient());
     // A small slope alone may only mean that the start is near a minimum.
-    // But a cold start so flat that it would pass for a solution is more likely on a plateau, so that is magnified.
+    // But a cold start so flat that it would pass for a solution is more likely on a plateau, so that is
+    // magnified.
     const bool is_flat = place == Place::cold_start && slope > 0 && slope < flat_slope && rows.size() == 0;
-    const double size = std::max(evaluator.gradient().lpNorm<1>(), is_flat ? 0 : std::abs(evaluator.objective()));
+    const double size =
+        std::max(evaluator.gradient().lpNorm<1>(), is_flat ? 0 : std::abs(evaluator.objective()));
     const double wanted = slope > largest_objective_slope ? largest_objective_slope / slope
                           : size > 0                      ? std::max(1.0, 1 / size)
                                                           : 1;
-    objective = std::exp2(std::floor(std::log2(clip(wanted, 0x1p-60, place == Place::warm_start ? 0x1p10 : 0x1p30))));
+    objective =
+        std::exp2(std::floor(std::log2(clip(wanted, 0x1p-60, place == Place::warm_start ? 0x1p10 : 0x1p30))));
     measure_row_norms(evaluator);
     const Problem& problem = evaluator.problem();
     const double reach = 100 * std::max(1.0, max_norm(evaluator.point()));
