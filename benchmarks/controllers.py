@@ -2,7 +2,6 @@
 
 import functools
 import hashlib
-
 import subprocess
 import time
 from dataclasses import dataclass
@@ -11,10 +10,10 @@ from typing import Any, Protocol
 import alpaqa
 import casadi
 import numpy as np
-from harness import BUILD, output_to_standard_error
-from plants import Plant
 
 import proxlag
+from harness import BUILD, output_to_standard_error
+from plants import Plant
 from proxlag.expression import Array
 
 
@@ -54,7 +53,7 @@ class Proxlag:
         model.minimize(proxlag.sum(plant.state_cost(list(states.T))) + proxlag.sum(plant.control_cost(u)))
         model.constrain("now", states[0] == model.parameter("state", guess[0]))
         model.constrain(
-            "motion", proxlag.stack(plant.advance(list(states[:-1].T), u, proxlag)).T == states[1:]
+            "motion", states[1:] == proxlag.stack(plant.advance(list(states[:-1].T), u, proxlag)).T
         )
         model.constrain(
             "clear", proxlag.stack(plant.clearances(list(states[plant.first_constrained :].T))).T >= 0

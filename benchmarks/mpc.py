@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import casadi
 import numpy as np
+
 from controllers import Alpaqa, Controller, Ipopt, Plan, Proxlag, single_shooting
 from harness import print_table
 from plants import HangingChain, Plant, Vehicle
-
 from proxlag.expression import Array
 
 ACCURACY = 1e-4

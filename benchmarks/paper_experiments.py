@@ -1,6 +1,6 @@
 """Runs the papers' experiments, prints their tables and draws the figures in docs/figures.
 
-Build the target `benchmarks` first. Dictionary learning takes a few minutes.
+Dictionary learning takes a few minutes.
 """
 
 import argparse

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 import skglm
-from harness import print_table
 from sklearn import datasets, linear_model
 
 import proxlag
+from harness import print_table
 from proxlag.expression import Array
 
 ACCURACY = 1e-8
