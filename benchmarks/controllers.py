@@ -168,7 +168,7 @@ def compiled(function: Any) -> Any:
 
 @functools.cache
 def multiple_shooting(plant: Plant) -> tuple[dict[str, Any], dict[str, Any]]:
-    """A problem for nlpsol, and its derivatives as options. Each is one compiled stage, mapped over the horizon.
+    """A problem for nlpsol, and its derivatives as options. Each maps one compiled stage.
 
     Each step has a state and a control as variables, and the motion and the clearances as rows.
     """

@@ -19,7 +19,7 @@ CONTENDERS: dict[str, dict[str, Maker]] = {
     "proxlag": {"defaults": Proxlag},
     "Ipopt": {f"μ {mu:g}": functools.partial(Ipopt, barrier=mu) for mu in (1e-4, 1e-6)},
     "alpaqa": {
-        f"{method}, σ {penalty:g}": functools.partial(Alpaqa, method=method, penalty=penalty)
+        f"{method}, penalty {penalty:g}": functools.partial(Alpaqa, method=method, penalty=penalty)
         for method in ("PANOC", "PANTR")
         for penalty in (1e2, 1e4)
     },
@@ -55,7 +55,8 @@ class Drive:
 def drive(plant: Plant, controller: Controller, setting: str, steps: int) -> Drive:
     """The first plan has no warm start, and is not timed. Ends early at a plan that is not accurate."""
     judge, random = Judge(plant), np.random.default_rng(0)
-    state, seconds, error, cost = np.array(plant.start(), dtype=float), [], 0.0, 0.0
+    state, error, cost = np.array(plant.start(), dtype=float), 0.0, 0.0
+    seconds: list[float] = []
     while len(seconds) <= steps and error <= ACCURACY:
         plan = controller.plan(state)
         seconds.append(plan.seconds)

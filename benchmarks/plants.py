@@ -54,8 +54,8 @@ class Plant(ABC):
 
 
 class HangingChain(Plant):
-    """Six balls on springs, in space. One end is fixed, and the control is the velocity of the other. The chain
-    is to come to rest without swinging through a curved floor.
+    """Six balls on springs, in space. One end is fixed, and the control is the velocity of the other. The
+    chain is to come to rest without swinging through a curved floor.
 
     The state is the positions of the balls and of the free end, then the velocities of the balls.
     """

@@ -1,4 +1,4 @@
-"""l1-logistic regression and the lasso beside liblinear and skglm, all to within 1e-8 of the best objective."""
+"""l1-logistic regression and the lasso beside liblinear and skglm, all to within 1e-8 of the optimum."""
 
 import argparse
 import functools
