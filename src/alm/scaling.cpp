@@ -45,9 +45,8 @@ void Scaling::measure_row_norms(Evaluator& evaluator) {
 
 void Scaling::measure(Evaluator& evaluator, Place place) {
     const double slope = max_norm(evaluator.gradient());
-    // A small slope alone may only mean that the start is near a minimum.
-    // But a cold start so flat that it would pass for a solution is more likely on a plateau, so that is
-    // magnified.
+    // A small slope alone may only mean that a minimum is near. But a cold start that is flat enough to pass
+    // for a solution is more likely on a plateau.
     const bool is_flat = place == Place::cold_start && slope > 0 && slope < flat_slope && rows.size() == 0;
     const double size =
         std::max(evaluator.gradient().lpNorm<1>(), is_flat ? 0 : std::abs(evaluator.objective()));

@@ -8,8 +8,8 @@
 
 namespace proxlag::cli {
 
-/// Page faults are a third of a quick solve. So the heap keeps the pages that reading the model touched, and
-/// grows by huge ones.
+/// Page faults are a good part of a quick solve. So the heap keeps the pages that reading the model touched,
+/// and grows by huge ones.
 inline void prepare_heap() {
     constexpr int reserved = 1 << 27;
     mallopt(M_MMAP_THRESHOLD, 1 << 22);
