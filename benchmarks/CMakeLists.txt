@@ -19,7 +19,4 @@ if(casadi AND TARGET proxlag_files_static)
   proxlag_benchmark(ipopt_ampl ipopt/ampl_solver.cpp ${PROJECT_SOURCE_DIR}/src/compare/ipopt/ipopt_module.cpp)
   target_include_directories(ipopt_ampl SYSTEM PRIVATE ${casadi}/include/coin-or)
   target_link_libraries(ipopt_ampl PRIVATE proxlag_files_static ${casadi}/libipopt.so)
-elseif(CMAKE_EXPORT_COMPILE_COMMANDS)
-  # For clang-tidy alone.
-  proxlag_benchmark(ipopt_ampl ipopt/ampl_solver.cpp)
 endif()
