@@ -40,6 +40,11 @@ bool could_use_newton(const Options::Inner& options) {
            (options.direction == DirectionKind::automatic || options.direction == DirectionKind::newton);
 }
 
+std::shared_ptr<Direction> newton_if_affordable(const SparseMatrix& hessian, const SparseMatrix& jacobian) {
+    auto newton = std::make_shared<NewtonDirection>(hessian, jacobian);
+    return newton->is_affordable() ? newton : nullptr;
+}
+
 std::shared_ptr<InnerSolver> with_screening(std::shared_ptr<InnerSolver> method,
                                             const Options::Inner& options) {
     const bool second_order =

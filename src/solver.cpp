@@ -1,16 +1,13 @@
-// Joins the outer loop to an inner solver and to policies. Neither side names the other.
 #include "proxlag/solver.hpp"
 
 #include <mutex>
 
 #include "alm/lifted_bounds.hpp"
 #include "alm/outer_loop.hpp"
-#include "alm/policies/built_in.hpp"
 #include "core/numeric.hpp"
-#include "core/text.hpp"
 #include "core/validation.hpp"
 #include "core/workers.hpp"
-#include "inner_solvers/factory.hpp"
+#include "method.hpp"
 #include "multistart.hpp"
 
 namespace proxlag {
@@ -20,60 +17,6 @@ Problem& checked(Problem& problem) {
     check_structure(problem);
     check_bounds(problem);
     return problem;
-}
-
-/// What keeps a Newton direction from this problem, or null.
-const char* obstacle_to_newton(AugmentedLagrangian& lagrangian) {
-    const auto has_boxes = [](const Problem::SetBlock& block) { return block.set->has_boxes(); };
-    if (!lagrangian.nonsmooth().has_pieces()) return "nonsmooth terms that are separable";
-    if (!std::ranges::all_of(lagrangian.problem().sets, has_boxes)) return "sets that are unions of boxes";
-    if (!lagrangian.evaluator.has_jacobian()) return "the problem's Jacobian";
-    return lagrangian.evaluator.prepare_hessian() ? nullptr : "the problem's Hessian";
-}
-
-/// Fills in every choice that the user left to the solver.
-Options settle_options(Options options, const Extensions& extensions, AugmentedLagrangian& lagrangian) {
-    options.validate();
-    DirectionKind& direction = options.inner.direction;
-    if (extensions.inner_solver || extensions.direction) {
-        direction = DirectionKind::lbfgs;
-    } else if (could_use_newton(options.inner)) {
-        const char* obstacle = obstacle_to_newton(lagrangian);
-        if (obstacle != nullptr && direction == DirectionKind::newton)
-            reject("inner.direction=newton needs ", obstacle);
-        direction = obstacle == nullptr ? DirectionKind::newton : DirectionKind::lbfgs;
-    }
-    const InnerTraits traits = traits_of(options.inner);
-    if (options.inner.max_iterations == 0) options.inner.max_iterations = traits.iterations_per_subproblem;
-    // A large penalty means a short stepsize, at which a term such as l0 sets nothing to zero.
-    const double first_penalty = lagrangian.problem().nonsmooth.empty() ? traits.first_penalty : 1;
-    if (options.penalty.initial == 0) options.penalty.initial = first_penalty;
-    return options;
-}
-
-// Under a large penalty the first support, or the first branch of a set, would be the last.
-double bold_penalty(const Problem& problem, const Options& options) {
-    return problem.nonsmooth.empty() && problem.sets.empty() ? traits_of(options.inner).bold_penalty : 0;
-}
-
-std::string describe_method(const Options& options, const Extensions& extensions) {
-    if (extensions.inner_solver) return "an external inner solver";
-    if (!takes_direction(options.inner.method)) return options.get("inner.method");
-    return concat(options.get("inner.method"), " with ",
-                  extensions.direction ? "external" : options.get("inner.direction"), " directions");
-}
-
-Extensions complete(Extensions parts, const Options& options, AugmentedLagrangian& lagrangian) {
-    if (!parts.inner_solver) {
-        parts.inner_solver = make_inner_solver(options.inner, parts.direction);
-        if (!parts.direction && lagrangian.problem().has_partial_gradient() &&
-            lagrangian.nonsmooth().has_pieces())
-            parts.inner_solver = with_screening(std::move(parts.inner_solver), options.inner);
-    }
-    if (!parts.tolerance_policy) parts.tolerance_policy = make_tolerance_policy(options.inner_tolerance);
-    if (!parts.penalty_policy) parts.penalty_policy = make_penalty_policy(options.penalty);
-    if (!parts.warm_start_policy) parts.warm_start_policy = make_warm_start_policy(options.warm_start);
-    return parts;
 }
 
 Extensions with_locked_progress(Extensions extensions) {
@@ -95,10 +38,8 @@ public:
         : problem_(checked(problem)),
           lifted_(LiftedBounds::if_needed(problem)),
           lagrangian_(lifted_ ? *lifted_ : problem),
-          options_(settle_options(options, extensions, lagrangian_)),
-          loop_(lagrangian_, options_, complete(extensions, options_, lagrangian_),
-                describe_method(options_, extensions),
-                options.penalty.initial == 0 ? bold_penalty(problem, options_) : 0) {
+          method_(choose_method(options, extensions, lagrangian_)),
+          loop_(lagrangian_, method_.options, method_.parts, method_.description, method_.bold_penalty) {
         if (options.multistart.starts == 1 && allowed_threads(options) > 1)
             workers_ = std::make_unique<Workers>(allowed_threads(options));
         runners_.emplace_back([this](Index draw, double seconds) -> const Result& {
@@ -120,8 +61,8 @@ public:
     }
 
     const Result& solve() {
-        if (options_.multistart.starts == 1) return run_cold({0, options_.time_limit});
-        return best_ = best_of_starts(runners_, options_.multistart.starts, options_.time_limit,
+        if (method_.options.multistart.starts == 1) return run_cold({0, method_.options.time_limit});
+        return best_ = best_of_starts(runners_, method_.options.multistart.starts, method_.options.time_limit,
                                       problem_.negated_objective);
     }
 
@@ -130,13 +71,13 @@ public:
         check_bounds(problem_);
         check_vector(x, problem_.variable_count(), "x", "variables");
         check_vector(multipliers, problem_.constraint_count(), "multipliers", "constraints");
-        if (!lifted_) return run(x, &multipliers, {0, options_.time_limit});
+        if (!lifted_) return run(x, &multipliers, {0, method_.options.time_limit});
         if (lower_multipliers.size() + upper_multipliers.size() > 0) {
             check_vector(lower_multipliers, x.size(), "lower_bound_multipliers", "variables");
             check_vector(upper_multipliers, x.size(), "upper_bound_multipliers", "variables");
         }
         const VectorView all_multipliers = lifted_->lift(multipliers, lower_multipliers, upper_multipliers);
-        return run(x, &all_multipliers, {0, options_.time_limit});
+        return run(x, &all_multipliers, {0, method_.options.time_limit});
     }
 
 private:
@@ -156,7 +97,7 @@ private:
     Problem& problem_;
     std::unique_ptr<LiftedBounds> lifted_;
     AugmentedLagrangian lagrangian_;
-    Options options_;
+    Method method_;
     OuterLoop loop_;
     std::vector<StartRunner> runners_;
     std::unique_ptr<Workers> workers_;

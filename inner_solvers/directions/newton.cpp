@@ -17,6 +17,9 @@ constexpr int most_descents = 6;
 constexpr int most_corrections = 4;
 constexpr double sufficient_agreement = 1e-4;
 constexpr double good_agreement = 0.5;
+/// A model that less damping makes convex counts as flat.
+constexpr double notable_damping = 1e-3;
+constexpr double nearly_stationary = 0.01;
 
 }  // namespace
 
@@ -45,8 +48,11 @@ bool NewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep& from, 
     if (!model_.load(*subproblem_, from.x_bar)) return false;
     row_error_.resize(model_.rows());
     interior_.reserve(model_);
+    further_.reserve(model_);
     for (int attempt = 0; attempt < 4; ++attempt) {
         const double share = minimise_model() ? search(from, target) : 0;
+        if (model_.is_nonconvex && model_.damping > notable_damping) subproblem_->note_nonconvexity();
+        if (share == 1) go_further(from, target);
         adapt_damping(share);
         if (share > 0) {
             subproblem_->take_row_forces(set_.forces, share);
@@ -58,8 +64,21 @@ bool NewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep& from, 
     return false;
 }
 
+void NewtonDirection::go_further(const ProxStep& from, VectorRef target) {
+    if (!model_.is_factored()) return;
+    const FurtherSteps::Context context{*subproblem_, model_, set_, from};
+    if (model_.is_nonconvex) {
+        if (set_.first_residual < nearly_stationary) further_.leave_saddle(context, target);
+    } else if (unsettled_steps_ == 0 && agreement_ > good_agreement) {
+        further_.follow_chords(context, tolerance_, target);
+    }
+}
+
 bool NewtonDirection::minimise_model() {
     using Outcome = ActiveSetMethod::Outcome;
+    const auto is_open = [](Outcome outcome) {
+        return outcome == Outcome::unsettled || outcome == Outcome::creeping;
+    };
     if (has_guess_ && model_.rows() > 0) {
         set_.carry_over(model_);
     } else {
@@ -69,10 +88,12 @@ bool NewtonDirection::minimise_model() {
     const double tolerance = 0.01 * std::min(tolerance_, 1e-4);
     active_set_.start(model_);
     Outcome outcome = active_set_.leap(model_, set_, tolerance, most_leaps);
-    if (outcome == Outcome::unsettled && (unsettled_steps_ == 0 || model_.rows() == 0)) {
-        outcome = active_set_.descend(model_, set_, tolerance, most_descents);
-    } else if (outcome == Outcome::unsettled) {
-        if (interior_.minimise(model_, set_, tolerance)) {
+    if (unsettled_steps_ == 0 || model_.rows() == 0) {
+        if (outcome == Outcome::unsettled)
+            outcome = active_set_.descend(model_, set_, tolerance, most_descents);
+    } else if (is_open(outcome)) {
+        const ModelPoint* near = outcome == Outcome::creeping ? &active_set_.best() : nullptr;
+        if (interior_.minimise(model_, set_, tolerance, near)) {
             active_set_.offer(model_, interior_.point);
             outcome = active_set_.leap(model_, set_, tolerance, 3);
         }
@@ -80,7 +101,7 @@ bool NewtonDirection::minimise_model() {
             outcome = active_set_.descend(model_, set_, tolerance,
                                           active_set_.best().value < 0 ? 2 : most_descents);
     }
-    unsettled_steps_ = outcome == Outcome::unsettled ? unsettled_steps_ + 1 : 0;
+    unsettled_steps_ = is_open(outcome) ? unsettled_steps_ + 1 : 0;
     return active_set_.best().value < 0;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "inner_solvers/directions/newton/active_set_method.hpp"
+#include "inner_solvers/directions/newton/further_steps.hpp"
 #include "inner_solvers/directions/newton/interior_method.hpp"
 #include "proxlag/inner_solver.hpp"
 
@@ -10,6 +11,15 @@ namespace proxlag {
 /// against values of psi + g, which cost less than PANOC's test and allow a second-order correction.
 class NewtonDirection final : public Direction {
 public:
+    NewtonDirection() = default;
+    /// Orders the factorisation now, from the patterns of these matrices, rather than at the first step.
+    NewtonDirection(const SparseMatrix& hessian, const SparseMatrix& jacobian) {
+        model_.analyse(hessian, jacobian);
+    }
+
+    /// Whether a factorisation takes no longer than a matrix-free method would for the same progress.
+    [[nodiscard]] bool is_affordable() const { return model_.is_affordable(); }
+
     void start(Subproblem& subproblem, Index size, const InnerRequest& request) override;
     bool propose(Subproblem& subproblem, const ProxStep& from, double threshold, VectorRef target) override;
     [[nodiscard]] bool uses_bar_gradient() const override { return true; }
@@ -26,12 +36,15 @@ private:
     /// Sets `target` to x_bar + share d + share^2 correction, and returns the change of psi + g there.
     double try_point(const ProxStep& from, double share, ConstVectorRef correction, VectorRef target);
     void adapt_damping(double share);
+    /// What may follow a full step.
+    void go_further(const ProxStep& from, VectorRef target);
 
     CurvedSubproblem* subproblem_ = nullptr;
     StepModel model_;
     WorkingSet set_;
     ActiveSetMethod active_set_;
     InteriorMethod interior_;
+    FurtherSteps further_;
     Vector correction_, next_correction_, row_error_, outside_;
     double tolerance_ = 0;
     /// How far psi + g may rise, thanks to round-off or a nonmonotone merit.

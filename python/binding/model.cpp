@@ -39,8 +39,12 @@ nb::object stored_entries(const Expression& constant) {
 
 Expression sparse_constant(Index rows, Index columns, const IndexArray& starts, const IndexArray& indices,
                            const InputArray& values) {
-    return SparseMatrix(Eigen::Map<const SparseMatrix>(rows, columns, entries(values).size(), starts.data(),
-                                                       indices.data(), values.data()));
+    SparseMatrix matrix(rows, columns);
+    matrix.resizeNonZeros(entries(values).size());
+    std::copy_n(starts.data(), columns + 1, matrix.outerIndexPtr());
+    std::copy_n(indices.data(), matrix.data().size(), matrix.innerIndexPtr());
+    std::copy_n(values.data(), matrix.data().size(), matrix.valuePtr());
+    return matrix;
 }
 
 Expression apply(const std::string& name, const formula::Arguments& given) {

@@ -164,8 +164,9 @@ def constant(value: Any) -> Any:
     if not hasattr(value, "tocsc"):
         array = np.require(value, float, "A")
         return _core.constant(array if min(array.strides, default=0) >= 0 else array.copy())
-    matrix = value.tocsc(copy=True)
-    matrix.sum_duplicates()
-    return _core.sparse_constant(
-        *matrix.shape, matrix.indptr.astype(np.intc), matrix.indices.astype(np.intc), as_array(matrix.data)
-    )
+    matrix = value.tocsc()
+    if not matrix.has_canonical_format:
+        matrix = matrix.copy()
+        matrix.sum_duplicates()
+    starts, rows = (np.require(part, np.intc, "C") for part in (matrix.indptr, matrix.indices))
+    return _core.sparse_constant(*matrix.shape, starts, rows, as_array(matrix.data[: starts[-1]]))

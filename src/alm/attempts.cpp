@@ -3,6 +3,15 @@
 #include "core/numeric.hpp"
 
 namespace proxlag {
+namespace {
+
+/// Whether the equations alone determine the variables, so that a penalty has nothing to be traded against.
+bool is_square(const Problem& problem) {
+    return (problem.constraint_lower.array() == problem.constraint_upper.array()).count() >=
+           (problem.lower.array() < problem.upper.array()).count();
+}
+
+}  // namespace
 
 const Result& OuterLoop::solve(ConstVectorRef x, const VectorView* multipliers, Turn turn) {
     // The arguments may be the last result, which is about to be reset.
@@ -40,7 +49,8 @@ void OuterLoop::make_attempts() {
     const bool equilibrates =
         options_.scaling && !warm_ && equilibration_.is_needed(lagrangian_.evaluator, scaling_.rows);
     if (equilibrates) equilibrate();
-    const bool is_bold = bold_penalty_ > 0 && (warm_ || lagrangian_.evaluator.has_linear_constraints());
+    const bool is_bold = bold_penalty_ > 0 && (warm_ || lagrangian_.evaluator.has_linear_constraints() ||
+                                               is_square(lagrangian_.problem()));
     begin_attempt(options_.penalty.initial);
     if (warm_) referee_.examine(multipliers_);
     if (is_bold && multipliers_.size() > 0 && !referee_.has_concluded()) try_boldly();
@@ -67,7 +77,10 @@ void OuterLoop::try_boldly() {
     reset_sequence((warm_ ? 100 : 1) * bold_penalty_);
     request_.tolerance = final_tolerance();
     request_.near_solution = true;
+    lagrangian_.met_nonconvexity = false;
+    needs_convexity_ = !warm_ && !is_square(lagrangian_.problem());
     const InnerResult inner = solve_subproblem(most_iterations);
+    needs_convexity_ = false;
     if (inner.status == InnerStatus::converged || referee_.has_concluded()) return digest(inner);
     log_.note("a large penalty gave no quick solution; going back to a small one");
     x_ = first_start_;

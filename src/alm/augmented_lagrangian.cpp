@@ -112,8 +112,7 @@ double AugmentedLagrangian::stationarity(ConstVectorRef x, ConstVectorRef gradie
     const double plain = max_norm(residual_);
     if (!has_estimate_ || estimate_.size() == 0 || !std::isfinite(value(x)) || !estimate_is_consistent())
         return plain;
-    evaluator.jacobian_transpose_product(estimate_, estimate_gradient_);
-    estimate_gradient_ += weight_ * evaluator.gradient();
+    gradient_with_forces(x, estimate_, estimate_gradient_);
     nonsmooth_.residual(x, estimate_gradient_, residual_);
     return std::min(plain, max_norm(residual_));
 }
@@ -181,6 +180,12 @@ const KinkedModel& AugmentedLagrangian::model(ConstVectorRef x) {
 void AugmentedLagrangian::row_change(ConstVectorRef point, VectorRef out) {
     value(point);
     out = evaluator.constraints() - model_constraints_;
+}
+
+void AugmentedLagrangian::gradient_with_forces(ConstVectorRef point, ConstVectorRef forces, VectorRef out) {
+    value(point);
+    evaluator.jacobian_transpose_product(forces, out);
+    out += weight_ * evaluator.gradient();
 }
 
 void AugmentedLagrangian::take_row_forces(ConstVectorRef forces, double share) {

@@ -35,12 +35,14 @@ public:
 
     const KinkedModel& model(ConstVectorRef x) override;
     void row_change(ConstVectorRef point, VectorRef out) override;
+    void gradient_with_forces(ConstVectorRef point, ConstVectorRef forces, VectorRef out) override;
     void take_row_forces(ConstVectorRef forces, double share) override;
     [[nodiscard]] bool has_hessian_product() const override;
     void hessian_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) override;
     void partial_gradient(ConstVectorRef x, const std::vector<bool>& wanted, VectorRef out) override;
     [[nodiscard]] bool has_only_bounds() const override { return problem().nonsmooth.empty(); }
     void note_factorization() override;
+    void note_nonconvexity() override { met_nonconvexity = true; }
 
     /// Projects on D.
     void project(ConstVectorRef z, VectorRef nearest) const;
@@ -55,6 +57,7 @@ public:
     [[nodiscard]] const Vector* newton_multipliers() const { return has_estimate_ ? &estimate_ : nullptr; }
 
     Evaluator evaluator;
+    bool met_nonconvexity = false;
     std::function<bool(const InnerIterate&)> monitor;
 
 private:

@@ -9,7 +9,8 @@ double or_infinite(double value) { return std::isnan(value) ? infinity : value; 
 
 }  // namespace
 
-Certificate::Certificate(AugmentedLagrangian& lagrangian) : lagrangian_(lagrangian) {
+Certificate::Certificate(AugmentedLagrangian& lagrangian, double tolerance)
+    : lagrangian_(lagrangian), tolerance_(tolerance) {
     for (Vector* vector : {&row_violations_, &multipliers_, &gaps_, &scratch_}) {
         vector->setZero(lagrangian.problem().constraint_count());
     }
@@ -60,7 +61,9 @@ void Certificate::measure_optimality(bool scaled, double objective, double large
         const double own_unit = scaled ? 1 : evaluator.units()[j];
         if (residual_[j] <= own_unit * unit * worst) continue;
         double terms = weight * std::abs(slopes[j]);
-        if (evaluator.has_jacobian()) {
+        // An entry that passes as it is is not worth forming a Jacobian for.
+        const bool passes = residual_[j] <= own_unit * unit * tolerance_;
+        if (evaluator.has_current_jacobian() || (evaluator.has_jacobian() && !passes)) {
             for (SparseMatrix::InnerIterator entry(evaluator.jacobian(), j); entry; ++entry) {
                 terms = std::max(terms, std::abs(entry.value() * multipliers_[entry.index()]));
             }

@@ -8,7 +8,8 @@ namespace proxlag {
 /// problem, in the user's units. It trusts nothing that an inner solver reports.
 class Certificate {
 public:
-    explicit Certificate(AugmentedLagrangian& lagrangian);
+    /// Stationarity below `tolerance` may be overstated, where that saves work.
+    explicit Certificate(AugmentedLagrangian& lagrangian, double tolerance = 0);
 
     /// The largest distance of a row from D. Needs no derivative.
     double violation();
@@ -38,6 +39,7 @@ private:
     void measure_optimality(bool scaled, double objective, double largest_product, Residuals& residuals);
 
     AugmentedLagrangian& lagrangian_;
+    double tolerance_;
     Vector row_violations_, multipliers_, gaps_, gradient_, residual_, scratch_;
     double scaled_error_ = infinity;
 };

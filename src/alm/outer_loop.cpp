@@ -122,6 +122,7 @@ InnerResult OuterLoop::solve_subproblem(Index most_iterations) {
 bool OuterLoop::observe(const InnerIterate& iterate) {
     referee_.observe(iterate, !restoring_);
     if (restoring_) return !referee_.has_concluded() && referee_.violation > options_.constraint_tolerance;
+    if (needs_convexity_ && lagrangian_.met_nonconvexity) return false;
     const bool can_raise_penalty = largest_penalty() < options_.penalty.max;
     ran_away_ = can_raise_penalty && referee_.scaled_violation() > violation_ceiling_;
     found_ray_ = !referee_.relaxed && !referee_.has_concluded() &&

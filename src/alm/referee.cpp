@@ -15,7 +15,7 @@ constexpr Index most_polishing_subproblems = 4;
 
 Referee::Referee(AugmentedLagrangian& lagrangian, const Options& options, const Vector& row_scales,
                  const IterationLog& log, std::function<bool(const Progress&)> callback)
-    : certificate(lagrangian),
+    : certificate(lagrangian, options.tolerance),
       lagrangian_(lagrangian),
       options_(options),
       row_scales_(row_scales),

@@ -24,6 +24,10 @@ public:
     /// What the model's (Jd)_i stand for: how far the rows really move between its x and `point`.
     virtual void row_change(ConstVectorRef point, VectorRef out) = 0;
 
+    /// The gradient that psi has at `point` if the rows' forces are these. It may overwrite the model's
+    /// Jacobian.
+    virtual void gradient_with_forces(ConstVectorRef point, ConstVectorRef forces, VectorRef out) = 0;
+
     /// Receives the forces in the model's rows at its minimiser. They estimate weight_i dist_i at the
     /// next iterate with none of the noise that a large weight amplifies. `share` of the step was taken.
     virtual void take_row_forces(ConstVectorRef forces, double share) = 0;
@@ -40,6 +44,8 @@ public:
 
     /// To be called before each factorisation, which is counted and may be refused for lack of time.
     virtual void note_factorization() = 0;
+    /// To be called when a model was not convex on the face that its step lies on.
+    virtual void note_nonconvexity() = 0;
 };
 
 }  // namespace proxlag

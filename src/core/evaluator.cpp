@@ -16,6 +16,8 @@ Evaluator::Evaluator(Problem& problem)
     if (const auto pattern = m > 0 ? problem.jacobian_sparsity() : Sparsity()) {
         check_sparsity(*pattern, m, n, "jacobian_sparsity");
         jacobian_.emplace(*pattern, m, n);
+        const auto* const cost = dynamic_cast<const JacobianCost*>(&problem);
+        prefers_products_ = cost != nullptr && cost->has_costly_jacobian();
     }
 }
 
@@ -41,7 +43,7 @@ bool Evaluator::move_to(ConstVectorRef x) {
     if (has_point_ && same_bits(x, point_)) return false;
     // The first evaluation is always made, so that there is a point to return.
     if (counts.values > 0) stopwatch.check();
-    has_point_ = gradient_is_current_ = false;
+    has_point_ = gradient_is_current_ = product_is_current_ = false;
     jacobian_is_current_ = jacobian_is_current_ && is_linear_;
     point_ = x;
     if (has_units_) users_point_ = x.cwiseProduct(units_);
@@ -87,15 +89,21 @@ const SparseMatrix& Evaluator::jacobian() {
 }
 
 void Evaluator::jacobian_transpose_product(ConstVectorRef v, VectorRef out) {
-    if (jacobian_) {
+    if (jacobian_is_current_ || !prefers_products_) {
         transposed_product(jacobian(), v, out);
         return;
     }
-    stopwatch.check();
-    ++counts.jacobians;
-    out.setZero();
-    problem_.jacobian_transpose_product(users_point(), v, out);
-    if (has_units_) out.array() *= units_.array();
+    if (!product_is_current_ || !same_bits(v, factors_of_product_)) {
+        stopwatch.check();
+        ++counts.jacobians;
+        product_is_current_ = false;
+        product_.setZero(out.size());
+        problem_.jacobian_transpose_product(users_point(), v, product_);
+        if (has_units_) product_.array() *= units_.array();
+        factors_of_product_ = v;
+        product_is_current_ = true;
+    }
+    out = product_;
 }
 
 bool Evaluator::prepare_hessian() {

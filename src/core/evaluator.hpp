@@ -9,6 +9,14 @@
 
 namespace proxlag {
 
+/// What a problem may say of its Jacobian, beside being a Problem.
+class JacobianCost {
+public:
+    virtual ~JacobianCost() = default;
+    /// Whether several products with it take less time than forming it.
+    [[nodiscard]] virtual bool has_costly_jacobian() const = 0;
+};
+
 /// The solver's only way to a problem's functions. It holds one point, computes each quantity there
 /// at most once, counts the calls, and checks the clock before each.
 ///
@@ -39,6 +47,7 @@ public:
 
     [[nodiscard]] bool has_linear_constraints() const { return is_linear_; }
     [[nodiscard]] bool has_jacobian() const { return jacobian_.has_value(); }
+    [[nodiscard]] bool has_current_jacobian() const { return jacobian_is_current_; }
     const SparseMatrix& jacobian();
     /// The Jacobian at whichever point it was last evaluated; zeros before that.
     [[nodiscard]] const SparseMatrix& last_jacobian() const { return jacobian_->matrix(); }
@@ -59,9 +68,12 @@ private:
     Problem& problem_;
     Vector point_, constraints_, gradient_;
     Vector units_, users_point_, users_direction_;
+    /// The last product that the problem was asked for, and the vector in it.
+    Vector product_, factors_of_product_;
+    bool product_is_current_ = false;
     double objective_ = 0;
     std::optional<PatternMatrix> jacobian_, hessian_;
-    bool is_linear_ = false, is_quadratic_ = false;
+    bool is_linear_ = false, is_quadratic_ = false, prefers_products_ = true;
     /// The weight of f for which a constant Hessian is stored.
     std::optional<double> hessian_weight_;
     bool has_units_ = false, has_point_ = false, gradient_is_current_ = false, jacobian_is_current_ = false;

@@ -100,6 +100,7 @@ double gathered_dot(const double* a, const int* indices, const double* b, Index 
     std::array<double, 4> sums{};
     Index k = 0;
     for (; k + 4 <= size; k += 4) {
+#pragma GCC unroll 4
         for (Index lane = 0; lane < 4; ++lane) sums[lane] += a[k + lane] * b[indices[k + lane]];
     }
     for (; k < size; ++k) sums[0] += a[k] * b[indices[k]];

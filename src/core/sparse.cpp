@@ -95,4 +95,14 @@ PatternMatrix::PatternMatrix(const Sparsity& pattern, Index rows, Index columns)
     incoming_.resize(count(positions_));
 }
 
+void PatternMatrix::store_incoming() {
+    double* const entries = matrix_.valuePtr();
+    if (incoming_.size() == matrix_.nonZeros()) {
+        for (Index k = 0; k < incoming_.size(); ++k) entries[positions_[k]] = incoming_[k];
+        return;
+    }
+    entries_of(matrix_).setZero();
+    for (Index k = 0; k < incoming_.size(); ++k) entries[positions_[k]] += incoming_[k];
+}
+
 }  // namespace proxlag

@@ -38,14 +38,15 @@ public:
             return;
         }
         fill(incoming_);
-        entries_of(matrix_).setZero();
-        for (Index k = 0; k < incoming_.size(); ++k) matrix_.valuePtr()[positions_[k]] += incoming_[k];
+        store_incoming();
     }
 
     [[nodiscard]] const SparseMatrix& matrix() const { return matrix_; }
     SparseMatrix& matrix() { return matrix_; }
 
 private:
+    void store_incoming();
+
     SparseMatrix matrix_;
     /// Empty if the entries arrive in storage order.
     std::vector<int> positions_;

@@ -1,5 +1,6 @@
 #include "linalg/block_product.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cstring>
 
@@ -10,51 +11,66 @@ using Lanes2 = double __attribute__((vector_size(16)));
 using Lanes4 = double __attribute__((vector_size(32)));
 using Lanes8 = double __attribute__((vector_size(64)));
 
-/// A strip of Height vectors' rows, one tile of sums at a time so that they stay in registers.
-template <class Lanes, int Height>
-[[gnu::always_inline]] inline void multiply_strip(const BlockProduct& product, std::ptrdiff_t row) {
-    constexpr std::ptrdiff_t lanes = sizeof(Lanes) / sizeof(double);
-    constexpr int width = BlockProduct::tile_columns;
-    for (std::ptrdiff_t column = 0; column < product.columns; column += width) {
-        std::array<std::array<Lanes, Height>, width> sums{};
-        for (std::ptrdiff_t k = 0; k < product.depth; ++k) {
-            const double* const b = product.b + k * product.columns + column;
+template <class Lanes>
+constexpr std::ptrdiff_t lanes = sizeof(Lanes) / sizeof(double);
+
+/// Height vectors by Width columns of sums, which stay in registers.
+template <class Lanes, int Height, int Width>
+[[gnu::always_inline]] inline void multiply_tile(const BlockProduct& product, std::ptrdiff_t row,
+                                                 std::ptrdiff_t column) {
+    std::array<std::array<Lanes, Height>, Width> sums;
+#pragma GCC unroll 24
+    for (int k = 0; k < Width * Height; ++k) sums[k / Height][k % Height] = Lanes{};
+    const double* a = product.a + row;
+    const double* b = product.b + column;
+    for (std::ptrdiff_t k = 0; k < product.depth; ++k, a += product.a_stride, b += product.columns) {
+        std::array<Lanes, Height> strip;
 #pragma GCC unroll 4
-            for (int h = 0; h < Height; ++h) {
-                Lanes a;
-                std::memcpy(&a, product.a + k * product.a_stride + row + h * lanes, sizeof a);
-#pragma GCC unroll 4
-                for (int w = 0; w < width; ++w) sums[w][h] += a * b[w];
-            }
+        for (int h = 0; h < Height; ++h) std::memcpy(&strip[h], a + h * lanes<Lanes>, sizeof(Lanes));
+#pragma GCC unroll 24
+        for (int t = 0; t < Width * Height; ++t)
+            sums[t / Height][t % Height] += strip[t % Height] * b[t / Height];
+    }
+    const std::ptrdiff_t stride = product.out_stride;
+    const bool accumulates = product.accumulates;
+    double* const corner = product.out + column * stride + row;
+#pragma GCC unroll 24
+    for (int t = 0; t < Width * Height; ++t) {
+        double* const out = corner + t / Height * stride + t % Height * lanes<Lanes>;
+        Lanes sum = sums[t / Height][t % Height];
+        if (accumulates) {
+            Lanes before;
+            std::memcpy(&before, out, sizeof before);
+            sum += before;
         }
-#pragma GCC unroll 4
-        for (int w = 0; w < width; ++w) {
-#pragma GCC unroll 4
-            for (int h = 0; h < Height; ++h) {
-                const Lanes sum = sums[w][h];
-                std::memcpy(product.out + (column + w) * product.rows + row + h * lanes, &sum, sizeof sum);
-            }
-        }
+        std::memcpy(out, &sum, sizeof sum);
     }
 }
 
-template <class Lanes, int Height>
-[[gnu::always_inline]] inline void multiply_with(const BlockProduct& product) {
-    constexpr std::ptrdiff_t lanes = sizeof(Lanes) / sizeof(double);
-    std::ptrdiff_t row = 0;
-    for (; row + Height * lanes <= product.rows; row += Height * lanes) {
-        multiply_strip<Lanes, Height>(product, row);
+/// Takes strips of Height vectors' rows while they fit, and then lower ones.
+template <class Lanes, int Height, int Width>
+[[gnu::always_inline]] inline void multiply_from(const BlockProduct& product, std::ptrdiff_t row) {
+    constexpr std::ptrdiff_t rows = Height * lanes<Lanes>;
+    constexpr int narrow = BlockProduct::tile_columns;
+    for (; row + rows <= product.rows; row += rows) {
+        const std::ptrdiff_t end = std::min(product.columns, row + rows + product.diagonal);
+        std::ptrdiff_t column = 0;
+        for (; column + Width - narrow < end; column += Width)
+            multiply_tile<Lanes, Height, Width>(product, row, column);
+        if constexpr (Width > narrow) {
+            if (column < end) multiply_tile<Lanes, Height, narrow>(product, row, column);
+        }
     }
-    for (; row < product.rows; row += lanes) multiply_strip<Lanes, 1>(product, row);
+    if constexpr (Height > 1) multiply_from<Lanes, Height - 1, Width>(product, row);
 }
 
 #if defined(__x86_64__)
 [[gnu::target("avx512f")]] void multiply_avx512(const BlockProduct& product) {
-    multiply_with<Lanes8, 3>(product);
+    multiply_from<Lanes8, 3, 8>(product, 0);
 }
 
 [[gnu::target("avx2,fma")]] void multiply_avx2(const BlockProduct& product) {
-    multiply_with<Lanes4, 2>(product);
+    multiply_from<Lanes4, 3, 4>(product, 0);
 }
 #endif
 
@@ -65,7 +81,7 @@ void multiply(const BlockProduct& product) {
     if (__builtin_cpu_supports("avx512f")) return multiply_avx512(product);
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return multiply_avx2(product);
 #endif
-    multiply_with<Lanes2, 2>(product);
+    multiply_from<Lanes2, 2, 4>(product, 0);
 }
 
 }  // namespace proxlag

@@ -21,7 +21,8 @@ struct EliminationTree {
     std::int64_t entries = 0;
     double multiplications = 0;
 
-    void analyse(const UpperColumns& matrix);
+    /// Counting takes as long as L is large, so it stops once there are more than `most_entries`.
+    void analyse(const UpperColumns& matrix, std::int64_t most_entries = INT64_MAX);
 
 private:
     std::vector<int> visited_;

@@ -1,226 +1,275 @@
 #include "linalg/supernodal_ldlt.hpp"
 
 #include <algorithm>
+#include <array>
+#include <utility>
 
 #include "core/vectorised.hpp"
-#include "linalg/block_product.hpp"
-#include "proxlag/types.hpp"
+#include "core/workers.hpp"
 
 namespace proxlag {
 namespace {
 
-constexpr Index widest_panel = 64;
-/// Columns of a panel that are eliminated one by one between two matrix products.
-constexpr Index slice_width = 8;
+constexpr Index tile = BlockProduct::tile_rows;
+/// Rows of an update that are formed at a time, few enough to stay in the cache.
+constexpr Index block_rows = 72;
+/// A multiplication in a matrix product takes this much less time than one in a plain loop.
+constexpr Index product_speedup = 8;
 
-Index round_up(Index value, Index unit) { return (value + unit - 1) / unit * unit; }
+template <Index Size>
+struct alignas(cache_line) Scratch : std::array<double, Size> {};
 
-/// Stored zeros are wasted work, but narrow panels waste more.
-bool worth_merging(Index width, Index stored, Index nonzero) {
-    const double allowed = width <= 4 ? 0.6 : width <= 16 ? 0.3 : 0.1;
-    return width <= widest_panel &&
-           static_cast<double>(stored - nonzero) <= allowed * static_cast<double>(stored);
-}
-
-// Plain loops, inlined into each instruction set's copy of their caller: most are too short to pay for a
-// call.
-void subtract_scaled(double* from, double factor, const double* x, Index size) {
-#pragma omp simd
-    for (Index i = 0; i < size; ++i) from[i] -= factor * x[i];
-}
-
-double dot(const double* a, const double* b, Index size) {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (Index i = 0; i < size; ++i) sum += a[i] * b[i];
-    return sum;
-}
+Index start_of_tile(Index row) { return row / tile * tile; }
 
 }  // namespace
 
 void SupernodalLdlt::reserve(const UpperColumns& matrix, const EliminationTree& tree) {
-    const Index tallest =
-        round_up(*std::ranges::max_element(tree.below) + widest_panel, BlockProduct::tile_rows);
-    panels_.reserve(matrix.size);
-    panel_of_.resize(matrix.size);
+    layout_.reserve(matrix, tree);
+    queues_.resize(matrix.size);
     place_.resize(matrix.size);
     pivots_.resize(matrix.size);
-    destinations_.resize(matrix.rows.size());
-    rows_.reserve(tree.entries + matrix.size);
-    entries_.reserve(3 * tree.entries / 2 + widest_panel * matrix.size);
-    places_of_update_.resize(tallest);
-    scaled_.resize(widest_panel * widest_panel);
-    product_.resize(tallest * widest_panel);
+    entries_.reserve(2 * tree.entries + Panel::widest * matrix.size);
+    dense_.resize(*std::ranges::max_element(tree.below) + Panel::widest + tile);
 }
 
 void SupernodalLdlt::analyse(const UpperColumns& matrix, const EliminationTree& tree) {
-    cut_into_panels(tree);
-    list_rows(matrix, tree);
+    layout_.analyse(matrix, tree);
+    // A padded right factor reads a little past the last panel.
+    entries_.resize(layout_.entries + tile);
 }
 
-void SupernodalLdlt::cut_into_panels(const EliminationTree& tree) {
-    panels_.clear();
-    Index nonzero = 0;
-    for (int j = 0; j < static_cast<int>(tree.parent.size()); ++j) {
-        const Index width = j > 0 && tree.parent[j - 1] == j ? panels_.back().width + 1 : 1;
-        nonzero += tree.below[j] + 1;
-        if (width == 1 || !worth_merging(width, width * tree.below[j] + width * (width + 1) / 2, nonzero)) {
-            panels_.push_back({.first = j});
-            nonzero = tree.below[j] + 1;
+void SupernodalLdlt::queue(int source, int begin) {
+    const Panel& panel = layout_.panels[source];
+    if (begin == panel.height) return;
+    const int* const rows = &layout_.rows[panel.rows];
+    const int target = layout_.panel_of[rows[begin]];
+    const int past_target = layout_.panels[target].first + layout_.panels[target].width;
+    Queue& wait = queues_[source];
+    wait.begin = wait.end = begin;
+    while (wait.end < panel.height && rows[wait.end] < past_target) ++wait.end;
+    wait.next = std::exchange(queues_[target].head, source);
+}
+
+inline Index SupernodalLdlt::scale_rows(const Panel& panel, Index row, Index count, Index depth,
+                                        double* out) const {
+    constexpr Index unit = BlockProduct::tile_columns;
+    const Index padded = round_up(count, unit);
+    const double* from = &entries_[panel.entries + row];
+    for (Index k = 0; k < depth; ++k, from += panel.stride(), out += padded) {
+        const double factor = -pivots_[panel.first + k];
+        for (Index c = 0; c < padded; c += unit) {
+#pragma omp simd
+            for (Index i = c; i < c + unit; ++i) out[i] = factor * from[i];
         }
-        Panel& panel = panels_.back();
-        panel.height = ++panel.width + tree.below[j];
-        panel_of_[j] = static_cast<int>(panels_.size()) - 1;
     }
-    Index rows = 0;
-    Index entries = 0;
-    for (Panel& panel : panels_) {
-        panel.rows = rows;
-        panel.entries = entries;
-        rows += panel.height;
-        entries += panel.height * panel.width;
-    }
-    rows_.resize(rows);
-    // Products read whole tiles, and so a little past the last panel.
-    entries_.resize(entries + BlockProduct::tile_rows);
+    return padded;
 }
 
-void SupernodalLdlt::list_rows(const UpperColumns& matrix, const EliminationTree& tree) {
-    for (int k = 0; k < matrix.size; ++k) {
-        Panel& own = panels_[panel_of_[k]];
-        rows_[own.rows + own.cursor++] = k;
-        for (int p = matrix.starts[k]; p < matrix.starts[k + 1]; ++p) {
-            const int column = matrix.rows[p];
-            Panel& home = panels_[panel_of_[column]];
-            for (Panel* panel = &home; rows_[panel->rows + panel->cursor - 1] != k;
-                 panel = &panels_[panel_of_[tree.parent[panel->first + panel->width - 1]]]) {
-                rows_[panel->rows + panel->cursor++] = k;
+inline void SupernodalLdlt::update_by_column(const Panel& target, const Panel& source, const Queue& wait,
+                                             Index first, Index end) {
+    const int* const rows = &layout_.rows[source.rows];
+    const double* const entries = &entries_[source.entries];
+    for (Index c = wait.begin; c < wait.end; ++c) {
+        double* const column = &entries_[target.entries + (rows[c] - target.first) * target.stride()];
+        const double factor = entries[c] * pivots_[source.first];
+        for (Index r = std::max(c, first); r < end; ++r) column[place_[rows[r]]] -= factor * entries[r];
+    }
+}
+
+inline void SupernodalLdlt::update_by_block(const Panel& target, const Panel& source, const Queue& wait,
+                                            Index first, Index end) {
+    Scratch<Panel::widest * Panel::widest> right;
+    Scratch<block_rows * Panel::widest> product;
+    std::array<int, block_rows> places;
+    const int* const rows = &layout_.rows[source.rows];
+    const Index columns = scale_rows(source, wait.begin, wait.end - wait.begin, source.width, right.data());
+    for (Index top = start_of_tile(first); top < end; top += block_rows) {
+        const Index begin = std::max(first - top, Index{0});
+        const Index size = std::min(end - top, block_rows);
+        multiply({&entries_[source.entries + top], source.stride(), right.data(), product.data(), block_rows,
+                  round_up(size, tile), columns, source.width, top - wait.begin, false});
+        for (Index r = begin; r < size; ++r) places[r] = place_[rows[top + r]];
+        const bool contiguous = places[size - 1] - places[begin] == size - 1 - begin;
+        for (Index c = wait.begin; c < std::min<Index>(wait.end, top + size); ++c) {
+            double* const column = &entries_[target.entries + (rows[c] - target.first) * target.stride()];
+            const double* const terms = &product[(c - wait.begin) * block_rows];
+            const Index from = std::max(begin, c - top);
+            if (contiguous) {
+                double* const run = column + places[from];
+#pragma omp simd
+                for (Index r = from; r < size; ++r) run[r - from] += terms[r];
+            } else {
+#pragma GCC unroll 2
+                for (Index r = from; r < size; ++r) column[places[r]] += terms[r];
             }
-            destinations_[p] = home.entries + (column - home.first) * home.height + home.cursor - 1;
         }
     }
 }
 
-PROXLAG_VECTORISED bool SupernodalLdlt::factor_panels(const UpperColumns& matrix, int negatives) {
-    std::ranges::fill(entries_, 0.0);
-    for (int p = 0; p < matrix.starts[matrix.size]; ++p) entries_[destinations_[p]] = matrix.entries[p];
-    for (Panel& panel : panels_) panel.waiting = -1;
-
-    for (int index = 0; index < static_cast<int>(panels_.size()); ++index) {
-        Panel& panel = panels_[index];
-        for (Index c = 0; c < panel.width; ++c) {
-            entries_[panel.entries + c * (panel.height + 1)] = matrix.diagonal[panel.first + c];
-        }
-        for (int r = 0; r < panel.height; ++r) place_[rows_[panel.rows + r]] = r;
-        for (int source = panel.waiting; source >= 0;) {
-            const int next = panels_[source].next_waiting;
-            update(panel, panels_[source]);
-            queue_for_next_update(source);
-            source = next;
-        }
-        if (!factor_panel(panel, negatives)) return false;
-        panel.cursor = panel.width;
-        queue_for_next_update(index);
-    }
-    return negatives == 0;
-}
-
-void SupernodalLdlt::queue_for_next_update(int panel) {
-    Panel& source = panels_[panel];
-    if (source.cursor == source.height) return;
-    Panel& target = panels_[panel_of_[rows_[source.rows + source.cursor]]];
-    source.next_waiting = target.waiting;
-    target.waiting = panel;
-}
-
-Index SupernodalLdlt::outer_product(const Panel& panel, Index row, Index columns, Index depth) {
-    const double* const block = &entries_[panel.entries + row];
-    const Index padded_columns = round_up(columns, BlockProduct::tile_columns);
-    const Index padded_rows = round_up(panel.height - row, BlockProduct::tile_rows);
-    for (Index k = 0; k < depth; ++k) {
-        const double pivot = pivots_[panel.first + k];
-        for (Index c = 0; c < padded_columns; ++c) {
-            scaled_[k * padded_columns + c] = block[k * panel.height + c] * pivot;
+PROXLAG_VECTORISED void SupernodalLdlt::update_rows(int target, Index first, Index end) {
+    const Panel& panel = layout_.panels[target];
+    for (int index = queues_[target].head; index >= 0; index = queues_[index].next) {
+        const Panel& source = layout_.panels[index];
+        const Queue& wait = queues_[index];
+        const int* const rows = &layout_.rows[source.rows];
+        const auto first_from = [&](Index row) -> Index {
+            if (row == 0) return wait.begin;
+            if (row == panel.height) return source.height;
+            return std::lower_bound(rows, rows + source.height, layout_.rows[panel.rows + row]) - rows;
+        };
+        const Index from = first_from(first);
+        const Index to = first_from(end);
+        if (source.width == 1) {
+            update_by_column(panel, source, wait, from, to);
+        } else if (from < to) {
+            update_by_block(panel, source, wait, from, to);
         }
     }
-    multiply({block, panel.height, scaled_.data(), product_.data(), padded_rows, padded_columns, depth});
-    return padded_rows;
 }
 
-void SupernodalLdlt::update(Panel& target, Panel& source) {
-    const int* const rows = &rows_[source.rows + source.cursor];
-    const Index height = source.height - source.cursor;
-    Index columns = 0;
-    while (columns < height && rows[columns] < target.first + target.width) ++columns;
-    for (Index r = 0; r < height; ++r) places_of_update_[r] = place_[rows[r]];
-    const int* const places = places_of_update_.data();
-    const bool contiguous = places[height - 1] - places[0] == height - 1;
-    // The product of a single column with itself is not worth storing.
-    const double* const single = source.width == 1 ? &entries_[source.entries + source.cursor] : nullptr;
-    const Index stride = single != nullptr ? 0 : outer_product(source, source.cursor, columns, source.width);
-    for (Index c = 0; c < columns; ++c) {
-        double* const column = &entries_[target.entries + places[c] * target.height];
-        const double* const product = single != nullptr ? single : &product_[c * stride];
-        const double factor = single != nullptr ? single[c] * pivots_[source.first] : 1;
-        if (contiguous) {
-            subtract_scaled(column + places[c], factor, product + c, height - c);
-        } else {
-            for (Index r = c; r < height; ++r) column[places[r]] -= factor * product[r];
-        }
+// The columns before this one's tile have been applied already.
+inline bool SupernodalLdlt::eliminate(const Panel& panel, Index column, int& negatives) {
+    const Index stride = panel.stride();
+    const Index begin = start_of_tile(column);
+    const Index earlier = column - begin;
+    const double* const slice = &entries_[panel.entries + begin * stride];
+    double* const entries = &entries_[panel.entries + column * stride];
+    std::array<double, tile> factors;
+    double pivot = entries[column];
+    for (Index k = 0; k < earlier; ++k) {
+        factors[k] = slice[k * stride + column] * pivots_[panel.first + begin + k];
+        pivot -= factors[k] * slice[k * stride + column];
     }
-    source.cursor += columns;
-}
-
-bool SupernodalLdlt::factor_panel(const Panel& panel, int& negatives) {
-    const auto at = [&](Index row, Index column) {
-        return &entries_[panel.entries + column * panel.height + row];
-    };
-    for (Index begin = 0; begin < panel.width; begin += slice_width) {
-        const Index end = std::min(begin + slice_width, panel.width);
-        const Index stride = begin > 0 ? outer_product(panel, begin, end - begin, begin) : 0;
-        for (Index c = begin; c < end; ++c) {
-            double* const column = at(c, c);
-            const Index length = panel.height - c;
-            if (begin > 0) subtract_scaled(column, 1, &product_[(c - begin) * (stride + 1)], length);
-            for (Index k = begin; k < c; ++k)
-                subtract_scaled(column, *at(c, k) * pivots_[panel.first + k], at(c, k), length);
-            if (!admits_pivot(column[0], negatives)) return false;
-            pivots_[panel.first + c] = column[0];
-            const double inverse = 1 / column[0];
-            for (Index r = 0; r < length; ++r) column[r] *= inverse;
+    if (!admits_pivot(pivot, negatives)) return false;
+    pivots_[panel.first + column] = pivot;
+    const double inverse = 1 / pivot;
+    if (panel.width == 1) {
+        for (Index r = 1; r < stride; ++r) entries[r] *= inverse;
+        return true;
+    }
+    for (Index top = begin; top < stride; top += tile) {
+        Scratch<tile> sums;
+        std::copy_n(entries + top, tile, sums.data());
+        for (Index k = 0; k < earlier; ++k) {
+#pragma omp simd
+            for (Index i = 0; i < tile; ++i) sums[i] -= factors[k] * slice[k * stride + top + i];
         }
+#pragma omp simd
+        for (Index i = 0; i < tile; ++i) entries[top + i] = top + i > column ? inverse * sums[i] : 0;
     }
     return true;
 }
 
-PROXLAG_VECTORISED void SupernodalLdlt::substitute(double* x) {
-    // Each panel works on a dense copy of its rows of x.
-    double* const dense = product_.data();
-    const auto below = [&](const Panel& panel, Index c) {
-        return &entries_[panel.entries + c * (panel.height + 1) + 1];
-    };
-    for (const Panel& panel : panels_) {
-        const int* const rows = &rows_[panel.rows];
-        for (Index r = 0; r < panel.height; ++r) dense[r] = x[rows[r]];
+PROXLAG_VECTORISED bool SupernodalLdlt::factor_panel(const Panel& panel, int& negatives) {
+    Scratch<Panel::widest * tile> right;
+    const Index stride = panel.stride();
+    for (Index c = 0; c < panel.width; ++c) {
+        if (c > 0 && c % tile == 0) {
+            const Index columns = scale_rows(panel, c, std::min(tile, panel.width - c), c, right.data());
+            double* const left = &entries_[panel.entries + c];
+            multiply(
+                {left, stride, right.data(), left + c * stride, stride, stride - c, columns, c, 0, true});
+        }
+        if (!eliminate(panel, c, negatives)) return false;
+    }
+    return true;
+}
+
+bool SupernodalLdlt::factor(const UpperColumns& matrix, const EliminationTree& /*tree*/, int negatives) {
+    std::ranges::fill(entries_, 0.0);
+    for (int p = 0; p < matrix.starts[matrix.size]; ++p)
+        entries_[layout_.destinations[p]] = matrix.entries[p];
+    const auto panels = static_cast<int>(layout_.panels.size());
+    for (int index = 0; index < panels; ++index) queues_[index].head = -1;
+
+    for (int index = 0; index < panels; ++index) {
+        const Panel& panel = layout_.panels[index];
         for (Index c = 0; c < panel.width; ++c)
-            subtract_scaled(dense + c + 1, dense[c], below(panel, c), panel.height - c - 1);
+            entries_[panel.entries + c * (panel.stride() + 1)] = matrix.diagonal[panel.first + c];
+        if (queues_[index].head >= 0) apply_updates(index);
+        if (!factor_panel(panel, negatives)) return false;
+        queue(index, panel.width);
+    }
+    return negatives == 0;
+}
+
+void SupernodalLdlt::apply_updates(int target) {
+    const Panel& panel = layout_.panels[target];
+    for (int r = 0; r < panel.height; ++r) place_[layout_.rows[panel.rows + r]] = r;
+    Index work = 0;
+    for (int index = queues_[target].head; index >= 0; index = queues_[index].next) {
+        const Panel& source = layout_.panels[index];
+        const Queue& wait = queues_[index];
+        work +=
+            Index{source.height - wait.begin} * (wait.end - wait.begin) * (source.width + product_speedup);
+    }
+    Workers::share(panel.height, work / product_speedup / panel.height,
+                   [&](Index first, Index end, Index) { update_rows(target, first, end); });
+    for (int index = queues_[target].head; index >= 0;) {
+        const Queue wait = queues_[index];
+        queue(std::exchange(index, wait.next), wait.end);
+    }
+}
+
+// Each panel of several columns works on a dense copy of its rows of x.
+PROXLAG_VECTORISED void SupernodalLdlt::substitute_forward(double* x) {
+    double* const dense = dense_.data();
+    for (const Panel& panel : layout_.panels) {
+        const int* const rows = &layout_.rows[panel.rows];
+        const double* column = &entries_[panel.entries];
+        if (panel.width == 1) {
+            const double known = x[panel.first];
+            for (Index r = 1; r < panel.height; ++r) x[rows[r]] -= known * column[r];
+            continue;
+        }
+        const Index stride = panel.stride();
+        std::fill_n(dense + stride - tile, tile, 0.0);
+        for (Index r = 0; r < panel.height; ++r) dense[r] = x[rows[r]];
+        for (Index c = 0; c < panel.width; ++c, column += stride) {
+            const double known = dense[c];
+            for (Index top = start_of_tile(c + 1); top < stride; top += tile) {
+#pragma omp simd
+                for (Index i = 0; i < tile; ++i) dense[top + i] -= known * column[top + i];
+            }
+        }
         for (Index r = 0; r < panel.height; ++r) x[rows[r]] = dense[r];
     }
-    for (auto panel = panels_.rbegin(); panel != panels_.rend(); ++panel) {
-        const int* const rows = &rows_[panel->rows];
+}
+
+PROXLAG_VECTORISED void SupernodalLdlt::substitute_backward(double* x) {
+    double* const dense = dense_.data();
+    for (auto panel = layout_.panels.rbegin(); panel != layout_.panels.rend(); ++panel) {
+        const int* const rows = &layout_.rows[panel->rows];
+        const double* const entries = &entries_[panel->entries];
+        if (panel->width == 1) {
+            double value = x[panel->first] / pivots_[panel->first];
+            for (Index r = 1; r < panel->height; ++r) value -= entries[r] * x[rows[r]];
+            x[panel->first] = value;
+            continue;
+        }
+        const Index stride = panel->stride();
+        std::fill_n(dense + stride - tile, tile, 0.0);
         for (Index r = 0; r < panel->height; ++r) dense[r] = x[rows[r]];
         for (Index c = panel->width - 1; c >= 0; --c) {
-            dense[c] = dense[c] / pivots_[panel->first + c] -
-                       dot(below(*panel, c), dense + c + 1, panel->height - c - 1);
-            x[panel->first + c] = dense[c];
+            const double* const column = entries + c * stride;
+            const Index next_tile = start_of_tile(c) + tile;
+            Scratch<tile> sums{};
+            for (Index top = next_tile; top < stride; top += tile) {
+#pragma omp simd
+                for (Index i = 0; i < tile; ++i) sums[i] += column[top + i] * dense[top + i];
+            }
+            double value =
+                dense[c] / pivots_[panel->first + c] -
+                (((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7])));
+            for (Index r = next_tile - 1; r > c; --r) value -= column[r] * dense[r];
+            x[panel->first + c] = dense[c] = value;
         }
     }
 }
 
-bool SupernodalLdlt::factor(const UpperColumns& matrix, const EliminationTree& /*tree*/, int negatives) {
-    return factor_panels(matrix, negatives);
+void SupernodalLdlt::solve_in_place(double* x) {
+    substitute_forward(x);
+    substitute_backward(x);
 }
-
-void SupernodalLdlt::solve_in_place(double* x) { substitute(x); }
 
 }  // namespace proxlag

@@ -1,13 +1,13 @@
 #pragma once
 
-#include <cstddef>
-
+#include "core/cache_aligned.hpp"
 #include "linalg/ldlt.hpp"
+#include "linalg/panel_layout.hpp"
 
 namespace proxlag {
 
 /// Stores runs of columns with like patterns as dense panels, so that the work is in matrix products.
-/// A dense matrix is the case of one run, cut into panels.
+/// A dense matrix is the case of one run, cut into panels. Threads share the rows of each panel.
 class SupernodalLdlt final : public Ldlt {
 public:
     void reserve(const UpperColumns& matrix, const EliminationTree& tree) override;
@@ -16,35 +16,34 @@ public:
     void solve_in_place(double* x) override;
 
 private:
-    struct Panel {
-        int first = 0;
-        std::ptrdiff_t width = 0, height = 0;
-        /// Where its row numbers and its entries begin.
-        std::ptrdiff_t rows = 0, entries = 0;
-        /// Rows listed so far while analysing; rows passed so far while factoring.
-        std::ptrdiff_t cursor = 0;
-        /// Each panel heads a list of the earlier ones that have yet to update it.
-        int waiting = -1, next_waiting = -1;
+    /// A finished panel waits on the next one that it has rows in: those from `begin` to `end`.
+    /// Each panel heads a list of the ones that wait on it.
+    struct Queue {
+        int begin, end, next, head;
     };
 
-    /// The two above, which being virtual cannot have a copy for each instruction set.
-    bool factor_panels(const UpperColumns& matrix, int negatives);
-    void substitute(double* x);
-
-    void cut_into_panels(const EliminationTree& tree);
-    void list_rows(const UpperColumns& matrix, const EliminationTree& tree);
-    void queue_for_next_update(int panel);
-    void update(Panel& target, Panel& source);
+    void queue(int source, int begin);
+    void apply_updates(int target);
+    /// Applies all waiting panels to the rows of `target` from `first` to `end`.
+    void update_rows(int target, Index first, Index end);
+    void update_by_column(const Panel& target, const Panel& source, const Queue& wait, Index first,
+                          Index end);
+    void update_by_block(const Panel& target, const Panel& source, const Queue& wait, Index first, Index end);
     bool factor_panel(const Panel& panel, int& negatives);
-    /// Puts L D L' into product_, for the panel's first `depth` columns and its rows from `row` on, of
-    /// which `columns` give the product's columns. Returns the product's stride.
-    std::ptrdiff_t outer_product(const Panel& panel, std::ptrdiff_t row, std::ptrdiff_t columns,
-                                 std::ptrdiff_t depth);
+    bool eliminate(const Panel& panel, Index column, int& negatives);
+    /// The right factor of an update: out = -D L', for `count` rows of the panel's first `depth` columns.
+    /// Returns the padded count.
+    Index scale_rows(const Panel& panel, Index row, Index count, Index depth, double* out) const;
+    void substitute_forward(double* x);
+    void substitute_backward(double* x);
 
-    std::vector<Panel> panels_;
-    std::vector<int> panel_of_, rows_, place_, places_of_update_;
-    std::vector<std::ptrdiff_t> destinations_;
-    std::vector<double> entries_, pivots_, scaled_, product_;
+    PanelLayout layout_;
+    std::vector<Queue> queues_;
+    /// Where each row is in the panel that is being updated.
+    std::vector<int> place_;
+    /// The unit diagonal and all above it are stored as zeros, so that loops can run over whole tiles.
+    AlignedNumbers entries_;
+    AlignedNumbers pivots_, dense_;
 };
 
 }  // namespace proxlag

@@ -2,62 +2,13 @@
 
 #include <numeric>
 
-#include <Eigen/OrderingMethods>
-
 #include "core/numeric.hpp"
-#include "core/sparse.hpp"
+#include "linalg/ordering.hpp"
 
 namespace proxlag {
-namespace {
-
-constexpr int most_refinements = 6;
-
-/// Dense panels pay once an entry of L takes part in this many multiplications.
-bool has_long_columns(const EliminationTree& tree) {
-    return tree.multiplications > 12 * static_cast<double>(tree.entries) + 1e4;
-}
-
-/// As Eigen's ordering expects it: both triangles and a full diagonal, in any order, with room to work in.
-SparseMatrix adjacency(const Sparsity& pattern, int size) {
-    SparseMatrix graph(size, size);
-    int* const starts = graph.outerIndexPtr();
-    std::fill_n(starts + 1, size, 1);
-    const auto for_each_edge = [&](const auto& visit) {
-        for (Index k = 0; k < pattern.size(); ++k) {
-            if (pattern.rows[k] == pattern.columns[k]) continue;
-            visit(pattern.rows[k], pattern.columns[k]);
-            visit(pattern.columns[k], pattern.rows[k]);
-        }
-    };
-    for_each_edge([&](int, int column) { ++starts[column + 1]; });
-    std::partial_sum(starts, starts + size + 1, starts);
-    graph.resizeNonZeros(Index{starts[size]} * 6 / 5 + Index{2} * size + 1);
-    std::vector<int> next(starts, starts + size);
-    for (int j = 0; j < size; ++j) graph.innerIndexPtr()[next[j]++] = j;
-    for_each_edge([&](int row, int column) { graph.innerIndexPtr()[next[column]++] = row; });
-    return graph;
-}
-
-std::vector<int> fill_reducing_order(const Sparsity& pattern, Index size) {
-    std::vector<int> order(size);
-    std::iota(order.begin(), order.end(), 0);
-    // No order does much better on a narrow band, or on a matrix that is all but full.
-    constexpr int narrow_band = 3;
-    int band = 0;
-    for (Index k = 0; k < pattern.size(); ++k)
-        band = std::max(band, std::abs(pattern.rows[k] - pattern.columns[k]));
-    if (band <= narrow_band || pattern.size() >= size * (size + 1) / 2 * 9 / 10) return order;
-    SparseMatrix graph = adjacency(pattern, static_cast<int>(size));
-    Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> permutation;
-    Eigen::internal::minimum_degree_ordering(graph, permutation);
-    std::copy_n(permutation.indices().data(), size, order.begin());
-    return order;
-}
-
-}  // namespace
 
 SymmetricSolver::SymmetricSolver(const Sparsity& pattern, Index size)
-    : order_(fill_reducing_order(pattern, size)), positions_(pattern.size()), index_in_part_(size) {
+    : order_(fill_reducing_order(pattern, size)), positions_(pattern.size()) {
     std::vector<int> rank(size);
     for (int k = 0; k < size; ++k) rank[order_[k]] = k;
     whole_.size = static_cast<int>(size);
@@ -76,17 +27,20 @@ SymmetricSolver::SymmetricSolver(const Sparsity& pattern, Index size)
     }
     whole_.entries.resize(whole_.rows.size());
     whole_.diagonal.resize(size);
+    tree_.analyse(whole_, most_entries);
+}
 
-    part_ = whole_;
-    sources_.resize(whole_.rows.size());
-    kept_.resize(size);
-    mask_.reserve(size);
+double SymmetricSolver::predicted_work() const {
+    return tree_.entries > most_entries ? infinity : tree_.multiplications;
+}
+
+void SymmetricSolver::reserve() {
+    if (tree_.entries > most_entries) tree_.analyse(whole_);
+    inverse_.reserve(whole_, tree_);
+    kept_.resize(whole_.size);
+    shifted_diagonal_.setZero(whole_.size);
     for (Vector* vector : {&right_side_, &solution_, &residual_, &magnitudes_, &previous_})
-        vector->resize(size);
-    tree_.analyse(whole_);
-    simplicial_.reserve(whole_, tree_);
-    may_be_supernodal_ = has_long_columns(tree_);
-    if (may_be_supernodal_) supernodal_.reserve(whole_, tree_);
+        vector->resize(whole_.size);
 }
 
 void SymmetricSolver::set_entries(Index first, ConstVectorRef entries) {
@@ -94,53 +48,34 @@ void SymmetricSolver::set_entries(Index first, ConstVectorRef entries) {
         const int position = positions_[first + k];
         (position < 0 ? whole_.diagonal[~position] : whole_.entries[position]) = entries[k];
     }
-    entries_changed_ = true;
-}
-
-void SymmetricSolver::select(const Mask& kept) {
-    mask_ = kept;
-    int size = 0;
-    int stored = 0;
-    for (int k = 0; k < whole_.size; ++k) {
-        index_in_part_[k] = kept[order_[k]] != 0 ? size : -1;
-        if (index_in_part_[k] < 0) continue;
-        for (int p = whole_.starts[k]; p < whole_.starts[k + 1]; ++p) {
-            part_.rows[stored] = index_in_part_[whole_.rows[p]];
-            sources_[stored] = p;
-            stored += part_.rows[stored] >= 0 ? 1 : 0;
-        }
-        kept_[size] = k;
-        part_.starts[++size] = stored;
-    }
-    part_.size = size;
-    tree_.analyse(part_);
-    is_supernodal_ = may_be_supernodal_ && has_long_columns(tree_);
-    ldlt().analyse(part_, tree_);
-    entries_changed_ = true;
+    inverse_.forget_entries();
 }
 
 bool SymmetricSolver::factor(const Mask& kept, ConstVectorRef shift, Index negatives) {
-    if (kept != mask_) select(kept);
-    if (entries_changed_) {
-        for (int p = 0; p < part_.starts[part_.size]; ++p) part_.entries[p] = whole_.entries[sources_[p]];
-        entries_changed_ = false;
+    if (kept_.empty()) reserve();
+    bool is_same_matrix = true;
+    for (int k = 0; k < whole_.size; ++k) {
+        kept_[k] = kept[order_[k]];
+        const double entry = whole_.diagonal[k] + shift[order_[k]];
+        is_same_matrix = std::exchange(shifted_diagonal_[k], entry) == entry && is_same_matrix;
     }
-    for (int k = 0; k < part_.size; ++k)
-        part_.diagonal[k] = whole_.diagonal[kept_[k]] + shift[order_[kept_[k]]];
-    return ldlt().factor(part_, tree_, static_cast<int>(negatives));
+    negatives_ = negatives;
+    if (is_same_matrix && inverse_.update(whole_, shifted_diagonal_, kept_, negatives)) return true;
+    fresh_error_ = 0;
+    return inverse_.factor(whole_, shifted_diagonal_, kept_, negatives);
 }
 
 double SymmetricSolver::update_residual() {
     const double* const x = solution_.data();
     double* const residual = residual_.data();
     double* const magnitudes = magnitudes_.data();
-    for (int j = 0; j < part_.size; ++j) {
+    for (int j = 0; j < whole_.size; ++j) {
         const double x_j = x[j];
-        double sum = right_side_[j] - part_.diagonal[j] * x_j;
-        double magnitude = std::abs(right_side_[j]) + std::abs(part_.diagonal[j] * x_j);
-        for (int p = part_.starts[j]; p < part_.starts[j + 1]; ++p) {
-            const int i = part_.rows[p];
-            const double entry = part_.entries[p];
+        double sum = right_side_[j] - shifted_diagonal_[j] * x_j;
+        double magnitude = std::abs(right_side_[j]) + std::abs(shifted_diagonal_[j] * x_j);
+        for (int p = whole_.starts[j], end = kept_[j] != 0 ? whole_.starts[j + 1] : p; p < end; ++p) {
+            const int i = whole_.rows[p];
+            const double entry = whole_.entries[p];
             sum -= entry * x[i];
             magnitude += std::abs(entry * x[i]);
             residual[i] -= entry * x_j;
@@ -149,21 +84,24 @@ double SymmetricSolver::update_residual() {
         residual[j] = sum;
         magnitudes[j] = magnitude;
     }
+    for (int j = 0; j < whole_.size; ++j) {
+        if (kept_[j] == 0) residual[j] = magnitudes[j] = 0;
+    }
     // A row whose terms all but vanish cannot be held to their size.
-    const auto sizes = magnitudes_.head(part_.size).array();
-    const double floor = 1e-6 * max_norm(sizes.matrix()) + 1e-300;
-    return max_norm((residual_.head(part_.size).array() / (sizes + floor)).matrix());
+    const double floor = 1e-6 * max_norm(magnitudes_) + 1e-300;
+    return max_norm((residual_.array() / (magnitudes_.array() + floor)).matrix());
 }
 
-double SymmetricSolver::solve(VectorRef x, double accuracy) {
-    const Index size = part_.size;
-    for (Index k = 0; k < size; ++k) solution_[k] = right_side_[k] = x[order_[kept_[k]]];
-    ldlt().solve_in_place(solution_.data());
+double SymmetricSolver::solve_and_refine(double accuracy) {
+    constexpr int most_refinements = 6;
+    solution_ = right_side_;
+    inverse_.apply(solution_);
+    if (accuracy == infinity) return 0;
     double error = update_residual();
     for (int round = 0; round < most_refinements && error > accuracy; ++round) {
-        ldlt().solve_in_place(residual_.data());
+        inverse_.apply(residual_);
         previous_.swap(solution_);
-        solution_.head(size) = previous_.head(size) + residual_.head(size);
+        solution_ = previous_ + residual_;
         const double before = std::exchange(error, update_residual());
         if (error < 0.5 * before) continue;
         if (!(error < before)) {
@@ -172,8 +110,18 @@ double SymmetricSolver::solve(VectorRef x, double accuracy) {
         }
         break;
     }
-    x.setZero();
-    for (Index k = 0; k < size; ++k) x[order_[kept_[k]]] = solution_[k];
+    return error;
+}
+
+double SymmetricSolver::solve(VectorRef x, double accuracy) {
+    for (int k = 0; k < whole_.size; ++k) right_side_[k] = kept_[k] != 0 ? x[order_[k]] : 0;
+    double error = solve_and_refine(accuracy);
+    if (inverse_.is_updated() && !(error <= std::max(accuracy, 100 * fresh_error_))) {
+        const bool factored = inverse_.factor(whole_, shifted_diagonal_, kept_, negatives_);
+        error = factored ? solve_and_refine(accuracy) : infinity;
+    }
+    if (!inverse_.is_updated()) fresh_error_ = std::max(fresh_error_, error);
+    for (int k = 0; k < whole_.size; ++k) x[order_[k]] = solution_[k];
     return error;
 }
 

@@ -2,52 +2,54 @@
 
 #include <vector>
 
-#include "linalg/simplicial_ldlt.hpp"
-#include "linalg/supernodal_ldlt.hpp"
-#include "proxlag/types.hpp"
+#include "linalg/updated_inverse.hpp"
 
 namespace proxlag {
 
-using Mask = std::vector<unsigned char>;
-
 /// Solves systems with the principal submatrices of one sparse symmetric matrix. The order of
-/// elimination is found once; each submatrix then pays only for its own fill.
+/// elimination is found once.
 class SymmetricSolver {
 public:
+    /// No factor may have more entries than this unless one is insisted on.
+    static constexpr std::int64_t most_entries = 400'000'000;
+
     /// `pattern` holds each pair of off-diagonal entries once; its diagonal entries are optional.
     SymmetricSolver(const Sparsity& pattern, Index size);
+
+    /// The multiplications that factoring the whole matrix takes, or infinity beyond `most_entries`.
+    [[nodiscard]] double predicted_work() const;
 
     /// Sets the entries of the pattern from number `first` on.
     void set_entries(Index first, ConstVectorRef entries);
 
-    /// Factors the `kept` rows and columns, with `shift` added to the diagonal. Returns whether they
-    /// have exactly `negatives` negative eigenvalues and no zero one.
+    /// Factors the `kept` rows and columns, with `shift` added to the diagonal, or updates the last factor
+    /// if only a few of them differ. Returns whether they have exactly `negatives` negative eigenvalues and
+    /// no zero one.
     bool factor(const Mask& kept, ConstVectorRef shift, Index negatives);
 
     /// Solves in place, with iterative refinement, and zeroes the entries that were not kept.
-    /// Returns the relative residual.
+    /// Returns the relative residual, which an infinite `accuracy` leaves unmeasured.
     double solve(VectorRef x, double accuracy = 1e-10);
 
 private:
-    void select(const Mask& kept);
+    void reserve();
+    double solve_and_refine(double accuracy);
     /// Sets residual_ and returns its size relative to the terms that it is the sum of.
     double update_residual();
 
-    /// order_[k] is eliminated k-th. The whole matrix and all vectors below are in that order.
+    /// order_[k] is eliminated k-th. The matrix, the mask and all vectors below are in that order.
     std::vector<int> order_;
-    UpperColumns whole_, part_;
+    UpperColumns whole_;
+    EliminationTree tree_;
     /// Where each entry of the pattern is in whole_: its entries, or ~index in its diagonal.
     std::vector<int> positions_;
-    /// The kept indices in whole_, their inverse, and the entries of whole_ that part_ takes.
-    std::vector<int> kept_, index_in_part_, sources_;
-    Mask mask_;
-    bool entries_changed_ = true;
 
-    EliminationTree tree_;
-    SimplicialLdlt simplicial_;
-    SupernodalLdlt supernodal_;
-    bool may_be_supernodal_ = false, is_supernodal_ = false;
-    Ldlt& ldlt() { return is_supernodal_ ? static_cast<Ldlt&>(supernodal_) : simplicial_; }
+    Mask kept_;
+    Vector shifted_diagonal_;
+    Index negatives_ = 0;
+    UpdatedInverse inverse_;
+    /// What the last fresh factor reached, and so what an updated one must come near.
+    double fresh_error_ = 0;
     Vector right_side_, solution_, residual_, magnitudes_, previous_;
 };
 

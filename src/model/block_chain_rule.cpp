@@ -8,7 +8,7 @@
 namespace proxlag::model {
 namespace {
 
-constexpr int lanes = 16;
+constexpr int lanes = numbers_per_line;
 constexpr int most_variables = 256;
 /// Below this, setting the blocks up would cost more than they save.
 constexpr double least_sparse_cost = 2e4;
@@ -34,6 +34,26 @@ int entry_at(const SparseRows& pattern, int row, int column) {
     const auto first = pattern.columns.begin();
     return static_cast<int>(
         std::lower_bound(first + pattern.starts[row], first + pattern.starts[row + 1], column) - first);
+}
+
+/// out = the sum of factors[t] times the row at sources[t], on Width entries whose sums stay in registers.
+template <int Width>
+void combine(const double* rows, const int* sources, const double* const* factors, int terms, double* out) {
+    std::array<std::array<double, lanes>, Width / lanes> sums{};
+    for (int t = 0; t < terms; ++t) {
+        const double factor = *factors[t];
+        const double* const source = rows + sources[t];
+#pragma GCC unroll 6
+        for (int part = 0; part < Width / lanes; ++part) {
+#pragma omp simd
+            for (int lane = 0; lane < lanes; ++lane) sums[part][lane] += factor * source[part * lanes + lane];
+        }
+    }
+#pragma GCC unroll 6
+    for (int part = 0; part < Width / lanes; ++part) {
+#pragma omp simd
+        for (int lane = 0; lane < lanes; ++lane) out[part * lanes + lane] = sums[part][lane];
+    }
 }
 
 }  // namespace
@@ -63,17 +83,19 @@ public:
             if (done[seed]) continue;
             gather_block(seed);
             if (block_variables_ > most_variables) return std::nullopt;
-            const Index terms_before = count(rule.sources_);
+            const Index terms_before = count(rule.terms_.sources);
+            const Index unit_terms_before = count(rule.unit_terms_.sources);
             for (int slot = block_variables_; slot < count(members_); ++slot) {
-                add_terms(inputs_, members_[slot], 0);
-                end_step(slot);
+                add_terms(inputs_, members_[slot], 0, block_variables_);
+                end_step(slot, width_);
             }
             const Index rows = finish_block();
-            rule.blocks_.push_back({block_variables_, width_, static_cast<int>(rule.steps_.size()),
-                                    static_cast<int>(rule.outputs_.size())});
+            rule.blocks_.push_back(
+                {static_cast<int>(rule.steps_.size()), static_cast<int>(rule.outputs_.size())});
             rule.workspace_.resize(std::max(count(rule.workspace_), rows * width_));
-            sparse_cost -= static_cast<double>(count(rule.sources_) - terms_before) *
-                           (1 + static_cast<double>(width_) / lanes);
+            sparse_cost -=
+                static_cast<double>(count(rule.terms_.sources) - terms_before) * (1 + 0.5 * width_ / lanes) +
+                static_cast<double>(count(rule.unit_terms_.sources) - unit_terms_before);
             if (sparse_cost < 0) return std::nullopt;
             for (const int value : members_) {
                 done[value] = true;
@@ -94,8 +116,8 @@ public:
         rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
         auto slot = static_cast<int>(members_.size());
         for (const int row : rows) {
-            add_terms(inputs_, row, 0, block_variables_);
-            end_step(slot);
+            add_terms(inputs_, row, 0, 0);
+            end_step(slot, width_);
             add_outputs(pattern, row, slot++, pattern.starts[end_ + 1]);
         }
         return slot;
@@ -105,9 +127,11 @@ public:
     Index add_reverse_sweep(const SparseRows& pattern) {
         const auto size = static_cast<int>(members_.size());
         for (int slot = size - 1; slot >= 0; --slot) {
-            add_terms(curvature_, members_[slot], 0);
-            add_terms(readers_, members_[slot], size);
-            end_step(size + slot);
+            // No step reads a variable's row here, and the Hessian needs only one triangle.
+            const int lanes_needed = slot < block_variables_ ? slot + 1 : block_variables_;
+            add_terms(curvature_, members_[slot], 0, lanes_needed);
+            add_terms(readers_, members_[slot], size, 0);
+            end_step(size + slot, static_cast<int>(round_up(lanes_needed, lanes)));
             if (slot < block_variables_) add_outputs(pattern, members_[slot], size + slot, 0);
         }
         return Index{2} * size;
@@ -139,19 +163,25 @@ private:
         for (int slot = 0; slot < count(members_); ++slot) slots_[members_[slot]] = slot;
         block_variables_ =
             static_cast<int>(std::ranges::lower_bound(members_, variables_) - members_.begin());
-        width_ = (block_variables_ + lanes - 1) / lanes * lanes;
+        width_ = static_cast<int>(round_up(block_variables_, lanes));
     }
 
-    void add_terms(const IndirectRows& links, int value, int offset, int first_slot = 0) {
+    /// Of the terms whose source is a variable, only those in the first `unit_lanes` are wanted.
+    void add_terms(const IndirectRows& links, int value, int offset, int unit_lanes) {
         for_each(links, value, [&](int other, const double* factor) {
-            if (slots_[other] < first_slot) return;
-            rule.sources_.push_back((offset + slots_[other]) * width_);
-            rule.factors_.push_back(factor);
+            if (slots_[other] < 0) return;
+            const int slot = offset + slots_[other];
+            const bool is_unit = slot < block_variables_;
+            if (is_unit && slot >= unit_lanes) return;
+            Terms& terms = is_unit ? rule.unit_terms_ : rule.terms_;
+            terms.sources.push_back(is_unit ? slot : slot * width_);
+            terms.factors.push_back(factor);
         });
     }
 
-    void end_step(int slot) {
-        rule.steps_.push_back({slot * width_, static_cast<int>(rule.sources_.size())});
+    void end_step(int slot, int width) {
+        rule.steps_.push_back({slot * width_, width, static_cast<int>(rule.terms_.sources.size()),
+                               static_cast<int>(rule.unit_terms_.sources.size())});
     }
 
     void add_outputs(const SparseRows& pattern, int row, int slot, int first_entry) {
@@ -202,21 +232,25 @@ std::optional<BlockChainRule> BlockChainRule::for_hessian(Tape& tape, const Spar
     return builder.build(sparse_cost, [&] { return builder.add_reverse_sweep(pattern); });
 }
 
-PROXLAG_VECTORISED void BlockChainRule::run(const Block& block, int first_step) {
+PROXLAG_VECTORISED void BlockChainRule::run(int first_step, int end_step) {
     double* const rows = workspace_.data();
-    std::fill_n(rows, block.variables * block.width, 0.0);
-    for (Index j = 0; j < block.variables; ++j) rows[j * (block.width + 1)] = 1;
-    for (int s = first_step; s < block.steps_end; ++s) {
-        for (int first = 0; first < block.width; first += lanes) {
-            std::array<double, lanes> sums{};
-            for (int t = s > 0 ? steps_[s - 1].terms_end : 0; t < steps_[s].terms_end; ++t) {
-                const double factor = *factors_[t];
-                const double* const source = rows + sources_[t] + first;
-#pragma omp simd
-                for (int lane = 0; lane < lanes; ++lane) sums[lane] += factor * source[lane];
-            }
-            std::ranges::copy(sums, rows + steps_[s].target + first);
-        }
+    for (int s = first_step; s < end_step; ++s) {
+        const Step before = s > 0 ? steps_[s - 1] : Step{};
+        const Step step = steps_[s];
+        const int* const sources = terms_.sources.data() + before.terms_end;
+        const double* const* const factors = terms_.factors.data() + before.terms_end;
+        const int terms = step.terms_end - before.terms_end;
+        double* const target = rows + step.target;
+        int done = 0;
+        for (; done + 48 <= step.width; done += 48)
+            combine<48>(rows + done, sources, factors, terms, target + done);
+        for (; done + 24 <= step.width; done += 24)
+            combine<24>(rows + done, sources, factors, terms, target + done);
+        for (; done + 16 <= step.width; done += 16)
+            combine<16>(rows + done, sources, factors, terms, target + done);
+        if (done < step.width) combine<8>(rows + done, sources, factors, terms, target + done);
+        for (int t = before.unit_terms_end; t < step.unit_terms_end; ++t)
+            target[unit_terms_.sources[t]] += *unit_terms_.factors[t];
     }
 }
 
@@ -227,7 +261,7 @@ bool BlockChainRule::compute(Tape& tape, VectorRef entries) {
     int step = 0;
     int output = 0;
     for (const Block& block : blocks_) {
-        run(block, std::exchange(step, block.steps_end));
+        run(std::exchange(step, block.steps_end), block.steps_end);
         for (; output < block.outputs_end; ++output)
             entries[outputs_[output].entry] += workspace_[outputs_[output].offset];
     }

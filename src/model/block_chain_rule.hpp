@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "core/cache_aligned.hpp"
 #include "model/row_products.hpp"
 #include "model/tape.hpp"
 
@@ -23,29 +24,33 @@ public:
     bool compute(Tape& tape, VectorRef entries);
 
 private:
-    /// Sets a row of the workspace to a combination of others.
+    /// Sets the first `width` entries of a row of the workspace to a combination of other rows. A variable's
+    /// row is a unit vector, so those terms are kept apart, with its lane as their source.
     struct Step {
-        int target, terms_end;
+        int target, width, terms_end, unit_terms_end;
+    };
+    struct Terms {
+        std::vector<int> sources;
+        std::vector<const double*> factors;
     };
     struct Output {
         int offset, entry;
     };
-    /// Its first rows are those of its variables. The ranges begin where the last block's end.
+    /// The ranges begin where the last block's end.
     struct Block {
-        int variables, width, steps_end, outputs_end;
+        int steps_end, outputs_end;
     };
     class Builder;
 
-    void run(const Block& block, int first_step);
+    void run(int first_step, int end_step);
 
     std::vector<Block> blocks_;
     std::vector<Step> steps_;
-    std::vector<int> sources_;
-    std::vector<const double*> factors_;
+    Terms terms_, unit_terms_;
     std::vector<Output> outputs_;
     /// Parts of entries that pass through no intermediate value.
     std::vector<std::pair<int, const double*>> direct_;
-    std::vector<double> workspace_;
+    AlignedNumbers workspace_;
 };
 
 }  // namespace proxlag::model

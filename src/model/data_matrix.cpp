@@ -13,6 +13,12 @@ DataMatrix::DataMatrix(const SparseMatrix& sparse)
     sparse_.makeCompressed();
 }
 
+DataMatrix::DataMatrix(DataMatrix&& other) noexcept
+    : is_sparse_(other.is_sparse_), dense_(std::move(other.dense_)) {
+    sparse_.swap(other.sparse_);
+    transposed_.swap(other.transposed_);
+}
+
 DataMatrix DataMatrix::copy_of(
     const Eigen::Map<const Matrix, 0, Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>>& array) {
     Matrix copy(array.rows(), array.cols());
@@ -48,11 +54,14 @@ void DataMatrix::multiply(ConstVectorRef v, VectorRef out) const {
         return;
     }
     double* const sums = out.data();
+    const int* const starts = sparse_.outerIndexPtr();
+    const int* const rows = sparse_.innerIndexPtr();
+    const double* const entries = sparse_.valuePtr();
     for (Index j = 0; j < v.size(); ++j) {
         const double factor = v[j];
         if (factor == 0) continue;
-        for (SparseMatrix::InnerIterator entry(sparse_, j); entry; ++entry)
-            sums[entry.index()] += factor * entry.value();
+#pragma GCC unroll 4
+        for (int p = starts[j]; p < starts[j + 1]; ++p) sums[rows[p]] += factor * entries[p];
     }
 }
 

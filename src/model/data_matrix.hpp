@@ -11,6 +11,8 @@ class DataMatrix {
 public:
     explicit DataMatrix(Matrix dense) : dense_(std::move(dense)) {}
     explicit DataMatrix(const SparseMatrix& sparse);
+    /// Eigen's sparse matrices have no move constructor of their own.
+    DataMatrix(DataMatrix&& other) noexcept;
 
     /// A dense copy of an array with any strides.
     static DataMatrix copy_of(

@@ -1,5 +1,7 @@
 #include "model/gram_hessian.hpp"
 
+#include <array>
+
 #include "core/numeric.hpp"
 
 namespace proxlag::model {
@@ -7,20 +9,51 @@ namespace {
 
 Index triangle(Index size) { return size * (size + 1) / 2; }
 
+/// out += weight r r', on a packed lower triangle, for the row r that has these entries in these columns.
+void add_outer_product(double weight, const Index* columns, const double* row, Index size, double* out) {
+    if (size > 0 && columns[size - 1] == size - 1) {
+        for (Index j = 0; j < size; ++j) kernels::add_scaled(weight * row[j], row, out + triangle(j), j + 1);
+        return;
+    }
+    // Several rows of the triangle at a time share the loads of r, and the loop's end.
+    constexpr Index group = 4;
+    const Index ungrouped = size % group;
+    for (Index j = 0; j < ungrouped; ++j) {
+        for (Index k = 0; k <= j; ++k) out[triangle(columns[j]) + columns[k]] += weight * row[j] * row[k];
+    }
+    for (Index first = ungrouped; first < size; first += group) {
+        std::array<double*, group> sums;
+        std::array<double, group> factors;
+#pragma GCC unroll 4
+        for (Index g = 0; g < group; ++g) {
+            sums[g] = out + triangle(columns[first + g]);
+            factors[g] = weight * row[first + g];
+        }
+        const auto add_column = [&](Index k, Index first_of_group) {
+            const Index column = columns[k];
+            const double entry = row[k];
+#pragma GCC unroll 4
+            for (Index g = first_of_group; g < group; ++g) sums[g][column] += factors[g] * entry;
+        };
+        for (Index k = 0; k < first; ++k) add_column(k, 0);
+#pragma GCC unroll 4
+        for (Index g = 0; g < group; ++g) add_column(first + g, g);
+    }
+}
+
 }  // namespace
 
-std::optional<GramHessian> GramHessian::if_fitting(const Tape& tape, const Sparsity& pairs, Budget budget) {
+bool GramHessian::fits(const Tape& tape, const Sparsity& pairs, Budget budget) {
     const Stage& stage = tape.stages.front();
     if (count(tape.stages) != 3 || stage.products.empty() ||
         stage.products.front().first_row != stage.first_row)
-        return std::nullopt;
+        return false;
     std::vector<bool> is_curved(tape.size());
     for (Index k = 0; k < pairs.size(); ++k) {
         if (pairs.rows[k] != pairs.columns[k] && std::max(pairs.rows[k], pairs.columns[k]) >= stage.first_row)
-            return std::nullopt;
+            return false;
         is_curved[pairs.rows[k]] = true;
     }
-    GramHessian gram;
     for (const MatrixProduct& product : stage.products) {
         double work = 0;
         for (Index i = 0; i < product.matrix->rows(); ++i) {
@@ -32,15 +65,20 @@ std::optional<GramHessian> GramHessian::if_fitting(const Tape& tape, const Spars
         budget.multiplications -= work;
         const bool in_order =
             std::ranges::adjacent_find(product.inputs, std::greater_equal()) == product.inputs.end();
-        if (budget.is_spent() || work < 10 * entries || !in_order) return std::nullopt;
-        gram.row_.resize(std::max(gram.row_.size(), product.inputs.size()));
+        if (budget.is_spent() || work < 10 * entries || !in_order) return false;
     }
-    gram.columns_.resize(gram.row_.size());
-    gram.weights_.resize(tape.objective_row());
-    return gram;
+    return true;
 }
 
-Sparsity GramHessian::pattern(const Tape& tape, const Sparsity& pairs) {
+GramHessian::GramHessian(const Tape& tape, const Curvature& curvature)
+    : curvature_(curvature), weights_(tape.objective_row()) {
+    for (const MatrixProduct& product : tape.stages.front().products)
+        row_.resize(std::max(row_.size(), product.inputs.size()));
+    columns_.resize(row_.size());
+}
+
+Sparsity GramHessian::pattern(const Tape& tape) const {
+    const Sparsity& pairs = curvature_.pairs;
     Sparsity pattern;
     for (Index k = 0; k < pairs.size(); ++k) {
         if (pairs.rows[k] >= tape.variable_count()) continue;
@@ -56,8 +94,8 @@ Sparsity GramHessian::pattern(const Tape& tape, const Sparsity& pairs) {
     return pattern;
 }
 
-void GramHessian::compute(const Tape& tape, const Sparsity& pairs, ConstVectorRef curvature,
-                          VectorRef entries) {
+void GramHessian::compute(Tape& tape, VectorRef entries) {
+    const auto& [pairs, curvature] = curvature_;
     entries.setZero();
     weights_.setZero();
     double* out = entries.data();
@@ -73,11 +111,8 @@ void GramHessian::compute(const Tape& tape, const Sparsity& pairs, ConstVectorRe
             product.matrix->for_each_in_row(i, [&](Index j, double entry) {
                 columns[size] = j;
                 row[size++] = entry;
-                double* const sums = out + triangle(j);
-                const double factor = weight * entry;
-                if (size == j + 1) return kernels::add_scaled(factor, row, sums, size);
-                for (Index k = 0; k < size; ++k) sums[columns[k]] += factor * row[k];
             });
+            add_outer_product(weight, columns, row, size, out);
         }
         out += triangle(count(product.inputs));
     }

@@ -14,6 +14,9 @@ namespace {
 constexpr Index chunk_length = 64;
 constexpr Op store = Op::product_row;
 
+/// All but the shortest registers are whole vectors, so that no loop has a scalar remainder.
+Index padded(Index length) { return length < 3 ? length : round_up(length, numbers_per_line); }
+
 }  // namespace
 
 /// Emits each node once, and frees its register after its last use.
@@ -74,31 +77,35 @@ Kernel::Kernel(const Graph& graph, const std::vector<Scalar>& outputs) {
 
 PROXLAG_VECTORISED void Kernel::run_chunk(const Lanes& lanes, Index first, Index length,
                                           double* registers) const {
+    const Index width = padded(length);
     for (const Instruction& instruction : code_) {
-        double* __restrict const target = registers + instruction.target * length;
+        double* __restrict const target = registers + instruction.target * width;
         const Index start_of_a = instruction.a * lanes.count + first;
         if (instruction.op == Op::variable) {
             const int* const inputs = lanes.inputs + start_of_a;
+#pragma GCC unroll 4
             for (Index i = 0; i < length; ++i) target[i] = lanes.values[inputs[i]];
+            std::fill(target + length, target + width, target[0]);
         } else if (instruction.op == Op::parameter) {
             std::copy_n(lanes.slots + start_of_a, length, target);
+            std::fill(target + length, target + width, target[0]);
         } else if (instruction.op == Op::constant) {
-            std::fill_n(target, length, instruction.constant);
-        } else if (const double* const a = registers + instruction.a * length; instruction.op == store) {
+            std::fill_n(target, width, instruction.constant);
+        } else if (const double* const a = registers + instruction.a * width; instruction.op == store) {
             double* __restrict const output = lanes.outputs + instruction.b * lanes.count + first;
             for (Index i = 0; i < length; ++i) output[i] = lanes.weights[first + i] * a[i];
         } else {
-            const double* const b = registers + instruction.b * length;
+            const double* const b = registers + instruction.b * width;
             with_operation(instruction.op, [=](auto operation) {
 #pragma GCC ivdep
-                for (Index i = 0; i < length; ++i) target[i] = operation(a[i], b[i]);
+                for (Index i = 0; i < width; ++i) target[i] = operation(a[i], b[i]);
             });
         }
     }
 }
 
 void Kernel::run(const Lanes& lanes) {
-    const Index each = register_count_ * std::min(chunk_length, lanes.count);
+    const Index each = register_count_ * padded(std::min(chunk_length, lanes.count));
     const Index chunks = (lanes.count + chunk_length - 1) / chunk_length;
     const Index needed = chunks > 1 ? each * Workers::available() : each;
     if (count(registers_) < needed) registers_.resize(needed);

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/cache_aligned.hpp"
 #include "model/graph.hpp"
 
 namespace proxlag::model {
@@ -40,7 +41,7 @@ private:
 
     std::vector<Instruction> code_;
     int register_count_ = 0;
-    std::vector<double> registers_;
+    AlignedNumbers registers_;
 };
 
 }  // namespace proxlag::model

@@ -134,6 +134,7 @@ void Tape::push_forward(VectorRef changes) {
 void Tape::pull_back(VectorRef adjoints, Index stage_end, const std::vector<bool>* wanted) {
     for (Index s = stage_end - 1; s >= 0; --s) {
         Stage& stage = stages[s];
+        if (adjoints.segment(stage.first_row, stage.end_row() - stage.first_row).isZero(0)) continue;
         const double* const entries = partials(stage).data();
         const int* const rows = stage.links.rows.data();
         const int* const columns = stage.links.columns.data();

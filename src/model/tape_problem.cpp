@@ -20,19 +20,8 @@ TapeProblem::TapeProblem(Graph& graph, Index variable_count, Scalar objective,
 void TapeProblem::refresh(const PassiveValues& passive) {
     tape_.refresh(passive);
     curvature_weight_.reset();
-    if (chained_jacobian_) chained_jacobian_->forget();
-    if (chained_hessian_) chained_hessian_->derivatives.forget();
-}
-
-Budget TapeProblem::budget() const {
-    Index size = tape_.size();
-    for (const Stage& stage : tape_.stages) {
-        size += stage.links.size();
-        for (const MatrixProduct& product : stage.products)
-            size += product.matrix->is_sparse() ? product.matrix->stored() : 0;
-    }
-    return {.entries = std::min(3e6 + 30 * static_cast<double>(size), 1e9),
-            .multiplications = 3e7 + 300 * static_cast<double>(size)};
+    if (jacobian_) jacobian_->forget();
+    if (hessian_) hessian_->forget();
 }
 
 double TapeProblem::objective(ConstVectorRef x) { return tape_.evaluate(x)[tape_.objective_row()]; }
@@ -87,18 +76,9 @@ std::optional<Sparsity> TapeProblem::jacobian_sparsity() {
         for (int& row : pattern.rows) row -= first_row;
         return pattern;
     }
-    if (!chained_jacobian_) {
-        std::vector<bool> needed(first_row);
-        needed.resize(tape_.size(), true);
-        Budget left = budget();
-        chained_jacobian_.emplace(tape_, std::move(needed), left);
-        if (left.is_spent()) chained_jacobian_.reset();
-        if (chained_jacobian_ && !has_linear_constraints())
-            block_jacobian_ = BlockChainRule::for_jacobian(tape_, chained_jacobian_->matrix,
-                                                           budget().multiplications - left.multiplications);
-    }
-    if (!chained_jacobian_) return std::nullopt;
-    return chained_jacobian_->matrix.pattern(first_row);
+    if (!jacobian_) jacobian_ = make_jacobian(tape_);
+    if (!jacobian_) return std::nullopt;
+    return jacobian_->pattern(tape_);
 }
 
 void TapeProblem::jacobian(ConstVectorRef x, VectorRef entries) {
@@ -107,11 +87,8 @@ void TapeProblem::jacobian(ConstVectorRef x, VectorRef entries) {
         std::ranges::copy(tape_.partials(tape_.constraint_stage()), entries.data());
         return;
     }
-    if (!chained_jacobian_ && !jacobian_sparsity()) reject("this model's Jacobian is too large to form");
-    if (block_jacobian_ && block_jacobian_->compute(tape_, entries)) return;
-    chained_jacobian_->update(tape_);
-    const std::vector<double>& all = chained_jacobian_->matrix.entries;
-    std::copy(all.end() - entries.size(), all.end(), entries.data());
+    if (!jacobian_ && !jacobian_sparsity()) reject("this model's Jacobian is too large to form");
+    jacobian_->compute(tape_, entries);
 }
 
 bool TapeProblem::has_linear_constraints() {
@@ -125,9 +102,9 @@ bool TapeProblem::has_quadratic_objective() {
 }
 
 void TapeProblem::prepare_curvature() {
-    if (curvature_pattern_) return;
-    curvature_pattern_ = tape_.curvature_pattern();
-    curvature_.resize(curvature_pattern_->size());
+    if (curvature_) return;
+    curvature_ = {tape_.curvature_pattern(), {}};
+    curvature_->entries.resize(curvature_->pairs.size());
     changes_.resize(tape_.size());
 }
 
@@ -136,7 +113,7 @@ void TapeProblem::update_curvature(ConstVectorRef x, double weight, ConstVectorR
     tape_.evaluate(x);
     if (curvature_weight_ == weight && same_bits(x, curvature_x_) && same_bits(y, curvature_y_)) return;
     pull_back_lagrangian(weight, y);
-    tape_.curvature(adjoints_, curvature_.data());
+    tape_.curvature(adjoints_, curvature_->entries.data());
     curvature_weight_ = weight;
     curvature_x_ = x;
     curvature_y_ = y;
@@ -145,19 +122,9 @@ void TapeProblem::update_curvature(ConstVectorRef x, double weight, ConstVectorR
 std::optional<Sparsity> TapeProblem::hessian_sparsity() {
     if (!tape_.has_intermediates()) return tape_.curvature_pattern();
     prepare_curvature();
-    if (!gram_hessian_) gram_hessian_ = GramHessian::if_fitting(tape_, *curvature_pattern_, budget());
-    if (gram_hessian_) return GramHessian::pattern(tape_, *curvature_pattern_);
-    if (!chained_hessian_) {
-        Budget left = budget();
-        chained_hessian_.emplace(tape_, *curvature_pattern_, curvature_.data(), left);
-        if (left.is_spent()) chained_hessian_.reset();
-        if (chained_hessian_ && !(has_linear_constraints() && has_quadratic_objective()))
-            block_hessian_ = BlockChainRule::for_hessian(tape_, *curvature_pattern_, curvature_.data(),
-                                                         chained_hessian_->matrix,
-                                                         budget().multiplications - left.multiplications);
-    }
-    if (!chained_hessian_) return std::nullopt;
-    return chained_hessian_->matrix.pattern();
+    if (!hessian_) hessian_ = make_hessian(tape_, *curvature_);
+    if (!hessian_) return std::nullopt;
+    return hessian_->pattern(tape_);
 }
 
 void TapeProblem::hessian(ConstVectorRef x, double weight, ConstVectorRef y, VectorRef entries) {
@@ -168,13 +135,9 @@ void TapeProblem::hessian(ConstVectorRef x, double weight, ConstVectorRef y, Vec
         tape_.curvature(adjoints_, entries.data());
         return;
     }
-    if (!chained_hessian_ && !gram_hessian_ && !hessian_sparsity())
-        reject("this model's Hessian is too large to form");
+    if (!hessian_ && !hessian_sparsity()) reject("this model's Hessian is too large to form");
     update_curvature(x, weight, y);
-    if (gram_hessian_) return gram_hessian_->compute(tape_, *curvature_pattern_, curvature_, entries);
-    if (block_hessian_ && block_hessian_->compute(tape_, entries)) return;
-    chained_hessian_->update(tape_);
-    std::ranges::copy(chained_hessian_->matrix.entries, entries.data());
+    hessian_->compute(tape_, entries);
 }
 
 void TapeProblem::hessian_product(ConstVectorRef x, double weight, ConstVectorRef y, ConstVectorRef v,
@@ -183,11 +146,12 @@ void TapeProblem::hessian_product(ConstVectorRef x, double weight, ConstVectorRe
     changes_.head(variable_count()) = v;
     tape_.push_forward(changes_);
     adjoints_.setZero();
-    for (Index k = 0; k < curvature_.size(); ++k) {
-        const int i = curvature_pattern_->rows[k];
-        const int j = curvature_pattern_->columns[k];
-        adjoints_[i] += curvature_[k] * changes_[j];
-        if (i != j) adjoints_[j] += curvature_[k] * changes_[i];
+    const auto& [pairs, entries] = *curvature_;
+    for (Index k = 0; k < entries.size(); ++k) {
+        const int i = pairs.rows[k];
+        const int j = pairs.columns[k];
+        adjoints_[i] += entries[k] * changes_[j];
+        if (i != j) adjoints_[j] += entries[k] * changes_[i];
     }
     tape_.pull_back(adjoints_, count(tape_.stages) - 2);
     out = adjoints_.head(variable_count());

@@ -2,16 +2,15 @@
 
 #include <optional>
 
-#include "model/block_chain_rule.hpp"
-#include "model/chain_rule.hpp"
-#include "model/gram_hessian.hpp"
+#include "core/evaluator.hpp"
+#include "model/derivative_matrix.hpp"
 #include "proxlag/model.hpp"
 
 namespace proxlag::model {
 
 /// The functions of a Problem, with all their derivatives, from a tape. A Jacobian or Hessian that would
 /// be far larger than the model itself is offered only through products.
-class TapeProblem : public ModelProblem {
+class TapeProblem : public ModelProblem, public JacobianCost {
 public:
     TapeProblem(Graph& graph, Index variable_count, Scalar objective, const std::vector<Scalar>& constraints);
 
@@ -33,13 +32,14 @@ public:
     [[nodiscard]] bool has_linear_constraints() override;
     [[nodiscard]] bool has_quadratic_objective() override;
 
+    [[nodiscard]] bool has_costly_jacobian() const override { return jacobian_ && jacobian_->is_costly(); }
+
     Tape& tape() { return tape_; }
 
 protected:
     void refresh(const PassiveValues& passive);
 
 private:
-    [[nodiscard]] Budget budget() const;
     void pull_back_lagrangian(double weight, ConstVectorRef y);
     void pull_back_objective(ConstVectorRef x, const std::vector<bool>* wanted, VectorRef out);
     void prepare_curvature();
@@ -50,13 +50,11 @@ private:
     Vector adjoints_, changes_;
     bool constraints_are_direct_ = true;
     std::optional<Tape::Degrees> degrees_;
-    std::optional<TotalDerivatives> chained_jacobian_;
-    std::optional<ChainedHessian> chained_hessian_;
-    std::optional<BlockChainRule> block_jacobian_, block_hessian_;
-    std::optional<GramHessian> gram_hessian_;
+    /// Null until asked for, and where no chain rule is needed.
+    std::unique_ptr<DerivativeMatrix> jacobian_, hessian_;
 
-    std::optional<Sparsity> curvature_pattern_;
-    Vector curvature_, curvature_x_, curvature_y_;
+    std::optional<Curvature> curvature_;
+    Vector curvature_x_, curvature_y_;
     std::optional<double> curvature_weight_;
 };
 

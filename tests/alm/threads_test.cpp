@@ -55,6 +55,18 @@ TEST_CASE("a large problem gives the same bits on any number of threads") {
     CHECK(shared.x == alone.x);
 }
 
+TEST_CASE("a dense factorisation gives the same bits on any number of threads") {
+    Random random(1);
+    Model model;
+    const Expression x = model.variable("x", 330);
+    model.minimize(sum(exp(x)) + square(sum(sin(x + random.vector(330)))));
+    const auto problem = model.build();
+    const Result alone = solve(*problem, options_of("inner.direction=newton max_iterations=2"));
+    const Result shared = solve(*problem, options_of("inner.direction=newton max_iterations=2 threads=3"));
+    CHECK(alone.evaluations.factorizations >= 2);
+    CHECK(shared.x == alone.x);
+}
+
 TEST_CASE("an exception on any thread of a multistart reaches the caller") {
     int calls = 0;
     const auto fail_later = [&calls](const Progress&) {

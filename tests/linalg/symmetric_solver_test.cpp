@@ -1,53 +1,117 @@
 #include "linalg/symmetric_solver.hpp"
 
+#include <numeric>
+
+#include "linalg/updated_inverse.hpp"
 #include "support/helpers.hpp"
 
 namespace proxlag::test {
+namespace {
 
-// A dominant diagonal fixes the inertia of every principal submatrix, whatever the other entries are.
+/// A dominant diagonal fixes the inertia of every principal submatrix, whatever the other entries are.
+struct DominantMatrix {
+    Sparsity pattern;
+    Vector entries, diagonal;
+
+    DominantMatrix(Random& random, int size, double density) : diagonal(Vector::Ones(size)) {
+        for (int j = 0; j < size; ++j) {
+            for (int i = 0; i < j; ++i) {
+                if (!random.chance(density)) continue;
+                pattern.rows.push_back(i);
+                pattern.columns.push_back(j);
+            }
+        }
+        entries = random.vector(pattern.size());
+        for (Index k = 0; k < pattern.size(); ++k) {
+            for (const int index : {pattern.rows[k], pattern.columns[k]})
+                diagonal[index] += std::abs(entries[k]);
+        }
+        for (double& entry : diagonal) entry *= random.chance(0.4) ? -1 : 1;
+    }
+
+    [[nodiscard]] Index negatives(const Mask& kept) const {
+        Index negatives = 0;
+        for (Index k = 0; k < diagonal.size(); ++k) negatives += diagonal[k] < 0 ? kept[k] : 0;
+        return negatives;
+    }
+
+    [[nodiscard]] Vector times(const Vector& x) const {
+        Vector product = diagonal.cwiseProduct(x);
+        for (Index k = 0; k < pattern.size(); ++k) {
+            product[pattern.rows[k]] += entries[k] * x[pattern.columns[k]];
+            product[pattern.columns[k]] += entries[k] * x[pattern.rows[k]];
+        }
+        return product;
+    }
+
+    [[nodiscard]] UpperColumns columns() const {
+        UpperColumns matrix;
+        matrix.size = static_cast<int>(diagonal.size());
+        matrix.starts.assign(matrix.size + 1, 0);
+        for (const int column : pattern.columns) ++matrix.starts[column + 1];
+        std::partial_sum(matrix.starts.begin(), matrix.starts.end(), matrix.starts.begin());
+        matrix.rows = pattern.rows;
+        matrix.entries.assign(entries.begin(), entries.end());
+        matrix.diagonal.resize(matrix.size);
+        return matrix;
+    }
+};
+
+Vector masked(Vector x, const Mask& kept) {
+    for (Index k = 0; k < x.size(); ++k) x[k] *= kept[k];
+    return x;
+}
+
+}  // namespace
+
 TEST_CASE("submatrices of a sparse symmetric matrix are solved, with the right inertia") {
     const auto [size, density] =
         GENERATE(table<int, double>({{1, 0}, {12, 0.3}, {300, 0.005}, {300, 0.05}, {150, 1}}));
     CAPTURE(size, density);
     Random random(size);
-    Sparsity pattern;
-    for (int j = 0; j < size; ++j) {
-        for (int i = 0; i < j; ++i) {
-            if (!random.chance(density)) continue;
-            pattern.rows.push_back(i);
-            pattern.columns.push_back(j);
-        }
-    }
-    const Vector entries = random.vector(pattern.size());
-    Vector diagonal = Vector::Ones(size);
-    for (Index k = 0; k < pattern.size(); ++k) {
-        for (const int index : {pattern.rows[k], pattern.columns[k]}) diagonal[index] += std::abs(entries[k]);
-    }
-    for (double& entry : diagonal) entry *= random.chance(0.4) ? -1 : 1;
-    SymmetricSolver solver(pattern, size);
-    solver.set_entries(0, entries);
+    const DominantMatrix matrix(random, size, density);
+    SymmetricSolver solver(matrix.pattern, size);
+    solver.set_entries(0, matrix.entries);
 
-    for (const double share : {1.0, 0.8, 0.2, 0.0, 1.0}) {
+    for (const double share : {1.0, 0.99, 0.97, 0.8, 0.2, 0.0, 1.0}) {
         Mask kept(size);
-        Vector solution = random.vector(size);
-        Index negatives = 0;
-        for (int k = 0; k < size; ++k) {
-            kept[k] = random.chance(share) ? 1 : 0;
-            solution[k] *= kept[k];
-            negatives += diagonal[k] < 0 ? kept[k] : 0;
-        }
-        Vector x = diagonal.cwiseProduct(solution);
-        for (Index k = 0; k < pattern.size(); ++k) {
-            x[pattern.rows[k]] += entries[k] * solution[pattern.columns[k]];
-            x[pattern.columns[k]] += entries[k] * solution[pattern.rows[k]];
-        }
-        CHECK_FALSE(solver.factor(kept, diagonal, negatives + 1));
-        if (negatives > 0) CHECK_FALSE(solver.factor(kept, diagonal, negatives - 1));
-        REQUIRE(solver.factor(kept, diagonal, negatives));
+        for (unsigned char& flag : kept) flag = random.chance(share) ? 1 : 0;
+        const Vector solution = masked(random.vector(size), kept);
+        const Index negatives = matrix.negatives(kept);
+        CHECK_FALSE(solver.factor(kept, matrix.diagonal, negatives + 1));
+        if (negatives > 0) CHECK_FALSE(solver.factor(kept, matrix.diagonal, negatives - 1));
+        REQUIRE(solver.factor(kept, matrix.diagonal, negatives));
+        Vector x = matrix.times(solution);
         // No refinement, which would hide a wrong factor.
         solver.solve(x, infinity);
         CHECK(distance(x, solution) < 1e-12);
     }
+}
+
+TEST_CASE("a factor is updated as rows come and go, with the right inertia, until that no longer pays") {
+    constexpr int size = 120;
+    Random random(GENERATE(1, 2, 3));
+    const DominantMatrix matrix(random, size, 0.7);
+    const UpperColumns whole = matrix.columns();
+    EliminationTree tree;
+    tree.analyse(whole);
+    UpdatedInverse inverse;
+    inverse.reserve(whole, tree);
+    Mask kept(size, 1);
+    kept[0] = kept[2] = 0;
+    REQUIRE(inverse.factor(whole, matrix.diagonal, kept, matrix.negatives(kept)));
+
+    for (int round = 0; round < 12; ++round) {
+        kept[random.integer(0, 5)] ^= 1U;
+        CHECK_FALSE(inverse.update(whole, matrix.diagonal, kept, matrix.negatives(kept) + 1));
+        REQUIRE(inverse.update(whole, matrix.diagonal, kept, matrix.negatives(kept)));
+        const Vector solution = masked(random.vector(size), kept);
+        Vector x = masked(matrix.times(solution), kept);
+        inverse.apply(x);
+        CHECK(distance(x, solution) < 1e-11);
+    }
+    std::fill_n(kept.begin() + size / 2, size / 2, 0);
+    CHECK_FALSE(inverse.update(whole, matrix.diagonal, kept, matrix.negatives(kept)));
 }
 
 TEST_CASE("a singular matrix is not factored") {

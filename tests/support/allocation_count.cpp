@@ -1,4 +1,4 @@
-// Counts at malloc, which both operator new and Eigen end in.
+// Counts at malloc and its kin, which both operator new and Eigen end in.
 #include <atomic>
 #include <cstddef>
 
@@ -22,6 +22,7 @@ extern "C" {
 void* __libc_malloc(std::size_t size);
 void* __libc_calloc(std::size_t count, std::size_t size);
 void* __libc_realloc(void* block, std::size_t size);
+void* __libc_memalign(std::size_t alignment, std::size_t size);
 
 void* malloc(std::size_t size) noexcept {
     ++allocations;
@@ -36,6 +37,11 @@ void* calloc(std::size_t count, std::size_t size) noexcept {
 void* realloc(void* block, std::size_t size) noexcept {
     ++allocations;
     return __libc_realloc(block, size);
+}
+
+void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
+    ++allocations;
+    return __libc_memalign(alignment, size);
 }
 }
 // NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming,

@@ -7,6 +7,7 @@ namespace proxlag {
 void ActiveSetMethod::start(const StepModel& model) {
     for (ModelPoint* point : {&best_, &trial_, &found_}) point->reset(model.variables(), model.rows());
     breakpoints_.reserve(2 * model.rows());
+    contradictions_ = 0;
 }
 
 bool ActiveSetMethod::offer(const StepModel& model, ModelPoint& point) {
@@ -20,12 +21,17 @@ bool ActiveSetMethod::offer(const StepModel& model, ModelPoint& point) {
 
 ActiveSetMethod::Outcome ActiveSetMethod::try_face(StepModel& model, WorkingSet& set, double tolerance) {
     if (!set.minimise_on_face(model)) return Outcome::failed;
-    contradictions_ = set.contradictions(model, tolerance, false);
+    const Index earlier_contradictions =
+        std::exchange(contradictions_, set.contradictions(model, tolerance, false));
     project_path(model, set, 1, trial_);
     const double value = trial_.value;
+    const double before = best_.value;
     const bool lower = offer(model, trial_);
-    return contradictions_ == 0 && (lower || value <= 0.999 * best_.value) ? Outcome::settled
-                                                                           : Outcome::unsettled;
+    if (contradictions_ == 0)
+        return lower || value <= 0.999 * best_.value ? Outcome::settled : Outcome::unsettled;
+    const bool creeps =
+        2 * contradictions_ > earlier_contradictions && std::abs(value - before) < 1e-3 * -before;
+    return creeps ? Outcome::creeping : Outcome::unsettled;
 }
 
 ActiveSetMethod::Outcome ActiveSetMethod::leap(StepModel& model, WorkingSet& set, double tolerance,

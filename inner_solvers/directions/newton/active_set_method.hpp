@@ -8,7 +8,8 @@ namespace proxlag {
 /// is quick but can cycle; then it follows the best point, which lowers the model at each round.
 class ActiveSetMethod {
 public:
-    enum class Outcome { settled, unsettled, failed };
+    /// It creeps if each round mends a few guesses, spoils as many, and gains next to nothing.
+    enum class Outcome { settled, unsettled, creeping, failed };
 
     /// Makes d = 0 the best point.
     void start(const StepModel& model);

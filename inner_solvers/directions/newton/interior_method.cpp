@@ -6,11 +6,23 @@ namespace proxlag {
 
 namespace {
 
-constexpr int most_iterations = 60;
+constexpr int most_iterations = 100;
 constexpr double first_gap = 0.1;
+/// For a start near the minimiser.
+constexpr double least_first_gap = 1e-3;
 constexpr double share_to_boundary = 0.995;
 /// The duality gap, relative to the model's decrease, at which the face can be read off.
 constexpr double wanted_gap = 1e-6;
+
+/// Duals that start far too small block every step, so they start at the size of what they must balance.
+double largest_force(const StepModel& model) {
+    double force = std::max(max_norm(model.slope), 1e-3);
+    for (Index i = 0; i < model.rows(); ++i) {
+        if (model.psi->lower[i] == model.psi->upper[i]) continue;
+        force = std::max(force, model.psi->weights[i] * std::abs(model.excess(i, 0)) * model.row_norms[i]);
+    }
+    return force;
+}
 
 }  // namespace
 
@@ -24,7 +36,7 @@ void InteriorMethod::reserve(const StepModel& model) {
     limits_.reserve(2 * size);
 }
 
-void InteriorMethod::start(const StepModel& model, const WorkingSet& set) {
+void InteriorMethod::start(const StepModel& model, const WorkingSet& set, const ModelPoint* near) {
     const Index n = model.variables();
     const Index size = n + model.rows();
     for (Vector* vector : {&unknowns_, &barrier_, &extra_, &residual_, &system_, &moves_, &pulls_, &forces_})
@@ -33,21 +45,27 @@ void InteriorMethod::start(const StepModel& model, const WorkingSet& set) {
     point.reset(n, model.rows());
     limits_.clear();
 
-    const double force = std::max(max_norm(model.slope), 1e-3);
+    const double reach = near == nullptr ? first_gap : clip(max_norm(near->step), least_first_gap, first_gap);
+    const double product = largest_force(model) * square(reach) / first_gap;
     for (Index k = 0; k < size; ++k) {
         const bool is_row = k >= n;
         const double lower = is_row ? model.psi->lower[k - n] : set.cell_lower(model, k);
         const double upper = is_row ? model.psi->upper[k - n] : set.cell_upper(model, k);
         const double unit = is_row ? std::max(model.row_norms[k - n], 1e-8) : 1 / std::sqrt(model.metric[k]);
         const bool held = !is_row && model.pieces[k].kink > 0 && !set.is_free(k);
-        const double margin = std::min(first_gap * unit, 0.25 * (upper - lower));
-        unknowns_[k] = held ? set.minimiser.step[k] : clip(0, lower + margin, upper - margin);
+        const double margin = std::min(reach * unit, 0.25 * (upper - lower));
+        const double guess = near == nullptr ? 0 : is_row ? near->jacobian_step[k - n] : near->step[k];
+        const double push = near == nullptr ? 0 : is_row ? -set.forces[k - n] : set.slopes()[k];
+        unknowns_[k] = held ? set.minimiser.step[k] : clip(guess, lower + margin, upper - margin);
+        if (is_row && !(margin > 1e-14 * unit)) forces_[k - n] = -push;
         const bool moves = !held && margin > 1e-14 * unit;
         kept_[k] = (is_row ? lower > -infinity || upper < infinity : moves) ? 1 : 0;
         if (!moves) continue;
         for (const auto& [limit, side] : {std::pair(lower, 1.0), std::pair(upper, -1.0)}) {
             const double gap = side * (unknowns_[k] - limit);
-            if (gap < infinity) limits_.push_back({k, side, gap, force * first_gap / gap, 0, 0});
+            if (gap < infinity)
+                limits_.push_back(
+                    {k, side, gap, std::max(product / gap, gap < 2 * margin ? side * push : 0), 0, 0});
         }
     }
     for (const Limit& limit : limits_) {
@@ -121,8 +139,8 @@ double InteriorMethod::mean_product(double primal_share, double dual_share) cons
     return sum / static_cast<double>(limits_.size());
 }
 
-bool InteriorMethod::minimise(StepModel& model, WorkingSet& set, double tolerance) {
-    start(model, set);
+bool InteriorMethod::minimise(StepModel& model, WorkingSet& set, double tolerance, const ModelPoint* near) {
+    start(model, set, near);
     if (limits_.empty()) return false;
     // What is left of the first residual of the linear equations.
     double unmet = 1;

@@ -14,7 +14,7 @@ public:
     /// Comes before the first use, which may be in a later solve that must not allocate.
     void reserve(const StepModel& model);
     /// Sets `point`, and the working set to the face that it lies on. False if it made no headway.
-    bool minimise(StepModel& model, WorkingSet& set, double tolerance);
+    bool minimise(StepModel& model, WorkingSet& set, double tolerance, const ModelPoint* near);
 
     ModelPoint point;
 
@@ -25,7 +25,7 @@ private:
         double side, gap, dual, gap_move, dual_move;
     };
 
-    void start(const StepModel& model, const WorkingSet& set);
+    void start(const StepModel& model, const WorkingSet& set, const ModelPoint* near);
     bool factor(StepModel& model);
     /// The Newton step towards gap dual = target, with the last step's second-order term if `corrects`.
     bool find_move(StepModel& model, double target, bool corrects);

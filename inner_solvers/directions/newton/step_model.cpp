@@ -9,6 +9,13 @@ namespace {
 /// Beyond this size a variable's steps are damped relative to it.
 constexpr double large_variable = 1e4;
 
+/// A factorisation is affordable if it takes this few multiplications, or no more than this many products
+/// with the matrix: those run at a tenth of its speed, and a step without a factor takes hundreds.
+constexpr double quick_factorisation = 2e9;
+constexpr double products_per_factorisation = 1e4;
+/// Penalties ruin the conditioning, so with constraints a factor is worth far more.
+constexpr double constrained_allowance = 100;
+
 }  // namespace
 
 void ModelPoint::reset(Index variables, Index rows) {
@@ -18,13 +25,14 @@ void ModelPoint::reset(Index variables, Index rows) {
     value = 0;
 }
 
-void StepModel::analyse() {
-    const Index n = psi->gradient.size();
+void StepModel::analyse(const SparseMatrix& hessian, const SparseMatrix& jacobian) {
+    const Index n = jacobian.cols();
+    const Index m = jacobian.rows();
     Sparsity pattern;
     for (std::vector<int>* indices : {&pattern.rows, &pattern.columns})
-        indices->reserve(psi->hessian->nonZeros() + psi->jacobian->nonZeros());
-    for (const SparseMatrix* matrix : {psi->hessian, psi->jacobian}) {
-        const int offset = matrix == psi->jacobian ? static_cast<int>(n) : 0;
+        indices->reserve(hessian.nonZeros() + jacobian.nonZeros());
+    for (const SparseMatrix* matrix : {&hessian, &jacobian}) {
+        const int offset = matrix == &jacobian ? static_cast<int>(n) : 0;
         for (int j = 0; j < n; ++j) {
             for (SparseMatrix::InnerIterator entry(*matrix, j); entry; ++entry) {
                 pattern.rows.push_back(offset + entry.index());
@@ -32,17 +40,22 @@ void StepModel::analyse() {
             }
         }
     }
-    solver_.emplace(pattern, n + rows());
+    solver_.emplace(pattern, n + m);
+    const double product_work = static_cast<double>(pattern.size() + 5 * (n + m));
+    is_affordable_ = solver_->predicted_work() <=
+                     (m > 0 ? constrained_allowance : 1) *
+                         std::max(quick_factorisation, products_per_factorisation * product_work);
     for (Vector* vector : {&slope, &curvature, &lower, &upper, &kink_at, &metric}) vector->resize(n);
     pieces.resize(n);
-    row_norms.resize(rows());
-    shift_.resize(n + rows());
+    row_norms.resize(m);
+    shift_.resize(n + m);
 }
 
 bool StepModel::load(CurvedSubproblem& subproblem, ConstVectorRef x) {
     subproblem_ = &subproblem;
     psi = &subproblem.model(x);
-    if (!solver_) analyse();
+    if (!solver_) analyse(*psi->hessian, *psi->jacobian);
+    is_nonconvex = false;
     if (!all_finite(entries_of(*psi->jacobian)) || !all_finite(psi->gradient)) return false;
     solver_->set_entries(0, entries_of(*psi->hessian));
     solver_->set_entries(psi->hessian->nonZeros(), entries_of(*psi->jacobian));
@@ -97,10 +110,12 @@ bool StepModel::factor(const Mask& kept, ConstVectorRef extra) {
     for (int attempt = 0; damping < largest_damping; ++attempt) {
         shift_.head(n) = curvature + damping * metric + extra.head(n);
         subproblem_->note_factorization();
-        if (solver_->factor(kept, shift_, kept_rows)) {
+        is_factored_ = solver_->factor(kept, shift_, kept_rows);
+        if (is_factored_) {
             if (attempt > 0) convexifying_damping = damping;
             return true;
         }
+        is_nonconvex = true;
         if (convexifying_damping == 0) {
             damping = std::max(damping * (attempt < 3 ? 30 : 100), 1e-4);
         } else {

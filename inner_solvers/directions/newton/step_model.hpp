@@ -20,6 +20,10 @@ struct ModelPoint {
 /// damping term damping * sum_j metric_j d_j^2 / 2. Its value at d = 0 is zero.
 class StepModel {
 public:
+    /// Orders the factorisation, from these patterns. The first load() does if nothing has.
+    void analyse(const SparseMatrix& hessian, const SparseMatrix& jacobian);
+    [[nodiscard]] bool is_affordable() const { return is_affordable_; }
+
     /// False if a derivative is undefined.
     bool load(CurvedSubproblem& subproblem, ConstVectorRef x);
 
@@ -40,6 +44,8 @@ public:
     /// Solves with that matrix. Returns the relative residual.
     double solve(VectorRef x, double accuracy = 1e-10) { return solver_->solve(x, accuracy); }
 
+    [[nodiscard]] bool is_factored() const { return is_factored_; }
+
     const KinkedModel* psi = nullptr;
     std::vector<Piece> pieces;
     /// The smooth part's first and diagonal second derivatives.
@@ -48,16 +54,17 @@ public:
     Vector lower, upper, kink_at;
     Vector metric, row_norms;
     bool has_kinks = false;
+    /// Whether a face has needed more damping since the last load.
+    bool is_nonconvex = false;
     double damping = 0;
     /// The damping that convexity last called for, as a guide to the next search for it.
     double convexifying_damping = 0;
 
 private:
-    void analyse();
-
     CurvedSubproblem* subproblem_ = nullptr;
     std::optional<SymmetricSolver> solver_;
     Vector shift_;
+    bool is_affordable_ = true, is_factored_ = false;
 };
 
 }  // namespace proxlag

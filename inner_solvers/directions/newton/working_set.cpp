@@ -80,6 +80,32 @@ void WorkingSet::update_slopes(const StepModel& model) {
                (model.curvature + model.damping * model.metric).cwiseProduct(minimiser.step);
 }
 
+double WorkingSet::kink_slope(const StepModel& model, Index j) const {
+    if (!model.has_kinks) return 0;
+    return variables[j] == Variable::positive ? model.pieces[j].kink : -model.pieces[j].kink;
+}
+
+double WorkingSet::row_residual(const StepModel& model, Index i, double change) const {
+    if (rows[i] == Row::inside) return 0;
+    const double limit = rows[i] == Row::below ? model.psi->lower[i] : model.psi->upper[i];
+    return limit - change - forces[i] * extra_[model.variables() + i];
+}
+
+double WorkingSet::size_of(const StepModel& model, ConstVectorRef system) {
+    const auto row_distances = system.tail(model.rows()).array() / model.row_norms.array().max(1e-8);
+    return worse(max_norm(system.head(model.variables())), max_norm(row_distances.matrix()));
+}
+
+double WorkingSet::residual(const StepModel& model, ConstVectorRef step, VectorRef system) const {
+    const Index n = model.variables();
+    for (Index j = 0; j < n; ++j) {
+        const double of_g = model.pieces[j].slope + model.curvature[j] * step[j] + kink_slope(model, j);
+        system[j] = is_free(j) ? -system[j] - of_g : 0;
+    }
+    for (Index i = 0; i < model.rows(); ++i) system[n + i] = row_residual(model, i, system[n + i]);
+    return size_of(model, system);
+}
+
 // Solves for the change from the last forces, so that the solution's error shrinks with the residual.
 bool WorkingSet::minimise_on_face(StepModel& model) {
     const Index n = model.variables();
@@ -101,13 +127,9 @@ bool WorkingSet::minimise_on_face(StepModel& model) {
         model.update_products(minimiser);
     }
     update_slopes(model);
-    for (Index j = 0; j < n; ++j) {
-        system_[j] = -slopes_[j] + (variables[j] == Variable::positive ? -1 : 1) * model.pieces[j].kink;
-    }
-    for (Index i = 0; i < m; ++i) {
-        const double limit = rows[i] == Row::below ? model.psi->lower[i] : model.psi->upper[i];
-        system_[n + i] = limit - minimiser.jacobian_step[i] - forces[i] * extra_[n + i];
-    }
+    for (Index j = 0; j < n; ++j) system_[j] = is_free(j) ? -slopes_[j] - kink_slope(model, j) : 0;
+    for (Index i = 0; i < m; ++i) system_[n + i] = row_residual(model, i, minimiser.jacobian_step[i]);
+    first_residual = size_of(model, system_);
     constexpr double worst_usable_residual = 1e-3;
     if (!(model.solve(system_) < worst_usable_residual)) return false;
     minimiser.step += system_.head(n);

@@ -22,6 +22,11 @@ public:
     /// The correction to the minimiser when the rows move by `error` more than the model says.
     void correct(StepModel& model, ConstVectorRef error, VectorRef correction);
 
+    /// Sets `system` to what is left of the face's equations, undamped, after `step`. The smooth part's
+    /// gradient with the present forces is in its head on entry, and the rows' changes in its tail.
+    /// Returns its size.
+    double residual(const StepModel& model, ConstVectorRef step, VectorRef system) const;
+
     /// Counts the entries on which the minimiser contradicts the guess, and corrects them if `apply`.
     Index contradictions(const StepModel& model, double tolerance, bool apply);
     /// Takes the face that `point` lies on, after a search from there towards the minimiser.
@@ -40,16 +45,23 @@ public:
         return stops_at_kink ? std::min(model.upper[j], model.kink_at[j]) : model.upper[j];
     }
 
+    [[nodiscard]] const Vector& slopes() const { return slopes_; }
+
     std::vector<Variable> variables;
     std::vector<Row> rows;
     ModelPoint minimiser;
     Vector forces;
+    /// The size of that residual before the last minimisation.
+    double first_residual = 0;
 
 private:
     void resize(const StepModel& model);
     [[nodiscard]] double held_position(const StepModel& model, Index j) const;
     /// The state of a held variable if the model's slope there is `slope`.
     [[nodiscard]] Variable released(const StepModel& model, Index j, double slope, double tolerance) const;
+    static double size_of(const StepModel& model, ConstVectorRef system);
+    [[nodiscard]] double kink_slope(const StepModel& model, Index j) const;
+    [[nodiscard]] double row_residual(const StepModel& model, Index i, double change) const;
     void update_slopes(const StepModel& model);
 
     Mask kept_;

@@ -6,6 +6,7 @@
 #include "core/numeric.hpp"
 #include "core/text.hpp"
 #include "io/nl/opcodes.hpp"
+#include "model/chain_rule.hpp"
 #include "model/tape_problem.hpp"
 
 namespace proxlag {

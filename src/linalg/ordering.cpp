@@ -1,0 +1,51 @@
+#include "linalg/ordering.hpp"
+
+#include <numeric>
+
+#include <Eigen/OrderingMethods>
+
+#include "core/sparse.hpp"
+
+namespace proxlag {
+namespace {
+
+/// As Eigen's ordering expects it: both triangles and a full diagonal, in any order, with room to work in.
+SparseMatrix adjacency(const Sparsity& pattern, int size) {
+    SparseMatrix graph(size, size);
+    int* const starts = graph.outerIndexPtr();
+    std::fill_n(starts + 1, size, 1);
+    const auto for_each_edge = [&](const auto& visit) {
+        for (Index k = 0; k < pattern.size(); ++k) {
+            if (pattern.rows[k] == pattern.columns[k]) continue;
+            visit(pattern.rows[k], pattern.columns[k]);
+            visit(pattern.columns[k], pattern.rows[k]);
+        }
+    };
+    for_each_edge([&](int, int column) { ++starts[column + 1]; });
+    std::partial_sum(starts, starts + size + 1, starts);
+    graph.resizeNonZeros(Index{starts[size]} * 6 / 5 + Index{2} * size + 1);
+    std::vector<int> next(starts, starts + size);
+    for (int j = 0; j < size; ++j) graph.innerIndexPtr()[next[j]++] = j;
+    for_each_edge([&](int row, int column) { graph.innerIndexPtr()[next[column]++] = row; });
+    return graph;
+}
+
+}  // namespace
+
+std::vector<int> fill_reducing_order(const Sparsity& pattern, Index size) {
+    std::vector<int> order(size);
+    std::iota(order.begin(), order.end(), 0);
+    // No order does much better on a narrow band, or on a matrix that is all but full.
+    constexpr int narrow_band = 3;
+    int band = 0;
+    for (Index k = 0; k < pattern.size(); ++k)
+        band = std::max(band, std::abs(pattern.rows[k] - pattern.columns[k]));
+    if (band <= narrow_band || pattern.size() >= size * (size + 1) / 2 * 9 / 10) return order;
+    SparseMatrix graph = adjacency(pattern, static_cast<int>(size));
+    Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> permutation;
+    Eigen::internal::minimum_degree_ordering(graph, permutation);
+    std::copy_n(permutation.indices().data(), size, order.begin());
+    return order;
+}
+
+}  // namespace proxlag

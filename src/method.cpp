@@ -1,0 +1,81 @@
+// Joins the outer loop to an inner solver and to policies. Neither side names the other.
+#include "method.hpp"
+
+#include "alm/policies/built_in.hpp"
+#include "core/text.hpp"
+#include "inner_solvers/factory.hpp"
+
+namespace proxlag {
+namespace {
+
+/// What keeps a Newton direction from this problem, or null.
+const char* obstacle_to_newton(AugmentedLagrangian& lagrangian) {
+    const auto has_boxes = [](const Problem::SetBlock& block) { return block.set->has_boxes(); };
+    if (!lagrangian.nonsmooth().has_pieces()) return "nonsmooth terms that are separable";
+    if (!std::ranges::all_of(lagrangian.problem().sets, has_boxes)) return "sets that are unions of boxes";
+    if (!lagrangian.evaluator.has_jacobian()) return "the problem's Jacobian";
+    return lagrangian.evaluator.prepare_hessian() ? nullptr : "the problem's Hessian";
+}
+
+/// Settles an automatic direction. Returns the direction itself if it had to be made to decide.
+std::shared_ptr<Direction> choose_direction(DirectionKind& kind, AugmentedLagrangian& lagrangian) {
+    if (const char* obstacle = obstacle_to_newton(lagrangian)) {
+        if (kind == DirectionKind::newton) reject("inner.direction=newton needs ", obstacle);
+        kind = DirectionKind::lbfgs;
+    }
+    if (kind != DirectionKind::automatic) return nullptr;
+    auto newton =
+        newton_if_affordable(lagrangian.evaluator.last_hessian(), lagrangian.evaluator.last_jacobian());
+    kind = newton ? DirectionKind::newton : DirectionKind::newton_cg;
+    return newton;
+}
+
+std::shared_ptr<InnerSolver> choose_inner_solver(Options::Inner& options,
+                                                 const std::shared_ptr<Direction>& external,
+                                                 AugmentedLagrangian& lagrangian) {
+    if (external) return make_inner_solver(options, external);
+    const auto direction =
+        could_use_newton(options) ? choose_direction(options.direction, lagrangian) : nullptr;
+    std::shared_ptr<InnerSolver> solver = make_inner_solver(options, direction);
+    const bool can_screen =
+        lagrangian.problem().has_partial_gradient() && lagrangian.nonsmooth().has_pieces();
+    return can_screen ? with_screening(solver, options) : solver;
+}
+
+void choose_limits_and_penalties(Method& method, const Problem& problem) {
+    Options& options = method.options;
+    const InnerTraits traits = traits_of(options.inner);
+    if (options.inner.max_iterations == 0) options.inner.max_iterations = traits.iterations_per_subproblem;
+    if (options.penalty.initial != 0) return;
+    // A large penalty means a short stepsize, at which a term such as l0 sets nothing to zero.
+    options.penalty.initial = problem.nonsmooth.empty() ? traits.first_penalty : 1;
+    // Under a bold one the first support, or the first branch of a set, would be the last.
+    if (problem.nonsmooth.empty() && problem.sets.empty()) method.bold_penalty = traits.bold_penalty;
+}
+
+std::string describe(const Options& options, const Extensions& extensions) {
+    if (extensions.inner_solver) return "an external inner solver";
+    if (!takes_direction(options.inner.method)) return options.get("inner.method");
+    return concat(options.get("inner.method"), " with ",
+                  extensions.direction ? "external" : options.get("inner.direction"), " directions");
+}
+
+}  // namespace
+
+Method choose_method(const Options& options, const Extensions& extensions, AugmentedLagrangian& lagrangian) {
+    options.validate();
+    Method method{.options = options, .parts = extensions, .description = ""};
+    Extensions& parts = method.parts;
+    // External parts get the settings of a first-order method.
+    if (parts.inner_solver || parts.direction) method.options.inner.direction = DirectionKind::lbfgs;
+    if (!parts.inner_solver)
+        parts.inner_solver = choose_inner_solver(method.options.inner, parts.direction, lagrangian);
+    choose_limits_and_penalties(method, lagrangian.problem());
+    if (!parts.tolerance_policy) parts.tolerance_policy = make_tolerance_policy(options.inner_tolerance);
+    if (!parts.penalty_policy) parts.penalty_policy = make_penalty_policy(method.options.penalty);
+    if (!parts.warm_start_policy) parts.warm_start_policy = make_warm_start_policy(options.warm_start);
+    method.description = describe(method.options, extensions);
+    return method;
+}
+
+}  // namespace proxlag
