@@ -71,6 +71,7 @@ struct Options {
         double initial = 0;
         double factor = 10;
         double max = 1e18;
+        bool second_path = true;
     } penalty;
 
     struct WarmStarting {

@@ -21,6 +21,7 @@ const Result& OuterLoop::solve(ConstVectorRef x, const VectorView* multipliers, 
     if (warm_) multipliers_ = *multipliers;
     lagrangian_.restart(turn.seconds);
     referee_.restart(users_start_, warm_);
+    needs_convexity_ = on_second_path_ = lagrangian_.met_nonconvexity = false;
     starts_.seed(options_.seed, turn.draw);
     draw_start(turn.draw);
     log_.mute(turn.draw > 0);
@@ -56,16 +57,45 @@ void OuterLoop::make_attempts() {
     if (is_bold && multipliers_.size() > 0 && !referee_.has_concluded()) try_boldly();
     constexpr Index patience = 200;
     iterate(options_.scaling ? patience : -1);
-    if (!options_.scaling || !referee_.reopen()) return;
+    if (options_.scaling && referee_.reopen()) {
+        try_other_units(equilibrates);
+    } else if (options_.penalty.second_path && bold_penalty_ > 0 && !warm_) {
+        try_second_path();
+    }
+}
 
+void OuterLoop::try_other_units(bool is_equilibrated) {
     log_.note("trying again from the start, with the variables in other units");
     warm_ = false;
     multipliers_.setZero();
     lagrangian_.set_units(Vector::Ones(x_.size()));
     if (!find_defined_start()) return;
-    if (!equilibrates) equilibrate();
+    if (!is_equilibrated) equilibrate();
     // A larger penalty keeps the objective from leading to the same place.
     begin_attempt(100 * options_.penalty.initial);
+    iterate();
+}
+
+// Under a small penalty the objective leads and the constraints follow, at times to a lower minimum. That is
+// too rare to be worth more than a few milliseconds.
+void OuterLoop::try_second_path() {
+    constexpr double small_penalty = 1;
+    constexpr Index work_allowance = 50000;
+    const Result& first = referee_.result();
+    const Evaluator& evaluator = lagrangian_.evaluator;
+    const bool may_be_nonconvex = lagrangian_.met_nonconvexity || !evaluator.has_linear_constraints();
+    const bool constraints_bind = max_norm(first.multipliers) > options_.tolerance;
+    if (first.status != Status::solved || !may_be_nonconvex || !constraints_bind) return;
+    const Index work_per_iteration = x_.size() + multipliers_.size() + evaluator.last_jacobian().nonZeros() +
+                                     evaluator.last_hessian().nonZeros();
+    const Index affordable = work_allowance / work_per_iteration;
+    if (2 * first.iterations > affordable) return;
+    log_.note("solved; looking for a lower minimum along a second path");
+    referee_.look_for_better(std::min(affordable, 3 * first.iterations + 30));
+    on_second_path_ = true;
+    multipliers_.setZero();
+    if (!find_defined_start()) return;
+    begin_attempt(small_penalty);
     iterate();
 }
 
@@ -77,7 +107,6 @@ void OuterLoop::try_boldly() {
     reset_sequence((warm_ ? 100 : 1) * bold_penalty_);
     request_.tolerance = final_tolerance();
     request_.near_solution = true;
-    lagrangian_.met_nonconvexity = false;
     needs_convexity_ = !warm_ && !is_square(lagrangian_.problem());
     const InnerResult inner = solve_subproblem(most_iterations);
     needs_convexity_ = false;

@@ -122,6 +122,7 @@ InnerResult OuterLoop::solve_subproblem(Index most_iterations) {
 bool OuterLoop::observe(const InnerIterate& iterate) {
     referee_.observe(iterate, !restoring_);
     if (restoring_) return !referee_.has_concluded() && referee_.violation > options_.constraint_tolerance;
+    if (on_second_path_ && referee_.is_back_at_first_solution()) referee_.conclude(Status::stalled, "");
     if (needs_convexity_ && lagrangian_.met_nonconvexity) return false;
     const bool can_raise_penalty = largest_penalty() < options_.penalty.max;
     ran_away_ = can_raise_penalty && referee_.scaled_violation() > violation_ceiling_;
@@ -198,6 +199,7 @@ bool OuterLoop::is_stuck_infeasible(const OuterState& state) {
 }
 
 void OuterLoop::restore_feasibility() {
+    if (on_second_path_) return referee_.conclude(Status::stalled, "");
     log_.note("the violation has stopped falling; looking for a feasible point");
     restoring_ = true;
     const Restoration::Outcome outcome = restoration_.run(

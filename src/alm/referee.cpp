@@ -22,14 +22,15 @@ Referee::Referee(AugmentedLagrangian& lagrangian, const Options& options, const 
       log_(log),
       callback_(std::move(callback)),
       scratch_(lagrangian.problem().constraint_count()) {
-    result_.message.reserve(256);
+    for (Result* result : {&result_, &first_verdict_}) result->message.reserve(256);
 }
 
 void Referee::restart(ConstVectorRef x, bool warm) {
     warm_ = warm;
     concluded_ = kept_point_is_measured_ = relaxed = met_nonconvexity_ = false;
     solved_in_.reset();
-    first_verdict_.reset();
+    has_first_verdict_ = false;
+    iteration_limit_ = options_.max_iterations;
     result_.x = x;
     result_.multipliers.setZero(scratch_.size());
     result_.lower_bound_multipliers.setZero(x.size());
@@ -37,6 +38,8 @@ void Referee::restart(ConstVectorRef x, bool warm) {
     result_.objective = infinity;
     result_.residuals = {};
     result_.iterations = result_.outer_iterations = 0;
+    // Only so that keeping a verdict allocates nothing.
+    if (first_verdict_.x.size() == 0 && scratch_.size() > 0) first_verdict_ = result_;
 }
 
 void Referee::read_point() {
@@ -157,19 +160,42 @@ bool Referee::reopen() {
     const bool failed = result_.status == Status::stalled || result_.status == Status::infeasible;
     if (!failed || iterations_left() <= 0 || result_.outer_iterations >= options_.max_outer_iterations)
         return false;
-    if (result_.status == Status::infeasible) first_verdict_ = result_;
+    has_first_verdict_ = result_.status == Status::infeasible;
+    if (has_first_verdict_) first_verdict_ = result_;
     concluded_ = false;
     return true;
 }
 
+void Referee::look_for_better(Index iterations) {
+    first_verdict_ = result_;
+    has_first_verdict_ = true;
+    iteration_limit_ = std::min(iteration_limit_, result_.iterations + iterations);
+    concluded_ = false;
+    solved_in_.reset();
+}
+
+bool Referee::is_back_at_first_solution() const {
+    const auto solution = first_verdict_.x.array();
+    return ((lagrangian_.evaluator.users_point().array() - solution).abs() <= 0.01 * (1 + solution.abs()))
+        .all();
+}
+
+bool Referee::first_verdict_stands() const {
+    if (!has_first_verdict_) return false;
+    if (first_verdict_.status == Status::solved) {
+        const double margin = 10 * options_.tolerance * std::max(1.0, std::abs(first_verdict_.objective));
+        return result_.status != Status::solved || result_.objective > first_verdict_.objective - margin;
+    }
+    const bool was_cut_short = result_.status == Status::interrupted || result_.status == Status::time_limit;
+    return !has_seen_feasible_point() && result_.status != Status::infeasible && !was_cut_short;
+}
+
 Result& Referee::finish() {
     Evaluator& evaluator = lagrangian_.evaluator;
-    const bool was_cut_short = result_.status == Status::interrupted || result_.status == Status::time_limit;
-    if (first_verdict_ && !has_seen_feasible_point() && result_.status != Status::infeasible &&
-        !was_cut_short) {
-        first_verdict_->iterations = result_.iterations;
-        first_verdict_->outer_iterations = result_.outer_iterations;
-        result_ = *first_verdict_;
+    if (first_verdict_stands()) {
+        first_verdict_.iterations = result_.iterations;
+        first_verdict_.outer_iterations = result_.outer_iterations;
+        result_ = first_verdict_;
         kept_point_is_measured_ = true;
     }
     if (!kept_point_is_measured_ && result_.status != Status::time_limit && result_.objective < infinity) {

@@ -37,6 +37,10 @@ public:
     /// Takes back a verdict of failure, if there are iterations left for another attempt. Should that
     /// fail too, a first verdict of `infeasible` stands.
     bool reopen();
+    /// Sets a solution aside and allows some more iterations. It stands unless they find a clearly lower one.
+    void look_for_better(Index iterations);
+    /// Whether the Lagrangian's last point is so near that solution that it will lead nowhere else.
+    [[nodiscard]] bool is_back_at_first_solution() const;
     [[nodiscard]] bool has_seen_feasible_point() const {
         return result_.residuals.violation <= options_.constraint_tolerance;
     }
@@ -44,7 +48,7 @@ public:
     void keep_examined_point();
     [[nodiscard]] bool has_concluded() const { return concluded_; }
     [[nodiscard]] bool is_polishing() const { return solved_in_.has_value(); }
-    [[nodiscard]] Index iterations_left() const { return options_.max_iterations - result_.iterations; }
+    [[nodiscard]] Index iterations_left() const { return iteration_limit_ - result_.iterations; }
     [[nodiscard]] Progress progress(double stationarity) const;
     /// Completes the result. The kept point is measured in full unless the time is up.
     Result& finish();
@@ -65,6 +69,7 @@ private:
     Residuals judge(const Residuals& residuals);
     [[nodiscard]] bool improves_on_kept_point() const;
     void keep_point(ConstVectorRef multipliers);
+    [[nodiscard]] bool first_verdict_stands() const;
 
     AugmentedLagrangian& lagrangian_;
     const Options& options_;
@@ -72,12 +77,14 @@ private:
     const IterationLog& log_;
     std::function<bool(const Progress&)> callback_;
     Result result_;
-    std::optional<Result> first_verdict_;
+    /// The outcome of an earlier attempt, if `has_first_verdict_`.
+    Result first_verdict_;
     Residuals examined_;
     Vector scratch_;
-    Index iterations_before_ = 0;
+    Index iterations_before_ = 0, iteration_limit_ = 0;
     /// The subproblem in which the tolerances were first met.
     std::optional<Index> solved_in_;
+    bool has_first_verdict_ = false;
     bool warm_ = false, met_nonconvexity_ = false, concluded_ = false, kept_point_is_measured_ = false;
 };
 

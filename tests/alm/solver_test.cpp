@@ -15,7 +15,7 @@ TEST_CASE("Hock-Schittkowski 71 is solved from first derivatives") {
 
 TEST_CASE("a problem with a Hessian gets Newton directions") {
     FunctionProblem problem = hs71(hs71_functions(true));
-    const Result result = solve(problem);
+    const Result result = solve(problem, options_of("penalty.second_path=false"));
     REQUIRE(result.status == Status::solved);
     CHECK(result.objective == Approx(hs71_optimum).epsilon(1e-6));
     CHECK(result.evaluations.factorizations > 0);
@@ -54,6 +54,33 @@ TEST_CASE("an l1 term with bounds and a set is solved") {
     CHECK(result.x[2] == 0);
     CHECK(result.multipliers[0] == Approx(1).epsilon(1e-4));
     CHECK(result.upper_bound_multipliers[0] == Approx(1).epsilon(1e-4));
+}
+
+TEST_CASE(
+    "a second path finds the lower minimum of Hock-Schittkowski 15, and being cut short costs nothing") {
+    Model model;
+    const Expression x =
+        model.variable("x", 2, {.upper = vector_of({0.5, infinity}), .start = vector_of({-2, 1})});
+    model.minimize(100 * square(x[1] - square(x[0])) + square(1 - x[0]));
+    model.constrain("product", x[0] * x[1] >= 1);
+    model.constrain("parabola", x[0] + square(x[1]) >= 0);
+    const auto problem = model.build();
+    const Result one = solve(*problem, options_of("penalty.second_path=false"));
+    const Result two = solve(*problem);
+    CHECK(one.objective == Approx(360.3798));
+    CHECK(two.objective == Approx(306.5));
+    CHECK(kkt_error(*problem, two) < 1e-5);
+
+    const Index stop_at = one.iterations + 2;
+    Options limited;
+    limited.max_iterations = stop_at;
+    const auto stop = [stop_at](const Progress& progress) { return progress.iteration < stop_at; };
+    for (const Result& cut : {solve(*problem, limited), solve(*problem, {}, {.progress = stop})}) {
+        CHECK(cut.status == Status::solved);
+        CHECK(cut.x == one.x);
+        CHECK(cut.multipliers == one.multipliers);
+        CHECK(cut.iterations == stop_at);
+    }
 }
 
 TEST_CASE("the progress callback sees each iteration and can stop the solve") {
