@@ -18,6 +18,7 @@ from harness import print_table
 from proxlag.expression import Array
 
 ACCURACY = 1e-8
+ROUNDS = 15
 TOLERANCES = 10 ** -np.arange(2, 12.1, 0.5)
 Fit = Callable[[float], Array]
 
@@ -100,12 +101,18 @@ def regressions(mushrooms: Path) -> Iterator[Regression]:
         )
 
 
-def seconds_to_reach(regression: Regression, fit: Fit, optimum: float) -> float:
-    """The least of five runs, at the loosest tolerance that is accurate."""
-    for tolerance in TOLERANCES:
-        if regression.objective(fit(tolerance)) <= optimum + ACCURACY:
-            return min(seconds_of(fit, tolerance) for _ in range(5))
-    return np.inf
+def least_seconds(regression: Regression, fits: dict[str, Fit], optimum: float) -> dict[str, float]:
+    """Each at the loosest tolerance that is accurate. They take turns, to share the machine's slow spells."""
+    seconds = dict.fromkeys(fits, np.inf)
+    tolerances = {
+        name: next((t for t in TOLERANCES if regression.objective(fit(t)) <= optimum + ACCURACY), None)
+        for name, fit in fits.items()
+    }
+    for _ in range(ROUNDS):
+        for name, tolerance in tolerances.items():
+            if tolerance is not None:
+                seconds[name] = min(seconds[name], seconds_of(fits[name], tolerance))
+    return seconds
 
 
 def seconds_of(fit: Fit, tolerance: float) -> float:
@@ -118,7 +125,7 @@ def rows(mushrooms: Path) -> Iterator[list[object]]:
     for regression in regressions(mushrooms):
         fits = regression.contenders()
         optimum = min(regression.objective(fits[name](1e-9)) for name in ("proxlag", "skglm"))
-        seconds = {name: seconds_to_reach(regression, fit, optimum) for name, fit in fits.items()}
+        seconds = least_seconds(regression, fits, optimum)
         fastest_peer = min(value for name, value in seconds.items() if not name.startswith("proxlag"))
         for name, value in seconds.items():
             yield [regression.name, name, 1e3 * value, value / fastest_peer]

@@ -79,6 +79,12 @@ void symmetric_product(const SparseMatrix& triangle, ConstVectorRef v, VectorRef
     out.setZero();
     for (int j = 0; j < triangle.cols(); ++j) {
         const double v_j = v[j];
+        if (j >= 16 && starts[j + 1] - starts[j] == j + 1 && rows[starts[j + 1] - 1] == j) {
+            // A full column needs no indices.
+            out[j] += kernels::dot(entries + starts[j], v.data(), j + 1);
+            if (v_j != 0) kernels::add_scaled(v_j, entries + starts[j], out.data(), j);
+            continue;
+        }
         double sum = 0;
         for (int k = starts[j]; k < starts[j + 1]; ++k) {
             const int i = rows[k];
