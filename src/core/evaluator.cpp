@@ -19,6 +19,7 @@ Evaluator::Evaluator(Problem& problem)
         const auto* const cost = dynamic_cast<const JacobianCost*>(&problem);
         prefers_products_ = cost != nullptr && cost->has_costly_jacobian();
     }
+    if (prefers_products_) products_.fill({Vector(m), Vector(n)});
 }
 
 void Evaluator::restart(double time_limit) {
@@ -43,7 +44,7 @@ bool Evaluator::move_to(ConstVectorRef x) {
     if (has_point_ && same_bits(x, point_)) return false;
     // The first evaluation is always made, so that there is a point to return.
     if (counts.values > 0) stopwatch.check();
-    has_point_ = gradient_is_current_ = product_is_current_ = false;
+    has_point_ = gradient_is_current_ = products_[0].is_current = products_[1].is_current = false;
     jacobian_is_current_ = jacobian_is_current_ && is_linear_;
     point_ = x;
     if (has_units_) users_point_ = x.cwiseProduct(units_);
@@ -93,17 +94,20 @@ void Evaluator::jacobian_transpose_product(ConstVectorRef v, VectorRef out) {
         transposed_product(jacobian(), v, out);
         return;
     }
-    if (!product_is_current_ || !same_bits(v, factors_of_product_)) {
+    Product& newest = products_[0];
+    const auto is_known = [&] { return newest.is_current && same_bits(v, newest.factors); };
+    if (!is_known()) std::swap(newest, products_[1]);
+    if (!is_known()) {
         stopwatch.check();
         ++counts.jacobians;
-        product_is_current_ = false;
-        product_.setZero(out.size());
-        problem_.jacobian_transpose_product(users_point(), v, product_);
-        if (has_units_) product_.array() *= units_.array();
-        factors_of_product_ = v;
-        product_is_current_ = true;
+        newest.is_current = false;
+        newest.value.setZero();
+        problem_.jacobian_transpose_product(users_point(), v, newest.value);
+        if (has_units_) newest.value.array() *= units_.array();
+        newest.factors = v;
+        newest.is_current = true;
     }
-    out = product_;
+    out = newest.value;
 }
 
 bool Evaluator::prepare_hessian() {

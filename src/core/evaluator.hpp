@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "core/sparse.hpp"
@@ -68,9 +69,13 @@ private:
     Problem& problem_;
     Vector point_, constraints_, gradient_;
     Vector units_, users_point_, users_direction_;
-    /// The last product that the problem was asked for, and the vector in it.
-    Vector product_, factors_of_product_;
-    bool product_is_current_ = false;
+    /// The last products that the problem was asked for, newest first. Two, because the solver goes back and
+    /// forth between two estimates of the multipliers.
+    struct Product {
+        Vector factors, value;
+        bool is_current = false;
+    };
+    std::array<Product, 2> products_;
     double objective_ = 0;
     std::optional<PatternMatrix> jacobian_, hessian_;
     bool is_linear_ = false, is_quadratic_ = false, prefers_products_ = true;

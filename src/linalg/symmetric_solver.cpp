@@ -102,6 +102,9 @@ double SymmetricSolver::solve_and_refine(double accuracy) {
         inverse_.apply(residual_);
         previous_.swap(solution_);
         solution_ = previous_ + residual_;
+        // The correction is as accurate, for its size, as the solution was. So a small one needs no check.
+        const double expected = error * max_norm(residual_) / max_norm(solution_);
+        if (expected <= 0.01 * accuracy) return expected;
         const double before = std::exchange(error, update_residual());
         if (error < 0.5 * before) continue;
         if (!(error < before)) {

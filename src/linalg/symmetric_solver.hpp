@@ -29,7 +29,7 @@ public:
 
     /// Solves in place, with iterative refinement, and zeroes the entries that were not kept.
     /// Returns the relative residual, which an infinite `accuracy` leaves unmeasured.
-    double solve(VectorRef x, double accuracy = 1e-10);
+    double solve(VectorRef x, double accuracy);
 
 private:
     void reserve();

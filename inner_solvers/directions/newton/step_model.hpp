@@ -42,7 +42,7 @@ public:
     /// damping until the model is convex there, and returns false if that fails.
     bool factor(const Mask& kept, ConstVectorRef extra);
     /// Solves with that matrix. Returns the relative residual.
-    double solve(VectorRef x, double accuracy = 1e-10) { return solver_->solve(x, accuracy); }
+    double solve(VectorRef x, double accuracy) { return solver_->solve(x, accuracy); }
 
     [[nodiscard]] bool is_factored() const { return is_factored_; }
 

@@ -130,8 +130,9 @@ bool WorkingSet::minimise_on_face(StepModel& model) {
     for (Index j = 0; j < n; ++j) system_[j] = is_free(j) ? -slopes_[j] - kink_slope(model, j) : 0;
     for (Index i = 0; i < m; ++i) system_[n + i] = row_residual(model, i, minimiser.jacobian_step[i]);
     first_residual = size_of(model, system_);
+    constexpr double wanted_residual = 1e-7;
     constexpr double worst_usable_residual = 1e-3;
-    if (!(model.solve(system_) < worst_usable_residual)) return false;
+    if (!(model.solve(system_, wanted_residual) < worst_usable_residual)) return false;
     minimiser.step += system_.head(n);
     forces += system_.tail(m);
     model.update_products(minimiser);
