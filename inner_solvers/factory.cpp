@@ -5,12 +5,19 @@
 #include "inner_solvers/directions/lbfgs.hpp"
 #include "inner_solvers/directions/newton.hpp"
 #include "inner_solvers/directions/newton_cg.hpp"
+#include "inner_solvers/directions/newton_on_demand.hpp"
 #include "inner_solvers/panoc.hpp"
 #include "inner_solvers/proximal_gradient.hpp"
 #include "inner_solvers/screening.hpp"
 
 namespace proxlag {
 namespace {
+
+/// In multiplications: about a tenth of a second.
+constexpr double quick_factorisation = 2e9;
+/// What a step by conjugate gradients takes on an easy problem, and on a hard one.
+constexpr double few_products = 10;
+constexpr double many_products = 1000;
 
 /// With it PANOC+ is the adaptive proximal gradient method, the paper's Algorithm 3.
 class NoDirection final : public Direction {
@@ -40,9 +47,22 @@ bool could_use_newton(const Options::Inner& options) {
            (options.direction == DirectionKind::automatic || options.direction == DirectionKind::newton);
 }
 
-std::shared_ptr<Direction> newton_if_affordable(const SparseMatrix& hessian, const SparseMatrix& jacobian) {
+std::shared_ptr<Direction> newton_if_affordable(const SparseMatrix& hessian, const SparseMatrix& jacobian,
+                                                bool has_terms) {
+    // A multiplication in a sparse product takes about ten times as long as one in a dense panel.
+    const Index product_work =
+        10 * (hessian.nonZeros() + jacobian.nonZeros() + 5 * (jacobian.rows() + jacobian.cols()) + 1);
     auto newton = std::make_shared<NewtonDirection>(hessian, jacobian);
-    return newton->is_affordable() ? newton : nullptr;
+    const double products = newton->factorisation_work() / static_cast<double>(product_work);
+    // Penalties ruin the conditioning, so with constraints a factor is worth far more.
+    const bool has_rows = jacobian.rows() > 0;
+    const double allowance = has_rows ? 100 : 1;
+    if (newton->factorisation_work() > allowance * quick_factorisation &&
+        products > allowance * many_products)
+        return nullptr;
+    // A term's kinks hold many variables, which leaves far less to factor than was predicted.
+    if (has_rows || has_terms || products < few_products) return newton;
+    return std::make_shared<NewtonOnDemand>(newton, static_cast<Index>(products));
 }
 
 std::shared_ptr<InnerSolver> with_screening(std::shared_ptr<InnerSolver> method,

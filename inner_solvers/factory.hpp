@@ -12,8 +12,9 @@ bool takes_direction(InnerMethod method);
 /// Whether it is worth finding out if the problem allows Newton directions.
 bool could_use_newton(const Options::Inner& options);
 
-/// Newton directions for matrices with these patterns, or null if their factor would not be worth its cost.
-std::shared_ptr<Direction> newton_if_affordable(const SparseMatrix& hessian, const SparseMatrix& jacobian);
+/// Newton directions for matrices with these patterns, or null if their factor would never be worth its cost.
+std::shared_ptr<Direction> newton_if_affordable(const SparseMatrix& hessian, const SparseMatrix& jacobian,
+                                                bool has_terms);
 
 /// For problems with partial gradients. Newton directions are left as they are: they need the whole one.
 std::shared_ptr<InnerSolver> with_screening(std::shared_ptr<InnerSolver> method,

@@ -24,8 +24,8 @@ std::shared_ptr<Direction> choose_direction(DirectionKind& kind, AugmentedLagran
         kind = DirectionKind::lbfgs;
     }
     if (kind != DirectionKind::automatic) return nullptr;
-    auto newton =
-        newton_if_affordable(lagrangian.evaluator.last_hessian(), lagrangian.evaluator.last_jacobian());
+    auto newton = newton_if_affordable(lagrangian.evaluator.last_hessian(),
+                                       lagrangian.evaluator.last_jacobian(), !lagrangian.has_only_bounds());
     kind = newton ? DirectionKind::newton : DirectionKind::newton_cg;
     return newton;
 }

@@ -17,8 +17,8 @@ public:
         model_.analyse(hessian, jacobian);
     }
 
-    /// Whether a factorisation takes no longer than a matrix-free method would for the same progress.
-    [[nodiscard]] bool is_affordable() const { return model_.is_affordable(); }
+    /// In multiplications, and infinite if the factor would be too large to store.
+    [[nodiscard]] double factorisation_work() const { return model_.factorisation_work(); }
 
     void start(Subproblem& subproblem, Index size, const InnerRequest& request) override;
     bool propose(Subproblem& subproblem, const ProxStep& from, double threshold, VectorRef target) override;

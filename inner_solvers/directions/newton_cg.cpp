@@ -15,6 +15,7 @@ void NewtonCgDirection::start(Subproblem& subproblem, Index size, const InnerReq
         vector->resize(size);
     tolerance_ = request.tolerance;
     radius_ = first_slope_ = 0;
+    products_ = 0;
 }
 
 bool NewtonCgDirection::propose(Subproblem& subproblem, const ProxStep& from, double /*threshold*/,
@@ -24,8 +25,22 @@ bool NewtonCgDirection::propose(Subproblem& subproblem, const ProxStep& from, do
     if (radius_ == 0) radius_ = std::max(1.0, from.x_bar.norm());
     radius_ = std::max(radius_, 10 * std::sqrt(from.squared_length) + 1e-14 * from.x_bar.norm());
     conjugate_gradients(subproblem, from.x_bar);
-    target = from.x_bar + step_;
+    shorten_until_lower(subproblem, from, target);
     return !step_.isZero(0);
+}
+
+// A nonmonotone merit would let a step through that went far beyond the model, and the radius would grow.
+void NewtonCgDirection::shorten_until_lower(Subproblem& subproblem, const ProxStep& from, VectorRef target) {
+    constexpr int most_halvings = 10;
+    const double ceiling = from.bar_value + from.bar_nonsmooth + from.round_off;
+    was_shortened_ = false;
+    for (int halvings = 0;; ++halvings, step_ /= 2, was_shortened_ = true) {
+        target = from.x_bar + step_;
+        free_.confine(target);
+        if (halvings == most_halvings ||
+            subproblem.value(target) + subproblem.nonsmooth().value(target) <= ceiling)
+            return;
+    }
 }
 
 void NewtonCgDirection::multiply(Subproblem& subproblem, ConstVectorRef x) {
@@ -50,8 +65,8 @@ void NewtonCgDirection::conjugate_gradients(Subproblem& subproblem, ConstVectorR
     const double wanted = std::max(slope * std::min(0.1, std::sqrt(slope / first_slope_)),
                                    std::min(0.1 * tolerance_, 0.1 * slope));
     // In floating point an ill-conditioned system takes several times its dimension.
-    const double most_products = std::min(5 * free_.mask.sum() + 5, 2000.0);
-    for (int products = 0; products < most_products && squared > square(wanted); ++products) {
+    const auto most_products = static_cast<Index>(std::min(5 * free_.mask.sum() + 5, 2000.0));
+    for (products_ = 0; products_ < most_products && squared > square(wanted); ++products_) {
         multiply(subproblem, x);
         const double curvature = search_.dot(product_);
         if (!std::isfinite(curvature)) return;
@@ -73,8 +88,8 @@ void NewtonCgDirection::conjugate_gradients(Subproblem& subproblem, ConstVectorR
 
 void NewtonCgDirection::accept(const ProxStep& /*from*/, const ProxStep& /*to*/, double fraction) {
     const double length = step_.norm();
-    radius_ =
-        fraction == 1 ? std::min(std::max(radius_, 3 * length), 1e100) : std::max(fraction, 1e-3) * length;
+    radius_ = fraction == 1 && !was_shortened_ ? std::min(std::max(radius_, 3 * length), 1e100)
+                                               : std::max(fraction, 1e-3) * length;
 }
 
 }  // namespace proxlag

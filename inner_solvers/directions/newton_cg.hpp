@@ -16,8 +16,12 @@ public:
     [[nodiscard]] bool uses_bar_gradient() const override { return true; }
     [[nodiscard]] Index patience() const override { return 20; }
 
+    /// Products with the Hessian in the last step.
+    [[nodiscard]] Index products() const { return products_; }
+
 private:
     void conjugate_gradients(Subproblem& subproblem, ConstVectorRef x);
+    void shorten_until_lower(Subproblem& subproblem, const ProxStep& from, VectorRef target);
     /// product_ = the reduced Hessian times search_.
     void multiply(Subproblem& subproblem, ConstVectorRef x);
 
@@ -25,6 +29,8 @@ private:
     CurvedSubproblem* curved_ = nullptr;
     FreeVariables free_;
     Vector gradient_, step_, residual_, search_, product_, probe_;
+    Index products_ = 0;
+    bool was_shortened_ = false;
     double radius_ = 0, tolerance_ = 0, first_slope_ = 0;
 };
 

@@ -80,7 +80,7 @@ void OuterLoop::try_other_units(bool is_equilibrated) {
 // too rare to be worth more than a few milliseconds.
 void OuterLoop::try_second_path() {
     constexpr double small_penalty = 1;
-    constexpr Index work_allowance = 50000;
+    constexpr Index work_allowance = 20000;
     const Result& first = referee_.result();
     const Evaluator& evaluator = lagrangian_.evaluator;
     const bool may_be_nonconvex = lagrangian_.met_nonconvexity || !evaluator.has_linear_constraints();

@@ -165,6 +165,7 @@ void OuterLoop::rescale_if_outdated(const OuterState& state) {
 }
 
 void OuterLoop::go_back_with_larger_penalty() {
+    if (on_second_path_) return referee_.conclude(Status::stalled, "");
     log_.note("the subproblem ran away from the constraints; going back with a larger penalty");
     x_ = subproblem_start_;
     penalties_ = (options_.penalty.factor * penalties_).cwiseMin(options_.penalty.max);

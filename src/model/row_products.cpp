@@ -40,11 +40,21 @@ void RowMultiplier::append_pattern(const IndirectRows& left, int i, const Sparse
         }
         budget.multiplications -= q - right.starts[k];
     }
-    if (!std::is_sorted(result.columns.begin() + first, result.columns.end())) {
-        std::sort(result.columns.begin() + first, result.columns.end());
-    }
+    sort_marked(std::span(result.columns).subspan(first));
     result.end_row();
     budget.entries -= result.starts.back() - first;
+}
+
+void RowMultiplier::sort_marked(std::span<int> columns) const {
+    if (std::ranges::is_sorted(columns)) return;
+    const auto [lowest, highest] = std::ranges::minmax(columns);
+    if (highest - lowest > 8 * std::ssize(columns)) return std::sort(columns.begin(), columns.end());
+    // A row this full is quicker to read off the marks.
+    auto next = columns.begin();
+    for (int column = lowest; column <= highest; ++column) {
+        *next = column;
+        next += marks_[column] == mark_ ? 1 : 0;
+    }
 }
 
 void RowMultiplier::compute(const IndirectRows& left, int i, const SparseRows& right, SparseRows& result) {

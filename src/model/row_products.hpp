@@ -2,6 +2,7 @@
 #pragma once
 
 #include <limits>
+#include <span>
 #include <vector>
 
 #include "proxlag/types.hpp"
@@ -50,6 +51,8 @@ public:
     void compute(const IndirectRows& left, int i, const SparseRows& right, SparseRows& result);
 
 private:
+    void sort_marked(std::span<int> columns) const;
+
     std::vector<int> marks_;
     int mark_ = 0;
     std::vector<double> sums_;

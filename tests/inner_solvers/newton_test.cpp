@@ -76,6 +76,22 @@ TEST_CASE("a square system is solved in one subproblem") {
     CHECK(result.x.maxCoeff() == Approx(0.140539).epsilon(1e-3));
 }
 
+TEST_CASE("a costly factor is made only once conjugate gradients prove slow") {
+    constexpr Index size = 400;
+    const double spread = GENERATE(0.0, 8.0);
+    const Vector stiffness = Eigen::pow(10, Vector::LinSpaced(size, 0, spread).array());
+    Model model;
+    const Expression x = model.variable("x", size);
+    model.minimize(sum(square(x - 1) * stiffness) + pow(mean(x) - 1, 4));
+    const auto problem = model.build();
+    Solver solver(*problem);
+    const Result first = solver.solve();
+    CHECK(first.status == Status::solved);
+    CHECK(distance(first.x, Vector::Ones(size)) < 1e-5);
+    CHECK((first.evaluations.factorizations > 0) == (spread > 0));
+    CHECK(solver.solve().x == first.x);
+}
+
 TEST_CASE("the default direction does without a factor where that would fill in") {
     const bool at_random = GENERATE(true, false);
     const auto problem = springs(6000, at_random);

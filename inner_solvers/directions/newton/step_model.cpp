@@ -9,13 +9,6 @@ namespace {
 /// Beyond this size a variable's steps are damped relative to it.
 constexpr double large_variable = 1e4;
 
-/// A factorisation is affordable if it takes this few multiplications, or no more than this many products
-/// with the matrix: those run at a tenth of its speed, and a step without a factor takes hundreds.
-constexpr double quick_factorisation = 2e9;
-constexpr double products_per_factorisation = 1e4;
-/// Penalties ruin the conditioning, so with constraints a factor is worth far more.
-constexpr double constrained_allowance = 100;
-
 }  // namespace
 
 void ModelPoint::reset(Index variables, Index rows) {
@@ -41,10 +34,6 @@ void StepModel::analyse(const SparseMatrix& hessian, const SparseMatrix& jacobia
         }
     }
     solver_.emplace(pattern, n + m);
-    const double product_work = static_cast<double>(pattern.size() + 5 * (n + m));
-    is_affordable_ = solver_->predicted_work() <=
-                     (m > 0 ? constrained_allowance : 1) *
-                         std::max(quick_factorisation, products_per_factorisation * product_work);
     for (Vector* vector : {&slope, &curvature, &lower, &upper, &kink_at, &metric}) vector->resize(n);
     pieces.resize(n);
     row_norms.resize(m);

@@ -22,7 +22,7 @@ class StepModel {
 public:
     /// Orders the factorisation, from these patterns. The first load() does if nothing has.
     void analyse(const SparseMatrix& hessian, const SparseMatrix& jacobian);
-    [[nodiscard]] bool is_affordable() const { return is_affordable_; }
+    [[nodiscard]] double factorisation_work() const { return solver_->predicted_work(); }
 
     /// False if a derivative is undefined.
     bool load(CurvedSubproblem& subproblem, ConstVectorRef x);
@@ -64,7 +64,7 @@ private:
     CurvedSubproblem* subproblem_ = nullptr;
     std::optional<SymmetricSolver> solver_;
     Vector shift_;
-    bool is_affordable_ = true, is_factored_ = false;
+    bool is_factored_ = false;
 };
 
 }  // namespace proxlag
