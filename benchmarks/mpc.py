@@ -2,6 +2,7 @@
 
 import argparse
 import functools
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from plants import HangingChain, Plant, Vehicle
 from proxlag.expression import Array
 
 ACCURACY = 1e-4
+ROUNDS = 5
 Maker = Callable[[Plant, float], Controller]
 CONTENDERS: dict[str, dict[str, Maker]] = {
     "proxlag": {"defaults": Proxlag},
@@ -45,16 +47,22 @@ class Judge:
 
 
 @dataclass
+class Setting:
+    name: str
+    make: Callable[[], Controller]
+
+
+@dataclass
 class Drive:
-    setting: str
+    setting: Setting
     milliseconds: Array
     error: float
     cost: float
 
 
-def drive(plant: Plant, controller: Controller, setting: str, steps: int) -> Drive:
+def drive(plant: Plant, setting: Setting, steps: int) -> Drive:
     """The first plan has no warm start, and is not timed. Ends early at a plan that is not accurate."""
-    judge, random = Judge(plant), np.random.default_rng(0)
+    controller, judge, random = setting.make(), Judge(plant), np.random.default_rng(0)
     state, error, cost = np.array(plant.start(), dtype=float), 0.0, 0.0
     seconds: list[float] = []
     while len(seconds) <= steps and error <= ACCURACY:
@@ -67,35 +75,38 @@ def drive(plant: Plant, controller: Controller, setting: str, steps: int) -> Dri
     return Drive(setting, 1e3 * np.array(seconds[1:]), error, cost)
 
 
-def accurate_drives(plant: Plant, settings: dict[str, Maker], steps: int) -> Iterator[Drive]:
+def accurate_drives(plant: Plant, makers: dict[str, Maker], steps: int) -> Iterator[Drive]:
     """Each setting at the loosest tolerance that makes every plan accurate."""
-    for setting, make in settings.items():
+    for name, make in makers.items():
         for tolerance in ACCURACY / 10 ** np.arange(0, 5.1, 0.5):
-            outcome = drive(plant, make(plant, tolerance), f"{setting}, tolerance {tolerance:.0e}", steps)
+            setting = Setting(f"{name}, tolerance {tolerance:.0e}", functools.partial(make, plant, tolerance))
+            outcome = drive(plant, setting, steps)
             if outcome.error <= ACCURACY:
                 yield outcome
                 break
 
 
+def median(outcome: Drive) -> float:
+    return float(np.median(outcome.milliseconds))
+
+
 def rows(plant: Plant, solvers: list[str], steps: int) -> Iterator[list[object]]:
-    ours = np.nan
+    """Every drive is the same when repeated, so each step counts at its least time. The solvers take turns, to
+    share the machine's slow spells.
+    """
+    drives = {solver: list(accurate_drives(plant, CONTENDERS[solver], steps)) for solver in solvers}
+    for _ in range(ROUNDS - 1):
+        for outcome in itertools.chain(*drives.values()):
+            again = drive(plant, outcome.setting, steps)
+            outcome.milliseconds = np.minimum(outcome.milliseconds, again.milliseconds)
+    ours = min(map(median, drives.get("proxlag", [])), default=np.nan)
     for solver in solvers:
-        drives = accurate_drives(plant, CONTENDERS[solver], steps)
-        best = min(drives, key=lambda outcome: float(np.median(outcome.milliseconds)), default=None)
+        best = min(drives[solver], key=median, default=None)
         if best is None:
             yield [plant.name, solver, "none was accurate"]
             continue
-        median = np.median(best.milliseconds)
-        ours = median if solver == "proxlag" else ours
-        yield [
-            plant.name,
-            solver,
-            best.setting,
-            median,
-            best.milliseconds.max(),
-            ours / median,
-            f"{best.cost:.6g}",
-        ]
+        times = [median(best), best.milliseconds.max(), ours / median(best)]
+        yield [plant.name, solver, best.setting.name, *times, f"{best.cost:.6g}"]
 
 
 if __name__ == "__main__":

@@ -28,11 +28,16 @@ void Scaling::measure_row_norms(Evaluator& evaluator) {
     squared_lengths_.setZero(rows.size());
     if (evaluator.has_jacobian()) {
         const SparseMatrix& jacobian = evaluator.jacobian();
-        for (Index k = 0; k < jacobian.nonZeros(); ++k) {
-            double& norm = rows[jacobian.innerIndexPtr()[k]];
-            norm = std::max(norm, std::abs(jacobian.valuePtr()[k]));
-            squared_lengths_[jacobian.innerIndexPtr()[k]] += square(jacobian.valuePtr()[k]);
+        const int* const row_of = jacobian.innerIndexPtr();
+        const double* const entries = jacobian.valuePtr();
+        const Index size = jacobian.nonZeros();
+        for (Index k = 0; k < size; ++k) {
+            const double norm = rows[row_of[k]];
+            rows[row_of[k]] = std::max(norm, std::abs(entries[k]));
         }
+        // Lengths matter only to rows that may be magnified.
+        if ((rows.array() >= 1).all()) return;
+        for (Index k = 0; k < size; ++k) squared_lengths_[row_of[k]] += square(entries[k]);
     } else if (rows.size() <= most_probed_rows) {
         for (Index i = 0; i < rows.size(); ++i) {
             unit_ = Vector::Unit(rows.size(), i);

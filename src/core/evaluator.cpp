@@ -95,7 +95,7 @@ void Evaluator::jacobian_transpose_product(ConstVectorRef v, VectorRef out) {
         return;
     }
     Product& newest = products_[0];
-    const auto is_known = [&] { return newest.is_current && same_bits(v, newest.factors); };
+    const auto is_known = [&] { return newest.is_current && v == newest.factors; };
     if (!is_known()) std::swap(newest, products_[1]);
     if (!is_known()) {
         stopwatch.check();

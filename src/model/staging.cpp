@@ -7,6 +7,9 @@ namespace {
 
 // Sizes are counted in nodes, as if the expression were a tree.
 constexpr int largest_shared_copy = 24;
+/// Most of the price of sharing is having a chain rule at all. Once that is paid, smaller copies are wasteful
+/// too.
+constexpr int largest_copy_beside_shared = 8;
 constexpr int largest_inner_sum = 40;
 constexpr int largest_operand = 64;
 constexpr int uncounted = 1000;
@@ -49,7 +52,9 @@ std::vector<Mark> count_uses(const Graph& graph, Scalar objective, const std::ve
     return marks;
 }
 
-void choose_cuts(const Graph& graph, std::vector<Mark>& marks) {
+/// Stops at the first shared subexpression beyond `largest_copy` unless it `may_share`. Returns whether it
+/// finished.
+bool choose_cuts(const Graph& graph, std::vector<Mark>& marks, int largest_copy, bool may_share) {
     for (int id = 0; id < graph.size(); ++id) {
         if (marks[id].uses == 0 || is_leaf(graph[id].op)) continue;
         const bool linear = is_linear(graph[id]);
@@ -61,8 +66,11 @@ void choose_cuts(const Graph& graph, std::vector<Mark>& marks) {
             size += mark.is_cut ? 1 : mark.size;
         });
         marks[id].size = static_cast<std::uint16_t>(std::min(size, uncounted));
-        if (marks[id].uses > 1 && size > largest_shared_copy) marks[id].is_cut = true;
+        if (marks[id].uses < 2 || size <= largest_copy) continue;
+        if (!may_share) return false;
+        marks[id].is_cut = true;
     }
+    return true;
 }
 
 }  // namespace
@@ -76,7 +84,10 @@ Staging::Staging(const Graph& graph, Index variable_count, Scalar objective,
                  const std::vector<Scalar>& constraints)
     : place(graph.size()), end(static_cast<int>(variable_count)) {
     std::vector<Mark> marks = count_uses(graph, objective, constraints);
-    choose_cuts(graph, marks);
+    if (!choose_cuts(graph, marks, largest_shared_copy, false)) {
+        marks = count_uses(graph, objective, constraints);
+        choose_cuts(graph, marks, largest_copy_beside_shared, true);
+    }
 
     // For now `place` holds the first stage that can read each node.
     const auto members_at = [this](int stage) -> Members& {
