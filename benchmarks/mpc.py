@@ -90,11 +90,16 @@ def median(outcome: Drive) -> float:
     return float(np.median(outcome.milliseconds))
 
 
+def promising_drives(plant: Plant, makers: dict[str, Maker], steps: int) -> list[Drive]:
+    drives = list(accurate_drives(plant, makers, steps))
+    return [outcome for outcome in drives if median(outcome) < 2 * min(map(median, drives))]
+
+
 def rows(plant: Plant, solvers: list[str], steps: int) -> Iterator[list[object]]:
     """Every drive is the same when repeated, so each step counts at its least time. The solvers take turns, to
     share the machine's slow spells.
     """
-    drives = {solver: list(accurate_drives(plant, CONTENDERS[solver], steps)) for solver in solvers}
+    drives = {solver: promising_drives(plant, CONTENDERS[solver], steps) for solver in solvers}
     for _ in range(ROUNDS - 1):
         for outcome in itertools.chain(*drives.values()):
             again = drive(plant, outcome.setting, steps)

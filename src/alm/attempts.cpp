@@ -21,7 +21,7 @@ const Result& OuterLoop::solve(ConstVectorRef x, const VectorView* multipliers, 
     if (warm_) multipliers_ = *multipliers;
     lagrangian_.restart(turn.seconds);
     referee_.restart(users_start_, warm_);
-    needs_convexity_ = on_second_path_ = lagrangian_.met_nonconvexity = false;
+    needs_convexity_ = lagrangian_.met_nonconvexity = false;
     starts_.seed(options_.seed, turn.draw);
     draw_start(turn.draw);
     log_.mute(turn.draw > 0);
@@ -77,26 +77,27 @@ void OuterLoop::try_other_units(bool is_equilibrated) {
 }
 
 // Under a small penalty the objective leads and the constraints follow, at times to a lower minimum. That is
-// too rare to be worth more than a few milliseconds.
+// too rare to be worth more than a few milliseconds, so callbacks, which may take any time, are spared it.
 void OuterLoop::try_second_path() {
     constexpr double small_penalty = 1;
     constexpr Index work_allowance = 20000;
     const Result& first = referee_.result();
-    const Evaluator& evaluator = lagrangian_.evaluator;
-    const bool may_be_nonconvex = lagrangian_.met_nonconvexity || !evaluator.has_linear_constraints();
+    const bool may_be_nonconvex =
+        lagrangian_.met_nonconvexity || !lagrangian_.evaluator.has_linear_constraints();
     const bool constraints_bind = max_norm(first.multipliers) > options_.tolerance;
     if (first.status != Status::solved || !may_be_nonconvex || !constraints_bind) return;
-    const Index work_per_iteration = x_.size() + multipliers_.size() + evaluator.last_jacobian().nonZeros() +
-                                     evaluator.last_hessian().nonZeros();
-    const Index affordable = work_allowance / work_per_iteration;
-    if (2 * first.iterations > affordable) return;
+    const std::optional<Index> iteration_size = lagrangian_.evaluator.iteration_size();
+    const Index affordable = iteration_size ? work_allowance / *iteration_size : 0;
+    if (affordable <= 2 * first.iterations) return;
+
     log_.note("solved; looking for a lower minimum along a second path");
     referee_.look_for_better(std::min(affordable, 3 * first.iterations + 30));
-    on_second_path_ = true;
     multipliers_.setZero();
-    if (!find_defined_start()) return;
-    begin_attempt(small_penalty);
-    iterate();
+    if (find_defined_start()) {
+        begin_attempt(small_penalty);
+        iterate();
+    }
+    if (referee_.first_verdict_stands()) log_.note("none was found, so the first solution stands");
 }
 
 // Under a large penalty Newton's method is sequential quadratic programming: much the fastest near a solution
@@ -125,8 +126,11 @@ bool OuterLoop::find_defined_start() {
     rays_.restart(x_);
     if (!warm_ && lagrangian_.nonsmooth().relax_discrete_terms(x_)) solve_relaxation();
     starts_.enter_domain(x_);
-    lagrangian_.value(x_);
+    const bool has_value = std::isfinite(lagrangian_.value(x_));
     referee_.note_start();
+    // The scaling needs the Jacobian, and the gradient is then cheaper from that.
+    if (has_value && options_.scaling && lagrangian_.evaluator.has_jacobian())
+        lagrangian_.evaluator.jacobian();
     if (!starts_.is_defined(x_) && !starts_.recover(x_)) {
         const std::string message =
             starts_.describe_undefined(x_) + " at the start and at all points tried near it";

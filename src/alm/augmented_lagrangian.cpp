@@ -137,7 +137,7 @@ bool AugmentedLagrangian::estimate_is_consistent() {
 void AugmentedLagrangian::measure_row_sizes() {
     if (row_sizes_are_current_ || row_sizes_.size() == 0) return;
     row_sizes_ = evaluator.constraints().cwiseAbs();
-    if (!gradient_is_current_ || !evaluator.has_jacobian()) return;
+    if (!gradient_is_current_ || !evaluator.has_formed_jacobian()) return;
     row_sizes_are_current_ = true;
     const Vector& x = evaluator.point();
     for (Index j = 0; j < x.size(); ++j) {

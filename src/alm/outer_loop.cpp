@@ -122,7 +122,6 @@ InnerResult OuterLoop::solve_subproblem(Index most_iterations) {
 bool OuterLoop::observe(const InnerIterate& iterate) {
     referee_.observe(iterate, !restoring_);
     if (restoring_) return !referee_.has_concluded() && referee_.violation > options_.constraint_tolerance;
-    if (on_second_path_ && referee_.is_back_at_first_solution()) referee_.conclude(Status::stalled, "");
     if (needs_convexity_ && lagrangian_.met_nonconvexity) return false;
     const bool can_raise_penalty = largest_penalty() < options_.penalty.max;
     ran_away_ = can_raise_penalty && referee_.scaled_violation() > violation_ceiling_;
@@ -165,7 +164,7 @@ void OuterLoop::rescale_if_outdated(const OuterState& state) {
 }
 
 void OuterLoop::go_back_with_larger_penalty() {
-    if (on_second_path_) return referee_.conclude(Status::stalled, "");
+    if (referee_.is_looking_for_better()) return referee_.stop_looking();
     log_.note("the subproblem ran away from the constraints; going back with a larger penalty");
     x_ = subproblem_start_;
     penalties_ = (options_.penalty.factor * penalties_).cwiseMin(options_.penalty.max);
@@ -200,7 +199,7 @@ bool OuterLoop::is_stuck_infeasible(const OuterState& state) {
 }
 
 void OuterLoop::restore_feasibility() {
-    if (on_second_path_) return referee_.conclude(Status::stalled, "");
+    if (referee_.is_looking_for_better()) return referee_.stop_looking();
     log_.note("the violation has stopped falling; looking for a feasible point");
     restoring_ = true;
     const Restoration::Outcome outcome = restoration_.run(

@@ -81,7 +81,7 @@ private:
     /// A subproblem whose scaled violation passes this has run away.
     double violation_ceiling_ = infinity;
     bool rounds_at_random_ = false, warm_ = false, ran_away_ = false, found_ray_ = false, restoring_ = false;
-    bool needs_convexity_ = false, on_second_path_ = false;
+    bool needs_convexity_ = false;
     Index slow_iterations_ = 0, idle_iterations_ = 0, restorations_ = 0;
     double least_error_ = infinity, last_objective_ = infinity;
 };

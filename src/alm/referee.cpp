@@ -81,6 +81,7 @@ void Referee::observe(const InnerIterate& iterate, bool certify) {
         if (objective * std::min(1.0, lagrangian_.weight()) <= unbounded_objective)
             conclude(Status::unbounded, "the objective fell below -1e20 at a feasible point");
     }
+    if (is_looking_for_better() && is_back_at_first_solution()) stop_looking();
     if (callback_ && !callback_(progress(stationarity))) {
         conclude(Status::interrupted, "the solve was interrupted");
     }
@@ -182,7 +183,7 @@ bool Referee::is_back_at_first_solution() const {
 
 bool Referee::first_verdict_stands() const {
     if (!has_first_verdict_) return false;
-    if (first_verdict_.status == Status::solved) {
+    if (is_looking_for_better()) {
         const double margin = 10 * options_.tolerance * std::max(1.0, std::abs(first_verdict_.objective));
         return result_.status != Status::solved || result_.objective > first_verdict_.objective - margin;
     }

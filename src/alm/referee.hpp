@@ -39,8 +39,12 @@ public:
     bool reopen();
     /// Sets a solution aside and allows some more iterations. It stands unless they find a clearly lower one.
     void look_for_better(Index iterations);
-    /// Whether the Lagrangian's last point is so near that solution that it will lead nowhere else.
-    [[nodiscard]] bool is_back_at_first_solution() const;
+    [[nodiscard]] bool is_looking_for_better() const {
+        return has_first_verdict_ && first_verdict_.status == Status::solved;
+    }
+    void stop_looking() { conclude(Status::stalled, "the second path led nowhere"); }
+    /// Whether the result will be that of the earlier attempt.
+    [[nodiscard]] bool first_verdict_stands() const;
     [[nodiscard]] bool has_seen_feasible_point() const {
         return result_.residuals.violation <= options_.constraint_tolerance;
     }
@@ -69,7 +73,8 @@ private:
     Residuals judge(const Residuals& residuals);
     [[nodiscard]] bool improves_on_kept_point() const;
     void keep_point(ConstVectorRef multipliers);
-    [[nodiscard]] bool first_verdict_stands() const;
+    /// Whether the Lagrangian's last point is so near the solution set aside that it will lead nowhere else.
+    [[nodiscard]] bool is_back_at_first_solution() const;
 
     AugmentedLagrangian& lagrangian_;
     const Options& options_;

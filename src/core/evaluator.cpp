@@ -7,6 +7,7 @@ namespace proxlag {
 
 Evaluator::Evaluator(Problem& problem)
     : problem_(problem),
+      costs_(dynamic_cast<const KnownCosts*>(&problem)),
       point_(problem.variable_count()),
       constraints_(problem.constraint_count()),
       gradient_(problem.variable_count()),
@@ -16,21 +17,19 @@ Evaluator::Evaluator(Problem& problem)
     if (const auto pattern = m > 0 ? problem.jacobian_sparsity() : Sparsity()) {
         check_sparsity(*pattern, m, n, "jacobian_sparsity");
         jacobian_.emplace(*pattern, m, n);
-        const auto* const cost = dynamic_cast<const JacobianCost*>(&problem);
-        prefers_products_ = cost != nullptr && cost->has_costly_jacobian();
+        prefers_products_ = costs_ != nullptr && costs_->has_costly_jacobian();
     }
     if (prefers_products_) products_.fill({Vector(m), Vector(n)});
 }
 
 void Evaluator::restart(double time_limit) {
-    has_point_ = has_units_ = jacobian_is_current_ = false;
+    has_point_ = has_units_ = jacobian_is_current_ = has_formed_jacobian_ = false;
     hessian_weight_.reset();
     is_linear_ = constraints_.size() == 0 || problem_.has_linear_constraints();
     is_quadratic_ = is_linear_ && hessian_ && problem_.has_quadratic_objective();
     units_.setOnes();
     counts = {};
     stopwatch = Stopwatch(time_limit);
-    if (jacobian_) entries_of(jacobian_->matrix()).setZero();
 }
 
 void Evaluator::set_units(ConstVectorRef units) {
@@ -84,7 +83,7 @@ const SparseMatrix& Evaluator::jacobian() {
         ++counts.jacobians;
         jacobian_->assign([this](VectorRef entries) { problem_.jacobian(users_point(), entries); });
         for (Index j = 0; has_units_ && j < units_.size(); ++j) jacobian_->matrix().col(j) *= units_[j];
-        jacobian_is_current_ = true;
+        jacobian_is_current_ = has_formed_jacobian_ = true;
     }
     return jacobian_->matrix();
 }
@@ -138,6 +137,13 @@ const SparseMatrix& Evaluator::hessian(double weight, ConstVectorRef y) {
         }
     }
     return hessian_->matrix();
+}
+
+std::optional<Index> Evaluator::iteration_size() const {
+    if (costs_ == nullptr || !jacobian_ || !hessian_) return std::nullopt;
+    const Index matrices =
+        point_.size() + constraints_.size() + last_jacobian().nonZeros() + last_hessian().nonZeros();
+    return std::max(matrices, costs_->evaluation_size());
 }
 
 void Evaluator::hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out) {

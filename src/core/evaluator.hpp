@@ -10,12 +10,14 @@
 
 namespace proxlag {
 
-/// What a problem may say of its Jacobian, beside being a Problem.
-class JacobianCost {
+/// What a model knows of its functions and callbacks do not.
+class KnownCosts {
 public:
-    virtual ~JacobianCost() = default;
-    /// Whether several products with it take less time than forming it.
+    virtual ~KnownCosts() = default;
+    /// Whether several products with the Jacobian take less time than forming it.
     [[nodiscard]] virtual bool has_costly_jacobian() const = 0;
+    /// About how many numbers an evaluation reads.
+    [[nodiscard]] virtual Index evaluation_size() const = 0;
 };
 
 /// The solver's only way to a problem's functions. It holds one point, computes each quantity there
@@ -49,8 +51,10 @@ public:
     [[nodiscard]] bool has_linear_constraints() const { return is_linear_; }
     [[nodiscard]] bool has_jacobian() const { return jacobian_.has_value(); }
     [[nodiscard]] bool has_current_jacobian() const { return jacobian_is_current_; }
+    [[nodiscard]] bool has_formed_jacobian() const { return has_formed_jacobian_; }
     const SparseMatrix& jacobian();
-    /// The Jacobian at whichever point it was last evaluated; zeros before that.
+    /// The Jacobian at whichever point it was last evaluated. Until that has happened in this solve, only its
+    /// pattern means anything.
     [[nodiscard]] const SparseMatrix& last_jacobian() const { return jacobian_->matrix(); }
     void jacobian_transpose_product(ConstVectorRef v, VectorRef out);
 
@@ -62,11 +66,15 @@ public:
     [[nodiscard]] const SparseMatrix& last_hessian() const { return hessian_->matrix(); }
     void hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out);
 
+    /// About how many numbers an iteration with both matrices reads, if that is known.
+    [[nodiscard]] std::optional<Index> iteration_size() const;
+
     Evaluations counts;
     Stopwatch stopwatch;
 
 private:
     Problem& problem_;
+    const KnownCosts* costs_;
     Vector point_, constraints_, gradient_;
     Vector units_, users_point_, users_direction_;
     /// The last products that the problem was asked for, newest first. Two, because the solver goes back and
@@ -81,6 +89,7 @@ private:
     bool is_linear_ = false, is_quadratic_ = false, prefers_products_ = true;
     /// The weight of f for which a constant Hessian is stored.
     std::optional<double> hessian_weight_;
+    bool has_formed_jacobian_ = false;
     bool has_units_ = false, has_point_ = false, gradient_is_current_ = false, jacobian_is_current_ = false;
 };
 

@@ -145,8 +145,9 @@ const std::vector<Entry>& table() {
                "First penalty on the scaled constraints. 0 lets the method choose."),
         number(PROXLAG_OPTION(penalty.factor), above_one, "Factor by which a penalty rises."),
         number(PROXLAG_OPTION(penalty.max), positive_range, "Largest penalty."),
-        choice(PROXLAG_OPTION(penalty.second_path), {"false", "true"},
-               "Repeat a quick nonconvex solve from a small penalty, and return the lower minimum."),
+        choice(
+            PROXLAG_OPTION(penalty.second_path), {"false", "true"},
+            "Repeat a quick solve of a nonconvex model from a small penalty, and return the lower minimum."),
         choice(PROXLAG_OPTION(warm_start.policy), {"none", "primal", "full"},
                "What a subproblem inherits: nothing, the point, or also stepsize and curvature."),
     };

@@ -1,5 +1,7 @@
 #include "linalg/panel_layout.hpp"
 
+#include <utility>
+
 namespace proxlag {
 namespace {
 
@@ -17,7 +19,7 @@ void PanelLayout::reserve(const UpperColumns& matrix, const EliminationTree& tre
     panels.reserve(matrix.size);
     listings_.reserve(matrix.size);
     panel_of.resize(matrix.size);
-    destinations.resize(matrix.rows.size());
+    inputs.resize(matrix.rows.size());
     rows.reserve(tree.entries + matrix.size);
 }
 
@@ -36,7 +38,18 @@ void PanelLayout::analyse(const UpperColumns& matrix, const EliminationTree& tre
                   panel.stride() * round_up(panel.width, is_padded ? BlockProduct::tile_columns : 1);
     }
     rows.resize(listed);
+    count_inputs(matrix);
     list_rows(matrix, tree);
+}
+
+// Leaves each panel's range empty, at its place.
+void PanelLayout::count_inputs(const UpperColumns& matrix) {
+    for (Panel& panel : panels) panel.end_input = 0;
+    for (int p = 0; p < matrix.starts[matrix.size]; ++p) ++panels[panel_of[matrix.rows[p]]].end_input;
+    for (int next = 0; Panel & panel : panels) {
+        panel.first_input = next;
+        next += std::exchange(panel.end_input, panel.first_input);
+    }
 }
 
 // Columns with one pattern come together first, so that their children see the whole of it.
@@ -84,9 +97,9 @@ void PanelLayout::list_rows(const UpperColumns& matrix, const EliminationTree& t
             const int column = matrix.rows[p];
             const int home = panel_of[column];
             for (int index = home; listings_[index].last != k; index = listings_[index].parent) list(index);
-            const Panel& panel = panels[home];
-            destinations[p] =
-                panel.entries + (column - panel.first) * panel.stride() + listings_[home].count - 1;
+            Panel& panel = panels[home];
+            const Index offset = (column - panel.first) * panel.stride() + listings_[home].count - 1;
+            inputs[panel.end_input++] = {p, static_cast<int>(offset)};
         }
     }
 }

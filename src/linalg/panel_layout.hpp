@@ -14,6 +14,8 @@ struct Panel {
     int first = 0, width = 0, height = 0;
     /// Where its row numbers and its entries begin.
     Index rows = 0, entries = 0;
+    /// Its range of the layout's inputs.
+    int first_input = 0, end_input = 0;
 
     /// Columns are whole tiles long, except that a single one is never part of a matrix product.
     [[nodiscard]] Index stride() const {
@@ -26,8 +28,12 @@ struct PanelLayout {
     std::vector<Panel> panels;
     /// The panel of each column, and the row numbers of all panels.
     std::vector<int> panel_of, rows;
-    /// Where each entry of the matrix goes, and the room that all panels take.
-    std::vector<Index> destinations;
+    /// An entry of the matrix, and where it goes in its panel.
+    struct Input {
+        int source, offset;
+    };
+    std::vector<Input> inputs;
+    /// The room that all panels take.
     Index entries = 0;
 
     void reserve(const UpperColumns& matrix, const EliminationTree& tree);
@@ -36,6 +42,7 @@ struct PanelLayout {
 private:
     void cut(const EliminationTree& tree);
     void absorb_children(const EliminationTree& tree);
+    void count_inputs(const UpperColumns& matrix);
     void list_rows(const UpperColumns& matrix, const EliminationTree& tree);
 
     /// While a panel's rows are listed: how many so far, the last of them, and the panel's parent.

@@ -175,17 +175,23 @@ PROXLAG_VECTORISED bool SupernodalLdlt::factor_panel(const Panel& panel, int& ne
     return true;
 }
 
+// Only when its turn comes, so that the updates find it in the cache.
+void SupernodalLdlt::load_panel(const UpperColumns& matrix, const Panel& panel, Index end) {
+    double* const entries = &entries_[panel.entries];
+    std::fill_n(entries, end - panel.entries, 0.0);
+    for (int k = panel.first_input; k < panel.end_input; ++k)
+        entries[layout_.inputs[k].offset] = matrix.entries[layout_.inputs[k].source];
+    for (Index c = 0; c < panel.width; ++c)
+        entries[c * (panel.stride() + 1)] = matrix.diagonal[panel.first + c];
+}
+
 bool SupernodalLdlt::factor(const UpperColumns& matrix, const EliminationTree& /*tree*/, int negatives) {
-    std::ranges::fill(entries_, 0.0);
-    for (int p = 0; p < matrix.starts[matrix.size]; ++p)
-        entries_[layout_.destinations[p]] = matrix.entries[p];
     const auto panels = static_cast<int>(layout_.panels.size());
     for (int index = 0; index < panels; ++index) queues_[index].head = -1;
 
     for (int index = 0; index < panels; ++index) {
         const Panel& panel = layout_.panels[index];
-        for (Index c = 0; c < panel.width; ++c)
-            entries_[panel.entries + c * (panel.stride() + 1)] = matrix.diagonal[panel.first + c];
+        load_panel(matrix, panel, index + 1 < panels ? layout_.panels[index + 1].entries : layout_.entries);
         if (queues_[index].head >= 0) apply_updates(index);
         if (!factor_panel(panel, negatives)) return false;
         queue(index, panel.width);

@@ -22,6 +22,8 @@ private:
         int begin, end, next, head;
     };
 
+    /// `end` is where the next panel's entries begin.
+    void load_panel(const UpperColumns& matrix, const Panel& panel, Index end);
     void queue(int source, int begin);
     void apply_updates(int target);
     /// Applies all waiting panels to the rows of `target` from `first` to `end`.

@@ -39,8 +39,15 @@ int entry_at(const SparseRows& pattern, int row, int column) {
 /// out = the sum of factors[t] times the row at sources[t], on Width entries whose sums stay in registers.
 template <int Width>
 void combine(const double* rows, const int* sources, const double* const* factors, int terms, double* out) {
-    std::array<std::array<double, lanes>, Width / lanes> sums{};
-    for (int t = 0; t < terms; ++t) {
+    // They start from the first term, because the compiler would clear them in memory.
+    std::array<std::array<double, lanes>, Width / lanes> sums;
+#pragma GCC unroll 6
+    for (int part = 0; part < Width / lanes; ++part) {
+#pragma omp simd
+        for (int lane = 0; lane < lanes; ++lane)
+            sums[part][lane] = *factors[0] * rows[sources[0] + part * lanes + lane];
+    }
+    for (int t = 1; t < terms; ++t) {
         const double factor = *factors[t];
         const double* const source = rows + sources[t];
 #pragma GCC unroll 6
@@ -241,7 +248,8 @@ PROXLAG_VECTORISED void BlockChainRule::run(int first_step, int end_step) {
         const double* const* const factors = terms_.factors.data() + before.terms_end;
         const int terms = step.terms_end - before.terms_end;
         double* const target = rows + step.target;
-        int done = 0;
+        int done = terms == 0 ? step.width : 0;
+        std::fill_n(target, done, 0.0);
         for (; done + 48 <= step.width; done += 48)
             combine<48>(rows + done, sources, factors, terms, target + done);
         for (; done + 24 <= step.width; done += 24)

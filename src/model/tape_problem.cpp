@@ -44,6 +44,15 @@ bool TapeProblem::has_partial_gradient() const {
     return entries > 10 * tape_.size();
 }
 
+Index TapeProblem::evaluation_size() const {
+    Index size = tape_.size();
+    for (const Stage& stage : tape_.stages) {
+        size += stage.links.size();
+        for (const MatrixProduct& product : stage.products) size += product.matrix->stored();
+    }
+    return size;
+}
+
 void TapeProblem::partial_gradient(ConstVectorRef x, const std::vector<bool>& wanted, VectorRef out) {
     pull_back_objective(x, &wanted, out);
 }

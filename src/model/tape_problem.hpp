@@ -10,7 +10,7 @@ namespace proxlag::model {
 
 /// The functions of a Problem, with all their derivatives, from a tape. A Jacobian or Hessian that would
 /// be far larger than the model itself is offered only through products.
-class TapeProblem : public ModelProblem, public JacobianCost {
+class TapeProblem : public ModelProblem, public KnownCosts {
 public:
     TapeProblem(Graph& graph, Index variable_count, Scalar objective, const std::vector<Scalar>& constraints);
 
@@ -33,6 +33,7 @@ public:
     [[nodiscard]] bool has_quadratic_objective() override;
 
     [[nodiscard]] bool has_costly_jacobian() const override { return jacobian_ && jacobian_->is_costly(); }
+    [[nodiscard]] Index evaluation_size() const override;
 
     Tape& tape() { return tape_; }
 

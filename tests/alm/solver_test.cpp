@@ -15,7 +15,7 @@ TEST_CASE("Hock-Schittkowski 71 is solved from first derivatives") {
 
 TEST_CASE("a problem with a Hessian gets Newton directions") {
     FunctionProblem problem = hs71(hs71_functions(true));
-    const Result result = solve(problem, options_of("penalty.second_path=false"));
+    const Result result = solve(problem);
     REQUIRE(result.status == Status::solved);
     CHECK(result.objective == Approx(hs71_optimum).epsilon(1e-6));
     CHECK(result.evaluations.factorizations > 0);
@@ -70,6 +70,13 @@ TEST_CASE(
     CHECK(one.objective == Approx(360.3798));
     CHECK(two.objective == Approx(306.5));
     CHECK(kkt_error(*problem, two) < 1e-5);
+
+    Solver solver(*problem);
+    solver.solve();
+    const long before = allocation_count();
+    solver.solve();
+    const long after = allocation_count();
+    CHECK(after == before);
 
     const Index stop_at = one.iterations + 2;
     Options limited;
