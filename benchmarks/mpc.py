@@ -96,8 +96,8 @@ def promising_drives(plant: Plant, makers: dict[str, Maker], steps: int) -> list
 
 
 def rows(plant: Plant, solvers: list[str], steps: int) -> Iterator[list[object]]:
-    """Every drive is the same when repeated, so each step counts at its least time. The solvers take turns, to
-    share the machine's slow spells.
+    """Every drive is the same when repeated, so each step counts at its least time. The solvers take turns,
+    to share the machine's slow spells.
     """
     drives = {solver: promising_drives(plant, CONTENDERS[solver], steps) for solver in solvers}
     for _ in range(ROUNDS - 1):

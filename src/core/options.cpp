@@ -80,8 +80,8 @@ Entry choice(std::string name, Member member, std::vector<std::string> choices, 
 #define PROXLAG_OPTION(member) \
 #member, [](auto& options) -> auto& { return options.member; }
 
-const std::vector<Entry>& table() {
-    static const std::vector<Entry> entries{
+std::vector<Entry> general_options() {
+    return {
         number(PROXLAG_OPTION(tolerance), positive_range,
                "Largest stationarity, complementarity and objective error of a solved problem."),
         number(PROXLAG_OPTION(constraint_tolerance), positive_range,
@@ -101,6 +101,11 @@ const std::vector<Entry>& table() {
                "Seed for random starts, and for the random moves that leave a bad point."),
         choice(PROXLAG_OPTION(scaling), {"false", "true"},
                "Scale the objective and each constraint by the size of its gradient."),
+    };
+}
+
+std::vector<Entry> inner_options() {
+    return {
         choice(PROXLAG_OPTION(inner.method), {"panoc_plus", "pg", "panoc", "adapg"},
                "The solver of the subproblems."),
         choice(PROXLAG_OPTION(inner.direction), {"auto", "newton", "newton_cg", "lbfgs", "anderson", "none"},
@@ -134,6 +139,11 @@ const std::vector<Entry>& table() {
                "A fixed tolerance for an inexact prox. 0 couples it."),
         choice(PROXLAG_OPTION(inner.prox.warm_start), {"false", "true"},
                "Start an inexact prox where the last one ended."),
+    };
+}
+
+std::vector<Entry> policy_options() {
+    return {
         choice(PROXLAG_OPTION(inner_tolerance.policy), {"fixed", "geometric", "feasibility", "lancelot"},
                "How the subproblems' tolerance tightens."),
         number(PROXLAG_OPTION(inner_tolerance.initial), positive_range, "Tolerance of the first subproblem."),
@@ -151,10 +161,19 @@ const std::vector<Entry>& table() {
         choice(PROXLAG_OPTION(warm_start.policy), {"none", "primal", "full"},
                "What a subproblem inherits: nothing, the point, or also stepsize and curvature."),
     };
-    return entries;
 }
 
 #undef PROXLAG_OPTION
+
+const std::vector<Entry>& table() {
+    static const std::vector<Entry> entries = [] {
+        std::vector<Entry> all;
+        for (const auto part : {general_options, inner_options, policy_options})
+            std::ranges::move(part(), std::back_inserter(all));
+        return all;
+    }();
+    return entries;
+}
 
 const Entry& find_entry(std::string_view name) {
     std::vector<std::string> names;

@@ -14,6 +14,7 @@ public:
     /// Comes before the first use, which may be in a later solve that must not allocate.
     void reserve(const StepModel& model);
     /// Sets `point`, and the working set to the face that it lies on. False if it made no headway.
+    /// `near`, unless null, is a point close to the minimiser.
     bool minimise(StepModel& model, WorkingSet& set, double tolerance, const ModelPoint* near);
 
     ModelPoint point;
