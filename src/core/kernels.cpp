@@ -24,6 +24,19 @@ double penalty(const Shrinkage& term, double x) {
     return std::abs(x) * (term.l1 + 0.5 * term.l2 * std::abs(x));
 }
 
+/// For terms with indirect loads: gather instructions are no faster than this on most processors.
+template <class Term>
+double sum_in_four_lanes(Index size, const Term& term) {
+    std::array<double, 4> sums{};
+    Index k = 0;
+    for (; k + 4 <= size; k += 4) {
+#pragma GCC unroll 4
+        for (Index lane = 0; lane < 4; ++lane) sums[lane] += term(k + lane);
+    }
+    for (; k < size; ++k) sums[0] += term(k);
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
 struct StepSums {
     double nonsmooth = 0, slope = 0, squared_length = 0;
 };
@@ -95,16 +108,12 @@ PROXLAG_VECTORISED double dot(const double* a, const double* b, Index size) {
     return front + back;
 }
 
-// Gather instructions are no faster than this on most processors.
 double gathered_dot(const double* a, const int* indices, const double* b, Index size) {
-    std::array<double, 4> sums{};
-    Index k = 0;
-    for (; k + 4 <= size; k += 4) {
-#pragma GCC unroll 4
-        for (Index lane = 0; lane < 4; ++lane) sums[lane] += a[k + lane] * b[indices[k + lane]];
-    }
-    for (; k < size; ++k) sums[0] += a[k] * b[indices[k]];
-    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    return sum_in_four_lanes(size, [=](Index k) { return a[k] * b[indices[k]]; });
+}
+
+double gathered_sum(const int* indices, const double* b, Index size) {
+    return sum_in_four_lanes(size, [=](Index k) { return b[indices[k]]; });
 }
 
 PROXLAG_VECTORISED void add_scaled(double factor, const double* x, double* y, Index size) {

@@ -17,6 +17,7 @@ double dot(const double* a, const double* b, Index size);
 
 /// The sum of a[k] b[indices[k]].
 double gathered_dot(const double* a, const int* indices, const double* b, Index size);
+double gathered_sum(const int* indices, const double* b, Index size);
 
 /// y += factor x.
 void add_scaled(double factor, const double* x, double* y, Index size);

@@ -11,10 +11,11 @@ namespace proxlag::model {
 DataMatrix::DataMatrix(const SparseMatrix& sparse)
     : is_sparse_(true), sparse_(sparse), transposed_(sparse.transpose()) {
     sparse_.makeCompressed();
+    has_only_ones_ = (sparse_.coeffs() == 1).all();
 }
 
 DataMatrix::DataMatrix(DataMatrix&& other) noexcept
-    : is_sparse_(other.is_sparse_), dense_(std::move(other.dense_)) {
+    : is_sparse_(other.is_sparse_), has_only_ones_(other.has_only_ones_), dense_(std::move(other.dense_)) {
     sparse_.swap(other.sparse_);
     transposed_.swap(other.transposed_);
 }
@@ -60,6 +61,11 @@ void DataMatrix::multiply(ConstVectorRef v, VectorRef out) const {
     for (Index j = 0; j < v.size(); ++j) {
         const double factor = v[j];
         if (factor == 0) continue;
+        if (has_only_ones_) {
+#pragma GCC unroll 4
+            for (int p = starts[j]; p < starts[j + 1]; ++p) sums[rows[p]] += factor;
+            continue;
+        }
 #pragma GCC unroll 4
         for (int p = starts[j]; p < starts[j + 1]; ++p) sums[rows[p]] += factor * entries[p];
     }
@@ -84,8 +90,10 @@ void DataMatrix::add_dense_product(ConstVectorRef v, Index first_row, Index end_
 double DataMatrix::column_dot(Index j, ConstVectorRef v) const {
     if (!is_sparse_) return kernels::dot(dense_.col(j).data(), v.data(), v.size());
     const int first = sparse_.outerIndexPtr()[j];
-    return kernels::gathered_dot(sparse_.valuePtr() + first, sparse_.innerIndexPtr() + first, v.data(),
-                                 sparse_.outerIndexPtr()[j + 1] - first);
+    const int* const rows = sparse_.innerIndexPtr() + first;
+    const Index size = sparse_.outerIndexPtr()[j + 1] - first;
+    return has_only_ones_ ? kernels::gathered_sum(rows, v.data(), size)
+                          : kernels::gathered_dot(sparse_.valuePtr() + first, rows, v.data(), size);
 }
 
 }  // namespace proxlag::model

@@ -41,7 +41,7 @@ public:
     void for_each_in_row(Index i, Visit&& visit) const {
         if (is_sparse_) {
             for (SparseMatrix::InnerIterator entry(transposed_, i); entry; ++entry)
-                visit(entry.index(), entry.value());
+                visit(entry.index(), has_only_ones_ ? 1 : entry.value());
             return;
         }
         for (Index j = 0; j < dense_.cols(); ++j) {
@@ -53,6 +53,8 @@ private:
     void add_dense_product(ConstVectorRef v, Index first_row, Index end_row, double* out) const;
 
     bool is_sparse_ = false;
+    /// As indicator features have. Their entries, two thirds of the memory, then need not be read.
+    bool has_only_ones_ = false;
     Matrix dense_;
     SparseMatrix sparse_, transposed_;
 };

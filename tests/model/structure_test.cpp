@@ -67,6 +67,30 @@ TEST_CASE("dense blocks and Gram matrices agree with products that use no chain 
     CHECK(product.norm() < 1e-10);
 }
 
+TEST_CASE("a regression on indicator features has the derivatives of its formula") {
+    Random random(4);
+    const Matrix samples = (random.matrix(200, 9).array() > 0).cast<double>();
+    const Eigen::SparseMatrix<double> sparse = samples.sparseView();
+    Model model;
+    model.minimize(sum(exp(matmul(sparse, model.variable("x", 9)))));
+    const auto problem = model.build();
+    const Vector x = 0.2 * random.vector(9);
+    const Vector losses = (samples * x).array().exp();
+    CHECK(problem->objective(x) == Approx(losses.sum()));
+
+    Vector gradient(9);
+    problem->gradient(x, gradient);
+    CHECK(distance(gradient, samples.transpose() * losses) < 1e-10);
+
+    const Matrix hessian = samples.transpose() * losses.asDiagonal() * samples;
+    const Sparsity pattern = problem->hessian_sparsity().value();
+    Vector entries(pattern.size());
+    problem->hessian(x, 1, Vector(), entries);
+    REQUIRE(entries.size() == 45);
+    for (Index k = 0; k < entries.size(); ++k)
+        CHECK(entries[k] == Approx(hessian(pattern.rows[k], pattern.columns[k])));
+}
+
 TEST_CASE("a control loop takes a few warm steps, and allocates nothing after its first solve") {
     const auto problem = pendulums(12, 20);
     Solver solver(*problem);
