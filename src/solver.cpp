@@ -140,8 +140,8 @@ Residuals measure_residuals(Problem& problem, const Result& result) {
     lagrangian.restart();
     lagrangian.set_parameters(1, result.multipliers, Vector::Ones(m));
     lagrangian.value(result.x);
-    const Vector bound_forces = result.upper_bound_multipliers - result.lower_bound_multipliers;
-    return Certificate(lagrangian).measure(result.multipliers, &bound_forces);
+    const Vector bound_multipliers = result.upper_bound_multipliers - result.lower_bound_multipliers;
+    return Certificate(lagrangian).measure(result.multipliers, &bound_multipliers);
 }
 
 }  // namespace proxlag

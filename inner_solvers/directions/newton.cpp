@@ -55,7 +55,7 @@ bool NewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep& from, 
         if (share == 1) go_further(from, target);
         adapt_damping(share);
         if (share > 0) {
-            subproblem_->take_row_forces(set_.forces, share);
+            subproblem_->take_multipliers(set_.forces, share);
             wants_to_continue_ = subproblem_->has_only_bounds() && share == 1 && agreement_ > good_agreement;
             return true;
         }

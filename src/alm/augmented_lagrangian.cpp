@@ -9,8 +9,8 @@ AugmentedLagrangian::AugmentedLagrangian(Problem& problem)
     for (Vector* vector : {&gradient_, &estimate_gradient_, &residual_, &model_.gradient})
         vector->setZero(problem.variable_count());
     for (Vector* vector :
-         {&multipliers_, &penalties_, &shifted_, &projection_, &forces_, &model_constraints_, &row_sizes_,
-          &row_scratch_, &estimate_, &model_.weights, &model_.lower, &model_.upper}) {
+         {&multipliers_, &penalties_, &shifted_, &projection_, &first_order_multipliers_, &model_constraints_,
+          &row_sizes_, &row_scratch_, &estimate_, &model_.weights, &model_.lower, &model_.upper}) {
         vector->setZero(problem.constraint_count());
     }
 }
@@ -63,14 +63,14 @@ double AugmentedLagrangian::value(ConstVectorRef x) {
     for (Index i = 0; i < c.size(); ++i) {
         if (projection_[i] == shifted_[i] &&
             std::abs(multipliers_[i]) >= epsilon * penalties_[i] * std::abs(c[i])) {
-            forces_[i] = 0;
+            first_order_multipliers_[i] = 0;
             sum -= 0.5 * square(multipliers_[i]) / penalties_[i];
             continue;
         }
         const double gap = c[i] - projection_[i];
         const bool inside = projection_[i] == shifted_[i] && problem().constraint_lower[i] != c[i] &&
                             problem().constraint_upper[i] != c[i];
-        forces_[i] = inside ? 0 : multipliers_[i] + penalties_[i] * gap;
+        first_order_multipliers_[i] = inside ? 0 : multipliers_[i] + penalties_[i] * gap;
         sum += gap * (multipliers_[i] + 0.5 * penalties_[i] * gap);
     }
     value_ = weight_ * evaluator.objective() + sum;
@@ -84,7 +84,7 @@ void AugmentedLagrangian::gradient(ConstVectorRef x, VectorRef out) {
         return;
     }
     if (!gradient_is_current_) {
-        evaluator.jacobian_transpose_product(forces_, gradient_);
+        evaluator.jacobian_transpose_product(first_order_multipliers_, gradient_);
         gradient_ += weight_ * evaluator.gradient();
         gradient_is_current_ = true;
     }
@@ -94,7 +94,7 @@ void AugmentedLagrangian::gradient(ConstVectorRef x, VectorRef out) {
 void AugmentedLagrangian::partial_gradient(ConstVectorRef x, const std::vector<bool>& wanted, VectorRef out) {
     if (!std::isfinite(value(x)) || gradient_is_current_) return gradient(x, out);
     evaluator.partial_gradient(wanted, out);
-    evaluator.jacobian_transpose_product(forces_, gradient_);
+    evaluator.jacobian_transpose_product(first_order_multipliers_, gradient_);
     out = gradient_ + weight_ * out;
 }
 
@@ -104,7 +104,8 @@ double AugmentedLagrangian::round_off(double /*value*/) {
     if (gradient_is_current_)
         objective_size += evaluator.gradient().cwiseAbs().dot(evaluator.point().cwiseAbs());
     return 10 * epsilon *
-           (weight_ * objective_size + (forces_.cwiseAbs() + multipliers_.cwiseAbs()).dot(row_sizes_));
+           (weight_ * objective_size +
+            (first_order_multipliers_.cwiseAbs() + multipliers_.cwiseAbs()).dot(row_sizes_));
 }
 
 double AugmentedLagrangian::stationarity(ConstVectorRef x, ConstVectorRef gradient, ConstVectorRef, double) {
@@ -112,7 +113,7 @@ double AugmentedLagrangian::stationarity(ConstVectorRef x, ConstVectorRef gradie
     const double plain = max_norm(residual_);
     if (!has_estimate_ || estimate_.size() == 0 || !std::isfinite(value(x)) || !estimate_is_consistent())
         return plain;
-    gradient_with_forces(x, estimate_, estimate_gradient_);
+    lagrangian_gradient(x, estimate_, estimate_gradient_);
     nonsmooth_.residual(x, estimate_gradient_, residual_);
     return std::min(plain, max_norm(residual_));
 }
@@ -125,8 +126,8 @@ bool AugmentedLagrangian::estimate_is_consistent() {
     double shift = 0;
     double violation = 0;
     for (Index i = 0; i < c.size(); ++i) {
-        const double difference =
-            std::abs(estimate_[i] - forces_[i]) / penalties_[i] - 10 * epsilon * row_sizes_[i];
+        const double difference = std::abs(estimate_[i] - first_order_multipliers_[i]) / penalties_[i] -
+                                  10 * epsilon * row_sizes_[i];
         if (difference > 0) shift = std::max(shift, penalties_[i] * square(difference));
         violation = std::max(violation, penalties_[i] * square(c[i] - projection_[i]));
     }
@@ -182,14 +183,15 @@ void AugmentedLagrangian::row_change(ConstVectorRef point, VectorRef out) {
     out = evaluator.constraints() - model_constraints_;
 }
 
-void AugmentedLagrangian::gradient_with_forces(ConstVectorRef point, ConstVectorRef forces, VectorRef out) {
+void AugmentedLagrangian::lagrangian_gradient(ConstVectorRef point, ConstVectorRef multipliers,
+                                              VectorRef out) {
     value(point);
-    evaluator.jacobian_transpose_product(forces, out);
+    evaluator.jacobian_transpose_product(multipliers, out);
     out += weight_ * evaluator.gradient();
 }
 
-void AugmentedLagrangian::take_row_forces(ConstVectorRef forces, double share) {
-    estimate_ = (1 - share) * estimate_ + share * forces;
+void AugmentedLagrangian::take_multipliers(ConstVectorRef multipliers, double step_length) {
+    estimate_ = (1 - step_length) * estimate_ + step_length * multipliers;
     has_estimate_ = true;
 }
 
@@ -201,11 +203,11 @@ bool AugmentedLagrangian::has_hessian_product() const {
 
 void AugmentedLagrangian::hessian_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) {
     value(x);
-    evaluator.hessian_product(weight_, forces_, v, out);
+    evaluator.hessian_product(weight_, first_order_multipliers_, v, out);
     row_scratch_.noalias() = evaluator.jacobian() * v;
     for (Index i = 0; i < row_scratch_.size(); ++i) {
-        const bool is_pressed =
-            forces_[i] != 0 || problem().constraint_lower[i] == problem().constraint_upper[i];
+        const bool is_pressed = first_order_multipliers_[i] != 0 ||
+                                problem().constraint_lower[i] == problem().constraint_upper[i];
         row_scratch_[i] *= is_pressed ? penalties_[i] : 0;
     }
     out.noalias() += evaluator.jacobian().transpose() * row_scratch_;

@@ -35,8 +35,8 @@ public:
 
     const KinkedModel& model(ConstVectorRef x) override;
     void row_change(ConstVectorRef point, VectorRef out) override;
-    void gradient_with_forces(ConstVectorRef point, ConstVectorRef forces, VectorRef out) override;
-    void take_row_forces(ConstVectorRef forces, double share) override;
+    void lagrangian_gradient(ConstVectorRef point, ConstVectorRef multipliers, VectorRef out) override;
+    void take_multipliers(ConstVectorRef multipliers, double step_length) override;
     [[nodiscard]] bool has_hessian_product() const override;
     void hessian_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) override;
     void partial_gradient(ConstVectorRef x, const std::vector<bool>& wanted, VectorRef out) override;
@@ -52,7 +52,7 @@ public:
     [[nodiscard]] const Vector& penalties() const { return penalties_; }
     /// s and w at the last point.
     [[nodiscard]] const Vector& projection() const { return projection_; }
-    [[nodiscard]] const Vector& first_order_multipliers() const { return forces_; }
+    [[nodiscard]] const Vector& first_order_multipliers() const { return first_order_multipliers_; }
     /// The multipliers of the last Newton step, or null.
     [[nodiscard]] const Vector* newton_multipliers() const { return has_estimate_ ? &estimate_ : nullptr; }
 
@@ -69,7 +69,7 @@ private:
     double weight_ = 1;
     Vector multipliers_, penalties_;
 
-    Vector shifted_, projection_, forces_, gradient_, residual_, row_sizes_, row_scratch_;
+    Vector shifted_, projection_, first_order_multipliers_, gradient_, residual_, row_sizes_, row_scratch_;
     double value_ = 0;
     bool value_is_current_ = false, gradient_is_current_ = false, row_sizes_are_current_ = false;
 

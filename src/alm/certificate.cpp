@@ -79,7 +79,7 @@ void Certificate::measure_optimality(bool scaled, double objective, double large
         std::max(least_objective, weight * std::abs(objective)));
 }
 
-Residuals Certificate::measure(ConstVectorRef multipliers, const Vector* bound_forces) {
+Residuals Certificate::measure(ConstVectorRef multipliers, const Vector* bound_multipliers) {
     Evaluator& evaluator = lagrangian_.evaluator;
     const Problem& problem = lagrangian_.problem();
     const Vector& x = evaluator.point();
@@ -93,10 +93,10 @@ Residuals Certificate::measure(ConstVectorRef multipliers, const Vector* bound_f
     evaluator.jacobian_transpose_product(multipliers_, gradient_);
     gradient_ += weight * evaluator.gradient();
     double largest_product = max_norm(multipliers_.cwiseProduct(gaps_ - row_violations_));
-    for (Index j = 0; bound_forces != nullptr && j < x.size(); ++j) {
+    for (Index j = 0; bound_multipliers != nullptr && j < x.size(); ++j) {
         residuals.violation =
             std::max({residuals.violation, problem.lower[j] - x[j], x[j] - problem.upper[j]});
-        const double force = (*bound_forces)[j];
+        const double force = (*bound_multipliers)[j];
         const double bound = force > 0 ? problem.upper[j] : problem.lower[j];
         if (std::isinf(bound)) continue;
         gradient_[j] += force;
@@ -105,8 +105,8 @@ Residuals Certificate::measure(ConstVectorRef multipliers, const Vector* bound_f
     if (!all_finite(gradient_)) return residuals;
 
     // Another solver's point may be a little outside the bounds, which the violation has counted.
-    const double objective =
-        evaluator.objective() + (bound_forces != nullptr ? 0 : lagrangian_.nonsmooth().unweighted_value(x));
+    const double objective = evaluator.objective() +
+                             (bound_multipliers != nullptr ? 0 : lagrangian_.nonsmooth().unweighted_value(x));
     if (!std::isfinite(objective)) return residuals;
     lagrangian_.nonsmooth().residual(x, gradient_, residual_);
     measure_optimality(true, objective, largest_product, residuals);

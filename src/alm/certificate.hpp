@@ -16,9 +16,9 @@ public:
     /// c minus its projection on D, as of the last violation().
     [[nodiscard]] const Vector& row_violations() const { return row_violations_; }
 
-    /// `multipliers` carry the objective's weight. `bound_forces`, if given, are charged for their
+    /// `multipliers` carry the objective's weight. `bound_multipliers`, if given, are charged for their
     /// distance from the bounds, as an interior-point method's must be.
-    Residuals measure(ConstVectorRef multipliers, const Vector* bound_forces = nullptr);
+    Residuals measure(ConstVectorRef multipliers, const Vector* bound_multipliers = nullptr);
 
     /// The worst optimality residual of the last measure, for the scaled problem.
     [[nodiscard]] double scaled_error() const { return scaled_error_; }

@@ -144,8 +144,8 @@ void Referee::keep_examined_point() {
     kept_point_is_measured_ = true;
     if (examined_.stationarity == infinity) return;
     Vector& forces = result_.upper_bound_multipliers;
-    lagrangian_.nonsmooth().bound_forces(lagrangian_.evaluator.point(), certificate.lagrangian_gradient(),
-                                         forces);
+    lagrangian_.nonsmooth().bound_multipliers(lagrangian_.evaluator.point(),
+                                              certificate.lagrangian_gradient(), forces);
     forces.array() /= lagrangian_.evaluator.units().array();
     result_.lower_bound_multipliers = (-forces).cwiseMax(0) / lagrangian_.weight();
     forces = forces.cwiseMax(0) / lagrangian_.weight();

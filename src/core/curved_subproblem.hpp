@@ -24,13 +24,13 @@ public:
     /// What the model's (Jd)_i stand for: how far the rows really move between its x and `point`.
     virtual void row_change(ConstVectorRef point, VectorRef out) = 0;
 
-    /// The gradient that psi has at `point` if the rows' forces are these. It may overwrite the model's
+    /// The gradient that psi has at `point` if the rows' multipliers are these. It may overwrite the model's
     /// Jacobian.
-    virtual void gradient_with_forces(ConstVectorRef point, ConstVectorRef forces, VectorRef out) = 0;
+    virtual void lagrangian_gradient(ConstVectorRef point, ConstVectorRef multipliers, VectorRef out) = 0;
 
-    /// Receives the forces in the model's rows at its minimiser. They estimate weight_i dist_i at the
-    /// next iterate with none of the noise that a large weight amplifies. `share` of the step was taken.
-    virtual void take_row_forces(ConstVectorRef forces, double share) = 0;
+    /// Receives the multipliers of the model's rows at its minimiser. They estimate weight_i dist_i at the
+    /// next iterate with none of the noise that a large weight amplifies.
+    virtual void take_multipliers(ConstVectorRef multipliers, double step_length) = 0;
 
     /// out = the generalised Hessian of psi at x, times v.
     [[nodiscard]] virtual bool has_hessian_product() const = 0;

@@ -128,7 +128,7 @@ const SparseMatrix& Evaluator::hessian(double weight, ConstVectorRef y) {
         ++counts.hessians;
         if (is_quadratic_) hessian_weight_ = weight;
         hessian_->assign([&](VectorRef entries) { problem_.hessian(users_point(), weight, y, entries); });
-        // Curvature only guides steps, so where it is undefined the damping can stand in for it.
+        // Curvature only guides steps, so where it is undefined the regularisation can stand in for it.
         auto entries = entries_of(hessian_->matrix());
         if (!all_finite(entries)) entries = entries.array().isFinite().select(entries, 0);
         for (Index j = 0; has_units_ && j < units_.size(); ++j) {

@@ -223,18 +223,18 @@ void NonsmoothSum::residual_from_prox(Block& block, ConstVectorRef x, ConstVecto
     }
 }
 
-void NonsmoothSum::bound_forces(ConstVectorRef x, ConstVectorRef gradient, VectorRef forces) {
-    forces = -gradient;
+void NonsmoothSum::bound_multipliers(ConstVectorRef x, ConstVectorRef gradient, VectorRef multipliers) {
+    multipliers = -gradient;
     for (Block& block : blocks_) {
         if (!block.function->has_pieces()) continue;
         const Piece* piece = pieces_of(block, x).data();
         for (const Index j : *block.variables) {
             const Slopes slopes = slopes_at(*piece++, x[j]);
-            forces[j] -= clip(forces[j], slopes.least, slopes.most);
+            multipliers[j] -= clip(multipliers[j], slopes.least, slopes.most);
         }
     }
     for (Index j = 0; j < x.size(); ++j) {
-        if (forces[j] < 0 ? x[j] > lower_[j] : x[j] < upper_[j]) forces[j] = 0;
+        if (multipliers[j] < 0 ? x[j] > lower_[j] : x[j] < upper_[j]) multipliers[j] = 0;
     }
 }
 

@@ -48,7 +48,7 @@ public:
     void residual(ConstVectorRef x, ConstVectorRef gradient, VectorRef residual);
 
     /// The part of -gradient that only the bounds can balance: negative at a lower bound.
-    void bound_forces(ConstVectorRef x, ConstVectorRef gradient, VectorRef forces);
+    void bound_multipliers(ConstVectorRef x, ConstVectorRef gradient, VectorRef multipliers);
 
     /// Whether a term covers the variable.
     [[nodiscard]] bool covers(Index variable) const { return covered_[variable]; }

@@ -35,7 +35,7 @@ TEST_CASE("planted optima are found, with their multipliers") {
         CHECK(distance(result.x, planted.x) < 1e-4);
         CHECK(distance(result.multipliers, planted.y) < 1e-3);
         CHECK(distance(result.upper_bound_multipliers - result.lower_bound_multipliers,
-                       planted.bound_forces) < 1e-3);
+                       planted.bound_multipliers) < 1e-3);
     }
 }
 
@@ -139,8 +139,8 @@ TEST_CASE("residuals are measured for any solver's answer") {
     Result answer;
     answer.x = planted.x;
     answer.multipliers = planted.y;
-    answer.lower_bound_multipliers = (-planted.bound_forces).cwiseMax(0);
-    answer.upper_bound_multipliers = planted.bound_forces.cwiseMax(0);
+    answer.lower_bound_multipliers = (-planted.bound_multipliers).cwiseMax(0);
+    answer.upper_bound_multipliers = planted.bound_multipliers.cwiseMax(0);
     CHECK(measure_residuals(problem, answer).stationarity < 1e-12);
     answer.x.array() += 0.1;
     CHECK(measure_residuals(problem, answer).stationarity > 1e-3);

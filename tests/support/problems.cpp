@@ -80,7 +80,7 @@ Planted::Planted(Random& random, Index variables, Index constraints)
     : rows(random.matrix(constraints, variables)),
       x(random.vector(variables)),
       y(constraints),
-      bound_forces(variables),
+      bound_multipliers(variables),
       lower(variables),
       upper(variables),
       row_lower(constraints),
@@ -88,9 +88,9 @@ Planted::Planted(Random& random, Index variables, Index constraints)
     const Matrix root = random.matrix(variables, variables);
     hessian = root.transpose() * root / variables + Matrix::Identity(variables, variables);
     const Vector c = rows * x;
-    for (Index j = 0; j < variables; ++j) plant(random, x[j], lower[j], upper[j], bound_forces[j]);
+    for (Index j = 0; j < variables; ++j) plant(random, x[j], lower[j], upper[j], bound_multipliers[j]);
     for (Index i = 0; i < constraints; ++i) plant(random, c[i], row_lower[i], row_upper[i], y[i]);
-    slope = -(hessian * x + rows.transpose() * y + bound_forces);
+    slope = -(hessian * x + rows.transpose() * y + bound_multipliers);
 }
 
 FunctionProblem Planted::problem() const {
@@ -111,13 +111,14 @@ double kkt_error(Problem& problem, const Result& result) {
     problem.gradient(x, gradient);
     const double scale = std::max(1.0, gradient.cwiseAbs().maxCoeff());
     if (c.size() > 0) problem.jacobian_transpose_product(x, result.multipliers, product);
-    const Vector bound_forces = result.upper_bound_multipliers - result.lower_bound_multipliers;
-    double error = distance(gradient + product, -bound_forces) / scale;
+    const Vector bound_multipliers = result.upper_bound_multipliers - result.lower_bound_multipliers;
+    double error = distance(gradient + product, -bound_multipliers) / scale;
     const auto check = [&](double value, double lower, double upper, double multiplier) {
         const double slack = multiplier > 0 ? upper - value : multiplier < 0 ? value - lower : 0;
         error = std::max({error, lower - value, value - upper, std::abs(multiplier) * slack / scale});
     };
-    for (Index j = 0; j < x.size(); ++j) check(x[j], problem.lower[j], problem.upper[j], bound_forces[j]);
+    for (Index j = 0; j < x.size(); ++j)
+        check(x[j], problem.lower[j], problem.upper[j], bound_multipliers[j]);
     for (Index i = 0; i < c.size(); ++i) {
         check(c[i], problem.constraint_lower[i], problem.constraint_upper[i], result.multipliers[i]);
     }

@@ -16,7 +16,7 @@ FunctionProblem quadratic_program(const Matrix& hessian, const Vector& slope, co
 /// A strictly convex program, with bounds and rows of every kind, built around a chosen KKT point.
 struct Planted {
     Matrix hessian, rows;
-    Vector slope, x, y, bound_forces;
+    Vector slope, x, y, bound_multipliers;
     Vector lower, upper, row_lower, row_upper;
 
     Planted(Random& random, Index variables, Index constraints);

@@ -35,7 +35,7 @@ void FurtherSteps::follow_chords(const Context& context, double tolerance, Vecto
     double before = set.first_residual;
     double value = total(context, point);
     for (int left = most_steps; left > 0; --left) {
-        subproblem.gradient_with_forces(point, set.forces, system_.head(n));
+        subproblem.lagrangian_gradient(point, set.forces, system_.head(n));
         subproblem.row_change(point, system_.tail(model.rows()));
         step_ = point - from.x_bar;
         const double residual = set.residual(model, step_, system_);
