@@ -24,8 +24,8 @@ std::shared_ptr<InnerSolver> with_screening(std::shared_ptr<InnerSolver> method,
 struct InnerTraits {
     Index iterations_per_subproblem;
     double first_penalty;
-    /// A much larger one that is worth a try, or zero.
-    double bold_penalty = 0;
+    /// The much larger penalty of the SQP phase, or zero if the method cannot bear one.
+    double sqp_penalty = 0;
 };
 InnerTraits traits_of(const Options::Inner& options);
 

@@ -50,7 +50,7 @@ void choose_limits_and_penalties(Method& method, const Problem& problem) {
     // A large penalty means a short stepsize, at which a term such as l0 sets nothing to zero.
     options.penalty.initial = problem.nonsmooth.empty() ? traits.first_penalty : 1;
     // Under a bold one the first support, or the first branch of a set, would be the last.
-    if (problem.nonsmooth.empty() && problem.sets.empty()) method.bold_penalty = traits.bold_penalty;
+    if (problem.nonsmooth.empty() && problem.sets.empty()) method.bold_penalty = traits.sqp_penalty;
 }
 
 std::string describe(const Options& options, const Extensions& extensions) {
