@@ -19,7 +19,7 @@ InnerResult Adapg::solve(Subproblem& subproblem, VectorRef x, const InnerRequest
             result.status = InnerStatus::stalled;
             break;
         }
-        result.met_nonconvexity = result.met_nonconvexity || contradicts_convexity(result.iterations > 0);
+        result.met_nonconvexity = result.met_nonconvexity || violates_monotonicity(result.iterations > 0);
         result.residual =
             subproblem.stationarity(next_.x, next_.gradient, current_.subgradient, current_.step);
         prox_.follow(result.residual);
@@ -50,7 +50,7 @@ bool Adapg::step(Subproblem& subproblem) {
     return false;
 }
 
-bool Adapg::contradicts_convexity(bool has_subgradients) const {
+bool Adapg::violates_monotonicity(bool has_subgradients) const {
     const auto move = next_.x - current_.x;
     const double length = std::sqrt(current_.squared_length);
     // A move so short that rounding decides the sign is no evidence.

@@ -17,7 +17,7 @@ private:
     /// False if no stepsize gives a defined gradient.
     bool step(Subproblem& subproblem);
     /// Gradients of a convex psi, and subgradients of a convex g, never point against a move.
-    [[nodiscard]] bool contradicts_convexity(bool has_subgradients) const;
+    [[nodiscard]] bool violates_monotonicity(bool has_subgradients) const;
 
     AdaptiveStepsize stepsize_;
     ProxOracle prox_;

@@ -60,7 +60,7 @@ std::shared_ptr<Direction> newton_if_affordable(const SparseMatrix& hessian, con
     if (newton->factorisation_work() > allowance * quick_factorisation &&
         products > allowance * many_products)
         return nullptr;
-    // A term's kinks hold many variables, which leaves far less to factor than was predicted.
+    // A term's kinks fix many variables, which leaves far less to factor than was predicted.
     if (has_rows || has_terms || products < few_products) return newton;
     return std::make_shared<NewtonOnDemand>(newton, static_cast<Index>(products));
 }

@@ -12,9 +12,9 @@ public:
     using PanocPlus::PanocPlus;
 
 private:
-    bool admits(Subproblem& subproblem, ProxStep& trial, double step, double threshold) override {
+    bool is_acceptable(Subproblem& subproblem, ProxStep& trial, double step, double threshold) override {
         forward_backward(subproblem, trial, step);
-        return trial.envelope() <= threshold && PanocPlus::admits(subproblem, trial, step, infinity);
+        return trial.envelope() <= threshold && PanocPlus::is_acceptable(subproblem, trial, step, infinity);
     }
 };
 

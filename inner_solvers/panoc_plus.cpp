@@ -7,10 +7,10 @@ namespace {
 
 /// The paper's D, per unit of residual rather than of x_bar - x, which can round to zero.
 constexpr double direction_bound = 1e30;
-/// A shorter share of the direction is not worth its evaluations.
+/// A shorter step along the direction is not worth its evaluations.
 constexpr double smallest_fraction = 1e-6;
 /// The guarantee rests on the proximal-gradient steps, so a direction may not put them off for ever.
-constexpr int most_continuations = 10;
+constexpr int max_skipped_prox_steps = 10;
 
 }  // namespace
 
@@ -62,9 +62,9 @@ bool PanocPlus::start(Subproblem& subproblem, ConstVectorRef x, const InnerReque
     prox_.start(subproblem, next_, request);
     // The stepsize only falls within a subproblem, so it gets its chance to grow here.
     step_ = keeps_step && step_ > 0 ? 2 * step_ : first_step_;
-    continuations_ = 0;
+    skipped_prox_steps_ = 0;
     current_.x_bar = next_.x;
-    if (!continues(subproblem, infinity) && !takes_prox_step(subproblem, infinity)) return false;
+    if (!skips_prox_step(subproblem, infinity) && !takes_prox_step(subproblem, infinity)) return false;
     std::swap(current_, next_);
     merit_.start(current_.envelope());
     return true;
@@ -84,7 +84,8 @@ bool PanocPlus::step(Subproblem& subproblem) {
         if (fraction < 1) next_.x = current_.x_bar + fraction * (target_ - current_.x_bar);
         direction_->adjust(next_.x);
         if (!evaluate(subproblem, next_)) continue;
-        if ((fraction == 1 && continues(subproblem, threshold)) || takes_prox_step(subproblem, threshold))
+        if ((fraction == 1 && skips_prox_step(subproblem, threshold)) ||
+            takes_prox_step(subproblem, threshold))
             break;
     }
     if (fraction < smallest_fraction) {
@@ -98,12 +99,12 @@ bool PanocPlus::step(Subproblem& subproblem) {
     return true;
 }
 
-bool PanocPlus::continues(Subproblem& subproblem, double threshold) {
-    if (!direction_->wants_to_continue() || continuations_ >= most_continuations) return false;
+bool PanocPlus::skips_prox_step(Subproblem& subproblem, double threshold) {
+    if (!direction_->wants_to_continue() || skipped_prox_steps_ >= max_skipped_prox_steps) return false;
     next_.bar_value = next_.value;
     next_.bar_nonsmooth = subproblem.nonsmooth().value(next_.x);
     if (!(next_.bar_value + next_.bar_nonsmooth <= threshold)) return false;
-    ++continuations_;
+    ++skipped_prox_steps_;
     next_.x_bar = next_.x;
     next_.subgradient.setZero();
     next_.step = step_ > 0 ? step_ : nearly_a_projection;
@@ -114,15 +115,15 @@ bool PanocPlus::continues(Subproblem& subproblem, double threshold) {
 
 bool PanocPlus::takes_prox_step(Subproblem& subproblem, double threshold) {
     if (step_ == 0) step_ = estimate_step(subproblem, next_, probe_);
-    if (!admits(subproblem, next_, step_, threshold)) return false;
+    if (!is_acceptable(subproblem, next_, step_, threshold)) return false;
     step_ = next_.step;
-    continuations_ = 0;
+    skipped_prox_steps_ = 0;
     return true;
 }
 
 // The envelope only rises as the stepsize falls, so the threshold is tested first. A rejected trial point
 // then costs no value at x_bar, and leaves no needlessly small stepsize behind.
-bool PanocPlus::admits(Subproblem& subproblem, ProxStep& trial, double step, double threshold) {
+bool PanocPlus::is_acceptable(Subproblem& subproblem, ProxStep& trial, double step, double threshold) {
     for (; step >= smallest_step; step = shorter_step(trial)) {
         forward_backward(subproblem, trial, step);
         if (trial.envelope() > threshold) return false;

@@ -18,14 +18,14 @@ public:
 protected:
     /// Steps 2.4 to 2.6 at a trial point: finds a stepsize, and says whether the envelope is below
     /// `threshold`.
-    virtual bool admits(Subproblem& subproblem, ProxStep& trial, double step, double threshold);
+    virtual bool is_acceptable(Subproblem& subproblem, ProxStep& trial, double step, double threshold);
     void forward_backward(Subproblem& subproblem, ProxStep& trial, double step);
 
 private:
     bool start(Subproblem& subproblem, ConstVectorRef x, const InnerRequest& request);
     bool step(Subproblem& subproblem);
     /// Takes next_.x as its own x_bar, if the direction wants that and psi + g is below `threshold` there.
-    bool continues(Subproblem& subproblem, double threshold);
+    bool skips_prox_step(Subproblem& subproblem, double threshold);
     bool takes_prox_step(Subproblem& subproblem, double threshold);
     [[nodiscard]] double shorter_step(const ProxStep& point) const;
     double residual(Subproblem& subproblem, double tolerance);
@@ -38,7 +38,7 @@ private:
     Vector target_, bar_gradient_;
     /// Zero until a proximal-gradient step has needed one.
     double step_ = 0;
-    int continuations_ = 0;
+    int skipped_prox_steps_ = 0;
     bool step_is_trusted_ = false;
 };
 

@@ -53,8 +53,8 @@ void ProxOracle::forward_backward(Subproblem& subproblem, ProxStep& point, doubl
 
 double estimate_step(Subproblem& subproblem, const ProxStep& point, ProxStep& probe) {
     constexpr double relative_move = 1e-6;
-    const double reach = std::max(1.0, max_norm(point.x));
-    const double longest = reach / std::max(max_norm(point.gradient), 1e-6 * reach);
+    const double scale = std::max(1.0, max_norm(point.x));
+    const double longest = scale / std::max(max_norm(point.gradient), 1e-6 * scale);
     probe.x_bar = point.x - relative_move * longest * point.gradient;
     subproblem.nonsmooth().prox(probe.x_bar, relative_move * longest, probe.x);
     const double move = (probe.x - point.x).norm();

@@ -6,7 +6,7 @@
 
 namespace proxlag {
 
-/// Runs a first-order method with most of the variables that sit on a kink or a bound held there, so that
+/// Runs a first-order method with most of the variables that sit on a kink or a bound fixed there, so that
 /// their entries of the gradient are not needed. Between runs, the whole gradient says which to release.
 class Screening final : public InnerSolver, private Subproblem {
 public:
@@ -16,10 +16,10 @@ public:
     InnerResult solve(Subproblem& subproblem, VectorRef x, const InnerRequest& request) override;
 
 private:
-    /// Sets `urges_` and `holding_gradient_`, and returns the residual of the whole subproblem.
-    double survey(ConstVectorRef x);
+    /// Sets `violations_` and `fixing_gradient_`, and returns the residual of the whole subproblem.
+    double measure_violations(ConstVectorRef x);
     /// Marks the variables that may move, and returns how many.
-    Index release();
+    Index select_free();
 
     double value(ConstVectorRef x) override { return whole_->value(x); }
     void gradient(ConstVectorRef x, VectorRef out) override;
@@ -34,13 +34,13 @@ private:
     std::shared_ptr<InnerSolver> method_;
     CurvedSubproblem* whole_ = nullptr;
     std::vector<Piece> pieces_;
-    std::vector<bool> released_;
-    /// By how much each variable's slope exceeds what its kink or bound can hold. Infinite if nothing holds
-    /// it.
-    Vector urges_, sorted_urges_;
-    /// A gradient under which the held variables stay where they are.
-    Vector holding_gradient_, gradient_;
-    double held_residual_ = 0;
+    std::vector<bool> is_free_;
+    /// The distance of each variable's negative gradient from the subdifferential of g. Infinite off kinks
+    /// and bounds.
+    Vector violations_, sorted_violations_;
+    /// A gradient under which the fixed variables stay where they are.
+    Vector fixing_gradient_, gradient_;
+    double fixed_residual_ = 0;
     InnerResult total_;
 };
 

@@ -10,10 +10,10 @@ void AndersonDirection::start(Subproblem& subproblem, Index size, const InnerReq
     residual_.resize(size);
     weights_.resize(memory_);
     pieces_.resize(subproblem.nonsmooth().has_pieces() ? size : 0);
-    forget();
+    restart();
 }
 
-void AndersonDirection::forget() {
+void AndersonDirection::restart() {
     next_ = stored_ = 0;
     gram_.setIdentity(memory_, memory_);
 }
@@ -39,8 +39,8 @@ void AndersonDirection::adjust(VectorRef trial) {
 void AndersonDirection::accept(const ProxStep& from, const ProxStep& to, double fraction) {
     constexpr double regularisation = 1e-10;
     // The map changes with the stepsize.
-    if (to.step != from.step) return forget();
-    if (fraction == 0) forget();
+    if (to.step != from.step) return restart();
+    if (fraction == 0) restart();
     residual_ = (to.gradient - from.gradient) + (to.subgradient - from.subgradient);
     const double length = residual_.norm();
     if (memory_ == 0 || !std::isnormal(length)) return;

@@ -18,7 +18,7 @@ public:
     void accept(const ProxStep& from, const ProxStep& to, double fraction) override;
 
 private:
-    void forget();
+    void restart();
 
     Index memory_, next_ = 0, stored_ = 0;
     /// Differences of x_bar, and of the residual, each scaled to a unit residual.

@@ -12,7 +12,7 @@ public:
     void resize(Index size);
     /// At a point of g's domain, given the gradient of psi there or nearby. g must have pieces.
     void find(Regularizer& g, ConstVectorRef x, ConstVectorRef gradient);
-    /// Stops each variable at the next kink or limit.
+    /// Stops each variable at the next kink or bound.
     void confine(VectorRef trial) const { trial = trial.cwiseMax(lower_).cwiseMin(upper_); }
     [[nodiscard]] bool are_all() const { return count_ == mask.size(); }
 

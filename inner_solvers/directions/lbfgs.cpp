@@ -5,10 +5,10 @@
 namespace proxlag {
 
 void LbfgsDirection::start(Subproblem& subproblem, Index size, const InnerRequest& request) {
-    if (!request.keep_memory || size != moves_.rows()) stored_ = newest_ = 0;
-    boldness_ = 1;
-    moves_.resize(size, memory_);
-    changes_.resize(size, memory_);
+    if (!request.keep_memory || size != steps_.rows()) stored_ = newest_ = 0;
+    expansion_ = 1;
+    steps_.resize(size, memory_);
+    gradient_changes_.resize(size, memory_);
     usable_.reserve(memory_);
     direction_.resize(size);
     structured_ = subproblem.nonsmooth().has_pieces();
@@ -25,9 +25,9 @@ bool LbfgsDirection::propose(Subproblem& subproblem, const ProxStep& from, doubl
         direction_ = from.gradient + from.subgradient;
     }
     const bool all_free = !structured_ || free_.are_all();
-    const bool informed = apply_inverse_hessian();
-    if (!informed && boldness_ == 1) return false;
-    target = from.x - boldness_ * (informed ? 1 : from.step) * direction_;
+    const bool has_pairs = apply_inverse_hessian();
+    if (!has_pairs && expansion_ == 1) return false;
+    target = from.x - expansion_ * (has_pairs ? 1 : from.step) * direction_;
     if (!all_free) target = (free_.mask.array() > 0).select(target, from.x_bar);
     return true;
 }
@@ -40,25 +40,25 @@ bool LbfgsDirection::apply_inverse_hessian() {
     usable_.clear();
     for (Index age = 0; age < stored_; ++age) {
         const Index k = column(age);
-        const auto [curvature, squared_move, squared_change] =
-            kernels::pair_products(moves_.col(k).data(), changes_.col(k).data(), mask, size);
-        if (!(curvature > 1e-12 * std::sqrt(squared_change * squared_move))) continue;
+        const auto [curvature, squared_step, squared_change] =
+            kernels::pair_products(steps_.col(k).data(), gradient_changes_.col(k).data(), mask, size);
+        if (!(curvature > 1e-12 * std::sqrt(squared_change * squared_step))) continue;
         if (usable_.empty()) scale = curvature / squared_change;
-        usable_.push_back({moves_.col(k).data(), changes_.col(k).data(), curvature, 0});
+        usable_.push_back({steps_.col(k).data(), gradient_changes_.col(k).data(), curvature, 0});
     }
     if (usable_.empty()) return false;
     double* const d = direction_.data();
-    double product = kernels::dot(usable_.front().move, d, size);
+    double product = kernels::dot(usable_.front().step, d, size);
     for (auto pair = usable_.begin(); pair != usable_.end(); ++pair) {
         pair->coefficient = product / pair->curvature;
-        const double* const next = pair + 1 == usable_.end() ? pair->change : pair[1].move;
+        const double* const next = pair + 1 == usable_.end() ? pair->change : pair[1].step;
         product = kernels::add_then_dot(-pair->coefficient, pair->change, mask, d, next, size);
     }
     direction_ *= scale;
     product *= scale;
     for (auto pair = usable_.rbegin(); pair != usable_.rend(); ++pair) {
-        const double* const next = pair + 1 == usable_.rend() ? pair->move : pair[1].change;
-        product = kernels::add_then_dot(pair->coefficient - product / pair->curvature, pair->move, mask, d,
+        const double* const next = pair + 1 == usable_.rend() ? pair->step : pair[1].change;
+        product = kernels::add_then_dot(pair->coefficient - product / pair->curvature, pair->step, mask, d,
                                         next, size);
     }
     return true;
@@ -77,15 +77,15 @@ void LbfgsDirection::accept(const ProxStep& from, const ProxStep& to, double fra
         direction_ += to.subgradient - from.subgradient;
     }
     const bool convex = direction_.dot(to.x - from.x) > 0;
-    const bool shortened = fraction < 1 && (stored_ > 0 || boldness_ > 1);
-    boldness_ = convex || shortened ? 1 : std::min(4 * boldness_, 1e30);
+    const bool shortened = fraction < 1 && (stored_ > 0 || expansion_ > 1);
+    expansion_ = convex || shortened ? 1 : std::min(4 * expansion_, 1e30);
     // The residual mapping changes with the stepsize, and a plain step means that the model failed.
     if (fraction == 0 || (!structured_ && to.step != from.step)) stored_ = 0;
     if (!convex) return;
     newest_ = (newest_ + 1) % memory_;
     stored_ = std::min(stored_ + 1, memory_);
-    moves_.col(newest_) = to.x - from.x;
-    changes_.col(newest_) = direction_;
+    steps_.col(newest_) = to.x - from.x;
+    gradient_changes_.col(newest_) = direction_;
 }
 
 }  // namespace proxlag

@@ -18,7 +18,7 @@ public:
 
 private:
     struct Pair {
-        const double *move, *change;
+        const double *step, *change;
         double curvature, coefficient;
     };
 
@@ -28,10 +28,10 @@ private:
 
     Index memory_;
     Index stored_ = 0, newest_ = 0;
-    Matrix moves_, changes_;
+    Matrix steps_, gradient_changes_;
     std::vector<Pair> usable_;
-    /// Grows while steps meet no positive curvature, which BFGS cannot learn from.
-    double boldness_ = 1;
+    /// A factor on the step. It grows while steps meet no positive curvature, which BFGS cannot learn from.
+    double expansion_ = 1;
 
     bool structured_ = false;
     FreeVariables free_;

@@ -7,7 +7,7 @@
 
 namespace proxlag {
 
-/// A damped Newton step at x_bar, on a model that keeps the kinks of psi and g. It checks its own step
+/// A regularised Newton step at x_bar, on a model that keeps the kinks of psi and g. It checks its own step
 /// against values of psi + g, which cost less than PANOC's test and allow a second-order correction.
 class NewtonDirection final : public Direction {
 public:
@@ -29,15 +29,16 @@ public:
 private:
     /// Whether the model has a point below its value at zero.
     bool minimise_model();
-    /// Finds a point of the step's arc that is low enough. Returns its share of the step, or zero.
-    double search(const ProxStep& from, VectorRef target);
+    /// Finds a point of the step's arc that is low enough. Returns its step length, or zero.
+    double line_search(const ProxStep& from, VectorRef target);
     /// Bends the arc towards the rows' linearisation while that helps. Returns the change at its end.
-    double correct_for_curvature(const ProxStep& from, double change, VectorRef target);
-    /// Sets `target` to x_bar + share d + share^2 correction, and returns the change of psi + g there.
-    double try_point(const ProxStep& from, double share, ConstVectorRef correction, VectorRef target);
-    void adapt_damping(double share);
+    double second_order_corrections(const ProxStep& from, double change, VectorRef target);
+    /// Sets `target` to x_bar + t d + t^2 correction, where t is the step length, and returns the change of
+    /// psi + g there.
+    double try_point(const ProxStep& from, double step_length, ConstVectorRef correction, VectorRef target);
+    void adapt_damping(double step_length);
     /// What may follow a full step.
-    void go_further(const ProxStep& from, VectorRef target);
+    void reuse_factor(const ProxStep& from, VectorRef target);
 
     CurvedSubproblem* subproblem_ = nullptr;
     StepModel model_;
@@ -48,12 +49,12 @@ private:
     Vector correction_, next_correction_, row_error_, outside_;
     double tolerance_ = 0;
     /// How far psi + g may rise, thanks to round-off or a nonmonotone merit.
-    double allowance_ = 0;
+    double allowed_increase_ = 0;
     /// The last step's actual decrease over the model's.
-    double agreement_ = 0;
+    double reduction_ratio_ = 0;
     double relaxation_ = 0;
-    int unsettled_steps_ = 0;
-    bool wants_to_continue_ = false, has_guess_ = false, damping_dominates_ = false;
+    int unfinished_steps_ = 0;
+    bool wants_to_continue_ = false, has_working_set_ = false, damping_dominates_ = false;
 };
 
 }  // namespace proxlag

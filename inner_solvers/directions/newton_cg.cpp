@@ -11,10 +11,10 @@ void NewtonCgDirection::start(Subproblem& subproblem, Index size, const InnerReq
     curved_ = dynamic_cast<CurvedSubproblem*>(&subproblem);
     if (curved_ != nullptr && !curved_->has_hessian_product()) curved_ = nullptr;
     free_.resize(size);
-    for (Vector* vector : {&gradient_, &step_, &residual_, &search_, &product_, &probe_})
+    for (Vector* vector : {&gradient_, &step_, &residual_, &conjugate_, &product_, &probe_})
         vector->resize(size);
     tolerance_ = request.tolerance;
-    radius_ = first_slope_ = 0;
+    radius_ = largest_gradient_norm_ = 0;
     products_ = 0;
 }
 
@@ -25,12 +25,12 @@ bool NewtonCgDirection::propose(Subproblem& subproblem, const ProxStep& from, do
     if (radius_ == 0) radius_ = std::max(1.0, from.x_bar.norm());
     radius_ = std::max(radius_, 10 * std::sqrt(from.squared_length) + 1e-14 * from.x_bar.norm());
     conjugate_gradients(subproblem, from.x_bar);
-    shorten_until_lower(subproblem, from, target);
+    backtrack(subproblem, from, target);
     return !step_.isZero(0);
 }
 
 // A nonmonotone merit would let a step through that went far beyond the model, and the radius would grow.
-void NewtonCgDirection::shorten_until_lower(Subproblem& subproblem, const ProxStep& from, VectorRef target) {
+void NewtonCgDirection::backtrack(Subproblem& subproblem, const ProxStep& from, VectorRef target) {
     constexpr int most_halvings = 10;
     const double ceiling = from.bar_value + from.bar_nonsmooth + from.round_off;
     was_shortened_ = false;
@@ -45,44 +45,46 @@ void NewtonCgDirection::shorten_until_lower(Subproblem& subproblem, const ProxSt
 
 void NewtonCgDirection::multiply(Subproblem& subproblem, ConstVectorRef x) {
     if (curved_ != nullptr) {
-        curved_->hessian_product(x, search_, product_);
+        curved_->hessian_product(x, conjugate_, product_);
     } else {
-        const double length =
-            std::sqrt(epsilon) * (1e-3 + x.cwiseProduct(search_).norm() / search_.norm()) / search_.norm();
-        probe_ = x + length * search_;
+        const double length = std::sqrt(epsilon) *
+                              (1e-3 + x.cwiseProduct(conjugate_).norm() / conjugate_.norm()) /
+                              conjugate_.norm();
+        probe_ = x + length * conjugate_;
         subproblem.gradient(probe_, product_);
         product_ = (product_ - gradient_) / length;
     }
-    product_ = product_.cwiseProduct(free_.mask) + free_.curvatures.cwiseProduct(search_);
+    product_ = product_.cwiseProduct(free_.mask) + free_.curvatures.cwiseProduct(conjugate_);
 }
 
 void NewtonCgDirection::conjugate_gradients(Subproblem& subproblem, ConstVectorRef x) {
     step_.setZero();
-    search_ = residual_ = -free_.slopes;
+    conjugate_ = residual_ = -free_.slopes;
     double squared = residual_.squaredNorm();
-    const double slope = std::sqrt(squared);
-    first_slope_ = std::max(first_slope_, slope);
-    const double wanted = std::max(slope * std::min(0.1, std::sqrt(slope / first_slope_)),
-                                   std::min(0.1 * tolerance_, 0.1 * slope));
+    const double gradient_norm = std::sqrt(squared);
+    largest_gradient_norm_ = std::max(largest_gradient_norm_, gradient_norm);
+    const double target_residual =
+        std::max(gradient_norm * std::min(0.1, std::sqrt(gradient_norm / largest_gradient_norm_)),
+                 std::min(0.1 * tolerance_, 0.1 * gradient_norm));
     // In floating point an ill-conditioned system takes several times its dimension.
     const auto most_products = static_cast<Index>(std::min(5 * free_.mask.sum() + 5, 2000.0));
-    for (products_ = 0; products_ < most_products && squared > square(wanted); ++products_) {
+    for (products_ = 0; products_ < most_products && squared > square(target_residual); ++products_) {
         multiply(subproblem, x);
-        const double curvature = search_.dot(product_);
+        const double curvature = conjugate_.dot(product_);
         if (!std::isfinite(curvature)) return;
-        const double along = step_.dot(search_) / search_.squaredNorm();
+        const double along = step_.dot(conjugate_) / conjugate_.squaredNorm();
         const double to_boundary =
             std::sqrt(square(along) +
-                      std::max(0.0, square(radius_) - step_.squaredNorm()) / search_.squaredNorm()) -
+                      std::max(0.0, square(radius_) - step_.squaredNorm()) / conjugate_.squaredNorm()) -
             along;
         if (curvature * to_boundary <= squared) {
-            step_ += to_boundary * search_;
+            step_ += to_boundary * conjugate_;
             return;
         }
-        step_ += squared / curvature * search_;
+        step_ += squared / curvature * conjugate_;
         residual_ -= squared / curvature * product_;
         const double before = std::exchange(squared, residual_.squaredNorm());
-        search_ = residual_ + squared / before * search_;
+        conjugate_ = residual_ + squared / before * conjugate_;
     }
 }
 

@@ -21,17 +21,17 @@ public:
 
 private:
     void conjugate_gradients(Subproblem& subproblem, ConstVectorRef x);
-    void shorten_until_lower(Subproblem& subproblem, const ProxStep& from, VectorRef target);
-    /// product_ = the reduced Hessian times search_.
+    void backtrack(Subproblem& subproblem, const ProxStep& from, VectorRef target);
+    /// product_ = the reduced Hessian times conjugate_.
     void multiply(Subproblem& subproblem, ConstVectorRef x);
 
     /// Null if products come from differences.
     CurvedSubproblem* curved_ = nullptr;
     FreeVariables free_;
-    Vector gradient_, step_, residual_, search_, product_, probe_;
+    Vector gradient_, step_, residual_, conjugate_, product_, probe_;
     Index products_ = 0;
     bool was_shortened_ = false;
-    double radius_ = 0, tolerance_ = 0, first_slope_ = 0;
+    double radius_ = 0, tolerance_ = 0, largest_gradient_norm_ = 0;
 };
 
 }  // namespace proxlag

@@ -79,10 +79,10 @@ private:
     double minimise(ConstVectorRef z, double step, VectorRef x) {
         centre_ = z;
         step_ = step;
-        const Vector* const rival = std::exchange(accuracy_.to_beat, nullptr);
-        const double rival_value = rival != nullptr ? value(*rival) : infinity;
+        const Vector* const reference = std::exchange(accuracy_.to_beat, nullptr);
+        const double reference_value = reference != nullptr ? value(*reference) : infinity;
         const double to_beat =
-            rival != nullptr ? cost(*rival, rival_value) * (1 + relative_round_off) : infinity;
+            reference != nullptr ? cost(*reference, reference_value) * (1 + relative_round_off) : infinity;
         const double rounding = 16 * epsilon * std::sqrt(squared_norm_bound_) * max_norm(z);
 
         method_.start(dual_, 1 / (step * squared_norm_bound_));

@@ -35,29 +35,29 @@ public:
     [[nodiscard]] ProxReport last_prox() const override { return report_; }
 
 private:
-    template <class Reach>
-    double minimise(ConstVectorRef z, double step, VectorRef x, Reach&& reach) {
-        const Vector* const rival = std::exchange(accuracy_.to_beat, nullptr);
+    template <class BoundOf>
+    double minimise(ConstVectorRef z, double step, VectorRef x, BoundOf&& bound_of) {
+        const Vector* const reference = std::exchange(accuracy_.to_beat, nullptr);
         report_ = {};
         for (Index j = 0; j < z.size(); ++j) {
-            const double limit = reach(j);
-            const double earlier = std::min(std::abs(rival != nullptr ? (*rival)[j] : z[j]), limit);
-            x[j] = std::copysign(descend(std::abs(z[j]), step, limit, earlier), z[j]) + 0.0;
+            const double bound = bound_of(j);
+            const double earlier = std::min(std::abs(reference != nullptr ? (*reference)[j] : z[j]), bound);
+            x[j] = std::copysign(minimise_entry(std::abs(z[j]), step, bound, earlier), z[j]) + 0.0;
         }
         return value(x);
     }
 
-    /// Minimises h(t) + (t - z)^2 / (2 step) over [0, limit], by projected secant steps that lower it.
-    double descend(double z, double step, double limit, double earlier) {
+    /// Minimises h(t) + (t - z)^2 / (2 step) over [0, bound], by projected secant steps that lower it.
+    double minimise_entry(double z, double step, double bound, double earlier) {
         const auto cost = [&](double t) { return value_(t) + square(t - z) / (2 * step); };
         const auto derivative = [&](double t) { return slope_(t) + (t - z) / step; };
         double t = earlier;
-        for (const double other : {0.0, clip(z - step * slope_(z), 0, limit)})
+        for (const double other : {0.0, clip(z - step * slope_(z), 0, bound)})
             t = cost(other) < cost(t) ? other : t;
         double length = step;
         double slope = derivative(t);
         const auto error = [&] {
-            return (slope > 0 ? t > 0 : t < limit) || std::isnan(slope) ? std::abs(slope) : 0;
+            return (slope > 0 ? t > 0 : t < bound) || std::isnan(slope) ? std::abs(slope) : 0;
         };
         // Near a strict minimum the remaining decrease is about length error^2 / 2.
         const auto is_accurate = [&] {
@@ -65,7 +65,7 @@ private:
                    accuracy_.tolerance;
         };
         for (int iteration = 0; iteration < 100 && !is_accurate(); ++iteration, ++report_.iterations) {
-            const double next = clip(t - length * slope, 0, limit);
+            const double next = clip(t - length * slope, 0, bound);
             if (next == t) break;
             if (!(cost(next) <= cost(t) + epsilon * std::abs(cost(t)))) {
                 length /= 4;

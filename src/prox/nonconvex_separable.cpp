@@ -63,13 +63,13 @@ private:
     Penalty penalty_;
 };
 
-constexpr Piece held_at_zero{.lower = 0, .upper = 0};
+constexpr Piece fixed_at_zero{.lower = 0, .upper = 0};
 
 struct L0 {
     double weight;
 
     [[nodiscard]] double value(double t) const { return t > 0 ? weight : 0; }
-    [[nodiscard]] Piece piece(double t) const { return t > 0 || weight == 0 ? Piece() : held_at_zero; }
+    [[nodiscard]] Piece piece(double t) const { return t > 0 || weight == 0 ? Piece() : fixed_at_zero; }
     static std::array<double, 1> local_minimisers(double z, double /*step*/) { return {z}; }
 };
 
@@ -80,7 +80,7 @@ struct Lp {
 
     [[nodiscard]] Piece piece(double t) const {
         if (weight == 0) return {};
-        if (t == 0) return held_at_zero;
+        if (t == 0) return fixed_at_zero;
         const double slope = p * value(t) / t;
         return {.lower = 0, .slope = slope, .curvature = (p - 1) * slope / t};
     }
@@ -89,10 +89,10 @@ struct Lp {
     [[nodiscard]] std::array<double, 1> local_minimisers(double z, double step) const {
         double t = z;
         for (int iteration = 0; iteration < 100 && t > 0; ++iteration) {
-            const double pull = step * p * value(t) / t;
-            const double curvature = 1 + (p - 1) * pull / t;
+            const double penalty_slope = step * p * value(t) / t;
+            const double curvature = 1 + (p - 1) * penalty_slope / t;
             if (curvature <= 0) return {0};
-            const double next = t - (t - z + pull) / curvature;
+            const double next = t - (t - z + penalty_slope) / curvature;
             if (!(next < t)) break;
             t = next;
         }

@@ -32,10 +32,10 @@ void FurtherSteps::follow_chords(const Context& context, double tolerance, Vecto
     constexpr int most_steps = 4;
     const auto& [subproblem, model, set, from] = context;
     const Index n = model.variables();
-    double before = set.first_residual;
+    double before = set.initial_residual;
     double value = total(context, point);
     for (int left = most_steps; left > 0; --left) {
-        subproblem.lagrangian_gradient(point, set.forces, system_.head(n));
+        subproblem.lagrangian_gradient(point, set.multipliers, system_.head(n));
         subproblem.row_change(point, system_.tail(model.rows()));
         step_ = point - from.x_bar;
         const double residual = set.residual(model, step_, system_);
@@ -50,7 +50,7 @@ void FurtherSteps::follow_chords(const Context& context, double tolerance, Vecto
         if (!(lower <= value + from.round_off)) return;
         value = lower;
         point = trial_;
-        set.forces += system_.tail(model.rows());
+        set.multipliers += system_.tail(model.rows());
     }
 }
 

@@ -15,68 +15,78 @@ constexpr double share_to_boundary = 0.995;
 constexpr double wanted_gap = 1e-6;
 
 /// Duals that start far too small block every step, so they start at the size of what they must balance.
-double largest_force(const StepModel& model) {
-    double force = std::max(max_norm(model.slope), 1e-3);
+double largest_gradient_term(const StepModel& model) {
+    double largest = std::max(max_norm(model.slope), 1e-3);
     for (Index i = 0; i < model.rows(); ++i) {
         if (model.psi->lower[i] == model.psi->upper[i]) continue;
-        force = std::max(force, model.psi->weights[i] * std::abs(model.excess(i, 0)) * model.row_norms[i]);
+        largest =
+            std::max(largest, model.psi->weights[i] * std::abs(model.excess(i, 0)) * model.row_norms[i]);
     }
-    return force;
+    return largest;
 }
 
 }  // namespace
 
 void InteriorMethod::reserve(const StepModel& model) {
     const Index size = model.variables() + model.rows();
-    for (Vector* vector : {&unknowns_, &barrier_, &extra_, &residual_, &system_, &moves_, &pulls_})
+    for (Vector* vector :
+         {&unknowns_, &barrier_, &extra_, &residual_, &system_, &direction_, &gradient_terms_})
         vector->resize(size);
     for (Vector* vector : {&point.step, &point.hessian_step}) vector->resize(model.variables());
-    for (Vector* vector : {&point.jacobian_step, &forces_}) vector->resize(model.rows());
+    for (Vector* vector : {&point.jacobian_step, &multipliers_}) vector->resize(model.rows());
     kept_.reserve(size);
-    limits_.reserve(2 * size);
+    bounds_.reserve(2 * size);
 }
 
-void InteriorMethod::start(const StepModel& model, const WorkingSet& set, const ModelPoint* near) {
+void InteriorMethod::start(const StepModel& model, const WorkingSet& set, const ModelPoint* warm_start) {
     const Index n = model.variables();
     const Index size = n + model.rows();
-    for (Vector* vector : {&unknowns_, &barrier_, &extra_, &residual_, &system_, &moves_, &pulls_, &forces_})
+    for (Vector* vector :
+         {&unknowns_, &barrier_, &extra_, &residual_, &system_, &direction_, &gradient_terms_, &multipliers_})
         vector->setZero();
     kept_.resize(size);
     point.reset(n, model.rows());
-    limits_.clear();
+    bounds_.clear();
 
-    const double reach = near == nullptr ? first_gap : clip(max_norm(near->step), least_first_gap, first_gap);
-    const double product = largest_force(model) * square(reach) / first_gap;
+    const double start_margin =
+        warm_start == nullptr ? first_gap : clip(max_norm(warm_start->step), least_first_gap, first_gap);
+    const double complementarity = largest_gradient_term(model) * square(start_margin) / first_gap;
     for (Index k = 0; k < size; ++k) {
         const bool is_row = k >= n;
-        const double lower = is_row ? model.psi->lower[k - n] : set.cell_lower(model, k);
-        const double upper = is_row ? model.psi->upper[k - n] : set.cell_upper(model, k);
+        const double lower = is_row ? model.psi->lower[k - n] : set.face_lower(model, k);
+        const double upper = is_row ? model.psi->upper[k - n] : set.face_upper(model, k);
         const double unit = is_row ? std::max(model.row_norms[k - n], 1e-8) : 1 / std::sqrt(model.metric[k]);
-        const bool held = !is_row && model.pieces[k].kink > 0 && !set.is_free(k);
-        const double margin = std::min(reach * unit, 0.25 * (upper - lower));
-        const double guess = near == nullptr ? 0 : is_row ? near->jacobian_step[k - n] : near->step[k];
-        const double push = near == nullptr ? 0 : is_row ? -set.forces[k - n] : set.slopes()[k];
-        unknowns_[k] = held ? set.minimiser.step[k] : clip(guess, lower + margin, upper - margin);
-        if (is_row && !(margin > 1e-14 * unit)) forces_[k - n] = -push;
-        const bool moves = !held && margin > 1e-14 * unit;
-        kept_[k] = (is_row ? lower > -infinity || upper < infinity : moves) ? 1 : 0;
-        if (!moves) continue;
-        for (const auto& [limit, side] : {std::pair(lower, 1.0), std::pair(upper, -1.0)}) {
-            const double gap = side * (unknowns_[k] - limit);
-            if (gap < infinity)
-                limits_.push_back(
-                    {k, side, gap, std::max(product / gap, gap < 2 * margin ? side * push : 0), 0, 0});
+        const bool is_active = !is_row && model.pieces[k].kink > 0 && !set.is_free(k);
+        const double margin = std::min(start_margin * unit, 0.25 * (upper - lower));
+        const double estimate = warm_start == nullptr ? 0
+                                : is_row              ? warm_start->jacobian_step[k - n]
+                                                      : warm_start->step[k];
+        const double dual_estimate = warm_start == nullptr ? 0
+                                     : is_row              ? -set.multipliers[k - n]
+                                                           : set.gradient()[k];
+        unknowns_[k] = is_active ? set.minimiser.step[k] : clip(estimate, lower + margin, upper - margin);
+        if (is_row && !(margin > 1e-14 * unit)) multipliers_[k - n] = -dual_estimate;
+        const bool is_interior = !is_active && margin > 1e-14 * unit;
+        kept_[k] = (is_row ? lower > -infinity || upper < infinity : is_interior) ? 1 : 0;
+        if (!is_interior) continue;
+        for (const auto& [bound, side] : {std::pair(lower, 1.0), std::pair(upper, -1.0)}) {
+            const double distance = side * (unknowns_[k] - bound);
+            if (distance < infinity)
+                bounds_.push_back(
+                    {k, side, distance,
+                     std::max(complementarity / distance, distance < 2 * margin ? side * dual_estimate : 0),
+                     0, 0});
         }
     }
-    for (const Limit& limit : limits_) {
-        if (limit.unknown >= n) forces_[limit.unknown - n] -= limit.side * limit.dual;
+    for (const Bound& bound : bounds_) {
+        if (bound.unknown >= n) multipliers_[bound.unknown - n] -= bound.side * bound.dual;
     }
 }
 
 bool InteriorMethod::factor(StepModel& model) {
     const Index n = model.variables();
     barrier_.setZero();
-    for (const Limit& limit : limits_) barrier_[limit.unknown] += limit.dual / limit.gap;
+    for (const Bound& bound : bounds_) barrier_[bound.unknown] += bound.dual / bound.distance;
     extra_.head(n) = barrier_.head(n);
     for (Index i = 0; i < model.rows(); ++i) {
         extra_[n + i] = -1 / model.psi->weights[i] - (barrier_[n + i] > 0 ? 1 / barrier_[n + i] : 0);
@@ -85,92 +95,97 @@ bool InteriorMethod::factor(StepModel& model) {
 
     point.step = unknowns_.head(n);
     model.update_products(point);
-    transposed_product(*model.psi->jacobian, forces_, residual_.head(n));
+    transposed_product(*model.psi->jacobian, multipliers_, residual_.head(n));
     for (Index j = 0; j < n; ++j) {
         residual_[j] += model.slope[j] + point.hessian_step[j] + model.diagonal(j) * point.step[j] +
                         std::copysign(model.pieces[j].kink, point.step[j] - model.kink_at[j]);
     }
     residual_.tail(model.rows()) =
-        point.jacobian_step - unknowns_.tail(model.rows()) - forces_.cwiseQuotient(model.psi->weights);
+        point.jacobian_step - unknowns_.tail(model.rows()) - multipliers_.cwiseQuotient(model.psi->weights);
     return true;
 }
 
-bool InteriorMethod::find_move(StepModel& model, double target, bool corrects) {
+bool InteriorMethod::find_direction(StepModel& model, double target, bool corrects) {
     const Index n = model.variables();
     const Index m = model.rows();
-    pulls_.head(n).setZero();
-    pulls_.tail(m) = forces_;
-    for (Limit& limit : limits_) {
-        // dual_move holds the wanted product over the gap until the gap's move is known.
-        limit.dual_move = (target - (corrects ? limit.gap_move * limit.dual_move : 0)) / limit.gap;
-        pulls_[limit.unknown] += limit.side * limit.dual_move;
+    gradient_terms_.head(n).setZero();
+    gradient_terms_.tail(m) = multipliers_;
+    for (Bound& bound : bounds_) {
+        // dual_step holds the target product over the distance until that one's step is known.
+        bound.dual_step = (target - (corrects ? bound.distance_step * bound.dual_step : 0)) / bound.distance;
+        gradient_terms_[bound.unknown] += bound.side * bound.dual_step;
     }
     system_ = -residual_;
-    system_.head(n) += pulls_.head(n);
+    system_.head(n) += gradient_terms_.head(n);
     for (Index k = n; k < n + m; ++k) {
-        if (barrier_[k] > 0) system_[k] += pulls_[k] / barrier_[k];
+        if (barrier_[k] > 0) system_[k] += gradient_terms_[k] / barrier_[k];
     }
     if (!(model.solve(system_, corrects ? 1e-8 : 1e-4) < 1e-2)) return false;
-    moves_.head(n) = system_.head(n);
+    direction_.head(n) = system_.head(n);
     for (Index k = n; k < n + m; ++k)
-        moves_[k] = barrier_[k] > 0 ? (system_[k] + pulls_[k]) / barrier_[k] : 0;
-    for (Limit& limit : limits_) {
-        limit.gap_move = limit.side * moves_[limit.unknown];
-        limit.dual_move -= limit.dual * (1 + limit.gap_move / limit.gap);
+        direction_[k] = barrier_[k] > 0 ? (system_[k] + gradient_terms_[k]) / barrier_[k] : 0;
+    for (Bound& bound : bounds_) {
+        bound.distance_step = bound.side * direction_[bound.unknown];
+        bound.dual_step -= bound.dual * (1 + bound.distance_step / bound.distance);
     }
     return true;
 }
 
-std::pair<double, double> InteriorMethod::longest_shares() const {
+std::pair<double, double> InteriorMethod::longest_step_lengths() const {
     double primal = 1e-300;
     double dual = 1e-300;
-    for (const Limit& limit : limits_) {
-        primal = std::max(primal, -limit.gap_move / limit.gap);
-        dual = std::max(dual, -limit.dual_move / limit.dual);
+    for (const Bound& bound : bounds_) {
+        primal = std::max(primal, -bound.distance_step / bound.distance);
+        dual = std::max(dual, -bound.dual_step / bound.dual);
     }
     return {1 / primal, 1 / dual};
 }
 
-double InteriorMethod::mean_product(double primal_share, double dual_share) const {
+double InteriorMethod::mean_complementarity(double primal_length, double dual_length) const {
     double sum = 0;
-    for (const Limit& limit : limits_) {
-        sum += (limit.gap + primal_share * limit.gap_move) * (limit.dual + dual_share * limit.dual_move);
+    for (const Bound& bound : bounds_) {
+        sum += (bound.distance + primal_length * bound.distance_step) *
+               (bound.dual + dual_length * bound.dual_step);
     }
-    return sum / static_cast<double>(limits_.size());
+    return sum / static_cast<double>(bounds_.size());
 }
 
-bool InteriorMethod::minimise(StepModel& model, WorkingSet& set, double tolerance, const ModelPoint* near) {
-    start(model, set, near);
-    if (limits_.empty()) return false;
+bool InteriorMethod::minimise(StepModel& model, WorkingSet& set, double tolerance,
+                              const ModelPoint* warm_start) {
+    start(model, set, warm_start);
+    if (bounds_.empty()) return false;
     // What is left of the first residual of the linear equations.
-    double unmet = 1;
+    double infeasibility = 1;
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
         const double damping = model.damping;
         if (!factor(model)) return false;
-        if (model.damping > damping) unmet = 1;
+        if (model.damping > damping) infeasibility = 1;
         model.update_value(point);
-        const double mean = mean_product(0, 0);
-        const double gap = mean * static_cast<double>(limits_.size());
-        if (unmet < 1e-6 && (gap < wanted_gap * -point.value || mean < 1e-6 * square(tolerance))) break;
-        if (!find_move(model, 0, false)) break;
-        const auto [primal, dual] = longest_shares();
-        const double centring = std::pow(mean_product(std::min(1.0, primal), std::min(1.0, dual)) / mean, 3);
-        if (!find_move(model, mean * clip(centring, 1e-6, 1), true)) break;
-        const auto [longest_primal, longest_dual] = longest_shares();
-        const double share = std::min(1.0, share_to_boundary * std::min(longest_primal, longest_dual));
-        unknowns_ += share * moves_;
-        forces_ += share * system_.tail(model.rows());
-        for (Limit& limit : limits_) {
-            limit.gap += share * limit.gap_move;
-            limit.dual += share * limit.dual_move;
+        const double mean = mean_complementarity(0, 0);
+        const double duality_gap = mean * static_cast<double>(bounds_.size());
+        if (infeasibility < 1e-6 &&
+            (duality_gap < wanted_gap * -point.value || mean < 1e-6 * square(tolerance)))
+            break;
+        if (!find_direction(model, 0, false)) break;
+        const auto [primal, dual] = longest_step_lengths();
+        const double centring =
+            std::pow(mean_complementarity(std::min(1.0, primal), std::min(1.0, dual)) / mean, 3);
+        if (!find_direction(model, mean * clip(centring, 1e-6, 1), true)) break;
+        const auto [longest_primal, longest_dual] = longest_step_lengths();
+        const double step_length = std::min(1.0, share_to_boundary * std::min(longest_primal, longest_dual));
+        unknowns_ += step_length * direction_;
+        multipliers_ += step_length * system_.tail(model.rows());
+        for (Bound& bound : bounds_) {
+            bound.distance += step_length * bound.distance_step;
+            bound.dual += step_length * bound.dual_step;
         }
-        unmet *= 1 - share;
+        infeasibility *= 1 - step_length;
     }
-    read_off_face(model, set);
-    return unmet < 1e-2;
+    identify_active_set(model, set);
+    return infeasibility < 1e-2;
 }
 
-void InteriorMethod::read_off_face(const StepModel& model, WorkingSet& set) {
+void InteriorMethod::identify_active_set(const StepModel& model, WorkingSet& set) {
     using Variable = WorkingSet::Variable;
     using Row = WorkingSet::Row;
     const Index n = model.variables();
@@ -182,21 +197,21 @@ void InteriorMethod::read_off_face(const StepModel& model, WorkingSet& set) {
     for (Index i = 0; i < model.rows(); ++i) {
         if (barrier_[n + i] > 0) set.rows[i] = Row::inside;
     }
-    for (const Limit& limit : limits_) {
-        // Tapia's indicator: a limit binds if its gap is shrinking faster than its dual.
-        if (limit.gap_move / limit.gap >= limit.dual_move / limit.dual) continue;
-        const Index k = limit.unknown;
+    for (const Bound& bound : bounds_) {
+        // Tapia's indicator: a bound is active if its distance is shrinking faster than its dual.
+        if (bound.distance_step / bound.distance >= bound.dual_step / bound.dual) continue;
+        const Index k = bound.unknown;
         if (k >= n) {
-            set.rows[k - n] = limit.side > 0 ? Row::below : Row::above;
-        } else if (limit.side > 0) {
+            set.rows[k - n] = bound.side > 0 ? Row::below : Row::above;
+        } else if (bound.side > 0) {
             set.variables[k] =
-                set.cell_lower(model, k) > model.lower[k] ? Variable::at_kink : Variable::at_lower;
+                set.face_lower(model, k) > model.lower[k] ? Variable::at_kink : Variable::at_lower;
         } else {
             set.variables[k] =
-                set.cell_upper(model, k) < model.upper[k] ? Variable::at_kink : Variable::at_upper;
+                set.face_upper(model, k) < model.upper[k] ? Variable::at_kink : Variable::at_upper;
         }
     }
-    set.forces = forces_;
+    set.multipliers = multipliers_;
     model.update_products(point);
     model.update_value(point);
 }

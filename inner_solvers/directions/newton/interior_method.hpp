@@ -5,39 +5,40 @@
 namespace proxlag {
 
 /// Minimises a step model by Mehrotra's predictor-corrector method. It takes a few dozen factorisations
-/// however many guesses are wrong, so it finds the working set where revising one would crawl.
+/// however wrong the working set is, so it serves where active-set steps make slow progress.
 ///
-/// Each inequality row has a slack, the point of its interval that it is drawn to. Variables and slacks
-/// together are the unknowns, and only they have limits.
+/// Each inequality row has a slack, the point of its interval that its penalty is measured from. Variables
+/// and slacks together are the unknowns, and only they have bounds.
 class InteriorMethod {
 public:
     /// Comes before the first use, which may be in a later solve that must not allocate.
     void reserve(const StepModel& model);
-    /// Sets `point`, and the working set to the face that it lies on. False if it made no headway.
-    /// `near`, unless null, is a point close to the minimiser.
-    bool minimise(StepModel& model, WorkingSet& set, double tolerance, const ModelPoint* near);
+    /// Sets `point`, and the working set to the face that it lies on. False if it made no progress.
+    /// `warm_start`, unless null, is a point close to the minimiser.
+    bool minimise(StepModel& model, WorkingSet& set, double tolerance, const ModelPoint* warm_start);
 
     ModelPoint point;
 
 private:
-    /// One finite limit of an unknown: gap = side (unknown - limit) > 0.
-    struct Limit {
+    /// One finite bound of an unknown: distance = side (unknown - bound) > 0.
+    struct Bound {
         Index unknown;
-        double side, gap, dual, gap_move, dual_move;
+        double side, distance, dual, distance_step, dual_step;
     };
 
-    void start(const StepModel& model, const WorkingSet& set, const ModelPoint* near);
+    void start(const StepModel& model, const WorkingSet& set, const ModelPoint* warm_start);
     bool factor(StepModel& model);
-    /// The Newton step towards gap dual = target, with the last step's second-order term if `corrects`.
-    bool find_move(StepModel& model, double target, bool corrects);
-    /// The shares of the move at which a gap, and a dual, first reaches zero.
-    [[nodiscard]] std::pair<double, double> longest_shares() const;
-    [[nodiscard]] double mean_product(double primal_share, double dual_share) const;
-    void read_off_face(const StepModel& model, WorkingSet& set);
+    /// The Newton step towards distance * dual = target, with the last step's second-order term if
+    /// `corrects`.
+    bool find_direction(StepModel& model, double target, bool corrects);
+    /// The step lengths at which a distance, and a dual, first reaches zero.
+    [[nodiscard]] std::pair<double, double> longest_step_lengths() const;
+    [[nodiscard]] double mean_complementarity(double primal_length, double dual_length) const;
+    void identify_active_set(const StepModel& model, WorkingSet& set);
 
-    std::vector<Limit> limits_;
+    std::vector<Bound> bounds_;
     Mask kept_;
-    Vector unknowns_, forces_, barrier_, extra_, residual_, system_, moves_, pulls_;
+    Vector unknowns_, multipliers_, barrier_, extra_, residual_, system_, direction_, gradient_terms_;
 };
 
 }  // namespace proxlag

@@ -50,7 +50,7 @@ public:
     std::vector<Piece> pieces;
     /// The smooth part's first and diagonal second derivatives.
     Vector slope, curvature;
-    /// Limits on d, and the d at which a variable with a kink is zero.
+    /// Bounds on d, and the d at which a variable with a kink is zero.
     Vector lower, upper, kink_at;
     Vector metric, row_norms;
     bool has_kinks = false;

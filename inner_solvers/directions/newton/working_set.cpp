@@ -8,9 +8,9 @@ namespace {
 using Variable = WorkingSet::Variable;
 using Row = WorkingSet::Row;
 
-/// The state of a variable that is held wherever it is at a limit or a kink.
+/// The state of a variable that is active wherever it is at a bound or a kink.
 Variable state_at(const StepModel& model, Index j, double d) {
-    if (model.lower[j] == model.upper[j]) return Variable::pinned;
+    if (model.lower[j] == model.upper[j]) return Variable::fixed;
     if (d <= model.lower[j]) return Variable::at_lower;
     if (d >= model.upper[j]) return Variable::at_upper;
     if (model.pieces[j].kink > 0 && d == model.kink_at[j]) return Variable::at_kink;
@@ -33,51 +33,51 @@ void WorkingSet::resize(const StepModel& model) {
     kept_.resize(size);
     extra_.setZero(size);
     system_.resize(size);
-    slopes_.resize(model.variables());
-    forces.resize(model.rows());
+    gradient_.resize(model.variables());
+    multipliers.resize(model.rows());
     minimiser.reset(model.variables(), model.rows());
 }
 
-void WorkingSet::guess_from_origin(const StepModel& model) {
+void WorkingSet::start_at_origin(const StepModel& model) {
     resize(model);
     for (Index i = 0; i < model.rows(); ++i) {
         rows[i] = row_at(model, i, 0);
-        forces[i] = model.psi->weights[i] * model.excess(i, 0);
+        multipliers[i] = model.psi->weights[i] * model.excess(i, 0);
     }
-    update_slopes(model);
+    update_gradient(model);
     for (Index j = 0; j < model.variables(); ++j) {
         variables[j] = state_at(model, j, 0);
-        if (!is_free(j)) variables[j] = released(model, j, slopes_[j], 0);
+        if (!is_free(j)) variables[j] = state_after_release(model, j, gradient_[j], 0);
     }
-    forces.setZero();
+    multipliers.setZero();
 }
 
-void WorkingSet::carry_over(const StepModel& model) {
+void WorkingSet::warm_start(const StepModel& model) {
     for (Index j = 0; j < model.variables(); ++j) {
         const Variable here = state_at(model, j, 0);
-        const bool was_held = !is_free(j) && variables[j] != Variable::pinned;
+        const bool was_active = !is_free(j) && variables[j] != Variable::fixed;
         // A piece that is not simply the bounds may have moved since.
         const bool same_piece = variables[j] == Variable::at_kink
                                     ? model.pieces[j].kink > 0 && model.lower[j] < model.kink_at[j] &&
                                           model.kink_at[j] < model.upper[j]
-                                    : std::isfinite(held_position(model, j));
-        if (here == Variable::pinned || !was_held || !same_piece) variables[j] = here;
+                                    : std::isfinite(active_position(model, j));
+        if (here == Variable::fixed || !was_active || !same_piece) variables[j] = here;
     }
     for (Index i = 0; i < model.rows(); ++i) {
-        const double limit = rows[i] == Row::below ? model.psi->lower[i] : model.psi->upper[i];
-        if (is_equality(model, i) || !std::isfinite(limit)) rows[i] = row_at(model, i, 0);
+        const double bound = rows[i] == Row::below ? model.psi->lower[i] : model.psi->upper[i];
+        if (is_equality(model, i) || !std::isfinite(bound)) rows[i] = row_at(model, i, 0);
     }
 }
 
-double WorkingSet::held_position(const StepModel& model, Index j) const {
+double WorkingSet::active_position(const StepModel& model, Index j) const {
     if (variables[j] == Variable::at_kink) return model.kink_at[j];
     return variables[j] == Variable::at_upper ? model.upper[j] : model.lower[j];
 }
 
-void WorkingSet::update_slopes(const StepModel& model) {
-    transposed_product(*model.psi->jacobian, forces, slopes_);
-    slopes_ += model.slope + minimiser.hessian_step +
-               (model.curvature + model.damping * model.metric).cwiseProduct(minimiser.step);
+void WorkingSet::update_gradient(const StepModel& model) {
+    transposed_product(*model.psi->jacobian, multipliers, gradient_);
+    gradient_ += model.slope + minimiser.hessian_step +
+                 (model.curvature + model.damping * model.metric).cwiseProduct(minimiser.step);
 }
 
 double WorkingSet::kink_slope(const StepModel& model, Index j) const {
@@ -87,11 +87,11 @@ double WorkingSet::kink_slope(const StepModel& model, Index j) const {
 
 double WorkingSet::row_residual(const StepModel& model, Index i, double change) const {
     if (rows[i] == Row::inside) return 0;
-    const double limit = rows[i] == Row::below ? model.psi->lower[i] : model.psi->upper[i];
-    return limit - change - forces[i] * extra_[model.variables() + i];
+    const double bound = rows[i] == Row::below ? model.psi->lower[i] : model.psi->upper[i];
+    return bound - change - multipliers[i] * extra_[model.variables() + i];
 }
 
-double WorkingSet::size_of(const StepModel& model, ConstVectorRef system) {
+double WorkingSet::residual_norm(const StepModel& model, ConstVectorRef system) {
     const auto row_distances = system.tail(model.rows()).array() / model.row_norms.array().max(1e-8);
     return worse(max_norm(system.head(model.variables())), max_norm(row_distances.matrix()));
 }
@@ -103,21 +103,21 @@ double WorkingSet::residual(const StepModel& model, ConstVectorRef step, VectorR
         system[j] = is_free(j) ? -system[j] - of_g : 0;
     }
     for (Index i = 0; i < model.rows(); ++i) system[n + i] = row_residual(model, i, system[n + i]);
-    return size_of(model, system);
+    return residual_norm(model, system);
 }
 
-// Solves for the change from the last forces, so that the solution's error shrinks with the residual.
+// Solves for the change from the last multipliers, so that the solution's error shrinks with the residual.
 bool WorkingSet::minimise_on_face(StepModel& model) {
     const Index n = model.variables();
     const Index m = model.rows();
     for (Index j = 0; j < n; ++j) {
         kept_[j] = is_free(j) ? 1 : 0;
-        minimiser.step[j] = is_free(j) ? 0 : held_position(model, j);
+        minimiser.step[j] = is_free(j) ? 0 : active_position(model, j);
     }
     for (Index i = 0; i < m; ++i) {
         kept_[n + i] = rows[i] == Row::inside ? 0 : 1;
         extra_[n + i] = -1 / model.psi->weights[i];
-        if (rows[i] == Row::inside) forces[i] = 0;
+        if (rows[i] == Row::inside) multipliers[i] = 0;
     }
     if (!model.factor(kept_, extra_)) return false;
 
@@ -126,29 +126,30 @@ bool WorkingSet::minimise_on_face(StepModel& model) {
     } else {
         model.update_products(minimiser);
     }
-    update_slopes(model);
-    for (Index j = 0; j < n; ++j) system_[j] = is_free(j) ? -slopes_[j] - kink_slope(model, j) : 0;
+    update_gradient(model);
+    for (Index j = 0; j < n; ++j) system_[j] = is_free(j) ? -gradient_[j] - kink_slope(model, j) : 0;
     for (Index i = 0; i < m; ++i) system_[n + i] = row_residual(model, i, minimiser.jacobian_step[i]);
-    first_residual = size_of(model, system_);
+    initial_residual = residual_norm(model, system_);
     constexpr double wanted_residual = 1e-7;
     constexpr double worst_usable_residual = 1e-3;
     if (!(model.solve(system_, wanted_residual) < worst_usable_residual)) return false;
     minimiser.step += system_.head(n);
-    forces += system_.tail(m);
+    multipliers += system_.tail(m);
     model.update_products(minimiser);
-    update_slopes(model);
+    update_gradient(model);
     return true;
 }
 
-void WorkingSet::correct(StepModel& model, ConstVectorRef error, VectorRef correction) {
+void WorkingSet::second_order_correction(StepModel& model, ConstVectorRef error, VectorRef correction) {
     system_.head(model.variables()).setZero();
     system_.tail(model.rows()) = -error;
     model.solve(system_, 1e-6);
     correction = system_.head(model.variables());
 }
 
-Variable WorkingSet::released(const StepModel& model, Index j, double slope, double tolerance) const {
-    const double d = held_position(model, j);
+Variable WorkingSet::state_after_release(const StepModel& model, Index j, double slope,
+                                         double tolerance) const {
+    const double d = active_position(model, j);
     const double kink = model.pieces[j].kink;
     const bool rises_positive = d >= model.kink_at[j];
     const bool falls_positive = d > model.kink_at[j];
@@ -161,48 +162,50 @@ Variable WorkingSet::released(const StepModel& model, Index j, double slope, dou
     return variables[j];
 }
 
-Index WorkingSet::contradictions(const StepModel& model, double tolerance, bool apply) {
+Index WorkingSet::scan(const StepModel& model, double tolerance, Scan mode) {
     Index found = 0;
     for (Index j = 0; j < model.variables(); ++j) {
         Variable state = variables[j];
         const double d = minimiser.step[j];
         if (!is_free(j)) {
-            state = released(model, j, slopes_[j], tolerance);
-        } else if (const double inside = clip(d, cell_lower(model, j), cell_upper(model, j)); inside != d) {
+            state = state_after_release(model, j, gradient_[j], tolerance);
+        } else if (const double inside = clip(d, face_lower(model, j), face_upper(model, j)); inside != d) {
             if (square(d - inside) * model.metric[j] > square(10 * epsilon))
                 state = state_at(model, j, inside);
         }
         found += state != variables[j] ? 1 : 0;
-        if (apply) variables[j] = state;
+        if (mode == Scan::exchange) variables[j] = state;
     }
     for (Index i = 0; i < model.rows(); ++i) {
         Row state = rows[i];
         if (state == Row::inside) {
-            const double force = model.psi->weights[i] * model.excess(i, minimiser.jacobian_step[i]);
-            if (std::abs(force) * model.row_norms[i] > tolerance) state = force > 0 ? Row::above : Row::below;
+            const double multiplier = model.psi->weights[i] * model.excess(i, minimiser.jacobian_step[i]);
+            if (std::abs(multiplier) * model.row_norms[i] > tolerance)
+                state = multiplier > 0 ? Row::above : Row::below;
         } else if (!is_equality(model, i)) {
-            const double pull = state == Row::above ? -forces[i] : forces[i];
-            if (pull * model.row_norms[i] > tolerance) state = Row::inside;
+            const double wrong_sign = state == Row::above ? -multipliers[i] : multipliers[i];
+            if (wrong_sign * model.row_norms[i] > tolerance) state = Row::inside;
         }
         found += state != rows[i] ? 1 : 0;
-        if (apply) rows[i] = state;
+        if (mode == Scan::exchange) rows[i] = state;
     }
     return found;
 }
 
-void WorkingSet::follow(const StepModel& model, const ModelPoint& point, double tolerance, bool may_release) {
+void WorkingSet::move_to_face_of(const StepModel& model, const ModelPoint& point, double tolerance,
+                                 bool may_release) {
     for (Index j = 0; j < model.variables(); ++j) {
         const double d = point.step[j];
         const double wanted = minimiser.step[j];
         if (is_free(j)) {
             const bool blocked =
-                wanted < d ? d <= cell_lower(model, j) : wanted > d && d >= cell_upper(model, j);
-            if (blocked || d < cell_lower(model, j) || d > cell_upper(model, j))
+                wanted < d ? d <= face_lower(model, j) : wanted > d && d >= face_upper(model, j);
+            if (blocked || d < face_lower(model, j) || d > face_upper(model, j))
                 variables[j] = state_at(model, j, d);
         } else if (d != wanted) {
             variables[j] = state_at(model, j, d);
         } else if (may_release) {
-            variables[j] = released(model, j, slopes_[j], tolerance);
+            variables[j] = state_after_release(model, j, gradient_[j], tolerance);
         }
     }
     for (Index i = 0; i < model.rows(); ++i) rows[i] = row_at(model, i, point.jacobian_step[i]);
