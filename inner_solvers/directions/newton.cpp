@@ -6,19 +6,10 @@
 namespace proxlag {
 namespace {
 
-/// Keeps the factorisation stable. It gives way only where it is what limits the steps.
-constexpr double least_damping = 1e-12;
-constexpr double first_damping = 1e-4;
-constexpr double first_damping_near_solution = 1e-8;
-/// The damping is divided by this after a good step, and by more after each further one.
-constexpr double first_relaxation = 4;
 constexpr int max_primal_dual_steps = 8;
 constexpr int max_projected_searches = 6;
 constexpr int max_corrections = 4;
 constexpr double sufficient_agreement = 1e-4;
-constexpr double good_agreement = 0.5;
-/// A model that less damping makes convex counts as flat.
-constexpr double notable_damping = 1e-3;
 constexpr double nearly_stationary = 0.01;
 
 }  // namespace
@@ -34,31 +25,28 @@ void NewtonDirection::start(Subproblem& subproblem, Index size, const InnerReque
     next_correction_.resize(size);
     outside_.resize(size);
     if (request.keep_memory) return;
-    has_working_set_ = damping_dominates_ = false;
+    has_working_set_ = false;
     unfinished_steps_ = 0;
-    relaxation_ = first_relaxation;
-    model_.damping = request.near_solution ? first_damping_near_solution : first_damping;
-    model_.convexifying_damping = 0;
+    model_.regularisation.reset(request.near_solution);
 }
 
 bool NewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep& from, double threshold,
                               VectorRef target) {
     allowed_increase_ =
         std::max(from.round_off, threshold - from.bar_value - from.bar_nonsmooth - from.round_off);
-    model_.damping = clip(model_.damping, damping_dominates_ ? 1e-60 : least_damping, 1e30);
+    model_.regularisation.clip_to_range();
     if (!model_.load(*subproblem_, from.x_bar)) return false;
     row_error_.resize(model_.rows());
     interior_.reserve(model_);
     further_.reserve(model_);
     for (int attempt = 0; attempt < 4; ++attempt) {
-        const double step_length = minimise_model() ? line_search(from, target) : 0;
-        if (model_.is_nonconvex && model_.damping > notable_damping) subproblem_->note_nonconvexity();
-        if (step_length == 1) reuse_factor(from, target);
-        adapt_damping(step_length);
-        if (step_length > 0) {
-            subproblem_->take_multipliers(set_.multipliers, step_length);
-            wants_to_continue_ =
-                subproblem_->has_only_bounds() && step_length == 1 && reduction_ratio_ > good_agreement;
+        const NewtonStepOutcome outcome = minimise_model() ? line_search(from, target) : NewtonStepOutcome{};
+        if (model_.is_nonconvex && model_.regularisation.is_significant()) subproblem_->note_nonconvexity();
+        if (outcome.is_full()) reuse_factor(from, outcome, target);
+        adapt_regularisation(outcome);
+        if (outcome.is_accepted()) {
+            subproblem_->take_multipliers(set_.multipliers, outcome.step_length);
+            wants_to_continue_ = subproblem_->has_only_bounds() && outcome.is_very_successful();
             return true;
         }
         has_working_set_ = false;
@@ -66,12 +54,12 @@ bool NewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep& from, 
     return false;
 }
 
-void NewtonDirection::reuse_factor(const ProxStep& from, VectorRef target) {
+void NewtonDirection::reuse_factor(const ProxStep& from, const NewtonStepOutcome& outcome, VectorRef target) {
     if (!model_.is_factored()) return;
     const FurtherSteps::Context context{*subproblem_, model_, set_, from};
     if (model_.is_nonconvex) {
         if (set_.initial_residual < nearly_stationary) further_.leave_saddle(context, target);
-    } else if (unfinished_steps_ == 0 && reduction_ratio_ > good_agreement) {
+    } else if (unfinished_steps_ == 0 && outcome.is_very_successful()) {
         further_.follow_chords(context, tolerance_, target);
     }
 }
@@ -151,7 +139,7 @@ double NewtonDirection::second_order_corrections(const ProxStep& from, double ch
     return change;
 }
 
-double NewtonDirection::line_search(const ProxStep& from, VectorRef target) {
+NewtonStepOutcome NewtonDirection::line_search(const ProxStep& from, VectorRef target) {
     const double predicted = active_set_.best().value;
     correction_.setZero();
     double change = try_point(from, 1, correction_, target);
@@ -160,31 +148,18 @@ double NewtonDirection::line_search(const ProxStep& from, VectorRef target) {
     while (change > sufficient_agreement * step_length * predicted + allowed_increase_) {
         // The minimum of a parabola through what is known, safeguarded.
         step_length *= clip(-predicted * step_length / (change - 2 * predicted * step_length), 0.25, 0.5);
-        if (step_length < 1e-12 || -predicted * step_length < 0.01 * from.round_off) return 0;
+        if (step_length < 1e-12 || -predicted * step_length < 0.01 * from.round_off) return {};
         change = try_point(from, step_length, correction_, target);
     }
-    reduction_ratio_ = -predicted < from.round_off ? 1 : change / (step_length * predicted);
-    return step_length;
+    return {.step_length = step_length,
+            .reduction_ratio = -predicted < from.round_off ? 1 : change / (step_length * predicted)};
 }
 
-void NewtonDirection::adapt_damping(double step_length) {
+void NewtonDirection::adapt_regularisation(const NewtonStepOutcome& outcome) {
     const ModelPoint& step = active_set_.best();
-    const double length = step.step.cwiseAbs2().dot(model_.metric);
-    damping_dominates_ = step_length == 1 && model_.damping * length > -0.2 * step.value;
-    if (step_length == 1) {
-        if (reduction_ratio_ < 0.1) return;
-        model_.damping /= reduction_ratio_ > good_agreement ? relaxation_ : 2;
-        if (reduction_ratio_ > good_agreement) relaxation_ = std::min(relaxation_ * 2, 1e3);
-        return;
-    }
-    relaxation_ = first_relaxation;
-    if (step_length == 0) {
-        model_.damping = std::max(100 * model_.damping, 1e-6);
-        return;
-    }
-    const double curvature = std::max(0.0, step.step.dot(step.hessian_step) / length + model_.damping);
-    // Enough that the next step comes out somewhat shorter than the step_length that was accepted.
-    model_.damping += 2 * (1 / step_length - 1) * std::max(curvature, model_.damping);
+    model_.regularisation.adapt(outcome, {.value = step.value,
+                                          .squared_norm = step.step.cwiseAbs2().dot(model_.metric),
+                                          .curvature = step.step.dot(step.hessian_step)});
 }
 
 }  // namespace proxlag

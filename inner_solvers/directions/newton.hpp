@@ -29,16 +29,16 @@ public:
 private:
     /// Whether the model has a point below its value at zero.
     bool minimise_model();
-    /// Finds a point of the step's arc that is low enough. Returns its step length, or zero.
-    double line_search(const ProxStep& from, VectorRef target);
+    /// Finds a point of the step's arc that is low enough.
+    NewtonStepOutcome line_search(const ProxStep& from, VectorRef target);
     /// Bends the arc towards the rows' linearisation while that helps. Returns the change at its end.
     double second_order_corrections(const ProxStep& from, double change, VectorRef target);
     /// Sets `target` to x_bar + t d + t^2 correction, where t is the step length, and returns the change of
     /// psi + g there.
     double try_point(const ProxStep& from, double step_length, ConstVectorRef correction, VectorRef target);
-    void adapt_damping(double step_length);
+    void adapt_regularisation(const NewtonStepOutcome& outcome);
     /// What may follow a full step.
-    void reuse_factor(const ProxStep& from, VectorRef target);
+    void reuse_factor(const ProxStep& from, const NewtonStepOutcome& outcome, VectorRef target);
 
     CurvedSubproblem* subproblem_ = nullptr;
     StepModel model_;
@@ -50,11 +50,9 @@ private:
     double tolerance_ = 0;
     /// How far psi + g may rise, thanks to round-off or a nonmonotone merit.
     double allowed_increase_ = 0;
-    /// The last step's actual decrease over the model's.
-    double reduction_ratio_ = 0;
-    double relaxation_ = 0;
+    /// How many models in a row were left short of their minimiser.
     int unfinished_steps_ = 0;
-    bool wants_to_continue_ = false, has_working_set_ = false, damping_dominates_ = false;
+    bool wants_to_continue_ = false, has_working_set_ = false;
 };
 
 }  // namespace proxlag

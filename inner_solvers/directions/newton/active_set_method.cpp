@@ -11,7 +11,7 @@ void ActiveSetMethod::start(const StepModel& model) {
 }
 
 bool ActiveSetMethod::keep_if_lower(const StepModel& model, ModelPoint& point) {
-    // The damping may have risen since the best point was found.
+    // The regularisation may have risen since the best point was found.
     if (best_.value < 0) model.update_value(best_);
     if (best_.value > 0) best_.reset(model.variables(), model.rows());
     if (!(point.value < best_.value)) return false;

@@ -68,7 +68,8 @@ double FurtherSteps::lowest_curvature(const Context& context) {
         const auto image = system_.head(n);
         const double squared_length = image.cwiseAbs2().dot(model.metric);
         if (!std::isnormal(squared_length)) return 0;
-        curvature = image.cwiseProduct(direction_).dot(model.metric) / squared_length - model.damping;
+        curvature =
+            image.cwiseProduct(direction_).dot(model.metric) / squared_length - model.regularisation.value();
         direction_ = image / std::sqrt(squared_length);
     }
     return curvature;

@@ -157,9 +157,9 @@ bool InteriorMethod::minimise(StepModel& model, WorkingSet& set, double toleranc
     // What is left of the first residual of the linear equations.
     double infeasibility = 1;
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
-        const double damping = model.damping;
+        const double delta = model.regularisation.value();
         if (!factor(model)) return false;
-        if (model.damping > damping) infeasibility = 1;
+        if (model.regularisation.value() > delta) infeasibility = 1;
         model.update_value(point);
         const double mean = mean_complementarity(0, 0);
         const double duality_gap = mean * static_cast<double>(bounds_.size());

@@ -6,7 +6,7 @@ namespace proxlag {
 
 namespace {
 
-/// Beyond this size a variable's steps are damped relative to it.
+/// Beyond this size a variable's steps are regularised relative to it.
 constexpr double large_variable = 1e4;
 
 }  // namespace
@@ -92,26 +92,16 @@ void StepModel::update_value(ModelPoint& point) const {
 }
 
 bool StepModel::factor(const Mask& kept, ConstVectorRef extra) {
-    constexpr double largest_damping = 1e40;
     const Index n = variables();
     const Index kept_rows = std::count(kept.begin() + n, kept.end(), 1);
     shift_.tail(rows()) = extra.tail(rows());
-    for (int attempt = 0; damping < largest_damping; ++attempt) {
-        shift_.head(n) = curvature + damping * metric + extra.head(n);
+    return regularisation.correct_inertia([&](double delta) {
+        shift_.head(n) = curvature + delta * metric + extra.head(n);
         subproblem_->note_factorization();
         is_factored_ = solver_->factor(kept, shift_, kept_rows);
-        if (is_factored_) {
-            if (attempt > 0) convexifying_damping = damping;
-            return true;
-        }
-        is_nonconvex = true;
-        if (convexifying_damping == 0) {
-            damping = std::max(damping * (attempt < 3 ? 30 : 100), 1e-4);
-        } else {
-            damping = std::max(damping * (attempt < 3 ? 4 : 10), convexifying_damping / 4);
-        }
-    }
-    return false;
+        if (!is_factored_) is_nonconvex = true;
+        return is_factored_;
+    });
 }
 
 }  // namespace proxlag

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/curved_subproblem.hpp"
+#include "inner_solvers/directions/newton/regularisation.hpp"
 #include "linalg/symmetric_solver.hpp"
 
 namespace proxlag {
@@ -17,7 +18,7 @@ struct ModelPoint {
 };
 
 /// The model of psi + g that a Newton step minimises: the kinked model of psi, the pieces of g, and a
-/// damping term damping * sum_j metric_j d_j^2 / 2. Its value at d = 0 is zero.
+/// regularisation term delta sum_j metric_j d_j^2 / 2. Its value at d = 0 is zero.
 class StepModel {
 public:
     /// Orders the factorisation, from these patterns. The first load() does if nothing has.
@@ -29,7 +30,7 @@ public:
 
     [[nodiscard]] Index variables() const { return slope.size(); }
     [[nodiscard]] Index rows() const { return psi->weights.size(); }
-    [[nodiscard]] double diagonal(Index j) const { return curvature[j] + damping * metric[j]; }
+    [[nodiscard]] double diagonal(Index j) const { return curvature[j] + regularisation.value() * metric[j]; }
     /// How far row i is outside its interval after moving by `change`, with a sign.
     [[nodiscard]] double excess(Index i, double change) const {
         return change - std::min(std::max(change, psi->lower[i]), psi->upper[i]);
@@ -38,8 +39,8 @@ public:
     void update_products(ModelPoint& point) const;
     void update_value(ModelPoint& point) const;
 
-    /// Factors [H + diagonal + extra, J'; J, extra], for the variables and rows that are kept. Raises the
-    /// damping until the model is convex there, and returns false if that fails.
+    /// Factors [H + diagonal + extra, J'; J, extra], for the variables and rows that are kept. Corrects the
+    /// inertia until the model is convex there, and returns false if that fails.
     bool factor(const Mask& kept, ConstVectorRef extra);
     /// Solves with that matrix. Returns the relative residual.
     double solve(VectorRef x, double accuracy) { return solver_->solve(x, accuracy); }
@@ -54,11 +55,9 @@ public:
     Vector lower, upper, kink_at;
     Vector metric, row_norms;
     bool has_kinks = false;
-    /// Whether a face has needed more damping since the last load.
+    /// Whether a face has needed an inertia correction since the last load.
     bool is_nonconvex = false;
-    double damping = 0;
-    /// The damping that convexity last called for, as a guide to the next search for it.
-    double convexifying_damping = 0;
+    Regularisation regularisation;
 
 private:
     CurvedSubproblem* subproblem_ = nullptr;

@@ -77,7 +77,7 @@ double WorkingSet::active_position(const StepModel& model, Index j) const {
 void WorkingSet::update_gradient(const StepModel& model) {
     transposed_product(*model.psi->jacobian, multipliers, gradient_);
     gradient_ += model.slope + minimiser.hessian_step +
-                 (model.curvature + model.damping * model.metric).cwiseProduct(minimiser.step);
+                 (model.curvature + model.regularisation.value() * model.metric).cwiseProduct(minimiser.step);
 }
 
 double WorkingSet::kink_slope(const StepModel& model, Index j) const {

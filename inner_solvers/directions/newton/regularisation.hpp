@@ -1,0 +1,73 @@
+// The regularisation delta of the Newton matrix [H + delta M, J'; J, -1 / sigma], where M is the model's
+// diagonal metric. It rises until the inertia is right, after Algorithm IC of Wächter and Biegler, Math.
+// Program. 106 (2006). Between steps it follows the reduction ratio, as a Levenberg-Marquardt parameter
+// does: Nocedal and Wright, "Numerical Optimization", 2nd ed., sections 4.1 and 10.3.
+#pragma once
+
+namespace proxlag {
+
+/// How the line search along a Newton step ended.
+struct NewtonStepOutcome {
+    /// A ratio above this says that the model can be trusted as far as the step went.
+    static constexpr double good_ratio = 0.5;
+
+    /// Zero if the step was rejected.
+    double step_length = 0;
+    /// The actual reduction over the predicted one.
+    double reduction_ratio = 0;
+
+    [[nodiscard]] bool is_accepted() const { return step_length > 0; }
+    [[nodiscard]] bool is_full() const { return step_length == 1; }
+    [[nodiscard]] bool is_very_successful() const { return is_full() && reduction_ratio > good_ratio; }
+};
+
+/// Owns delta: nothing else changes it.
+class Regularisation {
+public:
+    /// What the model says of a step d.
+    struct Prediction {
+        /// Its value at d, d'Md and d'Hd.
+        double value, squared_norm, curvature;
+    };
+
+    [[nodiscard]] double value() const { return delta_; }
+    /// Whether delta is too large for the model that needed it to count as merely flat.
+    [[nodiscard]] bool is_significant() const;
+
+    /// Forgets all earlier steps.
+    void reset(bool near_solution);
+    /// Brings delta into the range that a step may start from.
+    void clip_to_range();
+
+    /// Raises delta until `factor(delta)` reports the right inertia. False if no delta gives it.
+    template <class Factor>
+    bool correct_inertia(Factor&& factor) {
+        for (int attempt = 0; is_below_limit(); ++attempt) {
+            if (factor(delta_)) {
+                if (attempt > 0) last_correction_ = delta_;
+                return true;
+            }
+            raise_for_inertia(attempt);
+        }
+        return false;
+    }
+
+    /// Lowers delta after a full step, and raises it after a shortened or rejected one.
+    void adapt(const NewtonStepOutcome& outcome, const Prediction& prediction);
+
+private:
+    struct Parameters;
+
+    [[nodiscard]] bool is_below_limit() const;
+    void raise_for_inertia(int attempt);
+
+    double delta_ = 0;
+    /// The delta that the inertia last called for, or zero. It guides the next correction.
+    double last_correction_ = 0;
+    /// What delta is divided by after the next very successful step.
+    double decrease_ = 0;
+    /// Whether delta, rather than the curvature, limited the last step.
+    bool dominates_ = false;
+};
+
+}  // namespace proxlag
