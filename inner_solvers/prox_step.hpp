@@ -15,6 +15,11 @@ void resize(ProxStep& point, Index size);
 /// Evaluates psi and its gradient at point.x. Returns whether both are defined.
 bool evaluate(Subproblem& subproblem, ProxStep& point);
 
+/// psi + g at x.
+inline double composite_value(Subproblem& subproblem, ConstVectorRef x) {
+    return subproblem.value(x) + subproblem.nonsmooth().value(x);
+}
+
 /// Sets point.x to x, or to a point near it in the domain of g.
 void enter_domain(Subproblem& subproblem, ConstVectorRef x, ProxStep& point);
 

@@ -38,7 +38,8 @@ bool NewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep& from, 
     if (!model_.load(*subproblem_, from.x_bar)) return false;
     row_error_.resize(model_.rows());
     interior_.reserve(model_);
-    further_.reserve(model_);
+    chord_steps_.reserve(model_);
+    negative_curvature_step_.reserve(model_);
     for (int attempt = 0; attempt < 4; ++attempt) {
         const NewtonStepOutcome outcome = minimise_model() ? line_search(from, target) : NewtonStepOutcome{};
         if (model_.is_nonconvex && model_.regularisation.is_significant()) subproblem_->note_nonconvexity();
@@ -56,11 +57,11 @@ bool NewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep& from, 
 
 void NewtonDirection::reuse_factor(const ProxStep& from, const NewtonStepOutcome& outcome, VectorRef target) {
     if (!model_.is_factored()) return;
-    const FurtherSteps::Context context{*subproblem_, model_, set_, from};
     if (model_.is_nonconvex) {
-        if (set_.initial_residual < nearly_stationary) further_.leave_saddle(context, target);
+        if (set_.initial_residual < nearly_stationary)
+            negative_curvature_step_.take(*subproblem_, model_, from, target);
     } else if (unfinished_steps_ == 0 && outcome.is_very_successful()) {
-        further_.follow_chords(context, tolerance_, target);
+        chord_steps_.take(*subproblem_, model_, set_, from, tolerance_, target);
     }
 }
 

@@ -1,8 +1,9 @@
 #pragma once
 
 #include "inner_solvers/directions/newton/active_set_method.hpp"
-#include "inner_solvers/directions/newton/further_steps.hpp"
+#include "inner_solvers/directions/newton/chord_steps.hpp"
 #include "inner_solvers/directions/newton/interior_method.hpp"
+#include "inner_solvers/directions/newton/negative_curvature_step.hpp"
 #include "proxlag/inner_solver.hpp"
 
 namespace proxlag {
@@ -37,7 +38,7 @@ private:
     /// psi + g there.
     double try_point(const ProxStep& from, double step_length, ConstVectorRef correction, VectorRef target);
     void adapt_regularisation(const NewtonStepOutcome& outcome);
-    /// What may follow a full step.
+    /// Follows a full step with chord steps, or with one of negative curvature.
     void reuse_factor(const ProxStep& from, const NewtonStepOutcome& outcome, VectorRef target);
 
     CurvedSubproblem* subproblem_ = nullptr;
@@ -45,7 +46,8 @@ private:
     WorkingSet set_;
     ActiveSetMethod active_set_;
     InteriorMethod interior_;
-    FurtherSteps further_;
+    ChordSteps chord_steps_;
+    NegativeCurvatureStep negative_curvature_step_;
     Vector correction_, next_correction_, row_error_, outside_;
     double tolerance_ = 0;
     /// How far psi + g may rise, thanks to round-off or a nonmonotone merit.

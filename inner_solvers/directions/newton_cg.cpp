@@ -2,6 +2,7 @@
 
 #include "core/numeric.hpp"
 #include "core/text.hpp"
+#include "inner_solvers/prox_step.hpp"
 
 namespace proxlag {
 
@@ -37,9 +38,7 @@ void NewtonCgDirection::backtrack(Subproblem& subproblem, const ProxStep& from, 
     for (int halvings = 0;; ++halvings, step_ /= 2, was_shortened_ = true) {
         target = from.x_bar + step_;
         free_.confine(target);
-        if (halvings == most_halvings ||
-            subproblem.value(target) + subproblem.nonsmooth().value(target) <= ceiling)
-            return;
+        if (halvings == most_halvings || composite_value(subproblem, target) <= ceiling) return;
     }
 }
 

@@ -66,6 +66,19 @@ bool StepModel::load(CurvedSubproblem& subproblem, ConstVectorRef x) {
     return true;
 }
 
+StepModel::Projection StepModel::project_step(ConstVectorRef point, ConstVectorRef step,
+                                              VectorRef out) const {
+    bool is_unchanged = true;
+    for (Index j = 0; j < point.size(); ++j) {
+        const Piece& piece = pieces[j];
+        const double wanted = point[j] + step[j];
+        const bool crosses_kink = piece.kink > 0 && wanted * point[j] < 0;
+        out[j] = clip(crosses_kink ? 0 : wanted, piece.lower, piece.upper);
+        is_unchanged = is_unchanged && out[j] == wanted;
+    }
+    return is_unchanged ? Projection::unchanged : Projection::clipped;
+}
+
 void StepModel::update_products(ModelPoint& point) const {
     symmetric_product(*psi->hessian, point.step, point.hessian_step);
     point.jacobian_step.noalias() = *psi->jacobian * point.step;

@@ -36,6 +36,10 @@ public:
         return change - std::min(std::max(change, psi->lower[i]), psi->upper[i]);
     }
 
+    enum class Projection { unchanged, clipped };
+    /// Sets out = point + step, with each variable stopped at the end of its piece or at its kink.
+    Projection project_step(ConstVectorRef point, ConstVectorRef step, VectorRef out) const;
+
     void update_products(ModelPoint& point) const;
     void update_value(ModelPoint& point) const;
 
