@@ -41,7 +41,8 @@ bool NewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep& from, 
     chord_steps_.reserve(model_);
     negative_curvature_step_.reserve(model_);
     for (int attempt = 0; attempt < 4; ++attempt) {
-        const NewtonStepOutcome outcome = minimise_model() ? line_search(from, target) : NewtonStepOutcome{};
+        const NewtonStepOutcome outcome =
+            minimise_model() == ModelOutcome::reduced ? line_search(from, target) : NewtonStepOutcome{};
         if (model_.is_nonconvex && model_.regularisation.is_significant()) subproblem_->note_nonconvexity();
         if (outcome.is_full()) reuse_factor(from, outcome, target);
         adapt_regularisation(outcome);
@@ -65,7 +66,7 @@ void NewtonDirection::reuse_factor(const ProxStep& from, const NewtonStepOutcome
     }
 }
 
-bool NewtonDirection::minimise_model() {
+NewtonDirection::ModelOutcome NewtonDirection::minimise_model() {
     using Outcome = ActiveSetMethod::Outcome;
     const auto is_unfinished = [](Outcome outcome) {
         return outcome == Outcome::unfinished || outcome == Outcome::slow_progress;
@@ -84,7 +85,7 @@ bool NewtonDirection::minimise_model() {
             outcome = active_set_.projected_search_steps(model_, set_, tolerance, max_projected_searches);
     } else if (is_unfinished(outcome)) {
         const ModelPoint* warm_start = outcome == Outcome::slow_progress ? &active_set_.best() : nullptr;
-        if (interior_.minimise(model_, set_, tolerance, warm_start)) {
+        if (interior_.minimise(model_, set_, tolerance, warm_start) == InteriorMethod::Outcome::feasible) {
             active_set_.keep_if_lower(model_, interior_.point);
             outcome = active_set_.primal_dual_steps(model_, set_, tolerance, 3);
         }
@@ -93,7 +94,7 @@ bool NewtonDirection::minimise_model() {
                 model_, set_, tolerance, active_set_.best().value < 0 ? 2 : max_projected_searches);
     }
     unfinished_steps_ = is_unfinished(outcome) ? unfinished_steps_ + 1 : 0;
-    return active_set_.best().value < 0;
+    return active_set_.best().value < 0 ? ModelOutcome::reduced : ModelOutcome::not_reduced;
 }
 
 double NewtonDirection::try_point(const ProxStep& from, double step_length, ConstVectorRef correction,

@@ -28,8 +28,10 @@ public:
     [[nodiscard]] Index patience() const override { return 5; }
 
 private:
-    /// Whether the model has a point below its value at zero.
-    bool minimise_model();
+    enum class ModelOutcome { reduced, not_reduced };
+
+    /// Looks for a point of the model below its value at zero.
+    ModelOutcome minimise_model();
     /// Finds a point of the step's arc that is low enough.
     NewtonStepOutcome line_search(const ProxStep& from, VectorRef target);
     /// Bends the arc towards the rows' linearisation while that helps. Returns the change at its end.

@@ -48,13 +48,14 @@ ActiveSetMethod::Outcome ActiveSetMethod::primal_dual_steps(StepModel& model, Wo
 
 ActiveSetMethod::Outcome ActiveSetMethod::projected_search_steps(StepModel& model, WorkingSet& set,
                                                                  double tolerance, int rounds) {
-    bool moved = projected_search(model, set);
+    bool may_release = projected_search(model, set) == Search::reduced;
     for (int round = 0; round < rounds; ++round) {
-        set.move_to_face_of(model, best_, tolerance, moved);
+        set.move_to_face_of(model, best_, tolerance, may_release);
         const double before = best_.value;
         if (const Outcome outcome = solve_face(model, set, tolerance); outcome != Outcome::unfinished)
             return outcome;
-        moved = best_.value < before || projected_search(model, set) || best_.step == set.minimiser.step;
+        may_release = best_.value < before || projected_search(model, set) == Search::reduced ||
+                      best_.step == set.minimiser.step;
     }
     return Outcome::unfinished;
 }
@@ -78,7 +79,7 @@ void ActiveSetMethod::project_path(const StepModel& model, const WorkingSet& set
     model.update_value(point);
 }
 
-bool ActiveSetMethod::projected_search(const StepModel& model, const WorkingSet& set) {
+ActiveSetMethod::Search ActiveSetMethod::projected_search(const StepModel& model, const WorkingSet& set) {
     constexpr int most_trials = 12;
     double first_bound = 1;
     for (Index j = 0; j < model.variables(); ++j) {
@@ -103,9 +104,9 @@ bool ActiveSetMethod::projected_search(const StepModel& model, const WorkingSet&
     if (step_length > 0 && step_length < 1e-8 && found_.value <= best_.value * (1 - 1e-12) &&
         found_.value >= best_.value) {
         std::swap(best_, found_);
-        return false;
+        return Search::degenerate;
     }
-    return keep_if_lower(model, found_);
+    return keep_if_lower(model, found_) ? Search::reduced : Search::not_reduced;
 }
 
 // Along a line the model's derivative is piecewise linear, with a break wherever a row crosses a bound.

@@ -23,10 +23,13 @@ public:
     [[nodiscard]] const ModelPoint& best() const { return best_; }
 
 private:
+    /// A degenerate step reaches a bound without lowering the model.
+    enum class Search { reduced, degenerate, not_reduced };
+
     /// Minimises on the face. If nothing is violated, that is the model's minimiser.
     Outcome solve_face(StepModel& model, WorkingSet& set, double tolerance);
     /// Moves the best point along the projected path to the face's minimiser.
-    bool projected_search(const StepModel& model, const WorkingSet& set);
+    Search projected_search(const StepModel& model, const WorkingSet& set);
     void project_path(const StepModel& model, const WorkingSet& set, double step_length,
                       ModelPoint& point) const;
     /// The model's minimiser on the straight part of the path, which ends at `longest`.

@@ -105,7 +105,8 @@ bool InteriorMethod::factor(StepModel& model) {
     return true;
 }
 
-bool InteriorMethod::find_direction(StepModel& model, double target, bool corrects) {
+bool InteriorMethod::find_direction(StepModel& model, double target, Stage stage) {
+    const bool corrects = stage == Stage::corrector;
     const Index n = model.variables();
     const Index m = model.rows();
     gradient_terms_.head(n).setZero();
@@ -150,15 +151,15 @@ double InteriorMethod::mean_complementarity(double primal_length, double dual_le
     return sum / static_cast<double>(bounds_.size());
 }
 
-bool InteriorMethod::minimise(StepModel& model, WorkingSet& set, double tolerance,
-                              const ModelPoint* warm_start) {
+InteriorMethod::Outcome InteriorMethod::minimise(StepModel& model, WorkingSet& set, double tolerance,
+                                                 const ModelPoint* warm_start) {
     start(model, set, warm_start);
-    if (bounds_.empty()) return false;
+    if (bounds_.empty()) return Outcome::no_bounds;
     // What is left of the first residual of the linear equations.
     double infeasibility = 1;
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
         const double delta = model.regularisation.value();
-        if (!factor(model)) return false;
+        if (!factor(model)) return Outcome::failed;
         if (model.regularisation.value() > delta) infeasibility = 1;
         model.update_value(point);
         const double mean = mean_complementarity(0, 0);
@@ -166,11 +167,11 @@ bool InteriorMethod::minimise(StepModel& model, WorkingSet& set, double toleranc
         if (infeasibility < 1e-6 &&
             (duality_gap < wanted_gap * -point.value || mean < 1e-6 * square(tolerance)))
             break;
-        if (!find_direction(model, 0, false)) break;
+        if (!find_direction(model, 0, Stage::predictor)) break;
         const auto [primal, dual] = longest_step_lengths();
         const double centring =
             std::pow(mean_complementarity(std::min(1.0, primal), std::min(1.0, dual)) / mean, 3);
-        if (!find_direction(model, mean * clip(centring, 1e-6, 1), true)) break;
+        if (!find_direction(model, mean * clip(centring, 1e-6, 1), Stage::corrector)) break;
         const auto [longest_primal, longest_dual] = longest_step_lengths();
         const double step_length = std::min(1.0, share_to_boundary * std::min(longest_primal, longest_dual));
         unknowns_ += step_length * direction_;
@@ -182,7 +183,7 @@ bool InteriorMethod::minimise(StepModel& model, WorkingSet& set, double toleranc
         infeasibility *= 1 - step_length;
     }
     identify_active_set(model, set);
-    return infeasibility < 1e-2;
+    return infeasibility < 1e-2 ? Outcome::feasible : Outcome::infeasible;
 }
 
 void InteriorMethod::identify_active_set(const StepModel& model, WorkingSet& set) {

@@ -11,15 +11,20 @@ namespace proxlag {
 /// and slacks together are the unknowns, and only they have bounds.
 class InteriorMethod {
 public:
+    /// `feasible` if the linear equations are all but met, so that the point is worth going on from.
+    enum class Outcome { feasible, infeasible, no_bounds, failed };
+
     /// Comes before the first use, which may be in a later solve that must not allocate.
     void reserve(const StepModel& model);
-    /// Sets `point`, and the working set to the face that it lies on. False if it made no progress.
+    /// Sets `point`, and the working set to the face that it lies on.
     /// `warm_start`, unless null, is a point close to the minimiser.
-    bool minimise(StepModel& model, WorkingSet& set, double tolerance, const ModelPoint* warm_start);
+    Outcome minimise(StepModel& model, WorkingSet& set, double tolerance, const ModelPoint* warm_start);
 
     ModelPoint point;
 
 private:
+    enum class Stage { predictor, corrector };
+
     /// One finite bound of an unknown: distance = side (unknown - bound) > 0.
     struct Bound {
         Index unknown;
@@ -28,9 +33,9 @@ private:
 
     void start(const StepModel& model, const WorkingSet& set, const ModelPoint* warm_start);
     bool factor(StepModel& model);
-    /// The Newton step towards distance * dual = target, with the last step's second-order term if
-    /// `corrects`.
-    bool find_direction(StepModel& model, double target, bool corrects);
+    /// The Newton step towards distance * dual = target. The corrector adds the predictor's second-order
+    /// term. False if the linear algebra fails.
+    bool find_direction(StepModel& model, double target, Stage stage);
     /// The step lengths at which a distance, and a dual, first reaches zero.
     [[nodiscard]] std::pair<double, double> longest_step_lengths() const;
     [[nodiscard]] double mean_complementarity(double primal_length, double dual_length) const;
