@@ -13,11 +13,30 @@
 namespace proxlag {
 namespace {
 
-/// In multiplications: about a tenth of a second.
-constexpr double quick_factorisation = 2e9;
-/// What a step by conjugate gradients takes on an easy problem, and on a hard one.
-constexpr double few_products = 10;
-constexpr double many_products = 1000;
+struct FactoryParameters {
+    /// In multiplications: about a tenth of a second.
+    static constexpr double quick_factorisation = 2e9;
+    /// What a step by conjugate gradients takes on an easy problem.
+    static constexpr double few_products = 10;
+    /// And on a hard one.
+    static constexpr double many_products = 1000;
+    /// How much longer a multiplication takes in a sparse product than in a dense panel.
+    static constexpr Index sparse_slowdown = 10;
+    /// The vector operations that go with each product.
+    static constexpr Index vector_passes = 5;
+    /// Penalties ruin the conditioning, so with constraints a factor is worth far more.
+    static constexpr double constrained_allowance = 100;
+
+    /// A large penalty costs Newton's method little.
+    static constexpr InnerTraits newton{
+        .iterations_per_subproblem = 100, .first_penalty = 100, .sqp_penalty = 1e8};
+    /// It slows conjugate gradients, and truncated steps gain less.
+    static constexpr InnerTraits newton_cg{.iterations_per_subproblem = 500, .first_penalty = 10};
+    /// It ruins the conditioning of a first-order method, whose steps are cheap.
+    static constexpr InnerTraits quasi_newton{.iterations_per_subproblem = 5000, .first_penalty = 10};
+    /// With no direction, steps are cheaper still and many more are needed.
+    static constexpr InnerTraits proximal_gradient{.iterations_per_subproblem = 20000, .first_penalty = 10};
+};
 
 /// With it PANOC+ is the adaptive proximal gradient method, the paper's Algorithm 3.
 class NoDirection final : public Direction {
@@ -49,19 +68,18 @@ bool could_use_newton(const Options::Inner& options) {
 
 std::shared_ptr<Direction> newton_if_affordable(const SparseMatrix& hessian, const SparseMatrix& jacobian,
                                                 bool has_terms) {
-    // A multiplication in a sparse product takes about ten times as long as one in a dense panel.
-    const Index product_work =
-        10 * (hessian.nonZeros() + jacobian.nonZeros() + 5 * (jacobian.rows() + jacobian.cols()) + 1);
+    const Index entries = hessian.nonZeros() + jacobian.nonZeros() +
+                          FactoryParameters::vector_passes * (jacobian.rows() + jacobian.cols()) + 1;
+    const Index product_work = FactoryParameters::sparse_slowdown * entries;
     auto newton = std::make_shared<NewtonDirection>(hessian, jacobian);
     const double products = newton->factorisation_work() / static_cast<double>(product_work);
-    // Penalties ruin the conditioning, so with constraints a factor is worth far more.
     const bool has_rows = jacobian.rows() > 0;
-    const double allowance = has_rows ? 100 : 1;
-    if (newton->factorisation_work() > allowance * quick_factorisation &&
-        products > allowance * many_products)
+    const double allowance = has_rows ? FactoryParameters::constrained_allowance : 1;
+    if (newton->factorisation_work() > allowance * FactoryParameters::quick_factorisation &&
+        products > allowance * FactoryParameters::many_products)
         return nullptr;
     // A term's kinks fix many variables, which leaves far less to factor than was predicted.
-    if (has_rows || has_terms || products < few_products) return newton;
+    if (has_rows || has_terms || products < FactoryParameters::few_products) return newton;
     return std::make_shared<NewtonOnDemand>(newton, static_cast<Index>(products));
 }
 
@@ -73,11 +91,12 @@ std::shared_ptr<InnerSolver> with_screening(std::shared_ptr<InnerSolver> method,
     return second_order ? method : std::make_shared<Screening>(std::move(method));
 }
 
-// A large penalty costs Newton's method little, but it ruins the conditioning of a first-order one.
 InnerTraits traits_of(const Options::Inner& options) {
-    if (!takes_direction(options.method) || options.direction == DirectionKind::none) return {20000, 10};
-    if (options.direction == DirectionKind::newton) return {100, 100, 1e8};
-    return {options.direction == DirectionKind::newton_cg ? 500 : 5000, 10};
+    if (!takes_direction(options.method) || options.direction == DirectionKind::none)
+        return FactoryParameters::proximal_gradient;
+    if (options.direction == DirectionKind::newton) return FactoryParameters::newton;
+    return options.direction == DirectionKind::newton_cg ? FactoryParameters::newton_cg
+                                                         : FactoryParameters::quasi_newton;
 }
 
 std::unique_ptr<InnerSolver> make_inner_solver(const Options::Inner& options,

@@ -4,13 +4,17 @@
 #include "core/numeric.hpp"
 
 namespace proxlag {
-namespace {
 
-constexpr Index min_released = 100;
-/// While a fixed variable violates optimality, the others need only come this much nearer to a solution.
-constexpr double partial_reduction = 0.1;
-
-}  // namespace
+struct Screening::Parameters {
+    /// A round costs a whole gradient, so it frees at least this many variables.
+    static constexpr Index min_released = 100;
+    /// The free set grows geometrically, so that rounds are few.
+    static constexpr Index free_per_released = 2;
+    /// With more of the variables free, a partial gradient saves too little.
+    static constexpr Index max_free_percent = 75;
+    /// While a fixed variable violates optimality, the others need only come this much nearer to a solution.
+    static constexpr double partial_reduction = 0.1;
+};
 
 InnerResult Screening::solve(Subproblem& subproblem, VectorRef x, const InnerRequest& request) {
     whole_ = &dynamic_cast<CurvedSubproblem&>(subproblem);
@@ -18,11 +22,12 @@ InnerResult Screening::solve(Subproblem& subproblem, VectorRef x, const InnerReq
     for (InnerRequest part = request; total_.status == InnerStatus::converged; part.keep_memory = true) {
         total_.residual = measure_violations(x);
         if (total_.residual <= request.tolerance) break;
-        if (!std::isfinite(total_.residual) || select_free() > x.size() * 3 / 4) {
+        if (!std::isfinite(total_.residual) ||
+            select_free() > x.size() * Parameters::max_free_percent / 100) {
             is_free_.assign(x.size(), true);
             fixed_residual_ = 0;
         }
-        part.tolerance = std::max(request.tolerance, partial_reduction * fixed_residual_);
+        part.tolerance = std::max(request.tolerance, Parameters::partial_reduction * fixed_residual_);
         part.max_iterations = request.max_iterations - total_.iterations;
         const InnerResult inner = method_->solve(*this, x, part);
         total_ = {inner.status, total_.iterations + inner.iterations,
@@ -59,7 +64,8 @@ double Screening::measure_violations(ConstVectorRef x) {
 
 Index Screening::select_free() {
     const Index free_count = (violations_.array() == infinity).count();
-    const Index wanted = free_count + std::max(min_released, free_count / 2);
+    const Index wanted =
+        free_count + std::max(Parameters::min_released, free_count / Parameters::free_per_released);
     if (wanted >= violations_.size()) return wanted;
     sorted_violations_ = violations_;
     std::nth_element(sorted_violations_.begin(), sorted_violations_.begin() + wanted,

@@ -16,6 +16,8 @@ public:
     InnerResult solve(Subproblem& subproblem, VectorRef x, const InnerRequest& request) override;
 
 private:
+    struct Parameters;
+
     /// Sets `violations_` and `fixing_gradient_`, and returns the residual of the whole subproblem.
     double measure_violations(ConstVectorRef x);
     /// Marks the variables that may move, and returns how many.

@@ -4,15 +4,50 @@
 #include "core/text.hpp"
 
 namespace proxlag {
-namespace {
 
-constexpr int max_primal_dual_steps = 8;
-constexpr int max_projected_searches = 6;
-constexpr int max_corrections = 4;
-constexpr double sufficient_agreement = 1e-4;
-constexpr double nearly_stationary = 0.01;
+struct NewtonDirection::Parameters {
+    /// Each retry has a larger delta. After these a proximal-gradient step is cheaper.
+    static constexpr int max_attempts = 4;
+    /// Newton steps that gain nothing this many times in a row will not start to.
+    static constexpr Index patience = 5;
+    /// With a smaller residual, a nonconvex face suggests a saddle point.
+    static constexpr double nearly_stationary = 0.01;
 
-}  // namespace
+    /// The model is solved well within the subproblem's tolerance.
+    static constexpr double model_tolerance_fraction = 0.01;
+    /// A looser one would let a wrong working set pass.
+    static constexpr double loosest_tolerance = 1e-4;
+    /// They finish in a few rounds if they finish at all.
+    static constexpr int max_primal_dual_steps = 8;
+    /// Each costs a factorisation, and any reduction of the model will do.
+    static constexpr int max_projected_searches = 6;
+    /// Primal-dual steps after the interior method, whose face is nearly right.
+    static constexpr int crossover_steps = 3;
+    /// Fewer searches once there is a reduction and the last model was hard too.
+    static constexpr int polishing_searches = 2;
+
+    /// Each second-order correction costs a solve and an evaluation.
+    static constexpr int max_corrections = 4;
+    /// A step with this reduction ratio needs no correction.
+    static constexpr double uncorrected_ratio = 0.9;
+    /// A smaller relative error of the linearisation is round-off.
+    static constexpr double linear_row_error = 1e-10;
+    /// Corrections go on while each leaves at most this much of the model's error.
+    static constexpr double correction_rate = 0.5;
+
+    /// The usual Armijo constant.
+    static constexpr double sufficient_ratio = 1e-4;
+    /// Interpolation cuts too much where a penalty rises steeply.
+    static constexpr double min_backtrack = 0.25;
+    /// Keeps the number of trials small.
+    static constexpr double max_backtrack = 0.5;
+    /// Below this the direction is of no use.
+    static constexpr double min_step_length = 1e-12;
+    /// Values cannot confirm a smaller predicted reduction.
+    static constexpr double min_reduction_in_round_offs = 0.01;
+};
+
+Index NewtonDirection::patience() const { return Parameters::patience; }
 
 void NewtonDirection::start(Subproblem& subproblem, Index size, const InnerRequest& request) {
     subproblem_ = dynamic_cast<CurvedSubproblem*>(&subproblem);
@@ -40,7 +75,7 @@ bool NewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep& from, 
     interior_.reserve(model_);
     chord_steps_.reserve(model_);
     negative_curvature_step_.reserve(model_);
-    for (int attempt = 0; attempt < 4; ++attempt) {
+    for (int attempt = 0; attempt < Parameters::max_attempts; ++attempt) {
         const NewtonStepOutcome outcome =
             minimise_model() == ModelOutcome::reduced ? line_search(from, target) : NewtonStepOutcome{};
         if (model_.is_nonconvex && model_.regularisation.is_significant()) subproblem_->note_nonconvexity();
@@ -59,7 +94,7 @@ bool NewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep& from, 
 void NewtonDirection::reuse_factor(const ProxStep& from, const NewtonStepOutcome& outcome, VectorRef target) {
     if (!model_.is_factored()) return;
     if (model_.is_nonconvex) {
-        if (set_.initial_residual < nearly_stationary)
+        if (set_.initial_residual < Parameters::nearly_stationary)
             negative_curvature_step_.take(*subproblem_, model_, from, target);
     } else if (unfinished_steps_ == 0 && outcome.is_very_successful()) {
         chord_steps_.take(*subproblem_, model_, set_, from, tolerance_, target);
@@ -77,21 +112,26 @@ NewtonDirection::ModelOutcome NewtonDirection::minimise_model() {
         set_.start_at_origin(model_);
     }
     has_working_set_ = true;
-    const double tolerance = 0.01 * std::min(tolerance_, 1e-4);
+    const double tolerance =
+        Parameters::model_tolerance_fraction * std::min(tolerance_, Parameters::loosest_tolerance);
     active_set_.start(model_);
-    Outcome outcome = active_set_.primal_dual_steps(model_, set_, tolerance, max_primal_dual_steps);
+    Outcome outcome =
+        active_set_.primal_dual_steps(model_, set_, tolerance, Parameters::max_primal_dual_steps);
     if (unfinished_steps_ == 0 || model_.rows() == 0) {
         if (outcome == Outcome::unfinished)
-            outcome = active_set_.projected_search_steps(model_, set_, tolerance, max_projected_searches);
+            outcome = active_set_.projected_search_steps(model_, set_, tolerance,
+                                                         Parameters::max_projected_searches);
     } else if (is_unfinished(outcome)) {
         const ModelPoint* warm_start = outcome == Outcome::slow_progress ? &active_set_.best() : nullptr;
         if (interior_.minimise(model_, set_, tolerance, warm_start) == InteriorMethod::Outcome::feasible) {
             active_set_.keep_if_lower(model_, interior_.point);
-            outcome = active_set_.primal_dual_steps(model_, set_, tolerance, 3);
+            outcome = active_set_.primal_dual_steps(model_, set_, tolerance, Parameters::crossover_steps);
         }
         if (outcome == Outcome::unfinished)
-            outcome = active_set_.projected_search_steps(
-                model_, set_, tolerance, active_set_.best().value < 0 ? 2 : max_projected_searches);
+            outcome = active_set_.projected_search_steps(model_, set_, tolerance,
+                                                         active_set_.best().value < 0
+                                                             ? Parameters::polishing_searches
+                                                             : Parameters::max_projected_searches);
     }
     unfinished_steps_ = is_unfinished(outcome) ? unfinished_steps_ + 1 : 0;
     return active_set_.best().value < 0 ? ModelOutcome::reduced : ModelOutcome::not_reduced;
@@ -120,23 +160,24 @@ double NewtonDirection::try_point(const ProxStep& from, double step_length, Cons
 
 double NewtonDirection::second_order_corrections(const ProxStep& from, double change, VectorRef target) {
     const ModelPoint& step = active_set_.best();
-    const double wanted = 0.9 * step.value + from.round_off;
-    for (int round = 0; round < max_corrections && change > wanted && change < infinity; ++round) {
+    const double wanted = Parameters::uncorrected_ratio * step.value + from.round_off;
+    for (int round = 0; round < Parameters::max_corrections && change > wanted && change < infinity;
+         ++round) {
         subproblem_->row_change(target, row_error_);
         row_error_ -= step.jacobian_step;
-        if (max_norm(row_error_) <= 1e-10 * max_norm(step.jacobian_step)) break;
+        if (max_norm(row_error_) <= Parameters::linear_row_error * max_norm(step.jacobian_step)) break;
         set_.second_order_correction(model_, row_error_, next_correction_);
         next_correction_ += correction_;
         const auto squared_norm = [&](const Vector& v) { return v.cwiseAbs2().dot(model_.metric); };
         if (!(squared_norm(next_correction_) <= squared_norm(step.step))) break;
         const double corrected = try_point(from, 1, next_correction_, target);
         if (!(corrected < change))
-            return change <= sufficient_agreement * step.value + allowed_increase_
+            return change <= Parameters::sufficient_ratio * step.value + allowed_increase_
                        ? try_point(from, 1, correction_, target)
                        : change;
         correction_.swap(next_correction_);
         const double before = std::exchange(change, corrected);
-        if (corrected - step.value > 0.5 * (before - step.value)) break;
+        if (corrected - step.value > Parameters::correction_rate * (before - step.value)) break;
     }
     return change;
 }
@@ -147,10 +188,13 @@ NewtonStepOutcome NewtonDirection::line_search(const ProxStep& from, VectorRef t
     double change = try_point(from, 1, correction_, target);
     if (model_.rows() > 0) change = second_order_corrections(from, change, target);
     double step_length = 1;
-    while (change > sufficient_agreement * step_length * predicted + allowed_increase_) {
+    while (change > Parameters::sufficient_ratio * step_length * predicted + allowed_increase_) {
         // The minimum of a parabola through what is known, safeguarded.
-        step_length *= clip(-predicted * step_length / (change - 2 * predicted * step_length), 0.25, 0.5);
-        if (step_length < 1e-12 || -predicted * step_length < 0.01 * from.round_off) return {};
+        step_length *= clip(-predicted * step_length / (change - 2 * predicted * step_length),
+                            Parameters::min_backtrack, Parameters::max_backtrack);
+        if (step_length < Parameters::min_step_length ||
+            -predicted * step_length < Parameters::min_reduction_in_round_offs * from.round_off)
+            return {};
         change = try_point(from, step_length, correction_, target);
     }
     return {.step_length = step_length,

@@ -25,9 +25,11 @@ public:
     bool propose(Subproblem& subproblem, const ProxStep& from, double threshold, VectorRef target) override;
     [[nodiscard]] bool uses_bar_gradient() const override { return true; }
     [[nodiscard]] bool wants_to_continue() const override { return wants_to_continue_; }
-    [[nodiscard]] Index patience() const override { return 5; }
+    [[nodiscard]] Index patience() const override;
 
 private:
+    struct Parameters;
+
     enum class ModelOutcome { reduced, not_reduced };
 
     /// Looks for a point of the model below its value at zero.

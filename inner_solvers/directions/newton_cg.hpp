@@ -14,12 +14,14 @@ public:
     void adjust(VectorRef trial) override { free_.confine(trial); }
     void accept(const ProxStep& from, const ProxStep& to, double fraction) override;
     [[nodiscard]] bool uses_bar_gradient() const override { return true; }
-    [[nodiscard]] Index patience() const override { return 20; }
+    [[nodiscard]] Index patience() const override;
 
     /// Products with the Hessian in the last step.
     [[nodiscard]] Index products() const { return products_; }
 
 private:
+    struct Parameters;
+
     void conjugate_gradients(Subproblem& subproblem, ConstVectorRef x);
     void backtrack(Subproblem& subproblem, const ProxStep& from, VectorRef target);
     /// product_ = the reduced Hessian times conjugate_.

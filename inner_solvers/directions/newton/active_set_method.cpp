@@ -4,6 +4,27 @@
 
 namespace proxlag {
 
+struct ActiveSetMethod::Parameters {
+    /// A face with no violations is optimal if it ties with the best value up to its solve's error.
+    static constexpr double optimal_fraction = 0.999;
+    /// Progress is slow unless the violations fall by this factor, or the value changes.
+    static constexpr Index violation_decrease = 2;
+    /// A smaller relative change of the value is not worth a factorisation.
+    static constexpr double slow_change = 1e-3;
+    /// More rounds without a new least count of violations suggest a cycle.
+    static constexpr int max_non_improving_rounds = 1;
+    /// About how many lengths are tried beyond the first bound. Each costs products with H and J.
+    static constexpr int max_trials = 12;
+    /// The first of them, and the mildest factor between two.
+    static constexpr double backtrack = 0.5;
+    /// Ends their range when the first bound is at zero.
+    static constexpr double min_trial_length = 1e-10;
+    /// Goes a little beyond a bound so that the projection lands on it, and tells a tie of values.
+    static constexpr double round_off_margin = 1e-12;
+    /// A shorter step is taken with no reduction, since it makes a bound active.
+    static constexpr double degenerate_length = 1e-8;
+};
+
 void ActiveSetMethod::start(const StepModel& model) {
     for (ModelPoint* point : {&best_, &trial_, &found_}) point->reset(model.variables(), model.rows());
     breakpoints_.reserve(2 * model.rows());
@@ -27,8 +48,10 @@ ActiveSetMethod::Outcome ActiveSetMethod::solve_face(StepModel& model, WorkingSe
     const double before = best_.value;
     const bool lower = keep_if_lower(model, trial_);
     if (violations_ == 0)
-        return lower || value <= 0.999 * best_.value ? Outcome::optimal : Outcome::unfinished;
-    const bool is_slow = 2 * violations_ > earlier_violations && std::abs(value - before) < 1e-3 * -before;
+        return lower || value <= Parameters::optimal_fraction * best_.value ? Outcome::optimal
+                                                                            : Outcome::unfinished;
+    const bool is_slow = Parameters::violation_decrease * violations_ > earlier_violations &&
+                         std::abs(value - before) < Parameters::slow_change * -before;
     return is_slow ? Outcome::slow_progress : Outcome::unfinished;
 }
 
@@ -40,7 +63,9 @@ ActiveSetMethod::Outcome ActiveSetMethod::primal_dual_steps(StepModel& model, Wo
         if (const Outcome outcome = solve_face(model, set, tolerance); outcome != Outcome::unfinished)
             return outcome;
         non_improving_rounds += violations_ >= fewest ? 1 : 0;
-        if (round >= rounds || violations_ == 0 || non_improving_rounds > 1) return Outcome::unfinished;
+        if (round >= rounds || violations_ == 0 ||
+            non_improving_rounds > Parameters::max_non_improving_rounds)
+            return Outcome::unfinished;
         fewest = std::min(fewest, violations_);
         set.exchange_violated(model, tolerance);
     }
@@ -80,7 +105,6 @@ void ActiveSetMethod::project_path(const StepModel& model, const WorkingSet& set
 }
 
 ActiveSetMethod::Search ActiveSetMethod::projected_search(const StepModel& model, const WorkingSet& set) {
-    constexpr int most_trials = 12;
     double first_bound = 1;
     for (Index j = 0; j < model.variables(); ++j) {
         const double direction = set.minimiser.step[j] - best_.step[j];
@@ -88,21 +112,23 @@ ActiveSetMethod::Search ActiveSetMethod::projected_search(const StepModel& model
         if (direction != 0)
             first_bound = std::min(first_bound, std::max(0.0, (bound - best_.step[j]) / direction));
     }
-    // A little beyond a bound, so that the projection lands on it despite round-off.
     const double step_length = exact_step_length(model, set, first_bound);
-    project_path(model, set, std::min(1.0, step_length * (1 + 1e-12)), found_);
+    project_path(model, set, std::min(1.0, step_length * (1 + Parameters::round_off_margin)), found_);
     if (step_length == first_bound) {
-        const double shrink = std::min(0.5, std::pow(std::max(step_length, 1e-10), 1.0 / most_trials));
+        const double shrink = std::min(
+            Parameters::backtrack,
+            std::pow(std::max(step_length, Parameters::min_trial_length), 1.0 / Parameters::max_trials));
         double previous = infinity;
-        for (double longer = 0.5; longer > std::max(step_length, 1e-10); longer *= shrink) {
+        for (double longer = Parameters::backtrack;
+             longer > std::max(step_length, Parameters::min_trial_length); longer *= shrink) {
             project_path(model, set, longer, trial_);
             if (trial_.value > previous && previous < best_.value) break;
             previous = trial_.value;
             if (trial_.value < found_.value) std::swap(found_, trial_);
         }
     }
-    if (step_length > 0 && step_length < 1e-8 && found_.value <= best_.value * (1 - 1e-12) &&
-        found_.value >= best_.value) {
+    if (step_length > 0 && step_length < Parameters::degenerate_length &&
+        found_.value <= best_.value * (1 - Parameters::round_off_margin) && found_.value >= best_.value) {
         std::swap(best_, found_);
         return Search::degenerate;
     }

@@ -23,6 +23,8 @@ public:
     [[nodiscard]] const ModelPoint& best() const { return best_; }
 
 private:
+    struct Parameters;
+
     /// A degenerate step reaches a bound without lowering the model.
     enum class Search { reduced, degenerate, not_reduced };
 

@@ -23,6 +23,8 @@ public:
     ModelPoint point;
 
 private:
+    struct Parameters;
+
     enum class Stage { predictor, corrector };
 
     /// One finite bound of an unknown: distance = side (unknown - bound) > 0.
@@ -31,6 +33,7 @@ private:
         double side, distance, dual, distance_step, dual_step;
     };
 
+    static double largest_gradient_term(const StepModel& model);
     void start(const StepModel& model, const WorkingSet& set, const ModelPoint* warm_start);
     bool factor(StepModel& model);
     /// The Newton step towards distance * dual = target. The corrector adds the predictor's second-order

@@ -4,12 +4,10 @@
 
 namespace proxlag {
 
-namespace {
-
-/// Beyond this size a variable's steps are regularised relative to it.
-constexpr double large_variable = 1e4;
-
-}  // namespace
+struct StepModel::Parameters {
+    /// Beyond this size a variable's steps are regularised relative to it, so that it can still move.
+    static constexpr double large_variable = 1e4;
+};
 
 void ModelPoint::reset(Index variables, Index rows) {
     step.setZero(variables);
@@ -58,7 +56,7 @@ bool StepModel::load(CurvedSubproblem& subproblem, ConstVectorRef x) {
         lower[j] = pieces[j].lower - x[j];
         upper[j] = pieces[j].upper - x[j];
         kink_at[j] = -x[j];
-        metric[j] = 1 / square(std::max(1.0, std::abs(x[j]) / large_variable));
+        metric[j] = 1 / square(std::max(1.0, std::abs(x[j]) / Parameters::large_variable));
         for (SparseMatrix::InnerIterator entry(*psi->jacobian, j); entry; ++entry) {
             row_norms[entry.index()] = std::max(row_norms[entry.index()], std::abs(entry.value()));
         }

@@ -64,6 +64,8 @@ public:
     Regularisation regularisation;
 
 private:
+    struct Parameters;
+
     CurvedSubproblem* subproblem_ = nullptr;
     std::optional<SymmetricSolver> solver_;
     Vector shift_;

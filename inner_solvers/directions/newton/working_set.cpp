@@ -3,6 +3,20 @@
 #include "core/numeric.hpp"
 
 namespace proxlag {
+
+struct WorkingSet::Parameters {
+    /// Enough for the signs of multipliers, and usually met without refinement.
+    static constexpr double solve_accuracy = 1e-7;
+    /// A larger relative residual calls for more regularisation.
+    static constexpr double max_solve_error = 1e-3;
+    /// A second-order correction is small, so it needs less.
+    static constexpr double correction_accuracy = 1e-6;
+    /// Keeps the distance to a row finite where its gradient vanishes.
+    static constexpr double min_row_norm = 1e-8;
+    /// A bound that is crossed by less does not become active.
+    static constexpr double bound_round_off = 10 * epsilon;
+};
+
 namespace {
 
 using Variable = WorkingSet::Variable;
@@ -92,7 +106,8 @@ double WorkingSet::row_residual(const StepModel& model, Index i, double change) 
 }
 
 double WorkingSet::residual_norm(const StepModel& model, ConstVectorRef system) {
-    const auto row_distances = system.tail(model.rows()).array() / model.row_norms.array().max(1e-8);
+    const auto row_distances =
+        system.tail(model.rows()).array() / model.row_norms.array().max(Parameters::min_row_norm);
     return worse(max_norm(system.head(model.variables())), max_norm(row_distances.matrix()));
 }
 
@@ -130,9 +145,7 @@ bool WorkingSet::minimise_on_face(StepModel& model) {
     for (Index j = 0; j < n; ++j) system_[j] = is_free(j) ? -gradient_[j] - kink_slope(model, j) : 0;
     for (Index i = 0; i < m; ++i) system_[n + i] = row_residual(model, i, minimiser.jacobian_step[i]);
     initial_residual = residual_norm(model, system_);
-    constexpr double wanted_residual = 1e-7;
-    constexpr double worst_usable_residual = 1e-3;
-    if (!(model.solve(system_, wanted_residual) < worst_usable_residual)) return false;
+    if (!(model.solve(system_, Parameters::solve_accuracy) < Parameters::max_solve_error)) return false;
     minimiser.step += system_.head(n);
     multipliers += system_.tail(m);
     model.update_products(minimiser);
@@ -143,7 +156,7 @@ bool WorkingSet::minimise_on_face(StepModel& model) {
 void WorkingSet::second_order_correction(StepModel& model, ConstVectorRef error, VectorRef correction) {
     system_.head(model.variables()).setZero();
     system_.tail(model.rows()) = -error;
-    model.solve(system_, 1e-6);
+    model.solve(system_, Parameters::correction_accuracy);
     correction = system_.head(model.variables());
 }
 
@@ -170,7 +183,7 @@ Index WorkingSet::scan(const StepModel& model, double tolerance, Scan mode) {
         if (!is_free(j)) {
             state = state_after_release(model, j, gradient_[j], tolerance);
         } else if (const double inside = clip(d, face_lower(model, j), face_upper(model, j)); inside != d) {
-            if (square(d - inside) * model.metric[j] > square(10 * epsilon))
+            if (square(d - inside) * model.metric[j] > square(Parameters::bound_round_off))
                 state = state_at(model, j, inside);
         }
         found += state != variables[j] ? 1 : 0;

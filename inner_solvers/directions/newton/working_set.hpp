@@ -61,6 +61,8 @@ public:
     double initial_residual = 0;
 
 private:
+    struct Parameters;
+
     enum class Scan { count, exchange };
 
     Index scan(const StepModel& model, double tolerance, Scan mode);
