@@ -1,3 +1,7 @@
+// AdaAMA: adaptive proximal gradient on the dual of min psi_1(x) + psi_2(A x).
+//     x = argmin psi_1(x) + y'A x,  z = prox_{psi_2 / gamma}(y / gamma + A x),  y <- y + gamma (A x - z)
+// Equation numbers are those of Latafat, Themelis and Patrinos, "On the convergence of adaptive first order
+// methods: proximal gradient and alternating minimization algorithms" (2024).
 #include "proxlag/ada_ama.hpp"
 
 #include "core/numeric.hpp"

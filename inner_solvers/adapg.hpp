@@ -1,3 +1,6 @@
+// x <- prox_{gamma g}(x - gamma grad psi(x)), with gamma from local estimates of the curvature. Latafat,
+// Themelis and Patrinos, "On the convergence of adaptive first order methods: proximal gradient and
+// alternating minimization algorithms" (2024).
 #pragma once
 
 #include "inner_solvers/adaptive_stepsize.hpp"

@@ -1,11 +1,13 @@
+// With l = <dx, dg> / |dx|^2, L = |dg| / |dx| and fixed q > r >= 1/2, gamma grows by the root of
+//     min(1 / q + gamma / last gamma, (1 - r / q) / max(0, gamma^2 L^2 + 2 gamma l (r - 1) - (2 r - 1))).
+// Latafat, Themelis and Patrinos, "On the convergence of adaptive first order methods: proximal gradient and
+// alternating minimization algorithms" (2024), Algorithm 2.1, which also lets q and r vary.
 #pragma once
 
 #include "proxlag/options.hpp"
 
 namespace proxlag {
 
-/// The stepsize of Latafat, Themelis and Patrinos, "On the convergence of adaptive first order methods:
-/// proximal gradient and alternating minimization algorithms" (2024), Algorithm 2.1.
 class AdaptiveStepsize {
 public:
     explicit AdaptiveStepsize(const Options::Inner::Adapg& options) : options_(options) {}

@@ -1,3 +1,7 @@
+// After a value v the reference R becomes v, (1 - p) R + p v, or the largest of the last M + 1 values. The
+// average is from De Marchi, "Proximal gradient methods beyond monotony" (2023), and the maximum from Kanzow
+// and Mehlitz, "Convergence properties of monotone and nonmonotone proximal gradient methods revisited"
+// (2022).
 #pragma once
 
 #include <vector>
@@ -6,8 +10,7 @@
 
 namespace proxlag {
 
-/// The reference value that a line search must improve on: the last value (monotone), a running average
-/// (De Marchi), or the largest of the last few (Kanzow and Mehlitz).
+/// The reference value that a line search must improve on.
 class Merit {
 public:
     explicit Merit(const Options::Inner& options);

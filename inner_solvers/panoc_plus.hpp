@@ -1,3 +1,7 @@
+// PANOC+: x <- (1 - tau) x_bar + tau (x + d). It halves gamma until psi(x_bar) is below its quadratic bound,
+// and tau until the forward-backward envelope has fallen by beta (1 - alpha) |x_bar - x|^2 / (2 gamma).
+// Algorithm 2 of De Marchi and Themelis, "Proximal gradient algorithms under local Lipschitz gradient
+// continuity" (2022).
 #pragma once
 
 #include <memory>
@@ -7,8 +11,6 @@
 
 namespace proxlag {
 
-/// PANOC+: Algorithm 2 of De Marchi and Themelis, "Proximal gradient algorithms under local Lipschitz
-/// gradient continuity" (2022).
 class PanocPlus : public InnerSolver {
 public:
     PanocPlus(const Options::Inner& options, std::shared_ptr<Direction> direction);

@@ -1,4 +1,6 @@
-// The operations on a ProxStep that the methods share.
+// The forward-backward step x_bar = prox_{gamma g}(x - gamma grad psi(x)), and the operations on it that the
+// methods share. An inexact prox follows section 4 of De Marchi and Themelis, "Proximal gradient algorithms
+// under local Lipschitz gradient continuity" (2022).
 #pragma once
 
 #include "proxlag/inner_solver.hpp"

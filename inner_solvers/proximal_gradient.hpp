@@ -1,3 +1,6 @@
+// Nonmonotone proximal gradient: gamma <- beta gamma until x_bar = prox_{gamma g}(x - gamma grad psi(x)) has
+//     psi(x_bar) + g(x_bar) <= reference - (1 - alpha) |x_bar - x|^2 / (2 gamma).
+// Algorithm 3.1 of De Marchi, "Proximal gradient methods beyond monotony" (2023).
 #pragma once
 
 #include "inner_solvers/merit.hpp"
@@ -5,8 +8,7 @@
 
 namespace proxlag {
 
-/// Nonmonotone proximal gradient: Algorithm 3.1 of De Marchi, "Proximal gradient methods beyond
-/// monotony" (2023). With the monotone and max merits, Algorithms 3.1 and 4.1 of Kanzow and Mehlitz.
+/// With the monotone and max merits, Algorithms 3.1 and 4.1 of Kanzow and Mehlitz.
 class ProximalGradient final : public InnerSolver {
 public:
     explicit ProximalGradient(const Options::Inner& options);

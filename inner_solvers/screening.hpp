@@ -1,3 +1,6 @@
+// A working-set method: it frees the variables with the largest dist(-grad_j psi(x), subdifferential of g_j),
+// solves for the free ones, and repeats. Compare Bertrand et al., "Beyond L1: faster and better sparse models
+// with skglm", NeurIPS (2022).
 #pragma once
 
 #include <memory>

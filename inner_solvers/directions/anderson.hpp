@@ -1,3 +1,6 @@
+// Proposes x_bar - X w, where w minimises |r - R w|, r is the residual, and X and R hold the last differences
+// of x_bar and r. Walker and Ni, "Anderson acceleration for fixed-point iterations", SIAM J. Numer. Anal. 49
+// (2011).
 #pragma once
 
 #include <Eigen/Cholesky>

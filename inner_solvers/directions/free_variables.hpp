@@ -1,3 +1,6 @@
+// A variable is free if it is strictly inside its piece of g, or if the slope of psi + g points into the
+// piece. For bounds this is the split of Bertsekas, "Projected Newton methods for optimization problems with
+// simple constraints", SIAM J. Control Optim. 20 (1982), with no margin.
 #pragma once
 
 #include <vector>

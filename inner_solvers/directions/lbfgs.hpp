@@ -1,3 +1,5 @@
+// d = -H r by the two-loop recursion over the last pairs (s, y), from H = (s'y / y'y) I. Nocedal and Wright,
+// "Numerical Optimization", 2nd ed., Algorithm 7.4.
 #pragma once
 
 #include "inner_solvers/directions/free_variables.hpp"

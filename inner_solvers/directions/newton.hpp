@@ -1,3 +1,7 @@
+// With d the minimiser of the step model m, and e its second-order correction, backtracks on t until
+//     (psi + g)(x_bar + t d + t^2 e) - (psi + g)(x_bar) <= c t m(d).
+// Nocedal and Wright, "Numerical Optimization", 2nd ed., sections 3.1 (the Armijo condition), 3.4 (a modified
+// Hessian) and 15.6 (the correction).
 #pragma once
 
 #include "inner_solvers/directions/newton/active_set_method.hpp"

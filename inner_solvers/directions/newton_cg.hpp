@@ -1,3 +1,6 @@
+// Minimises r'd + d'Hd / 2 within |d| <= radius, to a residual of min(0.1, sqrt(|r| / largest |r|)) |r|.
+// Steihaug, "The conjugate gradient method and trust regions in large scale optimization", SIAM J. Numer.
+// Anal. 20 (1983); Nocedal and Wright, "Numerical Optimization", 2nd ed., Algorithm 7.2.
 #pragma once
 
 #include "core/curved_subproblem.hpp"

@@ -1,3 +1,5 @@
+// out_ij = sum_k A_ik B_kj, with each tile of out kept in registers over the sum. Compare the inner kernel of
+// Goto and van de Geijn, "Anatomy of high-performance matrix multiplication", ACM TOMS 34 (2008).
 #pragma once
 
 #include <cstddef>

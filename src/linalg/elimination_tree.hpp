@@ -1,3 +1,5 @@
+// parent(j) = min {i > j : L_ij != 0}, and the column counts of L from its row subtrees. Liu, "The role of
+// elimination trees in sparse factorization", SIAM J. Matrix Anal. Appl. 11 (1990).
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,5 @@
+// A = L D L' with a unit lower triangular L. By Sylvester's law, D has the inertia of A. For its existence
+// see Vanderbei, "Symmetric quasidefinite matrices", SIAM J. Optim. 5 (1995).
 #pragma once
 
 #include <cmath>

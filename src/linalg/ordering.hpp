@@ -1,3 +1,5 @@
+// Eliminates next the node with the least bound on its degree, by Eigen's version of Amestoy, Davis and Duff,
+// "An approximate minimum degree ordering algorithm", SIAM J. Matrix Anal. Appl. 17 (1996).
 #pragma once
 
 #include <vector>

@@ -1,3 +1,6 @@
+// Relaxed supernodes: adjacent columns of L share one pattern, the union of theirs, where the stored zeros
+// cost less than they save. Ashcraft and Grimes, "The influence of relaxed supernode partitions on the
+// multifrontal method", ACM TOMS 15 (1989).
 #pragma once
 
 #include "core/cache_aligned.hpp"

@@ -1,3 +1,7 @@
+// The up-looking method: with a the part of column k above the diagonal, row k of L is l', where
+//     L D l = a,  D_kk = A_kk - l'D l,
+// and the elimination tree gives the pattern of l. T. A. Davis, "Algorithm 849: a concise sparse Cholesky
+// factorization package", ACM TOMS 31 (2005).
 #pragma once
 
 #include "linalg/ldlt.hpp"

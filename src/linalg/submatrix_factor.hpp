@@ -1,3 +1,6 @@
+// A(S, S) = L D L' for a set S of kept rows, in the order of the whole matrix. Fill comes from paths through
+// earlier nodes, so L has no entry that the whole factor lacks: Rose, Tarjan and Lueker, "Algorithmic aspects
+// of vertex elimination on graphs", SIAM J. Comput. 5 (1976).
 #pragma once
 
 #include <vector>

@@ -1,3 +1,6 @@
+// The left-looking supernodal method: panel J takes A_J -= L_K D_K L_JK' from each earlier panel K with rows
+// in J, and is then factored as a dense block. Ng and Peyton, "Block sparse Cholesky algorithms on advanced
+// uniprocessor computers", SIAM J. Sci. Comput. 14 (1993).
 #pragma once
 
 #include "core/cache_aligned.hpp"

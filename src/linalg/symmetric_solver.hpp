@@ -1,3 +1,7 @@
+// Iterative refinement, x += inv(A) (b - A x), until the componentwise backward error is small:
+//     max_i |b - A x|_i / (|A| |x| + |b|)_i.
+// Arioli, Demmel and Duff, "Solving sparse linear systems with sparse backward error", SIAM J. Matrix Anal.
+// Appl. 10 (1989).
 #pragma once
 
 #include <vector>

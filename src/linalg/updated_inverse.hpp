@@ -1,3 +1,5 @@
+// inv(K) = inv(K_0) + sum_t v_t v_t' / pivot_t, where each pivot is the Schur complement of a bordering row.
+// Hager, "Updating the inverse of a matrix", SIAM Review 31 (1989).
 #pragma once
 
 #include "linalg/submatrix_factor.hpp"

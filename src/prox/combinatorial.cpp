@@ -1,3 +1,5 @@
+// Projections onto a finite set (the nearest value) and onto |x|_0 <= k (the k entries largest in size). For
+// the latter see Beck, "First-Order Methods in Optimization" (2017), chapter 6.
 #include <algorithm>
 #include <numeric>
 

@@ -1,4 +1,6 @@
-// Terms h(A x), whose prox is found by AdaAMA.
+// Terms h(A x). Their prox, argmin h(A x) + |x - z|^2 / (2 step), is found on its dual by AdaAMA: Latafat,
+// Themelis and Patrinos, "On the convergence of adaptive first order methods: proximal gradient and
+// alternating minimization algorithms" (2024), section 3.
 #include "core/numeric.hpp"
 #include "core/sparse.hpp"
 #include "core/stopwatch.hpp"

@@ -1,3 +1,6 @@
+// Terms of groups of variables. Without bounds, the prox of weight |x| is max(0, 1 - step weight / |z|) z, a
+// ball or a sphere rescales z, and a simplex gives max(z - shift, 0) with the shift that meets its sum. For
+// the convex ones see Beck, "First-Order Methods in Optimization" (2017), chapter 6.
 #include "core/numeric.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"

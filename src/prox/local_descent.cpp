@@ -1,4 +1,7 @@
-// A penalty known only by its values and slopes, whose prox is found by descent.
+// A penalty sum_j h(|x_j|) known only by its values and slopes. Secant steps find a local minimiser of
+//     h(t) + (t - |z_j|)^2 / (2 step),
+// which is an inexact prox in the sense of section 4 of De Marchi and Themelis, "Proximal gradient algorithms
+// under local Lipschitz gradient continuity" (2022).
 #include "core/numeric.hpp"
 #include "core/text.hpp"
 #include "proxlag/catalogue.hpp"

@@ -1,3 +1,6 @@
+// The l0, lp, SCAD and MCP penalties. Each prox is the best of the few local minimisers of
+//     step h(|t|) + (t - z_j)^2 / 2.
+// SCAD is from Fan and Li, J. Amer. Statist. Assoc. 96 (2001), and MCP from Zhang, Ann. Statist. 38 (2010).
 #include <algorithm>
 #include <array>
 

@@ -1,3 +1,6 @@
+// Projections onto a box (clipping), a union of boxes (the nearest clipped point) and the cone |v| <= t. A
+// point (t, v) outside the cone and its polar goes to (1, v / |v|) (t + |v|) / 2. For the cone see Beck,
+// "First-Order Methods in Optimization" (2017), chapter 6.
 #include "core/numeric.hpp"
 #include "core/text.hpp"
 #include "proxlag/catalogue.hpp"

@@ -1,4 +1,6 @@
-// Terms of a matrix's singular values or eigenvalues.
+// Terms of a matrix's singular values or eigenvalues. For Z = U diag(s) V' the prox is U diag(prox(s)) V':
+// soft thresholding for the nuclear norm, truncation for the rank, and max(s, 0) for the semidefinite cone.
+// Beck, "First-Order Methods in Optimization" (2017), chapter 7.
 #include <Eigen/Eigenvalues>
 #include <Eigen/SVD>
 

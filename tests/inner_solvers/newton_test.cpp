@@ -1,4 +1,4 @@
-// What the Newton direction does beyond a damped step, and when it is chosen.
+// What the Newton direction does beyond a regularised step, and when it is chosen.
 #include "support/problems.hpp"
 
 namespace proxlag::test {

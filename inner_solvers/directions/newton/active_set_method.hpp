@@ -1,3 +1,7 @@
+// Primal-dual active-set steps solve on a face and exchange all that is violated: Hintermüller, Ito and
+// Kunisch, "The primal-dual active set strategy as a semismooth Newton method", SIAM J. Optim. 13 (2002).
+// Projected searches lower m(P(d + t (minimiser - d))) over t: Moré and Toraldo, "On the solution of large
+// quadratic programming problems with bound constraints", SIAM J. Optim. 1 (1991).
 #pragma once
 
 #include "inner_solvers/directions/newton/working_set.hpp"

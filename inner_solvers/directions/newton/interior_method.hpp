@@ -1,3 +1,6 @@
+// Newton steps towards distance * dual = sigma mu at each bound, where mu is the mean of those products and
+// sigma = (mu after the predictor / mu)^3. Mehrotra, "On the implementation of a primal-dual interior point
+// method", SIAM J. Optim. 2 (1992); Nocedal and Wright, "Numerical Optimization", 2nd ed., section 16.6.
 #pragma once
 
 #include "inner_solvers/directions/newton/working_set.hpp"

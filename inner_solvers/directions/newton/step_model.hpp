@@ -1,3 +1,8 @@
+// The Newton step minimises
+//     m(d) = slope'd + d'(H + diag(curvature) + delta M) d / 2 + sum_j kink_j |x_j + d_j|
+//            + sum_i weight_i dist^2((J d)_i, [lower_i, upper_i]) / 2 - constant,
+// within bounds on d. Its systems are solved in augmented form, which a large weight does not make
+// ill-conditioned: Nocedal and Wright, "Numerical Optimization", 2nd ed., section 17.1.
 #pragma once
 
 #include <optional>

@@ -1,3 +1,7 @@
+// On the free variables and the active rows, the step d and the multipliers y solve
+//     [H + delta M, J'; J, -1 / weight] [d; y] = [-slope; bound].
+// A violated bound joins the working set, and one whose multiplier has the wrong sign leaves it. Nocedal and
+// Wright, "Numerical Optimization", 2nd ed., section 16.5.
 #pragma once
 
 #include "inner_solvers/directions/newton/step_model.hpp"
