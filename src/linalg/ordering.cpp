@@ -3,15 +3,17 @@
 #include <numeric>
 
 #include <Eigen/OrderingMethods>
-
-#include "core/sparse.hpp"
+#include <Eigen/SparseCore>
 
 namespace proxlag {
 namespace {
 
-/// As Eigen's ordering expects it: both triangles and a full diagonal, in any order, with room to work in.
-SparseMatrix adjacency(const Sparsity& pattern, int size) {
-    SparseMatrix graph(size, size);
+/// The ordering copies the values but never uses them, so they take one byte each.
+using AdjacencyMatrix = Eigen::SparseMatrix<unsigned char>;
+
+/// Both triangles and a full diagonal. Ties in the ordering depend on the order within a column.
+AdjacencyMatrix adjacency(const Sparsity& pattern, int size) {
+    AdjacencyMatrix graph(size, size);
     int* const starts = graph.outerIndexPtr();
     std::fill_n(starts + 1, size, 1);
     const auto for_each_edge = [&](const auto& visit) {
@@ -23,7 +25,8 @@ SparseMatrix adjacency(const Sparsity& pattern, int size) {
     };
     for_each_edge([&](int, int column) { ++starts[column + 1]; });
     std::partial_sum(starts, starts + size + 1, starts);
-    graph.resizeNonZeros(Index{starts[size]} * 6 / 5 + Index{2} * size + 1);
+    graph.resizeNonZeros(starts[size]);
+    std::fill_n(graph.valuePtr(), starts[size], 1);
     std::vector<int> next(starts, starts + size);
     for (int j = 0; j < size; ++j) graph.innerIndexPtr()[next[j]++] = j;
     for_each_edge([&](int row, int column) { graph.innerIndexPtr()[next[column]++] = row; });
@@ -41,9 +44,10 @@ std::vector<int> fill_reducing_order(const Sparsity& pattern, Index size) {
     for (Index k = 0; k < pattern.size(); ++k)
         band = std::max(band, std::abs(pattern.rows[k] - pattern.columns[k]));
     if (band <= narrow_band || pattern.size() >= size * (size + 1) / 2 * 9 / 10) return order;
-    SparseMatrix graph = adjacency(pattern, static_cast<int>(size));
-    Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> permutation;
-    Eigen::internal::minimum_degree_ordering(graph, permutation);
+    const AdjacencyMatrix graph = adjacency(pattern, static_cast<int>(size));
+    Eigen::AMDOrdering<int>::PermutationType permutation;
+    // A view of both triangles is copied as it stands, where a plain matrix is added to its transpose.
+    Eigen::AMDOrdering<int>()(graph.selfadjointView<Eigen::Lower | Eigen::Upper>(), permutation);
     std::copy_n(permutation.indices().data(), size, order.begin());
     return order;
 }
