@@ -49,8 +49,17 @@ void choose_limits_and_penalties(Method& method, const Problem& problem) {
     if (options.penalty.initial != 0) return;
     // A large penalty means a short stepsize, at which a term such as l0 sets nothing to zero.
     options.penalty.initial = problem.nonsmooth.empty() ? traits.first_penalty : 1;
-    // Under a bold one the first support, or the first branch of a set, would be the last.
-    if (problem.nonsmooth.empty() && problem.sets.empty()) method.bold_penalty = traits.sqp_penalty;
+    // Under the SQP penalty the first support, or the first branch of a set, would be the last.
+    if (problem.nonsmooth.empty() && problem.sets.empty()) method.sqp_penalty = traits.sqp_penalty;
+}
+
+/// The SQP phase would leave these no say.
+bool chooses_method_or_policy(const Options& options, const Extensions& extensions) {
+    const Options defaults;
+    return has_own_parts(extensions) || options.inner.method != defaults.inner.method ||
+           options.inner_tolerance.policy != defaults.inner_tolerance.policy ||
+           options.penalty.policy != defaults.penalty.policy ||
+           options.warm_start.policy != defaults.warm_start.policy;
 }
 
 std::string describe(const Options& options, const Extensions& extensions) {
@@ -62,6 +71,11 @@ std::string describe(const Options& options, const Extensions& extensions) {
 
 }  // namespace
 
+bool has_own_parts(const Extensions& extensions) {
+    return extensions.inner_solver || extensions.direction || extensions.tolerance_policy ||
+           extensions.penalty_policy || extensions.warm_start_policy;
+}
+
 Method choose_method(const Options& options, const Extensions& extensions, AugmentedLagrangian& lagrangian) {
     options.validate();
     Method method{.options = options, .parts = extensions, .description = ""};
@@ -71,6 +85,8 @@ Method choose_method(const Options& options, const Extensions& extensions, Augme
     if (!parts.inner_solver)
         parts.inner_solver = choose_inner_solver(method.options.inner, parts.direction, lagrangian);
     choose_limits_and_penalties(method, lagrangian.problem());
+    if (options.phases.sqp == Choice::automatic)
+        method.options.phases.sqp = chooses_method_or_policy(options, extensions) ? Choice::off : Choice::on;
     if (!parts.tolerance_policy) parts.tolerance_policy = make_tolerance_policy(options.inner_tolerance);
     if (!parts.penalty_policy) parts.penalty_policy = make_penalty_policy(method.options.penalty);
     if (!parts.warm_start_policy) parts.warm_start_policy = make_warm_start_policy(options.warm_start);

@@ -14,8 +14,11 @@ struct Method {
     Extensions parts;
     std::string description;
     /// A much larger first penalty that is worth a try, or zero.
-    double bold_penalty = 0;
+    double sqp_penalty = 0;
 };
+
+/// Whether the user has supplied a solver, a direction or a policy.
+bool has_own_parts(const Extensions& extensions);
 
 Method choose_method(const Options& options, const Extensions& extensions, AugmentedLagrangian& lagrangian);
 

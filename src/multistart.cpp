@@ -2,10 +2,12 @@
 
 #include <mutex>
 #include <thread>
-#include <tuple>
 
+#include "alm/termination/standing.hpp"
+#include "core/numeric.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
+#include "core/work.hpp"
 
 namespace proxlag {
 namespace {
@@ -13,8 +15,11 @@ namespace {
 /// The standings so far, shared by all threads.
 class Standings {
 public:
-    Standings(Index starts, double time_limit, bool maximises)
-        : starts_(starts), stopwatch_(time_limit), sense_(maximises ? -1 : 1) {}
+    Standings(const Options& options, bool maximises)
+        : starts_(options.multistart.starts),
+          stopwatch_(options.time_limit),
+          constraint_tolerance_(options.constraint_tolerance),
+          sense_(maximises ? -1 : 1) {}
 
     void work(const StartRunner& run) {
         try {
@@ -33,6 +38,8 @@ public:
         best_.iterations = total_.iterations;
         best_.outer_iterations = total_.outer_iterations;
         best_.evaluations = total_.evaluations;
+        best_.phases = total_.phases;
+        std::ranges::sort(best_.phases, {}, &PhaseWork::phase);
         best_.seconds = stopwatch_.seconds();
         return best_;
     }
@@ -46,33 +53,36 @@ private:
         return is_over ? -1 : drawn_++;
     }
 
-    [[nodiscard]] std::tuple<int, double, Index> rank(const Result& result, Index draw) const {
-        if (result.status == Status::unbounded) return {0, 0, draw};
-        if (result.status == Status::solved) return {1, sense_ * result.objective, draw};
-        return {2, result.residuals.violation, draw};
+    [[nodiscard]] Standing standing_of(const Result& result) const {
+        const Grade grade = result.status == Status::unbounded                    ? Grade::unbounded
+                            : result.status == Status::solved                     ? Grade::solved
+                            : result.residuals.violation <= constraint_tolerance_ ? Grade::feasible
+                                                                                  : Grade::infeasible;
+        return {grade, or_infinite(sense_ * result.objective), result.residuals.violation};
+    }
+
+    /// A tie goes to the earlier draw, whichever finished first.
+    [[nodiscard]] bool improves(Index draw, const Result& result) const {
+        return draw < best_draw_ ? is_at_least_as_good(standing_of(result), standing_of(best_))
+                                 : !is_at_least_as_good(standing_of(best_), standing_of(result));
     }
 
     void enter(Index draw, const Result& result) {
         const std::scoped_lock lock(mutex_);
-        if (finished_++ == 0 || rank(result, draw) < rank(best_, best_draw_)) {
+        if (finished_++ == 0 || improves(draw, result)) {
             best_ = result;
             best_draw_ = draw;
         }
         solved_ += result.status == Status::solved ? 1 : 0;
         was_interrupted_ = was_interrupted_ || result.status == Status::interrupted;
-        total_.iterations += result.iterations;
-        total_.outer_iterations += result.outer_iterations;
-        for (const auto counter :
-             {&Evaluations::values, &Evaluations::gradients, &Evaluations::jacobians, &Evaluations::hessians,
-              &Evaluations::proxes, &Evaluations::prox_iterations, &Evaluations::factorizations}) {
-            total_.evaluations.*counter += result.evaluations.*counter;
-        }
+        add_counts(total_, result);
+        for (const PhaseWork& work : result.phases) add_work(total_.phases, work);
     }
 
     std::mutex mutex_;
     Index starts_, drawn_ = 0, finished_ = 0, solved_ = 0, best_draw_ = 0;
     Stopwatch stopwatch_;
-    double sense_;
+    double constraint_tolerance_, sense_;
     Result best_, total_;
     bool was_interrupted_ = false;
     std::exception_ptr failure_;
@@ -88,9 +98,8 @@ Index thread_count(const Options& options) {
     return std::min(allowed_threads(options), options.multistart.starts);
 }
 
-Result best_of_starts(const std::vector<StartRunner>& runners, Index starts, double time_limit,
-                      bool maximises) {
-    Standings standings(starts, time_limit, maximises);
+Result best_of_starts(const std::vector<StartRunner>& runners, const Options& options, bool maximises) {
+    Standings standings(options, maximises);
     {
         std::vector<std::jthread> threads;
         for (std::size_t k = 1; k < runners.size(); ++k)

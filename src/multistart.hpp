@@ -16,7 +16,6 @@ using StartRunner = std::function<const Result&(Index draw, double seconds)>;
 
 /// Shares the starts out among the runners, one thread each, and returns the best result with the work of
 /// all. Which one is best does not depend on how the starts were shared.
-Result best_of_starts(const std::vector<StartRunner>& runners, Index starts, double time_limit,
-                      bool maximises);
+Result best_of_starts(const std::vector<StartRunner>& runners, const Options& options, bool maximises);
 
 }  // namespace proxlag

@@ -2,8 +2,8 @@
 
 #include <mutex>
 
+#include "alm/driver.hpp"
 #include "alm/lifted_bounds.hpp"
-#include "alm/outer_loop.hpp"
 #include "core/numeric.hpp"
 #include "core/validation.hpp"
 #include "core/workers.hpp"
@@ -39,17 +39,14 @@ public:
           lifted_(LiftedBounds::if_needed(problem)),
           lagrangian_(lifted_ ? *lifted_ : problem),
           method_(choose_method(options, extensions, lagrangian_)),
-          loop_(lagrangian_, method_.options, method_.parts, method_.description, method_.bold_penalty) {
+          driver_(lagrangian_, method_) {
         if (options.multistart.starts == 1 && allowed_threads(options) > 1)
             workers_ = std::make_unique<Workers>(allowed_threads(options));
         runners_.emplace_back([this](Index draw, double seconds) -> const Result& {
             return run_cold({draw, seconds});
         });
-        const bool has_own_parts = extensions.inner_solver || extensions.direction ||
-                                   extensions.tolerance_policy || extensions.penalty_policy ||
-                                   extensions.warm_start_policy;
         for (const std::shared_ptr<Problem>& copy : extensions.copies) {
-            if (has_own_parts || count(runners_) >= thread_count(options)) break;
+            if (has_own_parts(extensions) || count(runners_) >= thread_count(options)) break;
             Options quiet = options;
             quiet.verbosity = 0;
             const auto helper =
@@ -62,8 +59,7 @@ public:
 
     const Result& solve() {
         if (method_.options.multistart.starts == 1) return run_cold({0, method_.options.time_limit});
-        return best_ = best_of_starts(runners_, method_.options.multistart.starts, method_.options.time_limit,
-                                      problem_.negated_objective);
+        return best_ = best_of_starts(runners_, method_.options, problem_.negated_objective);
     }
 
     const Result& solve(ConstVectorRef x, ConstVectorRef multipliers, ConstVectorRef lower_multipliers,
@@ -81,24 +77,24 @@ public:
     }
 
 private:
-    const Result& run_cold(OuterLoop::Turn turn) {
+    const Result& run_cold(Driver::Turn turn) {
         check_bounds(problem_);
         check_vector(problem_.start, problem_.variable_count(), "start", "variables");
         return run(problem_.start, nullptr, turn);
     }
 
-    const Result& run(ConstVectorRef x, const VectorView* multipliers, OuterLoop::Turn turn) {
+    const Result& run(ConstVectorRef x, const VectorView* multipliers, Driver::Turn turn) {
         const Workers::Scope scope(workers_.get());
-        if (!lifted_) return loop_.solve(x, multipliers, turn);
+        if (!lifted_) return driver_.solve(x, multipliers, turn);
         lifted_->synchronise();
-        return lifted_->lower_result(loop_.solve(x, multipliers, turn));
+        return lifted_->lower_result(driver_.solve(x, multipliers, turn));
     }
 
     Problem& problem_;
     std::unique_ptr<LiftedBounds> lifted_;
     AugmentedLagrangian lagrangian_;
     Method method_;
-    OuterLoop loop_;
+    Driver driver_;
     std::vector<StartRunner> runners_;
     std::unique_ptr<Workers> workers_;
     Result best_;
@@ -139,9 +135,8 @@ Residuals measure_residuals(Problem& problem, const Result& result) {
     AugmentedLagrangian lagrangian(checked(problem));
     lagrangian.restart();
     lagrangian.set_parameters(1, result.multipliers, Vector::Ones(m));
-    lagrangian.value(result.x);
     const Vector bound_multipliers = result.upper_bound_multipliers - result.lower_bound_multipliers;
-    return Certificate(lagrangian).measure(result.multipliers, &bound_multipliers);
+    return Certificate(lagrangian).measure(result.x, result.multipliers, &bound_multipliers);
 }
 
 }  // namespace proxlag

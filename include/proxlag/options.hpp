@@ -13,8 +13,9 @@ enum class DirectionKind { automatic, newton, newton_cg, lbfgs, anderson, none }
 enum class MeritKind { monotone, average, max };
 enum class StepsizeKind { spectral, plain };
 enum class ToleranceKind { fixed, geometric, feasibility, lancelot };
-enum class PenaltyKind { uniform, per_constraint };
+enum class PenaltyKind { uniform, per_constraint, classic };
 enum class WarmStart { none, primal, full };
+enum class Choice { automatic, off, on };
 
 /// Every setting of the solver. Members have the dotted names that files and the command line use;
 /// describe_options() says what each one does.
@@ -77,6 +78,18 @@ struct Options {
     struct WarmStarting {
         WarmStart policy = WarmStart::full;
     } warm_start;
+
+    struct Phases {
+        bool relaxation = true;
+        bool interior_start = true;
+        /// `automatic` is on unless you have chosen an inner method or a policy, which it would bypass.
+        Choice sqp = Choice::automatic;
+        bool backtracking = true;
+        bool restoration = true;
+        bool refinement = true;
+        bool retry = true;
+        bool perturbation = true;
+    } phases;
 
     /// Sets an option from text. Throws InputError for an unknown name or an unfit value.
     void set(std::string_view name, std::string_view value);

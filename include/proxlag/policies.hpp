@@ -22,6 +22,8 @@ struct OuterState {
     InnerResult inner;
     /// The inner tolerance at which the user's tolerance is met.
     double final_tolerance;
+    /// Only stationarity is missing, so a larger penalty would not help.
+    bool is_feasible = false;
 };
 
 /// Decides how accurately each subproblem is solved.

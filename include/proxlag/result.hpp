@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "proxlag/types.hpp"
 
@@ -42,6 +43,32 @@ struct Evaluations {
     Index factorizations = 0;
 };
 
+/// The parts of a solve. docs/methods.md says when each runs. Later releases may add more.
+enum class Phase {
+    relaxation,
+    start,
+    sqp,
+    main,
+    backtracking,
+    restoration,
+    refinement,
+    retry,
+    perturbation,
+    second_path
+};
+
+const char* to_string(Phase phase);
+
+/// The work of one phase, over all its runs.
+struct PhaseWork {
+    Phase phase = Phase::main;
+    Index runs = 0;
+    Index iterations = 0;
+    Index outer_iterations = 0;
+    Evaluations evaluations{};
+    double seconds = 0;
+};
+
 struct Result {
     Status status = Status::stalled;
     std::string message;
@@ -58,6 +85,8 @@ struct Result {
     Index outer_iterations = 0;
     Evaluations evaluations;
     double seconds = 0;
+    /// The phases that ran. Their counts add up to those above.
+    std::vector<PhaseWork> phases{};
 };
 
 }  // namespace proxlag

@@ -11,6 +11,7 @@
 #include "arrays.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
+#include "core/work.hpp"
 #include "proxlag/files.hpp"
 #include "proxlag/solver.hpp"
 
@@ -22,6 +23,17 @@ nb::list describe(const std::vector<Problem::Group>& groups) {
     for (const auto& [name, shape, first] : groups)
         described.append(nb::make_tuple(name, shape.rank, shape.rows, shape.columns, first));
     return described;
+}
+
+/// For a Result or a PhaseWork.
+template <class Work>
+void describe_work(const Work& work, nb::dict& fields) {
+    std::map<std::string, Index> evaluations;
+    for (const auto& [name, member] : evaluation_counters) evaluations[name] = work.evaluations.*member;
+    fields["evaluations"] = evaluations;
+    fields["iterations"] = work.iterations;
+    fields["outer_iterations"] = work.outer_iterations;
+    fields["seconds"] = work.seconds;
 }
 
 nb::dict describe(const Result& result) {
@@ -38,17 +50,15 @@ nb::dict describe(const Result& result) {
                                                         {"stationarity", r.stationarity},
                                                         {"complementarity", r.complementarity},
                                                         {"objective_error", r.objective_error}};
-    const Evaluations& e = result.evaluations;
-    fields["evaluations"] = std::map<std::string, Index>{{"values", e.values},
-                                                         {"gradients", e.gradients},
-                                                         {"jacobians", e.jacobians},
-                                                         {"hessians", e.hessians},
-                                                         {"proxes", e.proxes},
-                                                         {"prox_iterations", e.prox_iterations},
-                                                         {"factorizations", e.factorizations}};
-    fields["iterations"] = result.iterations;
-    fields["outer_iterations"] = result.outer_iterations;
-    fields["seconds"] = result.seconds;
+    describe_work(result, fields);
+    nb::dict phases;
+    for (const PhaseWork& work : result.phases) {
+        nb::dict counts;
+        counts["runs"] = work.runs;
+        describe_work(work, counts);
+        phases[to_string(work.phase)] = counts;
+    }
+    fields["phases"] = phases;
     return fields;
 }
 

@@ -32,6 +32,12 @@ class Result:
     outer_iterations: int = field(repr=False)
     evaluations: dict[str, int] = field(repr=False)
     seconds: float
+    #: For each phase that ran, its runs, iterations, outer_iterations, evaluations and seconds.
+    phases: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of format version 1 may lack the phases."""
+        self.__dict__.update({"phases": {}} | state)
 
     @property
     def solved(self) -> bool:

@@ -8,9 +8,9 @@ AugmentedLagrangian::AugmentedLagrangian(Problem& problem)
     : evaluator(problem), nonsmooth_(problem, evaluator) {
     for (Vector* vector : {&gradient_, &estimate_gradient_, &residual_, &model_.gradient})
         vector->setZero(problem.variable_count());
-    for (Vector* vector :
-         {&multipliers_, &penalties_, &shifted_, &projection_, &first_order_multipliers_, &model_constraints_,
-          &row_sizes_, &row_scratch_, &estimate_, &model_.weights, &model_.lower, &model_.upper}) {
+    for (Vector* vector : {&multipliers_, &penalties_, &shifted_, &projection_, &first_order_multipliers_,
+                           &model_constraints_, &row_sizes_, &row_scratch_, &row_violations_, &estimate_,
+                           &model_.weights, &model_.lower, &model_.upper}) {
         vector->setZero(problem.constraint_count());
     }
 }
@@ -21,7 +21,7 @@ void AugmentedLagrangian::restart(double time_limit) {
     weight_ = 1;
     multipliers_.setZero();
     penalties_.setOnes();
-    value_is_current_ = has_estimate_ = false;
+    value_is_current_ = has_estimate_ = met_nonconvexity = false;
 }
 
 void AugmentedLagrangian::set_parameters(double weight, ConstVectorRef multipliers,
@@ -48,9 +48,21 @@ void AugmentedLagrangian::project(ConstVectorRef z, VectorRef nearest) const {
     }
 }
 
+const Vector& AugmentedLagrangian::row_violations(ConstVectorRef x) {
+    value(x);
+    if (std::exchange(violations_are_current_, true)) return row_violations_;
+    const Vector& c = evaluator.constraints();
+    if (!all_finite(c)) return row_violations_.setConstant(infinity);
+    project(c, row_violations_);
+    row_violations_ = c - row_violations_;
+    return row_violations_;
+}
+
+double AugmentedLagrangian::violation(ConstVectorRef x) { return or_infinite(max_norm(row_violations(x))); }
+
 double AugmentedLagrangian::value(ConstVectorRef x) {
     if (evaluator.move_to(x)) {
-        row_sizes_are_current_ = false;
+        row_sizes_are_current_ = violations_are_current_ = false;
     } else if (value_is_current_) {
         return value_;
     }

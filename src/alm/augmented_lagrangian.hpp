@@ -1,12 +1,18 @@
 #pragma once
 
-#include <functional>
-
 #include "core/curved_subproblem.hpp"
 #include "core/evaluator.hpp"
 #include "core/nonsmooth_sum.hpp"
 
 namespace proxlag {
+
+/// Sees each iterate of the inner solver.
+class InnerObserver {
+public:
+    virtual ~InnerObserver() = default;
+    /// False ends the subproblem.
+    virtual bool proceed(const InnerIterate& inner) = 0;
+};
 
 /// The subproblem of the outer loop. With s the projection of c + y / sigma on D,
 ///     psi = weight f + y'(c - s) + |c - s|^2_sigma / 2,   w = y + sigma (c - s),   grad psi = weight grad f
@@ -31,7 +37,7 @@ public:
     double round_off(double value) override;
     double stationarity(ConstVectorRef x, ConstVectorRef gradient, ConstVectorRef subgradient,
                         double step) override;
-    bool proceed(const InnerIterate& iterate) override { return monitor(iterate); }
+    bool proceed(const InnerIterate& iterate) override { return observer->proceed(iterate); }
 
     const KinkedModel& model(ConstVectorRef x) override;
     void row_change(ConstVectorRef point, VectorRef out) override;
@@ -46,6 +52,9 @@ public:
 
     /// Projects on D.
     void project(ConstVectorRef z, VectorRef nearest) const;
+    /// c(x) minus its projection on D, and the largest entry of that, which is infinite where c is undefined.
+    const Vector& row_violations(ConstVectorRef x);
+    double violation(ConstVectorRef x);
 
     [[nodiscard]] const Problem& problem() const { return evaluator.problem(); }
     [[nodiscard]] double weight() const { return weight_; }
@@ -57,8 +66,9 @@ public:
     [[nodiscard]] const Vector* newton_multipliers() const { return has_estimate_ ? &estimate_ : nullptr; }
 
     Evaluator evaluator;
+    /// Whether a Newton step of this solve has met negative curvature.
     bool met_nonconvexity = false;
-    std::function<bool(const InnerIterate&)> monitor;
+    InnerObserver* observer = nullptr;
 
 private:
     bool estimate_is_consistent();
@@ -69,9 +79,11 @@ private:
     double weight_ = 1;
     Vector multipliers_, penalties_;
 
-    Vector shifted_, projection_, first_order_multipliers_, gradient_, residual_, row_sizes_, row_scratch_;
+    Vector shifted_, projection_, first_order_multipliers_, gradient_, residual_, row_sizes_, row_scratch_,
+        row_violations_;
     double value_ = 0;
-    bool value_is_current_ = false, gradient_is_current_ = false, row_sizes_are_current_ = false;
+    bool value_is_current_ = false, gradient_is_current_ = false, row_sizes_are_current_ = false,
+         violations_are_current_ = false;
 
     KinkedModel model_;
     Vector model_constraints_, estimate_, estimate_gradient_;

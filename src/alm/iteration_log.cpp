@@ -1,11 +1,43 @@
 #include "alm/iteration_log.hpp"
 
-#include <array>
-
 #include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
 
+#include "core/numeric.hpp"
+
 namespace proxlag {
+namespace {
+
+const char* remark(InnerStatus inner, std::optional<Outcome> outcome) {
+    if (outcome == Outcome::converged || outcome == Outcome::inaccurate) return "";
+    if (outcome == Outcome::diverged) return "  diverged";
+    if (outcome == Outcome::ray) return "  ray";
+    switch (inner) {
+        case InnerStatus::iteration_limit: return "  inner limit";
+        case InnerStatus::stalled: return "  stalled";
+        case InnerStatus::undefined: return "  undefined";
+        case InnerStatus::stopped: return "  cut short";
+        default: return "";
+    }
+}
+
+const char* purpose(Phase phase) {
+    switch (phase) {
+        case Phase::relaxation: return "solving without the discrete terms, to choose a start";
+        case Phase::start: return "scaling the problem at its start";
+        case Phase::sqp: return "one subproblem under a large penalty";
+        case Phase::main: return "the augmented Lagrangian method";
+        case Phase::backtracking: return "going back with a larger penalty";
+        case Phase::restoration: return "looking for a feasible point";
+        case Phase::refinement: return "going on in units that suit the point";
+        case Phase::retry: return "starting again, with the variables in other units";
+        case Phase::perturbation: return "moving off a start that may be a maximum or a saddle";
+        case Phase::second_path: return "looking for a lower minimum from a small penalty";
+    }
+    return "";
+}
+
+}  // namespace
 
 IterationLog::IterationLog(Index verbosity) : verbosity_(verbosity) {
     if (!is_on()) return;
@@ -29,14 +61,17 @@ void IterationLog::inner(const Progress& progress, double step) const {
                   progress.objective, progress.violation, progress.stationarity, step);
 }
 
-void IterationLog::outer(const Progress& progress, double penalty, double tolerance,
-                         InnerStatus status) const {
+void IterationLog::outer(const Progress& progress, const Iterate& iterate,
+                         std::optional<Outcome> outcome) const {
     if (!is_on()) return;
-    static constexpr std::array remarks{"", "  inner limit", "  stalled", "", "  undefined"};
     logger_->info("{:>5} {:>7} {:>16.8e} {:>10.2e} {:>12.2e} {:>8.0e} {:>9.1e} {:>8.3f}{}",
                   progress.outer_iteration, progress.iteration, progress.objective, progress.violation,
-                  progress.stationarity, penalty, tolerance, progress.seconds,
-                  remarks.at(static_cast<std::size_t>(status)));
+                  progress.stationarity, max_norm(iterate.penalties), iterate.request.tolerance,
+                  progress.seconds, remark(iterate.inner.status, outcome));
+}
+
+void IterationLog::enter(Phase phase) const {
+    if (is_on()) logger_->info("      phase {}: {}", to_string(phase), purpose(phase));
 }
 
 void IterationLog::note(const char* text) const {

@@ -1,7 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
+#include "alm/iterate.hpp"
+#include "alm/outcome.hpp"
 #include "proxlag/solver.hpp"
 
 namespace spdlog {
@@ -20,7 +23,9 @@ public:
 
     void begin(const Problem& problem, const std::string& method) const;
     void inner(const Progress& progress, double step) const;
-    void outer(const Progress& progress, double penalty, double tolerance, InnerStatus status) const;
+    /// A row for the subproblem that led to the iterate, and to `outcome` if it ended its phase.
+    void outer(const Progress& progress, const Iterate& iterate, std::optional<Outcome> outcome) const;
+    void enter(Phase phase) const;
     void note(const char* text) const;
 
 private:

@@ -1,6 +1,7 @@
 #include "alm/lifted_bounds.hpp"
 
 #include "core/numeric.hpp"
+#include "core/work.hpp"
 
 namespace proxlag {
 
@@ -23,6 +24,7 @@ LiftedBounds::LiftedBounds(Problem& original, std::vector<Index> lifted)
       own_rows_(original.constraint_count()),
       lifted_(std::move(lifted)),
       multipliers_(constraint_count()) {
+    result_.phases.reserve(phase_count);
     nonsmooth = original.nonsmooth;
     sets = original.sets;
     negated_objective = original.negated_objective;

@@ -1,89 +1,84 @@
+// The safeguarded augmented Lagrangian method: Algorithm 4.1 of Birgin and Martínez, "Practical Augmented
+// Lagrangian Methods for Constrained Optimization" (2014), with a nonsmooth g and any closed D.
+//
+//     x     <- an epsilon-stationary point of psi(x; y, sigma) + g(x)
+//     y     <- y + sigma (c(x) - s), clipped, where s is the projection of c(x) + y / sigma on D
+//     sigma <- the penalty policy's,  epsilon <- the tolerance policy's
 #pragma once
 
-#include "alm/equilibration.hpp"
-#include "alm/ray_search.hpp"
-#include "alm/restoration.hpp"
-#include "alm/scaling.hpp"
+#include <optional>
+
+#include "alm/stagnation.hpp"
+#include "alm/termination/monitor.hpp"
+#include "alm/termination/ray_search.hpp"
 
 namespace proxlag {
 
-/// The safeguarded augmented Lagrangian method.
-class OuterLoop {
+/// What a phase asks of the loop.
+struct Plan {
+    static constexpr Index no_limit = std::numeric_limits<Index>::max();
+
+    /// After this many the outcome is `unfinished`.
+    Index subproblems = no_limit;
+    Index iterations_per_subproblem = no_limit;
+    /// A subproblem that does not converge ends the run as `stalled`.
+    bool needs_convergence = false;
+    /// So does one that meets negative curvature.
+    bool needs_convexity = false;
+    /// A point in the user's units. Coming close to it ends the run as `stalled`.
+    const Vector* known_solution = nullptr;
+};
+
+class OuterLoop final : private InnerObserver {
 public:
     /// `parts` must hold an inner solver and every policy, and `options` no "let the method choose".
-    /// A `bold_penalty` above zero is tried first where that is likely to pay.
-    OuterLoop(AugmentedLagrangian& lagrangian, const Options& options, Extensions parts, std::string method,
-              double bold_penalty);
+    OuterLoop(AugmentedLagrangian& lagrangian, const Options& options, const Extensions& parts,
+              TerminationMonitor& monitor, const IterationLog& log);
 
-    /// One solve of a multistart. Number 0 starts at the given point, and the others at random.
-    struct Turn {
-        Index draw;
-        double seconds;
-    };
+    /// Begins a sequence of subproblems at the iterate, with one penalty for all rows.
+    void restart(Iterate& iterate, double penalty);
+    /// The same, as a new attempt: the iterate's x becomes its origin.
+    void begin_attempt(Iterate& iterate, double penalty);
+    Outcome run(const Plan& plan, Iterate& iterate);
 
-    /// A start with multipliers is a warm one.
-    const Result& solve(ConstVectorRef x, const VectorView* multipliers, Turn turn);
+    /// Asks the penalty policy about the subproblem that has just ended. Returns whether a penalty rose.
+    bool update_penalties(Iterate& iterate, bool is_feasible = false);
+    /// The inner tolerance at which the user's is met.
+    [[nodiscard]] double final_tolerance(const Iterate& iterate) const;
 
 private:
-    void make_attempts();
-    /// Sets x_ and the scaling from the user's start. False if nothing near it is defined.
-    bool find_defined_start();
-    void equilibrate();
-    void draw_start(Index draw);
-    void begin_attempt(double penalty);
-    void try_boldly();
-    void try_other_units(bool is_equilibrated);
-    void try_second_path();
-    void solve_relaxation();
+    struct Parameters;
 
-    /// Gives up on this attempt before the subproblem after number `stall_at`.
-    void iterate(Index stall_at = -1);
-    InnerResult solve_subproblem(Index most_iterations);
-    /// Ends the solve, or sets up the next subproblem.
-    void digest(const InnerResult& inner);
-    bool observe(const InnerIterate& iterate);
-    void go_back_with_larger_penalty();
-    [[nodiscard]] OuterState measure_progress(const InnerResult& inner);
-    [[nodiscard]] bool is_stuck_infeasible(const OuterState& state);
-    void restore_feasibility();
-    void confirm_unboundedness();
-    void rescale_if_outdated(const OuterState& state);
-    void update_multipliers();
-    void update_penalties(const OuterState& state);
-    void watch_for_stall(const OuterState& state, const Residuals& residuals);
-    void prepare_next_subproblem(const OuterState& state);
+    /// An outcome if something cut it short.
+    std::optional<Outcome> solve_subproblem(Iterate& iterate);
+    bool proceed(const InnerIterate& inner) override;
+    /// Certifies the iterate, and logs its row.
+    std::optional<Outcome> examine(Iterate& iterate, std::optional<Outcome> early_end);
+    void update_multipliers(Iterate& iterate);
+    void prepare_next_subproblem(const OuterState& state, Iterate& iterate);
+    void rescale_if_outdated(Iterate& iterate);
 
-    /// Starts the sequence of subproblems anew from x_.
-    void reset_sequence(double penalty);
-    void set_subproblem();
-    [[nodiscard]] double largest_penalty() const;
-    [[nodiscard]] double final_tolerance() const;
+    void set_subproblem(const Iterate& iterate);
+    void measure_row_violations(Iterate& iterate);
+    [[nodiscard]] OuterState state_of(const Iterate& iterate, bool is_feasible) const;
+    [[nodiscard]] bool broke_down(const Iterate& iterate) const;
+    [[nodiscard]] bool is_near_known_solution(ConstVectorRef x) const;
 
     AugmentedLagrangian& lagrangian_;
-    Options options_;
-    Extensions parts_;
-    std::string method_;
-    double bold_penalty_;
-    IterationLog log_;
-    Scaling scaling_, fresh_scaling_;
-    Referee referee_;
-    StartFinder starts_;
-    Restoration restoration_;
-    Equilibration equilibration_;
+    const Options& options_;
+    const Extensions& parts_;
+    TerminationMonitor& monitor_;
+    const IterationLog& log_;
     RaySearch rays_;
+    StagnationDetector stagnation_;
+    Scaling fresh_scaling_;
+    Vector row_penalties_;
 
-    Vector x_, users_start_, first_start_, subproblem_start_;
-    /// Penalties apply to the scaled rows; row_penalties_ are the same for the user's rows.
-    Vector multipliers_, penalties_, row_penalties_;
-    Vector row_violations_, previous_row_violations_;
-    InnerRequest request_;
-
-    /// A subproblem whose scaled violation passes this has run away.
+    // What proceed() needs to know of the subproblem that is being solved.
+    Plan plan_;
+    const Scaling* scaling_ = nullptr;
     double violation_ceiling_ = infinity;
-    bool rounds_at_random_ = false, warm_ = false, ran_away_ = false, found_ray_ = false, restoring_ = false;
-    bool needs_convexity_ = false;
-    Index slow_iterations_ = 0, idle_iterations_ = 0, restorations_ = 0;
-    double least_error_ = infinity, last_objective_ = infinity;
+    std::optional<Outcome> early_end_;
 };
 
 }  // namespace proxlag

@@ -5,6 +5,7 @@
 #include "core/numeric.hpp"
 #include "core/text.hpp"
 #include "core/validation.hpp"
+#include "core/work.hpp"
 #include "proxlag/inner_solver.hpp"
 #include "proxlag/problem.hpp"
 #include "proxlag/result.hpp"
@@ -29,6 +30,13 @@ const char* to_string(Status status) {
     static constexpr std::array names{"solved",     "infeasible",  "unbounded", "iteration_limit",
                                       "time_limit", "interrupted", "stalled",   "evaluation_error"};
     return names.at(static_cast<std::size_t>(status));
+}
+
+const char* to_string(Phase phase) {
+    static constexpr std::array<const char*, phase_count> names{
+        "relaxation",  "start",      "sqp",   "main",         "backtracking",
+        "restoration", "refinement", "retry", "perturbation", "second_path"};
+    return names.at(static_cast<std::size_t>(phase));
 }
 
 Sparsity Sparsity::dense(Index row_count, Index column_count) {

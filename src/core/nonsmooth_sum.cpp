@@ -69,19 +69,21 @@ void NonsmoothSum::restart() {
     }
 }
 
-bool NonsmoothSum::relax_discrete_terms(ConstVectorRef x) {
-    bool any = false;
-    for (Block& block : blocks_) {
-        if (!block.function->has_pieces()) continue;
-        block.gather(x, block.input);
-        block.step = 0;
-        // The default start chooses nothing, though it may happen to be in the domain.
-        if (block.input.isZero(0)) block.input.setConstant(nearly_a_projection);
-        block.input = block.input.cwiseMax(block.lower).cwiseMin(block.upper);
-        block.relaxed = !std::isfinite(block.function->value(block.input));
-        any = any || block.relaxed;
-    }
-    return any;
+bool NonsmoothSum::is_unchosen(Block& block, ConstVectorRef x) {
+    if (!block.function->has_pieces()) return false;
+    block.gather(x, block.scratch);
+    // The default start chooses nothing, though it may happen to be in the domain.
+    if (block.scratch.isZero(0)) block.scratch.setConstant(nearly_a_projection);
+    block.scratch = block.scratch.cwiseMax(block.lower).cwiseMin(block.upper);
+    return !std::isfinite(block.function->value(block.scratch));
+}
+
+bool NonsmoothSum::has_unchosen_terms(ConstVectorRef x) {
+    return std::ranges::any_of(blocks_, [&](Block& block) { return is_unchosen(block, x); });
+}
+
+void NonsmoothSum::relax_unchosen_terms(ConstVectorRef x) {
+    for (Block& block : blocks_) block.relaxed = is_unchosen(block, x);
 }
 
 void NonsmoothSum::end_relaxation() {

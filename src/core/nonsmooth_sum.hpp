@@ -26,9 +26,10 @@ public:
     [[nodiscard]] const Vector& upper() const { return upper_; }
     void set_weight(double weight) { weight_ = weight; }
 
-    /// Drops the separable terms whose domain x is outside, such as a cardinality limit, until
-    /// end_relaxation(). Returns whether there are any.
-    bool relax_discrete_terms(ConstVectorRef x);
+    /// Whether x, in the user's units, is outside the domain of a separable term such as a cardinality limit.
+    bool has_unchosen_terms(ConstVectorRef x);
+    /// Drops those terms until end_relaxation().
+    void relax_unchosen_terms(ConstVectorRef x);
     void end_relaxation();
 
     double value(ConstVectorRef x) override { return weight_ * unweighted_value(x); }
@@ -68,6 +69,7 @@ private:
         void gather(ConstVectorRef from, Vector& to) const;
     };
 
+    static bool is_unchosen(Block& block, ConstVectorRef x);
     /// The block's weighted pieces at x, without the bounds.
     const std::vector<Piece>& pieces_of(Block& block, ConstVectorRef x) const;
     [[nodiscard]] Piece within_bounds(Piece piece, Index variable) const;

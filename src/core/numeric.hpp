@@ -38,6 +38,8 @@ inline bool same_bits(ConstVectorRef a, ConstVectorRef b) {
 /// The larger of the two, or NaN if either is: a residual must not hide an undefined entry.
 inline double worse(double a, double b) { return a > b || std::isnan(a) ? a : b; }
 
+inline double or_infinite(double value) { return std::isnan(value) ? infinity : value; }
+
 /// A vector in one run of memory, as opposed to a formula.
 template <class Derived>
 concept Stored = (Derived::IsVectorAtCompileTime != 0) && ((Derived::Flags & Eigen::DirectAccessBit) != 0) &&

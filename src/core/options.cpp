@@ -126,7 +126,7 @@ std::vector<Entry> inner_options() {
         number(PROXLAG_OPTION(inner.alpha), below_one,
                "The papers' alpha. 0 is 0.95 for PANOC and 0.999 for pg."),
         number(PROXLAG_OPTION(inner.beta), proper_fraction,
-               "The papers' beta: PANOC's share of the decrease, pg's backtracking factor."),
+               "The papers' beta: PANOC's fraction of the decrease, pg's backtracking factor."),
         number(PROXLAG_OPTION(inner.adapg.q), positive_range, "adapg's q, which must exceed r."),
         number(PROXLAG_OPTION(inner.adapg.r), half_or_more, "adapg's r."),
         choice(PROXLAG_OPTION(inner.adapg.varying), {"false", "true"},
@@ -134,7 +134,7 @@ std::vector<Entry> inner_options() {
         choice(PROXLAG_OPTION(inner.prox.criterion), {"stationarity", "gap"},
                "When an inexact prox is good enough."),
         number(PROXLAG_OPTION(inner.prox.coupling), proper_fraction,
-               "An inexact prox's tolerance, as a share of the inner residual."),
+               "An inexact prox's tolerance, as a fraction of the inner residual."),
         number(PROXLAG_OPTION(inner.prox.tolerance), nonnegative_range,
                "A fixed tolerance for an inexact prox. 0 couples it."),
         choice(PROXLAG_OPTION(inner.prox.warm_start), {"false", "true"},
@@ -149,7 +149,7 @@ std::vector<Entry> policy_options() {
         number(PROXLAG_OPTION(inner_tolerance.initial), positive_range, "Tolerance of the first subproblem."),
         number(PROXLAG_OPTION(inner_tolerance.factor), proper_fraction,
                "Factor on that tolerance from one subproblem to the next."),
-        choice(PROXLAG_OPTION(penalty.policy), {"uniform", "per_constraint"},
+        choice(PROXLAG_OPTION(penalty.policy), {"uniform", "per_constraint", "classic"},
                "Which penalties rise when progress is slow."),
         number(PROXLAG_OPTION(penalty.initial), nonnegative_range,
                "First penalty on the scaled constraints. 0 lets the method choose."),
@@ -163,12 +163,34 @@ std::vector<Entry> policy_options() {
     };
 }
 
+std::vector<Entry> phase_options() {
+    return {
+        choice(PROXLAG_OPTION(phases.relaxation), {"false", "true"},
+               "Choose the start of a discrete term by solving without it."),
+        choice(PROXLAG_OPTION(phases.interior_start), {"false", "true"},
+               "Move a cold start a little inside its bounds."),
+        choice(PROXLAG_OPTION(phases.sqp), {"auto", "false", "true"},
+               "Try one subproblem under a large penalty first. auto does so unless you set a method or a "
+               "policy."),
+        choice(PROXLAG_OPTION(phases.backtracking), {"false", "true"},
+               "Reject a subproblem that leads away from the constraints."),
+        choice(PROXLAG_OPTION(phases.restoration), {"false", "true"},
+               "Minimise the violation alone when it has stopped falling. The verdict infeasible needs it."),
+        choice(PROXLAG_OPTION(phases.refinement), {"false", "true"},
+               "Go on in units that suit the point, if it is not accurate relative to the problem's sizes."),
+        choice(PROXLAG_OPTION(phases.retry), {"false", "true"},
+               "After a failure, start again with the variables in other units."),
+        choice(PROXLAG_OPTION(phases.perturbation), {"false", "true"},
+               "Move off a stationary start, which may be a maximum or a saddle point."),
+    };
+}
+
 #undef PROXLAG_OPTION
 
 const std::vector<Entry>& table() {
     static const std::vector<Entry> entries = [] {
         std::vector<Entry> all;
-        for (const auto part : {general_options, inner_options, policy_options})
+        for (const auto part : {general_options, inner_options, policy_options, phase_options})
             std::ranges::move(part(), std::back_inserter(all));
         return all;
     }();
@@ -200,6 +222,9 @@ void Options::set(std::string_view name, std::string_view value) {
             : static_cast<double>(std::ranges::find(entry.choices, value) - entry.choices.begin());
     if (!entry.fits(parsed)) reject_value(entry, value);
     entry.write(*this, parsed);
+    // To name a method or a policy is to choose it, even where it is the default.
+    const bool governs = entry.name == "inner.method" || entry.name.ends_with(".policy");
+    if (governs && phases.sqp == Choice::automatic) phases.sqp = Choice::off;
 }
 
 std::string Options::get(std::string_view name) const {

@@ -3,6 +3,7 @@
 #include "core/limits.hpp"
 #include "core/numeric.hpp"
 #include "core/text.hpp"
+#include "core/work.hpp"
 #include "io/text_file.hpp"
 #include "model/array.hpp"
 #include "proxlag/files.hpp"
@@ -35,6 +36,24 @@ ordered_json by_name(const Groups& groups, const Vector& values) {
         object.emplace_back(name, std::move(value));
     }
     return object;
+}
+
+ordered_json counts_of(const Evaluations& evaluations) {
+    ordered_json counts;
+    for (const auto& [name, member] : evaluation_counters) counts[name] = evaluations.*member;
+    return counts;
+}
+
+ordered_json work_of(const std::vector<PhaseWork>& phases) {
+    ordered_json by_phase = ordered_json::object();
+    for (const PhaseWork& work : phases) {
+        by_phase[to_string(work.phase)] = {{"runs", work.runs},
+                                           {"iterations", work.iterations},
+                                           {"outer_iterations", work.outer_iterations},
+                                           {"evaluations", counts_of(work.evaluations)},
+                                           {"seconds", work.seconds}};
+    }
+    return by_phase;
 }
 
 void read_group(const json& value, const Problem::Group& group, Vector& values) {
@@ -77,7 +96,6 @@ void read_by_name(const json& document, const char* key, const Groups& groups, V
 std::string to_json(const Problem& problem, const Result& result) {
     const Groups variables = groups_or(problem.variable_groups, "x", problem.variable_count());
     const Residuals& residuals = result.residuals;
-    const Evaluations& evaluations = result.evaluations;
     const ordered_json document{
         {"format_version", format_version},
         {"status", to_string(result.status)},
@@ -95,15 +113,9 @@ std::string to_json(const Problem& problem, const Result& result) {
           {"objective_error", residuals.objective_error}}},
         {"iterations", result.iterations},
         {"outer_iterations", result.outer_iterations},
-        {"evaluations",
-         {{"values", evaluations.values},
-          {"gradients", evaluations.gradients},
-          {"jacobians", evaluations.jacobians},
-          {"hessians", evaluations.hessians},
-          {"proxes", evaluations.proxes},
-          {"prox_iterations", evaluations.prox_iterations},
-          {"factorizations", evaluations.factorizations}}},
-        {"seconds", result.seconds}};
+        {"evaluations", counts_of(result.evaluations)},
+        {"seconds", result.seconds},
+        {"phases", work_of(result.phases)}};
     return document.dump(2, ' ', false, json::error_handler_t::replace) + '\n';
 }
 

@@ -95,7 +95,7 @@ void Regularisation::adapt(const NewtonStepOutcome& outcome, const Prediction& p
         return;
     }
     decrease_ = Parameters::initial_decrease;
-    if (outcome.step_length == 0) {
+    if (!outcome.is_accepted()) {
         delta_ = std::max(Parameters::rejection_growth * delta_, Parameters::min_after_rejection);
         return;
     }

@@ -1,55 +1,75 @@
+// The classic rule multiplies the penalties by a factor unless the violation has fallen to a set fraction:
+// Algorithm 4.1 of Birgin and Martínez, "Practical Augmented Lagrangian Methods for Constrained
+// Optimization" (2014). The others also adapt them to how hard the subproblems are.
 #include "alm/policies/built_in.hpp"
 
 namespace proxlag {
 namespace {
 
-/// The share of its violation that a subproblem may leave without a rise of the penalty.
-constexpr double wanted_reduction = 0.1;
+struct PenaltyParameters {
+    /// The fraction of its violation that a subproblem may leave without a rise of the penalty.
+    static constexpr double wanted_reduction = 0.1;
+    /// After a subproblem of so few steps a larger penalty is free, and speeds up the multipliers.
+    static constexpr Index easy_iterations = 2;
+    /// A penalty is lowered no further than this, or than the first one.
+    static constexpr double least_lowered = 1;
+};
 
-/// When subproblems take a step or two, a larger penalty is free and speeds up the multipliers.
-double rise_for_ease(const OuterState& state, double factor, bool is_slow) {
-    const bool converged = state.inner.status == InnerStatus::converged;
-    return (converged && state.inner.iterations <= 2 && !is_slow ? factor : 1) *
-           (converged && state.inner.iterations == 1 ? factor : 1);
+bool is_slow(double violation, const OuterState& state) {
+    return violation > PenaltyParameters::wanted_reduction * state.previous_violation;
 }
 
-class UniformPenalty final : public PenaltyPolicy {
+class ClassicPenalty final : public PenaltyPolicy {
 public:
-    explicit UniformPenalty(double factor) : factor_(factor) {}
+    explicit ClassicPenalty(double factor) : factor_(factor) {}
 
     void update(const OuterState& state, VectorRef penalties) override {
-        const bool is_slow = state.violation > wanted_reduction * state.previous_violation;
-        penalties *= (is_slow ? factor_ : 1) * rise_for_ease(state, factor_, is_slow);
+        if (is_slow(state.violation, state)) penalties *= factor_;
     }
 
 private:
     double factor_;
 };
 
-/// Raises only the penalties of rows that lag, and most those of the worst.
-class PerConstraintPenalty final : public PenaltyPolicy {
+/// `uniform` treats all rows as the worst. `per_constraint` raises only the penalties of rows that lag, and
+/// most those of the worst.
+class AdaptivePenalty final : public PenaltyPolicy {
 public:
-    explicit PerConstraintPenalty(double factor) : factor_(factor) {}
+    explicit AdaptivePenalty(const Options::Penalty& options) : options_(options) {}
 
     void update(const OuterState& state, VectorRef penalties) override {
-        for (Index i = 0; i < penalties.size(); ++i) {
-            const double violation = state.row_violations[i];
-            const bool is_slow = violation > wanted_reduction * state.previous_violation;
-            penalties[i] *= (is_slow ? std::max(1.0, factor_ * violation / state.violation) : 1) *
-                            rise_for_ease(state, factor_, is_slow);
+        if (state.is_feasible) {
+            // A large penalty makes stationarity harder to reach.
+            if (state.inner.status == InnerStatus::converged) return;
+            const double least = std::min(PenaltyParameters::least_lowered, options_.initial);
+            penalties = (penalties / options_.factor).cwiseMax(least);
+        } else if (options_.policy == PenaltyKind::uniform) {
+            penalties *= growth(state, state.violation);
+        } else {
+            for (Index i = 0; i < penalties.size(); ++i)
+                penalties[i] *= growth(state, state.row_violations[i]);
         }
     }
 
 private:
-    double factor_;
+    [[nodiscard]] double growth(const OuterState& state, double violation) const {
+        const double factor = options_.factor;
+        const bool converged = state.inner.status == InnerStatus::converged;
+        const bool was_easy = converged && state.inner.iterations <= PenaltyParameters::easy_iterations;
+        const double usual = is_slow(violation, state) ? std::max(1.0, factor * (violation / state.violation))
+                             : was_easy                ? factor
+                                                       : 1;
+        return usual * (converged && state.inner.iterations == 1 ? factor : 1);
+    }
+
+    Options::Penalty options_;
 };
 
 }  // namespace
 
 std::shared_ptr<PenaltyPolicy> make_penalty_policy(const Options::Penalty& options) {
-    if (options.policy == PenaltyKind::per_constraint)
-        return std::make_shared<PerConstraintPenalty>(options.factor);
-    return std::make_shared<UniformPenalty>(options.factor);
+    if (options.policy == PenaltyKind::classic) return std::make_shared<ClassicPenalty>(options.factor);
+    return std::make_shared<AdaptivePenalty>(options);
 }
 
 }  // namespace proxlag

@@ -13,9 +13,9 @@ public:
 
     /// Whether x is so large, or the Jacobian's columns differ by so much, that the units are suspect. The
     /// gradient is no guide: a small entry may only mean that its variable is nearly optimal.
-    bool is_needed(Evaluator& evaluator, ConstVectorRef row_scales);
+    bool is_needed(AugmentedLagrangian& lagrangian, ConstVectorRef x, ConstVectorRef row_scales);
     /// Powers of two, to multiply the present units by. Variables under a nonsmooth term keep theirs.
-    const Vector& unit_factors(AugmentedLagrangian& lagrangian);
+    const Vector& unit_factors(AugmentedLagrangian& lagrangian, ConstVectorRef x);
 
 private:
     /// Says that log_size + power u[first] + u[second] should be zero.

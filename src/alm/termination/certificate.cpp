@@ -1,28 +1,15 @@
-#include "alm/certificate.hpp"
+#include "alm/termination/certificate.hpp"
 
 #include "core/numeric.hpp"
 
 namespace proxlag {
-namespace {
-
-double or_infinite(double value) { return std::isnan(value) ? infinity : value; }
-
-}  // namespace
 
 Certificate::Certificate(AugmentedLagrangian& lagrangian, double tolerance)
     : lagrangian_(lagrangian), tolerance_(tolerance) {
-    for (Vector* vector : {&row_violations_, &multipliers_, &gaps_, &scratch_}) {
+    for (Vector* vector : {&multipliers_, &gaps_, &scratch_}) {
         vector->setZero(lagrangian.problem().constraint_count());
     }
     for (Vector* vector : {&gradient_, &residual_}) vector->setZero(lagrangian.problem().variable_count());
-}
-
-double Certificate::violation() {
-    const Vector& c = lagrangian_.evaluator.constraints();
-    if (!all_finite(c)) return infinity;
-    lagrangian_.project(c, row_violations_);
-    row_violations_ = c - row_violations_;
-    return or_infinite(max_norm(row_violations_));
 }
 
 void Certificate::admit(ConstVectorRef multipliers) {
@@ -74,33 +61,34 @@ void Certificate::measure_optimality(bool scaled, double objective, double large
     const double least_objective = scaled && weight > 1 ? 0.01 : unit;
     residuals.stationarity = or_infinite(worst);
     residuals.complementarity = or_infinite(largest_product / largest_slope);
-    residuals.objective_error = or_infinite(
-        (multipliers_.cwiseAbs().dot(row_violations_.cwiseAbs()) + lagrangian_.nonsmooth().last_prox().gap) /
-        std::max(least_objective, weight * std::abs(objective)));
+    residuals.objective_error =
+        or_infinite((multipliers_.cwiseAbs().dot(lagrangian_.row_violations(evaluator.point()).cwiseAbs()) +
+                     lagrangian_.nonsmooth().last_prox().gap) /
+                    std::max(least_objective, weight * std::abs(objective)));
 }
 
-Residuals Certificate::measure(ConstVectorRef multipliers, const Vector* bound_multipliers) {
+Residuals Certificate::measure(ConstVectorRef x, ConstVectorRef multipliers,
+                               const Vector* bound_multipliers) {
     Evaluator& evaluator = lagrangian_.evaluator;
     const Problem& problem = lagrangian_.problem();
-    const Vector& x = evaluator.point();
     const double weight = lagrangian_.weight();
     Residuals residuals;
     scaled_error_ = infinity;
-    residuals.violation = violation();
+    residuals.violation = lagrangian_.violation(x);
     if (residuals.violation == infinity || !std::isfinite(evaluator.objective())) return residuals;
 
     admit(multipliers);
     evaluator.jacobian_transpose_product(multipliers_, gradient_);
     gradient_ += weight * evaluator.gradient();
-    double largest_product = max_norm(multipliers_.cwiseProduct(gaps_ - row_violations_));
+    double largest_product = max_norm(multipliers_.cwiseProduct(gaps_ - lagrangian_.row_violations(x)));
     for (Index j = 0; bound_multipliers != nullptr && j < x.size(); ++j) {
         residuals.violation =
             std::max({residuals.violation, problem.lower[j] - x[j], x[j] - problem.upper[j]});
-        const double force = (*bound_multipliers)[j];
-        const double bound = force > 0 ? problem.upper[j] : problem.lower[j];
+        const double multiplier = (*bound_multipliers)[j];
+        const double bound = multiplier > 0 ? problem.upper[j] : problem.lower[j];
         if (std::isinf(bound)) continue;
-        gradient_[j] += force;
-        largest_product = worse(largest_product, std::abs(force * (x[j] - bound)));
+        gradient_[j] += multiplier;
+        largest_product = worse(largest_product, std::abs(multiplier * (x[j] - bound)));
     }
     if (!all_finite(gradient_)) return residuals;
 
@@ -116,14 +104,15 @@ Residuals Certificate::measure(ConstVectorRef multipliers, const Vector* bound_m
     return residuals;
 }
 
-Residuals Certificate::measure_best(double good_enough) {
+Residuals Certificate::measure_best(ConstVectorRef x, double good_enough) {
+    lagrangian_.value(x);
     const Vector& first_order = lagrangian_.first_order_multipliers();
     const Vector* newton = lagrangian_.newton_multipliers();
-    if (newton == nullptr || first_order.size() == 0) return measure(first_order);
-    const Residuals refined = measure(*newton);
+    if (newton == nullptr || first_order.size() == 0) return measure(x, first_order);
+    const Residuals refined = measure(x, *newton);
     if (refined.stationarity <= good_enough) return refined;
-    const Residuals plain = measure(first_order);
-    return plain.stationarity < refined.stationarity ? plain : measure(*newton);
+    const Residuals plain = measure(x, first_order);
+    return plain.stationarity < refined.stationarity ? plain : measure(x, *newton);
 }
 
 }  // namespace proxlag

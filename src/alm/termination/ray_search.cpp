@@ -1,4 +1,4 @@
-#include "alm/ray_search.hpp"
+#include "alm/termination/ray_search.hpp"
 
 #include "core/numeric.hpp"
 
@@ -13,15 +13,15 @@ void RaySearch::restart(ConstVectorRef x) {
 bool RaySearch::is_nearly_feasible(double constraint_tolerance) {
     constexpr double accuracy_of_direction = 1e-9;
     Evaluator& evaluator = lagrangian_.evaluator;
-    if (certificate_.violation() <= constraint_tolerance) return true;
+    if (lagrangian_.violation(trial_) <= constraint_tolerance) return true;
     if (!evaluator.has_jacobian()) return false;
     allowances_.noalias() = evaluator.jacobian().cwiseAbs() * evaluator.point().cwiseAbs();
-    return (certificate_.row_violations().array().abs() <=
+    return (lagrangian_.row_violations(trial_).array().abs() <=
             constraint_tolerance + accuracy_of_direction * allowances_.array())
         .all();
 }
 
-bool RaySearch::finds_endless_descent(ConstVectorRef x, double constraint_tolerance) {
+bool RaySearch::finds_ray(ConstVectorRef x, double constraint_tolerance) {
     if (max_norm(x) < next_size_) return false;
     next_size_ = 100 * max_norm(x);
     Vector& direction = previous_;
@@ -37,7 +37,7 @@ bool RaySearch::finds_endless_descent(ConstVectorRef x, double constraint_tolera
             lagrangian_.evaluator.objective() + lagrangian_.nonsmooth().unweighted_value(trial_);
         if (!(objective < last) || !is_nearly_feasible(constraint_tolerance)) break;
         last = objective;
-        is_endless = objective * std::min(1.0, lagrangian_.weight()) <= unbounded_objective;
+        is_endless = counts_as_unbounded(objective, lagrangian_.weight());
     }
     previous_ = x;
     lagrangian_.value(x);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/evaluator.hpp"
+#include "alm/augmented_lagrangian.hpp"
 
 namespace proxlag {
 
@@ -11,9 +11,9 @@ public:
 
     void reset();
     enum class Place { cold_start, warm_start, on_the_way };
-    /// From the derivatives at the evaluator's point.
+    /// From the derivatives at x.
     /// Near a solution the objective's size says little, so a warm start magnifies it less.
-    void measure(Evaluator& evaluator, Place place = Place::on_the_way);
+    void measure(AugmentedLagrangian& lagrangian, ConstVectorRef x, Place place = Place::on_the_way);
 
     /// A power of two, so that multipliers convert exactly.
     double objective = 1;

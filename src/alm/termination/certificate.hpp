@@ -4,28 +4,24 @@
 
 namespace proxlag {
 
-/// Measures the augmented Lagrangian's last point against the optimality conditions of the user's
+/// Measures a point against the optimality conditions of the user's
 /// problem, in the user's units. It trusts nothing that an inner solver reports.
 class Certificate {
 public:
     /// Stationarity below `tolerance` may be overstated, where that saves work.
     explicit Certificate(AugmentedLagrangian& lagrangian, double tolerance = 0);
 
-    /// The largest distance of a row from D. Needs no derivative.
-    double violation();
-    /// c minus its projection on D, as of the last violation().
-    [[nodiscard]] const Vector& row_violations() const { return row_violations_; }
-
     /// `multipliers` carry the objective's weight. `bound_multipliers`, if given, are charged for their
     /// distance from the bounds, as an interior-point method's must be.
-    Residuals measure(ConstVectorRef multipliers, const Vector* bound_multipliers = nullptr);
+    Residuals measure(ConstVectorRef x, ConstVectorRef multipliers,
+                      const Vector* bound_multipliers = nullptr);
 
     /// The worst optimality residual of the last measure, for the scaled problem.
     [[nodiscard]] double scaled_error() const { return scaled_error_; }
 
     /// Measures the Newton multipliers and, unless their stationarity is good enough, keeps the better of
     /// them and the first-order ones.
-    Residuals measure_best(double good_enough);
+    Residuals measure_best(ConstVectorRef x, double good_enough);
 
     /// The multipliers last measured, moved into the normal cone of D.
     [[nodiscard]] const Vector& multipliers() const { return multipliers_; }
@@ -40,7 +36,7 @@ private:
 
     AugmentedLagrangian& lagrangian_;
     double tolerance_;
-    Vector row_violations_, multipliers_, gaps_, gradient_, residual_, scratch_;
+    Vector multipliers_, gaps_, gradient_, residual_, scratch_;
     double scaled_error_ = infinity;
 };
 

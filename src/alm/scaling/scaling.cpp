@@ -1,4 +1,4 @@
-#include "alm/scaling.hpp"
+#include "alm/scaling/scaling.hpp"
 
 #include "core/numeric.hpp"
 
@@ -48,7 +48,9 @@ void Scaling::measure_row_norms(Evaluator& evaluator) {
     }
 }
 
-void Scaling::measure(Evaluator& evaluator, Place place) {
+void Scaling::measure(AugmentedLagrangian& lagrangian, ConstVectorRef x, Place place) {
+    Evaluator& evaluator = lagrangian.evaluator;
+    lagrangian.value(x);
     const double slope = max_norm(evaluator.gradient());
     // A small slope alone may only mean that a minimum is near. But a cold start that is flat enough to pass
     // for a solution is more likely on a plateau.

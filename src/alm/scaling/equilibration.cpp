@@ -1,4 +1,4 @@
-#include "alm/equilibration.hpp"
+#include "alm/scaling/equilibration.hpp"
 
 #include "core/numeric.hpp"
 
@@ -16,7 +16,9 @@ Equilibration::Equilibration(const Problem& problem)
       anchor_(objective_ + 1),
       factors_(problem.variable_count()) {}
 
-bool Equilibration::is_needed(Evaluator& evaluator, ConstVectorRef row_scales) {
+bool Equilibration::is_needed(AugmentedLagrangian& lagrangian, ConstVectorRef x, ConstVectorRef row_scales) {
+    Evaluator& evaluator = lagrangian.evaluator;
+    lagrangian.value(x);
     if (!evaluator.has_jacobian()) return false;
     factors_.setZero();
     for (Index j = 0; j < factors_.size(); ++j) {
@@ -75,8 +77,9 @@ void Equilibration::multiply(const Vector& v, Vector& out) const {
 }
 
 // Conjugate gradients on the normal equations, preconditioned by their diagonal.
-const Vector& Equilibration::unit_factors(AugmentedLagrangian& lagrangian) {
+const Vector& Equilibration::unit_factors(AugmentedLagrangian& lagrangian, ConstVectorRef x) {
     constexpr int most_iterations = 30;
+    lagrangian.value(x);
     collect(lagrangian);
     logs_.setZero(anchor_ + 1);
     residual_.setZero(anchor_ + 1);

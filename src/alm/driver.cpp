@@ -1,0 +1,93 @@
+#include "alm/driver.hpp"
+
+#include "alm/phases/backtracking.hpp"
+#include "alm/phases/main_loop.hpp"
+#include "alm/phases/relaxation.hpp"
+#include "alm/phases/restoration.hpp"
+#include "alm/phases/retry.hpp"
+#include "alm/phases/second_path.hpp"
+#include "alm/phases/sqp.hpp"
+#include "alm/phases/start.hpp"
+
+namespace proxlag {
+
+Driver::Driver(AugmentedLagrangian& lagrangian, const Method& method)
+    : lagrangian_(lagrangian),
+      method_(method),
+      log_(method.options.verbosity),
+      monitor_(lagrangian, method.options, log_, method.parts.progress),
+      loop_(lagrangian, method.options, method.parts, monitor_, log_),
+      starts_(lagrangian),
+      iterate_(lagrangian.problem()),
+      context_{lagrangian, method, method.options, monitor_, loop_, starts_, start_},
+      table_(make_table()) {}
+
+std::vector<Driver::Entry> Driver::make_table() {
+    using enum Outcome;
+    using std::make_shared;
+    const Options::Phases& on = method_.options.phases;
+    const auto start = make_shared<StartPhase>(context_);
+    // clang-format off
+    return {
+        {Phase::relaxation,   on.relaxation,           {unprepared},             When::once,        make_shared<RelaxationPhase>(context_, *start)},
+        {Phase::start,        true,                    {unprepared},             When::once,        start},
+        {Phase::sqp,          on.sqp == Choice::on,    {prepared},               When::once,        make_shared<SqpPhase>(context_)},
+        {Phase::main,         true,                    {prepared, unfinished},   When::repeatedly,  make_shared<MainPhase>(context_)},
+        {Phase::backtracking, on.backtracking,         {diverged},               When::repeatedly,  make_shared<BacktrackingPhase>(context_)},
+        {Phase::restoration,  on.restoration,          {violation_stalled, ray}, When::repeatedly,  make_shared<RestorationPhase>(context_)},
+        {Phase::retry,        on.retry,                {stalled, violation_stalled, infeasible_stationary},
+                                                                                 When::once,        make_shared<RetryPhase>(context_, *start)},
+        {Phase::second_path,  method_.options.penalty.second_path,
+                                                       {converged},              When::once_solved, make_shared<SecondPathPhase>(context_, *start)},
+    };
+    // clang-format on
+}
+
+const Result& Driver::solve(ConstVectorRef x, const VectorView* multipliers, Turn turn) {
+    // The arguments may be the last result, which is about to be reset.
+    start_.x = x;
+    start_.is_warm = multipliers != nullptr;
+    start_.multipliers.setZero(iterate_.multipliers.size());
+    if (start_.is_warm) start_.multipliers = *multipliers;
+    lagrangian_.restart(turn.seconds);
+    monitor_.restart(start_.x, start_.is_warm);
+    draw_start(turn.draw);
+    log_.mute(turn.draw > 0);
+    log_.begin(lagrangian_.problem(), method_.description);
+
+    Outcome outcome = Outcome::unprepared;
+    try {
+        while (const Entry* entry = next_phase(outcome)) {
+            monitor_.enter(entry->phase);
+            log_.enter(entry->phase);
+            outcome = entry->runner->run(outcome, iterate_);
+        }
+    } catch (const OutOfTime&) {
+        outcome = Outcome::time_limit;
+    }
+    return monitor_.finish(outcome);
+}
+
+const Driver::Entry* Driver::next_phase(Outcome last) {
+    const auto can_follow = [&](const Entry& entry) {
+        return entry.is_enabled && std::ranges::count(entry.follows, last) > 0 &&
+               (entry.when == When::once_solved) == monitor_.incumbent().is_solved() &&
+               (entry.when == When::repeatedly || monitor_.runs_of(entry.phase) == 0) &&
+               entry.runner->applies(last, iterate_);
+    };
+    const auto entry = std::ranges::find_if(table_, can_follow);
+    return entry == table_.end() ? nullptr : &*entry;
+}
+
+// Random supports are mostly poor, so where there are discrete terms every other start is a random
+// rounding of the relaxed problem's solution.
+void Driver::draw_start(Index draw) {
+    starts_.seed(method_.options.seed, draw);
+    start_.rounds_at_random = false;
+    if (draw == 0) return;
+    starts_.scatter(start_.x);
+    start_.rounds_at_random = draw % 2 == 1 && lagrangian_.nonsmooth().has_unchosen_terms(start_.x);
+    if (!start_.rounds_at_random) starts_.enter_domain(start_.x);
+}
+
+}  // namespace proxlag

@@ -1,0 +1,35 @@
+#pragma once
+
+namespace proxlag {
+
+/// Why the outer loop or a phase returned. It says nothing yet of the solve's status: the driver picks the
+/// next phase by it, and the termination monitor reads only the last.
+enum class Outcome {
+    /// There is a start, but no iterate yet.
+    unprepared,
+    /// The iterate is defined and scaled, and no subproblem has been solved from it.
+    prepared,
+    /// The loop can go on from the iterate.
+    unfinished,
+    /// The iterate is certified.
+    converged,
+    /// It meets the tolerances as stated, but not relative to the problem's own sizes.
+    inaccurate,
+    /// The subproblem led away from the constraints.
+    diverged,
+    /// Large penalties no longer lower the violation.
+    violation_stalled,
+    /// The violation is stationary, and not zero.
+    infeasible_stationary,
+    /// The objective falls without end along a direction that keeps the constraints as they are.
+    ray,
+    /// No step makes progress.
+    stalled,
+    /// A function is undefined at the start and all around it.
+    undefined,
+    iteration_limit,
+    time_limit,
+    interrupted
+};
+
+}  // namespace proxlag

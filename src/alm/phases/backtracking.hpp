@@ -1,0 +1,16 @@
+// Rejects a subproblem that led away from the constraints, as one does whose objective falls faster than the
+// penalty rises, and goes back to its start with larger penalties.
+#pragma once
+
+#include "alm/phases/phase.hpp"
+
+namespace proxlag {
+
+class BacktrackingPhase final : public PhaseRunner {
+public:
+    using PhaseRunner::PhaseRunner;
+
+    Outcome run(Outcome last, Iterate& iterate) override;
+};
+
+}  // namespace proxlag

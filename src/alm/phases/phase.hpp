@@ -1,0 +1,46 @@
+#pragma once
+
+#include "alm/outer_loop.hpp"
+#include "alm/starting_point.hpp"
+#include "method.hpp"
+
+namespace proxlag {
+
+/// Where a solve begins, in the user's units.
+struct Start {
+    Vector x, multipliers;
+    /// The point and multipliers are thought to be near a solution.
+    bool is_warm = false;
+    /// The start of a multistart that is to be a random rounding of the relaxed problem's solution.
+    bool rounds_at_random = false;
+};
+
+/// What the phases of one solver work with.
+struct PhaseContext {
+    AugmentedLagrangian& lagrangian;
+    const Method& method;
+    const Options& options;
+    TerminationMonitor& monitor;
+    OuterLoop& loop;
+    StartFinder& starts;
+    Start& start;
+};
+
+/// One step of the driver. The driver's table says which outcomes it may follow.
+class PhaseRunner {
+public:
+    explicit PhaseRunner(const PhaseContext& context) : context_(context) {}
+    virtual ~PhaseRunner() = default;
+
+    /// The rest of its entry condition.
+    virtual bool applies(Outcome /*last*/, const Iterate& /*iterate*/) { return true; }
+    virtual Outcome run(Outcome last, Iterate& iterate) = 0;
+
+protected:
+    [[nodiscard]] const PhaseContext& context() const { return context_; }
+
+private:
+    const PhaseContext& context_;
+};
+
+}  // namespace proxlag

@@ -1,0 +1,64 @@
+#include "alm/phases/start.hpp"
+
+#include <cmath>
+
+namespace proxlag {
+
+struct StartPhase::Parameters {
+    /// The first round sees a start that was moved inside its bounds by distances in the wrong units.
+    static constexpr int equilibration_rounds = 2;
+};
+
+StartPhase::StartPhase(const PhaseContext& context)
+    : PhaseRunner(context),
+      equilibration_(context.lagrangian.problem()),
+      units_(context.lagrangian.problem().variable_count()) {}
+
+Outcome StartPhase::run(Outcome /*last*/, Iterate& iterate) {
+    const Outcome outcome = prepare(iterate, Units::as_needed, context().options.penalty.initial);
+    if (outcome != Outcome::prepared || !context().start.is_warm) return outcome;
+    return context().monitor.examine_as_given(iterate) == Outcome::converged ? Outcome::converged : outcome;
+}
+
+Outcome StartPhase::prepare(Iterate& iterate, Units units, double penalty) {
+    AugmentedLagrangian& lagrangian = context().lagrangian;
+    const Start& start = context().start;
+    if (units != Units::present && lagrangian.evaluator.has_units()) lagrangian.set_units(units_.setOnes());
+    if (!find_defined_point(iterate)) return Outcome::undefined;
+
+    is_equilibrated_ = units == Units::equilibrated ||
+                       (units == Units::as_needed && context().options.scaling && !start.is_warm &&
+                        equilibration_.is_needed(lagrangian, iterate.x, iterate.scaling.rows));
+    for (int round = 0; is_equilibrated_ && round < Parameters::equilibration_rounds; ++round) {
+        units_ =
+            equilibration_.unit_factors(lagrangian, iterate.x).cwiseProduct(lagrangian.evaluator.units());
+        lagrangian.set_units(units_);
+        if (!find_defined_point(iterate)) return Outcome::undefined;
+    }
+    iterate.multipliers = iterate.scaling.objective * start.multipliers;
+    context().loop.begin_attempt(iterate, penalty);
+    return Outcome::prepared;
+}
+
+bool StartPhase::find_defined_point(Iterate& iterate) {
+    const auto& [lagrangian, method, options, monitor, loop, starts, start] = context();
+    iterate.scaling.reset();
+    iterate.x = start.x.cwiseQuotient(lagrangian.evaluator.units());
+    if (options.phases.interior_start && !start.is_warm) starts.move_inside(iterate.x);
+    starts.enter_domain(iterate.x);
+    const bool has_value = std::isfinite(lagrangian.value(iterate.x));
+    monitor.offer(iterate.x);
+    // The scaling needs the Jacobian, and the gradient is then cheaper from that.
+    if (has_value && options.scaling && lagrangian.evaluator.has_jacobian()) lagrangian.evaluator.jacobian();
+    if (!starts.is_defined(iterate.x) && !starts.recover(iterate.x)) {
+        monitor.explain(starts.describe_undefined(iterate.x));
+        return false;
+    }
+    if (options.scaling) {
+        iterate.scaling.measure(lagrangian, iterate.x,
+                                start.is_warm ? Scaling::Place::warm_start : Scaling::Place::cold_start);
+    }
+    return true;
+}
+
+}  // namespace proxlag
