@@ -3,6 +3,21 @@
 #include "core/numeric.hpp"
 
 namespace proxlag {
+namespace {
+
+struct AdapgParameters {
+    /// If so long a step does not move x, none will.
+    static constexpr double longest_step = 1e30;
+    /// The cut of a step that leads to an undefined gradient.
+    static constexpr double backtracking = 0.25;
+    /// On a shorter relative move, rounding decides the sign of the curvature.
+    static constexpr double least_telling_move = 1e-6;
+    /// Evidence of nonconvexity must exceed these fractions of a gradient's change and of the gradient, and
+    /// the relative rounding error of a prox.
+    static constexpr double change_margin = 1e-3, gradient_margin = 1e-10, prox_rounding = 100 * epsilon;
+};
+
+}  // namespace
 
 InnerResult Adapg::solve(Subproblem& subproblem, VectorRef x, const InnerRequest& request) {
     InnerResult result;
@@ -33,7 +48,7 @@ InnerResult Adapg::solve(Subproblem& subproblem, VectorRef x, const InnerRequest
             result.status = InnerStatus::stopped;
         } else if (result.residual <= request.tolerance) {
             result.status = InnerStatus::converged;
-        } else if (next_.squared_length == 0 && stepsize_.step() >= 1e30) {
+        } else if (next_.squared_length == 0 && stepsize_.step() >= AdapgParameters::longest_step) {
             result.status = InnerStatus::stalled;
         }
     }
@@ -41,7 +56,8 @@ InnerResult Adapg::solve(Subproblem& subproblem, VectorRef x, const InnerRequest
 }
 
 bool Adapg::step(Subproblem& subproblem) {
-    for (; stepsize_.step() >= smallest_step; stepsize_.start(stepsize_.step() / 4)) {
+    for (; stepsize_.step() >= smallest_step;
+         stepsize_.start(AdapgParameters::backtracking * stepsize_.step())) {
         prox_.forward_backward(subproblem, current_, stepsize_.step(), nullptr);
         next_.x = current_.x_bar;
         subproblem.gradient(next_.x, next_.gradient);
@@ -53,12 +69,13 @@ bool Adapg::step(Subproblem& subproblem) {
 bool Adapg::violates_monotonicity(bool has_subgradients) const {
     const auto move = next_.x - current_.x;
     const double length = std::sqrt(current_.squared_length);
-    // A move so short that rounding decides the sign is no evidence.
-    if (length <= 1e-6 * current_.x.norm()) return false;
+    if (length <= AdapgParameters::least_telling_move * current_.x.norm()) return false;
     const auto points_against = [&](const Vector& now, const Vector& before, double error) {
-        return move.dot(now - before) < -length * (1e-3 * (now - before).norm() + 1e-10 * now.norm() + error);
+        return move.dot(now - before) < -length * (AdapgParameters::change_margin * (now - before).norm() +
+                                                   AdapgParameters::gradient_margin * now.norm() + error);
     };
-    const double rounding = 100 * epsilon * current_.x.norm() / std::min(current_.step, next_.step);
+    const double rounding =
+        AdapgParameters::prox_rounding * current_.x.norm() / std::min(current_.step, next_.step);
     return points_against(next_.gradient, current_.gradient, 0) ||
            (has_subgradients && prox_.is_exact() &&
             points_against(current_.subgradient, next_.subgradient, rounding));

@@ -11,12 +11,14 @@ constexpr double direction_bound = 1e30;
 constexpr double smallest_fraction = 1e-6;
 /// The guarantee rests on the proximal-gradient steps, so a direction may not put them off for ever.
 constexpr int max_skipped_prox_steps = 10;
+/// The paper's value.
+constexpr double default_panoc_alpha = 0.95;
 
 }  // namespace
 
 PanocPlus::PanocPlus(const Options::Inner& options, std::shared_ptr<Direction> direction)
     : direction_(std::move(direction)),
-      alpha_(options.alpha > 0 ? options.alpha : 0.95),
+      alpha_(options.alpha > 0 ? options.alpha : default_panoc_alpha),
       beta_(options.beta),
       first_step_(options.first_step),
       merit_(options),

@@ -4,6 +4,19 @@
 #include "core/numeric.hpp"
 
 namespace proxlag {
+namespace {
+
+struct ProxStepParameters {
+    /// A new subproblem starts about this many times as far from solved as the last one ended.
+    static constexpr double residual_growth = 10;
+    static constexpr double largest_residual = 1e300;
+    /// The relative move over which the first stepsize is estimated, and the least relative slope assumed.
+    static constexpr double probe_move = 1e-6, least_slope = 1e-6;
+    /// The first stepsize over the inverse of that curvature, so that the quadratic bound may hold at once.
+    static constexpr double step_fraction = 0.9;
+};
+
+}  // namespace
 
 void resize(ProxStep& point, Index size) {
     for (Vector* vector : {&point.x, &point.gradient, &point.x_bar, &point.subgradient}) vector->resize(size);
@@ -27,9 +40,10 @@ void ProxOracle::start(Subproblem& subproblem, const ProxStep& first, const Inne
     is_exact_ = !subproblem.nonsmooth().is_inexact();
     sum_ = dynamic_cast<NonsmoothSum*>(&subproblem.nonsmooth());
     tolerance_ = request.tolerance;
-    // A new subproblem starts about as far from solved as it asks to get.
-    residual_ = request.keep_memory ? std::min(10 * std::max(residual_, tolerance_), 1e300)
-                                    : std::max(1.0, max_norm(first.gradient));
+    residual_ = request.keep_memory
+                    ? std::min(ProxStepParameters::residual_growth * std::max(residual_, tolerance_),
+                               ProxStepParameters::largest_residual)
+                    : std::max(1.0, max_norm(first.gradient));
     subproblem.nonsmooth().set_accuracy({infinity, options_.criterion, options_.warm_start, nullptr});
 }
 
@@ -52,16 +66,18 @@ void ProxOracle::forward_backward(Subproblem& subproblem, ProxStep& point, doubl
 }
 
 double estimate_step(Subproblem& subproblem, const ProxStep& point, ProxStep& probe) {
-    constexpr double relative_move = 1e-6;
+    constexpr double relative_move = ProxStepParameters::probe_move;
     const double scale = std::max(1.0, max_norm(point.x));
-    const double longest = scale / std::max(max_norm(point.gradient), 1e-6 * scale);
+    const double longest =
+        scale / std::max(max_norm(point.gradient), ProxStepParameters::least_slope * scale);
     probe.x_bar = point.x - relative_move * longest * point.gradient;
     subproblem.nonsmooth().prox(probe.x_bar, relative_move * longest, probe.x);
     const double move = (probe.x - point.x).norm();
     if (move == 0) return longest;
     subproblem.gradient(probe.x, probe.gradient);
     if (!all_finite(probe.gradient)) return longest;
-    return clip(0.9 * move / (probe.gradient - point.gradient).norm(), smallest_step, longest);
+    return clip(ProxStepParameters::step_fraction * move / (probe.gradient - point.gradient).norm(),
+                smallest_step, longest);
 }
 
 }  // namespace proxlag

@@ -54,7 +54,8 @@ public:
     explicit StallDetector(Index patience) : patience_(patience) {}
 
     bool stalled(double value, double round_off, double residual) {
-        const bool improved = value < least_value_ - round_off || residual < 0.9 * least_residual_;
+        const bool improved =
+            value < least_value_ - round_off || residual < notable_reduction * least_residual_;
         if (improved) {
             least_value_ = std::min(least_value_, value);
             least_residual_ = std::min(least_residual_, residual);
@@ -64,6 +65,9 @@ public:
     }
 
 private:
+    /// A residual that stays above this fraction of the least so far has not improved.
+    static constexpr double notable_reduction = 0.9;
+
     Index patience_;
     Index idle_ = 0;
     double least_value_ = infinity, least_residual_ = infinity;

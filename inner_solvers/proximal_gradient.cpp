@@ -7,12 +7,16 @@ namespace {
 
 constexpr double least_first_step = 1e-12;
 constexpr double greatest_first_step = 1e12;
+/// The paper's value.
+constexpr double default_pg_alpha = 0.999;
+/// Iterations without progress before a stall. Spectral steps go uphill for long stretches.
+constexpr Index pg_patience = 200;
 
 }  // namespace
 
 ProximalGradient::ProximalGradient(const Options::Inner& options)
     : stepsize_(options.stepsize),
-      alpha_(options.alpha > 0 ? options.alpha : 0.999),
+      alpha_(options.alpha > 0 ? options.alpha : default_pg_alpha),
       beta_(options.beta),
       first_step_(options.first_step),
       merit_(options),
@@ -29,7 +33,7 @@ InnerResult ProximalGradient::solve(Subproblem& subproblem, VectorRef x, const I
             : first_step_ > 0   ? first_step_
                                 : estimate_step(subproblem, current_, next_);
     merit_.start(current_.value + subproblem.nonsmooth().value(current_.x));
-    StallDetector progress(200);
+    StallDetector progress(pg_patience);
     result.status = InnerStatus::iteration_limit;
     while (result.status == InnerStatus::iteration_limit && result.iterations < request.max_iterations) {
         if (!step(subproblem, request.tolerance)) {

@@ -3,6 +3,16 @@
 #include "core/numeric.hpp"
 
 namespace proxlag {
+namespace {
+
+struct LbfgsParameters {
+    /// A pair is left out unless the cosine between its step and its change of gradient is above this.
+    static constexpr double least_cosine = 1e-12;
+    /// Without positive curvature there is no natural length, so whole steps grow by this factor.
+    static constexpr double expansion = 4, largest_expansion = 1e30;
+};
+
+}  // namespace
 
 void LbfgsDirection::start(Subproblem& subproblem, Index size, const InnerRequest& request) {
     if (!request.keep_memory || size != steps_.rows()) stored_ = newest_ = 0;
@@ -42,7 +52,7 @@ bool LbfgsDirection::apply_inverse_hessian() {
         const Index k = column(age);
         const auto [curvature, squared_step, squared_change] =
             kernels::pair_products(steps_.col(k).data(), gradient_changes_.col(k).data(), mask, size);
-        if (!(curvature > 1e-12 * std::sqrt(squared_change * squared_step))) continue;
+        if (!(curvature > LbfgsParameters::least_cosine * std::sqrt(squared_change * squared_step))) continue;
         if (usable_.empty()) scale = curvature / squared_change;
         usable_.push_back({steps_.col(k).data(), gradient_changes_.col(k).data(), curvature, 0});
     }
@@ -78,7 +88,9 @@ void LbfgsDirection::accept(const ProxStep& from, const ProxStep& to, double fra
     }
     const bool convex = direction_.dot(to.x - from.x) > 0;
     const bool shortened = fraction < 1 && (stored_ > 0 || expansion_ > 1);
-    expansion_ = convex || shortened ? 1 : std::min(4 * expansion_, 1e30);
+    expansion_ = convex || shortened
+                     ? 1
+                     : std::min(LbfgsParameters::expansion * expansion_, LbfgsParameters::largest_expansion);
     // The residual mapping changes with the stepsize, and a plain step means that the model failed.
     if (fraction == 0 || (!structured_ && to.step != from.step)) stored_ = 0;
     if (!convex) return;

@@ -43,8 +43,8 @@ public:
 class LancelotTolerance final : public TolerancePolicy {
 public:
     double first(double final_tolerance, double penalty) override {
-        target_ = std::pow(at_least_ten(penalty), -0.1);
-        return std::max(1 / at_least_ten(penalty), final_tolerance);
+        target_ = std::pow(floored(penalty), -restart_exponent);
+        return std::max(1 / floored(penalty), final_tolerance);
     }
 
     // A target below the final tolerance would hold back the multipliers for nothing.
@@ -54,12 +54,15 @@ public:
 
     double next(const OuterState& state, double penalty) override {
         if (!accepts_multipliers(state)) return first(state.final_tolerance, penalty);
-        target_ *= std::pow(at_least_ten(penalty), -0.9);
-        return std::max(state.tolerance / at_least_ten(penalty), state.final_tolerance);
+        target_ *= std::pow(floored(penalty), -tightening_exponent);
+        return std::max(state.tolerance / floored(penalty), state.final_tolerance);
     }
 
 private:
-    static double at_least_ten(double penalty) { return std::max(penalty, 10.0); }
+    /// LANCELOT's values. Its first penalty is the least at which the rule tightens anything.
+    static constexpr double restart_exponent = 0.1, tightening_exponent = 0.9, least_penalty = 10;
+
+    static double floored(double penalty) { return std::max(penalty, least_penalty); }
 
     double target_ = 1;
 };
