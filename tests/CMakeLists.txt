@@ -1,5 +1,7 @@
 find_package(Catch2 2.13 REQUIRED)
 find_package(Threads REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(fmt REQUIRED)
 include(Catch)
 
 proxlag_sources(test_sources core prox model linalg inner_solvers alm io support)
@@ -11,7 +13,8 @@ proxlag_configure(proxlag_tests)
 proxlag_precompile(proxlag_tests <catch2/catch.hpp>)
 target_include_directories(proxlag_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(proxlag_tests PRIVATE PROXLAG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(proxlag_tests PRIVATE proxlag_test_main proxlag_files_static Catch2::Catch2 Threads::Threads)
+target_link_libraries(proxlag_tests PRIVATE proxlag_test_main proxlag_files_static proxlag_static_spdlog Catch2::Catch2
+                                            Threads::Threads)
 # The tests spend their time in the library, so optimising them would only slow the build.
 target_compile_options(proxlag_tests PRIVATE -O0)
 target_compile_options(proxlag_test_main PRIVATE -O0)

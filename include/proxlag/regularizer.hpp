@@ -76,6 +76,9 @@ public:
     [[nodiscard]] virtual bool is_inexact() const { return false; }
     virtual void set_accuracy(const ProxAccuracy& /*accuracy*/) {}
     [[nodiscard]] virtual ProxReport last_prox() const { return {}; }
+
+    /// True only if that is certain. It lets the solver take local evidence for global.
+    [[nodiscard]] virtual bool is_convex() const { return false; }
 };
 
 }  // namespace proxlag

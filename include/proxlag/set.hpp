@@ -20,6 +20,9 @@ public:
 
     /// Gives a box inside the set that holds the projection of z.
     virtual void nearest_box(ConstVectorRef z, VectorRef lower, VectorRef upper);
+
+    /// True only if that is certain. It lets the solver take local evidence for global.
+    [[nodiscard]] virtual bool is_convex() const { return false; }
 };
 
 }  // namespace proxlag

@@ -3,6 +3,18 @@
 #include "core/numeric.hpp"
 
 namespace proxlag {
+namespace {
+
+struct LagrangianParameters {
+    /// The rounding error of a sum, relative to its terms.
+    static constexpr double sum_rounding = 10 * epsilon;
+    /// The shift of the constraints that Newton multipliers may stand for, as a fraction of the violation.
+    static constexpr double consistent_shift = 0.1;
+    /// A step that leaves less of the penalty term has lowered it quickly: Fletcher and Xu's value.
+    static constexpr double quick_reduction = 0.8;
+};
+
+}  // namespace
 
 AugmentedLagrangian::AugmentedLagrangian(Problem& problem)
     : evaluator(problem), nonsmooth_(problem, evaluator) {
@@ -60,6 +72,12 @@ const Vector& AugmentedLagrangian::row_violations(ConstVectorRef x) {
 
 double AugmentedLagrangian::violation(ConstVectorRef x) { return or_infinite(max_norm(row_violations(x))); }
 
+bool AugmentedLagrangian::has_convex_constraints() const {
+    const auto is_convex = [](const Problem::SetBlock& block) { return block.set->is_convex(); };
+    return evaluator.has_linear_constraints() && nonsmooth_.is_convex() &&
+           std::ranges::all_of(problem().sets, is_convex);
+}
+
 double AugmentedLagrangian::value(ConstVectorRef x) {
     if (evaluator.move_to(x)) {
         row_sizes_are_current_ = violations_are_current_ = false;
@@ -115,7 +133,7 @@ double AugmentedLagrangian::round_off(double /*value*/) {
     double objective_size = std::abs(evaluator.objective());
     if (gradient_is_current_)
         objective_size += evaluator.gradient().cwiseAbs().dot(evaluator.point().cwiseAbs());
-    return 10 * epsilon *
+    return LagrangianParameters::sum_rounding *
            (weight_ * objective_size +
             (first_order_multipliers_.cwiseAbs() + multipliers_.cwiseAbs()).dot(row_sizes_));
 }
@@ -139,11 +157,11 @@ bool AugmentedLagrangian::estimate_is_consistent() {
     double violation = 0;
     for (Index i = 0; i < c.size(); ++i) {
         const double difference = std::abs(estimate_[i] - first_order_multipliers_[i]) / penalties_[i] -
-                                  10 * epsilon * row_sizes_[i];
+                                  LagrangianParameters::sum_rounding * row_sizes_[i];
         if (difference > 0) shift = std::max(shift, penalties_[i] * square(difference));
         violation = std::max(violation, penalties_[i] * square(c[i] - projection_[i]));
     }
-    return shift <= square(0.1) * violation;
+    return shift <= square(LagrangianParameters::consistent_shift) * violation;
 }
 
 // A row is a sum whose terms are hidden; derivative times variable is a guess at their size.
@@ -165,7 +183,8 @@ void AugmentedLagrangian::measure_row_sizes() {
 // term dominates and falls quickly.
 const Vector& AugmentedLagrangian::multipliers_for_hessian() {
     const double penalty_term = (evaluator.constraints() - projection_).cwiseAbs2().dot(penalties_);
-    const bool falls_quickly = penalty_term < 0.8 * std::exchange(last_penalty_term_, penalty_term);
+    const bool falls_quickly = penalty_term < LagrangianParameters::quick_reduction *
+                                                  std::exchange(last_penalty_term_, penalty_term);
     const bool dominates = penalty_term > std::max(weight_, std::abs(weight_ * evaluator.objective()));
     return !has_estimate_ || (falls_quickly && dominates) ? multipliers_ : estimate_;
 }

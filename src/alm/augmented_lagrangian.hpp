@@ -56,6 +56,9 @@ public:
     const Vector& row_violations(ConstVectorRef x);
     double violation(ConstVectorRef x);
 
+    /// Whether the rows are linear, and D and g convex.
+    [[nodiscard]] bool has_convex_constraints() const;
+
     [[nodiscard]] const Problem& problem() const { return evaluator.problem(); }
     [[nodiscard]] double weight() const { return weight_; }
     [[nodiscard]] const Vector& penalties() const { return penalties_; }

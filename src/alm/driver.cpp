@@ -2,6 +2,8 @@
 
 #include "alm/phases/backtracking.hpp"
 #include "alm/phases/main_loop.hpp"
+#include "alm/phases/perturbation.hpp"
+#include "alm/phases/refinement.hpp"
 #include "alm/phases/relaxation.hpp"
 #include "alm/phases/restoration.hpp"
 #include "alm/phases/retry.hpp"
@@ -15,11 +17,12 @@ Driver::Driver(AugmentedLagrangian& lagrangian, const Method& method)
     : lagrangian_(lagrangian),
       method_(method),
       log_(method.options.verbosity),
-      monitor_(lagrangian, method.options, log_, method.parts.progress),
-      loop_(lagrangian, method.options, method.parts, monitor_, log_),
+      work_(lagrangian, method.options),
+      monitor_(lagrangian, method.options, work_, log_, method.parts.progress),
+      loop_(lagrangian, method.options, method.parts, monitor_, work_, log_),
       starts_(lagrangian),
       iterate_(lagrangian.problem()),
-      context_{lagrangian, method, method.options, monitor_, loop_, starts_, start_},
+      context_{lagrangian, method, method.options, monitor_, work_, loop_, starts_, start_},
       table_(make_table()) {}
 
 std::vector<Driver::Entry> Driver::make_table() {
@@ -34,9 +37,12 @@ std::vector<Driver::Entry> Driver::make_table() {
         {Phase::sqp,          on.sqp == Choice::on,    {prepared},               When::once,        make_shared<SqpPhase>(context_)},
         {Phase::main,         true,                    {prepared, unfinished},   When::repeatedly,  make_shared<MainPhase>(context_)},
         {Phase::backtracking, on.backtracking,         {diverged},               When::repeatedly,  make_shared<BacktrackingPhase>(context_)},
-        {Phase::restoration,  on.restoration,          {violation_stalled, ray}, When::repeatedly,  make_shared<RestorationPhase>(context_)},
-        {Phase::retry,        on.retry,                {stalled, violation_stalled, infeasible_stationary},
+        {Phase::restoration,  on.restoration,          {violation_stalled, infeasible_ray},
+                                                                                 When::repeatedly,  make_shared<RestorationPhase>(context_)},
+        {Phase::refinement,   on.refinement,           {inaccurate, stalled},    When::repeatedly,  make_shared<RefinementPhase>(context_)},
+        {Phase::retry,        on.retry,                {inaccurate, stalled, violation_stalled, infeasible_stationary},
                                                                                  When::once,        make_shared<RetryPhase>(context_, *start)},
+        {Phase::perturbation, on.perturbation,         {converged},              When::once_solved, make_shared<PerturbationPhase>(context_)},
         {Phase::second_path,  method_.options.penalty.second_path,
                                                        {converged},              When::once_solved, make_shared<SecondPathPhase>(context_, *start)},
     };
@@ -50,6 +56,7 @@ const Result& Driver::solve(ConstVectorRef x, const VectorView* multipliers, Tur
     start_.multipliers.setZero(iterate_.multipliers.size());
     if (start_.is_warm) start_.multipliers = *multipliers;
     lagrangian_.restart(turn.seconds);
+    work_.restart();
     monitor_.restart(start_.x, start_.is_warm);
     draw_start(turn.draw);
     log_.mute(turn.draw > 0);
@@ -58,7 +65,7 @@ const Result& Driver::solve(ConstVectorRef x, const VectorView* multipliers, Tur
     Outcome outcome = Outcome::unprepared;
     try {
         while (const Entry* entry = next_phase(outcome)) {
-            monitor_.enter(entry->phase);
+            work_.enter(entry->phase);
             log_.enter(entry->phase);
             outcome = entry->runner->run(outcome, iterate_);
         }
@@ -71,8 +78,8 @@ const Result& Driver::solve(ConstVectorRef x, const VectorView* multipliers, Tur
 const Driver::Entry* Driver::next_phase(Outcome last) {
     const auto can_follow = [&](const Entry& entry) {
         return entry.is_enabled && std::ranges::count(entry.follows, last) > 0 &&
-               (entry.when == When::once_solved) == monitor_.incumbent().is_solved() &&
-               (entry.when == When::repeatedly || monitor_.runs_of(entry.phase) == 0) &&
+               (entry.when == When::once_solved) == monitor_.has_solution() &&
+               (entry.when == When::repeatedly || work_.runs_of(entry.phase) == 0) &&
                entry.runner->applies(last, iterate_);
     };
     const auto entry = std::ranges::find_if(table_, can_follow);

@@ -40,6 +40,7 @@ private:
     AugmentedLagrangian& lagrangian_;
     const Method& method_;
     IterationLog log_;
+    WorkCounter work_;
     TerminationMonitor monitor_;
     OuterLoop loop_;
     StartFinder starts_;

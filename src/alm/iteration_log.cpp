@@ -11,7 +11,7 @@ namespace {
 const char* remark(InnerStatus inner, std::optional<Outcome> outcome) {
     if (outcome == Outcome::converged || outcome == Outcome::inaccurate) return "";
     if (outcome == Outcome::diverged) return "  diverged";
-    if (outcome == Outcome::ray) return "  ray";
+    if (outcome == Outcome::ray || outcome == Outcome::infeasible_ray) return "  ray";
     switch (inner) {
         case InnerStatus::iteration_limit: return "  inner limit";
         case InnerStatus::stalled: return "  stalled";

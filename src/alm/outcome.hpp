@@ -21,8 +21,10 @@ enum class Outcome {
     violation_stalled,
     /// The violation is stationary, and not zero.
     infeasible_stationary,
-    /// The objective falls without end along a direction that keeps the constraints as they are.
+    /// The objective falls without end along a feasible ray.
     ray,
+    /// The same, on a ray that only keeps the violation as it is.
+    infeasible_ray,
     /// No step makes progress.
     stalled,
     /// A function is undefined at the start and all around it.

@@ -26,13 +26,14 @@ struct OuterLoop::Parameters {
 };
 
 OuterLoop::OuterLoop(AugmentedLagrangian& lagrangian, const Options& options, const Extensions& parts,
-                     TerminationMonitor& monitor, const IterationLog& log)
+                     TerminationMonitor& monitor, WorkCounter& work, const IterationLog& log)
     : lagrangian_(lagrangian),
       options_(options),
       parts_(parts),
       monitor_(monitor),
+      work_(work),
       log_(log),
-      rays_(lagrangian),
+      rays_(lagrangian, options.constraint_tolerance),
       stagnation_(options),
       fresh_scaling_(lagrangian.problem()),
       row_penalties_(lagrangian.problem().constraint_count()) {}
@@ -40,7 +41,7 @@ OuterLoop::OuterLoop(AugmentedLagrangian& lagrangian, const Options& options, co
 Outcome OuterLoop::run(const Plan& plan, Iterate& iterate) {
     plan_ = plan;
     for (Index k = 0; k < plan.subproblems; ++k) {
-        if (!monitor_.allows_subproblem()) return Outcome::iteration_limit;
+        if (!work_.allows_subproblem()) return Outcome::iteration_limit;
         const std::optional<Outcome> early_end = solve_subproblem(iterate);
         if (const std::optional<Outcome> outcome = examine(iterate, early_end)) return *outcome;
 
@@ -56,7 +57,6 @@ Outcome OuterLoop::run(const Plan& plan, Iterate& iterate) {
 
 void OuterLoop::begin_attempt(Iterate& iterate, double penalty) {
     iterate.origin = iterate.x;
-    rays_.restart(iterate.x);
     restart(iterate, penalty);
 }
 
@@ -65,6 +65,8 @@ void OuterLoop::restart(Iterate& iterate, double penalty) {
     set_subproblem(iterate);
     lagrangian_.forget_estimate();
     measure_row_violations(iterate);
+    monitor_.begin_sequence();
+    rays_.restart(iterate.x);
     iterate.request = {.tolerance = final_tolerance(iterate)};
     if (iterate.penalties.size() > 0) {
         iterate.request.tolerance =
@@ -86,8 +88,8 @@ std::optional<Outcome> OuterLoop::solve_subproblem(Iterate& iterate) {
                                                                        Parameters::least_reference_violation)
                              : infinity;
     iterate.request.max_iterations = plan_.iterations_per_subproblem;
-    monitor_.count_subproblem();
-    iterate.inner = monitor_.solve_within_limits(*parts_.inner_solver, iterate.x, iterate.request, *this);
+    work_.count_subproblem();
+    iterate.inner = work_.solve(*parts_.inner_solver, iterate.x, iterate.request, *this);
     iterate.request.near_solution = false;
     iterate.values = monitor_.evaluate(iterate.x);
     measure_row_violations(iterate);
@@ -103,8 +105,9 @@ bool OuterLoop::proceed(const InnerIterate& inner) {
     if (early_end_) return false;
     if ((plan_.needs_convexity && lagrangian_.met_nonconvexity) || is_near_known_solution(inner.x)) {
         early_end_ = Outcome::stalled;
-    } else if (monitor_.seeks_optimum() && rays_.finds_ray(inner.x, options_.constraint_tolerance)) {
-        early_end_ = Outcome::ray;
+    } else if (monitor_.seeks_optimum() && rays_.finds_ray(inner.x)) {
+        const bool is_feasible = lagrangian_.violation(inner.x) <= options_.constraint_tolerance;
+        early_end_ = is_feasible ? Outcome::ray : Outcome::infeasible_ray;
     } else if (max_norm(lagrangian_.row_violations(inner.x).cwiseProduct(scaling_->rows)) >
                violation_ceiling_) {
         early_end_ = Outcome::diverged;
@@ -181,7 +184,7 @@ void OuterLoop::measure_row_violations(Iterate& iterate) {
 }
 
 OuterState OuterLoop::state_of(const Iterate& iterate, bool is_feasible) const {
-    return {monitor_.work().outer_iterations,
+    return {work_.subproblems(),
             iterate.row_violations,
             iterate.previous_row_violations,
             max_norm(iterate.row_violations),
@@ -211,8 +214,8 @@ bool OuterLoop::is_near_known_solution(ConstVectorRef x) const {
 
 double OuterLoop::final_tolerance(const Iterate& iterate) const {
     const double least_unit = iterate.x.size() > 0 ? lagrangian_.evaluator.units().minCoeff() : 1;
-    return Parameters::final_tolerance_fraction * options_.tolerance *
-           std::min(1.0, iterate.scaling.objective * least_unit);
+    return std::min(monitor_.needed_residual(), Parameters::final_tolerance_fraction * options_.tolerance *
+                                                    std::min(1.0, iterate.scaling.objective * least_unit));
 }
 
 }  // namespace proxlag

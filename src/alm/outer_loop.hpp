@@ -33,7 +33,7 @@ class OuterLoop final : private InnerObserver {
 public:
     /// `parts` must hold an inner solver and every policy, and `options` no "let the method choose".
     OuterLoop(AugmentedLagrangian& lagrangian, const Options& options, const Extensions& parts,
-              TerminationMonitor& monitor, const IterationLog& log);
+              TerminationMonitor& monitor, WorkCounter& work, const IterationLog& log);
 
     /// Begins a sequence of subproblems at the iterate, with one penalty for all rows.
     void restart(Iterate& iterate, double penalty);
@@ -43,6 +43,8 @@ public:
 
     /// Asks the penalty policy about the subproblem that has just ended. Returns whether a penalty rose.
     bool update_penalties(Iterate& iterate, bool is_feasible = false);
+    /// After the outcome `infeasible_ray`, whether its direction is a ray from this feasible point.
+    bool ray_holds_from(ConstVectorRef x) { return rays_.holds_from(x); }
     /// The inner tolerance at which the user's is met.
     [[nodiscard]] double final_tolerance(const Iterate& iterate) const;
 
@@ -68,6 +70,7 @@ private:
     const Options& options_;
     const Extensions& parts_;
     TerminationMonitor& monitor_;
+    WorkCounter& work_;
     const IterationLog& log_;
     RaySearch rays_;
     StagnationDetector stagnation_;

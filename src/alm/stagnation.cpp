@@ -11,6 +11,8 @@ struct StagnationDetector::Parameters {
     static constexpr Index most_slow_subproblems = 3;
     /// Penalty times violation, beside which the scaled objective's slope of at most 100 is nothing.
     static constexpr double dominant_multiplier = 1e6;
+    /// If a subproblem runs out of iterations and changes the violation by less, the next will be no better.
+    static constexpr double unchanged = 2e-3;
 
     /// An error that stays above this fraction of the least so far has not improved.
     static constexpr double idle_reduction = 0.9;
@@ -29,8 +31,11 @@ bool StagnationDetector::violation_has_stalled(const OuterState& state, const Po
     const bool slow = values.violation > options_.constraint_tolerance &&
                       state.violation > Parameters::slow_reduction * state.previous_violation;
     slow_subproblems_ = slow ? slow_subproblems_ + 1 : 0;
+    const bool is_unchanged =
+        std::abs(state.violation - state.previous_violation) < Parameters::unchanged * state.violation;
+    const bool is_too_hard = is_unchanged && state.inner.status == InnerStatus::iteration_limit;
     return slow_subproblems_ >= Parameters::most_slow_subproblems &&
-           (state.penalty * state.violation > Parameters::dominant_multiplier ||
+           (is_too_hard || state.penalty * state.violation > Parameters::dominant_multiplier ||
             state.penalty >= options_.penalty.max);
 }
 
@@ -40,7 +45,8 @@ bool StagnationDetector::has_stalled(const Iterate& iterate, double error, bool 
                          Parameters::idle_objective_change * std::abs(last_objective_));
     const bool is_tightening = iterate.inner.status == InnerStatus::converged && penalty_rose;
     const bool idle = !(error < Parameters::idle_reduction * least_error_) && !is_tightening &&
-                      (!moved || iterate.inner.status == InnerStatus::stalled);
+                      (!moved || iterate.inner.status == InnerStatus::stalled ||
+                       max_norm(iterate.penalties) >= options_.penalty.max);
     idle_subproblems_ = idle ? idle_subproblems_ + 1 : 0;
     least_error_ = std::min(least_error_, error);
     last_objective_ = objective;

@@ -19,7 +19,7 @@ public:
     void jitter(VectorRef x);
 
     /// Moves x a little inside its bounds. A variable on a bound often zeroes derivatives, or has none.
-    void move_inside(VectorRef x) const;
+    void move_inside(VectorRef x);
     /// Moves x into the domain of g, if it is outside.
     void enter_domain(VectorRef x);
     /// Whether f, c and their first derivatives are defined at x.
@@ -33,9 +33,15 @@ public:
     std::string describe_undefined(ConstVectorRef x);
 
 private:
+    struct Parameters;
+
+    void move_inside(VectorRef x, double fraction) const;
+    /// Whether a variable that differs from trial_ has next to no slope in any function at x.
+    bool is_on_plateau(ConstVectorRef x);
+
     AugmentedLagrangian& lagrangian_;
     std::mt19937_64 random_;
-    Vector trial_, scratch_;
+    Vector trial_, nearer_, scratch_;
 };
 
 }  // namespace proxlag

@@ -49,6 +49,7 @@ public:
     void partial_gradient(const std::vector<bool>& wanted, VectorRef out);
 
     [[nodiscard]] bool has_linear_constraints() const { return is_linear_; }
+    [[nodiscard]] bool is_quadratic() const { return is_quadratic_; }
     [[nodiscard]] bool has_jacobian() const { return jacobian_.has_value(); }
     [[nodiscard]] bool has_current_jacobian() const { return jacobian_is_current_; }
     [[nodiscard]] bool has_formed_jacobian() const { return has_formed_jacobian_; }

@@ -1,6 +1,7 @@
 #include "core/nonsmooth_sum.hpp"
 
 #include <algorithm>
+#include <random>
 
 #include "core/numeric.hpp"
 #include "core/text.hpp"
@@ -20,7 +21,7 @@ Slopes slopes_at(const Piece& piece, double x) {
 }
 
 void NonsmoothSum::Block::gather(ConstVectorRef from, Vector& to) const {
-    for (Index k = 0; k < to.size(); ++k) to[k] = from[(*variables)[k]];
+    for (Index k = 0; k < to.size(); ++k) to[k] = unit * from[(*variables)[k]];
 }
 
 NonsmoothSum::NonsmoothSum(const Problem& problem, Evaluator& evaluator)
@@ -40,6 +41,8 @@ NonsmoothSum::NonsmoothSum(const Problem& problem, Evaluator& evaluator)
 void NonsmoothSum::read_bounds() {
     lower_ = problem_.lower.cwiseQuotient(evaluator_.units());
     upper_ = problem_.upper.cwiseQuotient(evaluator_.units());
+    for (Block& block : blocks_)
+        block.unit = block.variables->empty() ? 1 : evaluator_.units()[block.variables->front()];
 }
 
 void NonsmoothSum::restart() {
@@ -108,7 +111,7 @@ double NonsmoothSum::prox(ConstVectorRef z, double step, VectorRef x) {
     for (Block& block : blocks_) {
         if (block.relaxed) continue;
         block.gather(z, block.input);
-        block.step = step * weight_;
+        block.step = step * weight_ * square(block.unit);
         block.output_value = block.bounded
                                  ? block.function->bounded_prox(block.input, block.step, block.lower,
                                                                 block.upper, block.output)
@@ -116,7 +119,8 @@ double NonsmoothSum::prox(ConstVectorRef z, double step, VectorRef x) {
         sum += block.output_value;
         block.report = block.function->last_prox();
         evaluator_.counts.prox_iterations += block.report.iterations;
-        for (Index k = 0; k < block.output.size(); ++k) x[(*block.variables)[k]] = block.output[k];
+        for (Index k = 0; k < block.output.size(); ++k)
+            x[(*block.variables)[k]] = block.output[k] / block.unit;
     }
     return weight_ * sum;
 }
@@ -125,10 +129,34 @@ bool NonsmoothSum::takes_fused_step(ProxStep& point) {
     if (!shrinkage_ || (!blocks_.empty() && blocks_.front().relaxed)) return false;
     ++evaluator_.counts.proxes;
     kernels::Shrinkage term = *shrinkage_;
-    term.l1 *= weight_;
-    term.l2 *= weight_;
+    const double unit = blocks_.empty() ? 1 : blocks_.front().unit;
+    term = {term.l1 * weight_ * unit, term.l2 * weight_ * square(unit), term.lower / unit, term.upper / unit};
     kernels::forward_backward(term, lower_.data(), upper_.data(), point);
     return true;
+}
+
+// Signs at random, since a term such as a total variation does not notice a common shift. An indicator has no
+// slope, and does not count.
+double NonsmoothSum::largest_slope(ConstVectorRef x) {
+    double slope = 0;
+    for (Block& block : blocks_) {
+        if (block.relaxed || block.scratch.size() == 0) continue;
+        block.gather(x, block.scratch);
+        const double here = block.function->value(block.scratch);
+        std::minstd_rand random;  // NOLINT(cert-msc32-c, cert-msc51-cpp): any fixed sequence will do.
+        for (double& entry : block.scratch) {
+            const double sign = entry != 0 ? entry : std::uniform_real_distribution(-1.0, 1.0)(random);
+            entry += std::copysign(block.unit, sign);
+        }
+        const double change = std::abs(block.function->value(block.scratch) - here);
+        if (std::isfinite(change))
+            slope = std::max(slope, change / static_cast<double>(block.scratch.size()));
+    }
+    return slope;
+}
+
+bool NonsmoothSum::is_convex() const {
+    return std::ranges::all_of(blocks_, [](const Block& block) { return block.function->is_convex(); });
 }
 
 bool NonsmoothSum::has_pieces() const {
@@ -143,7 +171,7 @@ void NonsmoothSum::set_accuracy(const ProxAccuracy& accuracy) {
     for (Block& block : blocks_) {
         if (!block.function->is_inexact()) continue;
         ProxAccuracy own = accuracy;
-        own.tolerance /= weight_;
+        own.tolerance /= weight_ * block.unit;
         own.seconds = evaluator_.stopwatch.seconds_left();
         if (accuracy.to_beat != nullptr) {
             block.to_beat.resize(block.input.size());
@@ -157,7 +185,7 @@ void NonsmoothSum::set_accuracy(const ProxAccuracy& accuracy) {
 ProxReport NonsmoothSum::last_prox() const {
     ProxReport total;
     for (const Block& block : blocks_) {
-        total.error = worse(total.error, weight_ * block.report.error);
+        total.error = worse(total.error, weight_ * block.unit * block.report.error);
         total.gap += weight_ * block.report.gap;
         total.iterations += block.report.iterations;
     }
@@ -172,9 +200,11 @@ const std::vector<Piece>& NonsmoothSum::pieces_of(Block& block, ConstVectorRef x
         block.function->pieces(block.scratch, block.pieces.data());
     }
     for (Piece& piece : block.pieces) {
-        piece.slope *= weight_;
-        piece.curvature *= weight_;
-        piece.kink *= weight_;
+        piece.lower /= block.unit;
+        piece.upper /= block.unit;
+        piece.slope *= weight_ * block.unit;
+        piece.curvature *= weight_ * square(block.unit);
+        piece.kink *= weight_ * block.unit;
     }
     return block.pieces;
 }
@@ -214,14 +244,14 @@ void NonsmoothSum::residual_from_prox(Block& block, ConstVectorRef x, ConstVecto
                                       VectorRef residual) const {
     block.gather(x, block.scratch);
     const bool ended_at_x = block.step > 0 && block.scratch == block.output;
-    const double per_step = weight_ / block.step;
+    const double per_step = weight_ * block.unit / block.step;
     for (Index k = 0; k < block.output.size(); ++k) {
         const Index j = (*block.variables)[k];
         const double subgradient = (block.input[k] - block.output[k]) * per_step;
         const double rounding = epsilon * std::abs(block.output[k]) * per_step;
-        residual[j] = ended_at_x
-                          ? std::abs(gradient[j] + subgradient) + rounding + weight_ * block.report.error
-                          : infinity;
+        residual[j] = ended_at_x ? std::abs(gradient[j] + subgradient) + rounding +
+                                       weight_ * block.unit * block.report.error
+                                 : infinity;
     }
 }
 

@@ -20,7 +20,7 @@ public:
 
     /// Reads the problem's bounds anew.
     void restart();
-    /// For when the evaluator's units have changed. Variables under a term must keep the unit 1.
+    /// For when the evaluator's units have changed. The variables of a term must share one.
     void read_bounds();
     [[nodiscard]] const Vector& lower() const { return lower_; }
     [[nodiscard]] const Vector& upper() const { return upper_; }
@@ -39,6 +39,7 @@ public:
     bool takes_fused_step(ProxStep& point);
     [[nodiscard]] bool has_pieces() const override;
     void pieces(ConstVectorRef x, Piece* out) override;
+    [[nodiscard]] bool is_convex() const override;
     [[nodiscard]] bool is_inexact() const override;
     void set_accuracy(const ProxAccuracy& accuracy) override;
     [[nodiscard]] ProxReport last_prox() const override;
@@ -51,6 +52,9 @@ public:
     /// The part of -gradient that only the bounds can balance: negative at a lower bound.
     void bound_multipliers(ConstVectorRef x, ConstVectorRef gradient, VectorRef multipliers);
 
+    /// The slope of the steepest term: how much it changes, for each entry, when they all move by one.
+    double largest_slope(ConstVectorRef x);
+
     /// Whether a term covers the variable.
     [[nodiscard]] bool covers(Index variable) const { return covered_[variable]; }
 
@@ -59,6 +63,8 @@ private:
         Regularizer* function = nullptr;
         const std::vector<Index>* variables = nullptr;
         bool bounded = false, relaxed = false;
+        /// The block's vectors are in the user's units, which are the solver's times this.
+        double unit = 1;
         Vector lower, upper, scratch, to_beat;
         /// The last prox.
         Vector input, output;

@@ -26,6 +26,9 @@ inline double clip(double value, double lower, double upper) {
     return std::min(std::max(value, lower), upper);
 }
 
+/// Factors of this kind convert exactly.
+inline double power_of_two_near(double value) { return std::exp2(std::round(std::log2(value))); }
+
 inline bool is_interval(double lower, double upper) {
     return lower <= upper && lower < infinity && upper > -infinity;
 }

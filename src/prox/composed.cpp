@@ -29,6 +29,8 @@ public:
                                                    max_norm(sizes.transpose() * Vector::Ones(matrix.rows())));
     }
 
+    [[nodiscard]] bool is_convex() const override { return outer_->is_convex(); }
+
     void check_size(Index size) const override {
         if (size != matrix_.cols())
             reject("this term's matrix takes ", matrix_.cols(), " variables, not ", size);

@@ -12,6 +12,8 @@ class ConvexSeparable final : public Regularizer, public kernels::Shrinkage {
 public:
     explicit ConvexSeparable(const Shrinkage& term) : Shrinkage(term) {}
 
+    [[nodiscard]] bool is_convex() const override { return true; }
+
     double value(ConstVectorRef x) override {
         return (x.array() >= lower && x.array() <= upper).all() ? penalty(x) : infinity;
     }

@@ -8,12 +8,15 @@
 namespace proxlag {
 namespace {
 
-/// Applies a term of one vector to each group. A Term has value, accepts, and a prox within bounds.
+/// Applies a term of one vector to each group. A Term has is_convex, value, accepts, and a prox within
+/// bounds.
 template <class Term>
 class Grouped final : public Regularizer {
 public:
     Grouped(const char* name, Term term, Index group_size)
         : name_(name), term_(term), group_size_(nonnegative(name, "the group size", group_size)) {}
+
+    [[nodiscard]] bool is_convex() const override { return Term::is_convex; }
 
     void check_size(Index size) const override {
         if (size == 0 || size % length(size) != 0)
@@ -83,6 +86,7 @@ void scale_within(ConstVectorRef z, ConstVectorRef lower, ConstVectorRef upper, 
 }
 
 struct Norm {
+    static constexpr bool is_convex = true;
     double weight;
 
     [[nodiscard]] double value(ConstVectorRef x) const { return weight * x.norm(); }
@@ -105,6 +109,7 @@ struct Norm {
 };
 
 struct Ball {
+    static constexpr bool is_convex = true;
     double radius;
 
     [[nodiscard]] double value(ConstVectorRef x) const {
@@ -130,6 +135,7 @@ struct Ball {
 };
 
 struct Sphere {
+    static constexpr bool is_convex = false;
     double radius;
 
     [[nodiscard]] double value(ConstVectorRef x) const {
@@ -156,6 +162,7 @@ struct Sphere {
 };
 
 struct Simplex {
+    static constexpr bool is_convex = true;
     double total;
 
     [[nodiscard]] double value(ConstVectorRef x) const {

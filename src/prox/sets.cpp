@@ -12,6 +12,8 @@ class Range final : public Set {
 public:
     Range(double lower, double upper) : lower_(lower), upper_(upper) {}
 
+    [[nodiscard]] bool is_convex() const override { return true; }
+
     void project(ConstVectorRef z, VectorRef nearest) override {
         nearest = z.cwiseMax(lower_).cwiseMin(upper_);
     }
@@ -63,6 +65,8 @@ private:
 
 class SecondOrderCone final : public Set {
 public:
+    [[nodiscard]] bool is_convex() const override { return true; }
+
     void project(ConstVectorRef z, VectorRef nearest) override {
         const double norm = z.tail(z.size() - 1).norm();
         if (norm <= z[0]) {

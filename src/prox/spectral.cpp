@@ -22,6 +22,7 @@ public:
     }
 
 protected:
+    [[nodiscard]] Index full_rank() const { return std::min(rows_, columns_); }
     [[nodiscard]] Eigen::Map<const Matrix> as_matrix(ConstVectorRef x) const {
         return {x.data(), rows_, columns_};
     }
@@ -49,6 +50,8 @@ class SingularValueTerm final : public MatrixTerm {
 public:
     SingularValueTerm(const char* name, double weight, Index rank, Index rows, Index columns)
         : MatrixTerm(name, rows, columns), weight_(weight), rank_(std::min({rank, rows, columns})) {}
+
+    [[nodiscard]] bool is_convex() const override { return rank_ == full_rank(); }
 
     double value(ConstVectorRef x) override {
         if (!all_finite(x)) return infinity;
@@ -80,6 +83,8 @@ private:
 class PositiveSemidefinite final : public MatrixTerm {
 public:
     explicit PositiveSemidefinite(Index size) : MatrixTerm("positive_semidefinite", size, size) {}
+
+    [[nodiscard]] bool is_convex() const override { return true; }
 
     double value(ConstVectorRef x) override {
         const double tolerance = membership_tolerance * x.norm();

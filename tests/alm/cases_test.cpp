@@ -2,7 +2,6 @@
 #include <chrono>
 #include <thread>
 
-#include "proxlag/files.hpp"
 #include "support/problems.hpp"
 
 namespace proxlag::test {
@@ -18,9 +17,7 @@ std::vector<std::string> general_methods() {
 }
 
 Result solve_text(const std::string& variables, const std::string& rest, const std::string& method) {
-    const ProblemFile file =
-        read_problem(Folder().write("case.yaml", "variables: {" + variables + "}\n" + rest));
-    return solve(*file.problem, options_of(method));
+    return test::solve_text("variables: {" + variables + "}\n" + rest, method);
 }
 
 }  // namespace

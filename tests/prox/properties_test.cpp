@@ -32,6 +32,7 @@ public:
         }
         return 0;
     }
+    [[nodiscard]] bool is_convex() const override { return set_->is_convex(); }
 
 private:
     std::shared_ptr<Set> set_;
@@ -163,6 +164,7 @@ TEST_CASE("no point beats a prox, with or without bounds") {
 TEST_CASE("a prox is monotone, and firmly so for a convex term") {
     const Case tested = GENERATE(from_range(cases()));
     CAPTURE(tested.name);
+    CHECK(tested.term->is_convex() == tested.is_convex);
     Random random(8);
     Vector x(tested.size);
     Vector y(tested.size);

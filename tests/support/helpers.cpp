@@ -4,6 +4,8 @@
 #include <fstream>
 #include <sstream>
 
+#include "proxlag/files.hpp"
+
 namespace proxlag::test {
 
 Vector vector_of(std::initializer_list<double> values) {
@@ -21,6 +23,11 @@ Options options_of(const std::string& settings) {
     for (std::string word; words >> word;)
         options.set(word.substr(0, word.find('=')), word.substr(word.find('=') + 1));
     return options;
+}
+
+Result solve_text(const std::string& yaml, const std::string& settings) {
+    const ProblemFile file = read_problem(Folder().write("problem.yaml", yaml));
+    return solve(*file.problem, options_of(settings));
 }
 
 const std::vector<std::string>& first_order_methods() {

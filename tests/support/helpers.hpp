@@ -18,6 +18,9 @@ double distance(ConstVectorRef a, ConstVectorRef b);
 /// Options from "key=value key=value".
 Options options_of(const std::string& settings);
 
+/// Solves a problem that is given as the text of a YAML file.
+Result solve_text(const std::string& yaml, const std::string& settings = "");
+
 /// The configurations that work from first derivatives alone, and all of them.
 const std::vector<std::string>& first_order_methods();
 const std::vector<std::string>& all_methods();

@@ -13,4 +13,7 @@ public:
     Outcome run(Outcome last, Iterate& iterate) override;
 };
 
+/// For a phase that must not hand over to the driver: so many subproblems, with backtracking among them.
+Outcome run_with_backtracking(const PhaseContext& context, Index subproblems, Iterate& iterate);
+
 }  // namespace proxlag

@@ -10,10 +10,10 @@ public:
     using PhaseRunner::PhaseRunner;
 
     Outcome run(Outcome /*last*/, Iterate& iterate) override {
-        const TerminationMonitor& monitor = context().monitor;
+        const WorkCounter& work = context().work;
         Plan plan;
-        if (context().options.phases.retry && context().options.scaling && monitor.runs_of(Phase::retry) == 0)
-            plan.subproblems = subproblems_before_retry - monitor.work().outer_iterations;
+        if (context().options.phases.retry && context().options.scaling && work.runs_of(Phase::retry) == 0)
+            plan.subproblems = subproblems_before_retry - work.subproblems();
         const Outcome outcome = context().loop.run(plan, iterate);
         return outcome == Outcome::unfinished ? Outcome::stalled : outcome;
     }

@@ -21,6 +21,7 @@ struct PhaseContext {
     const Method& method;
     const Options& options;
     TerminationMonitor& monitor;
+    WorkCounter& work;
     OuterLoop& loop;
     StartFinder& starts;
     Start& start;

@@ -14,12 +14,13 @@ bool RelaxationPhase::applies(Outcome /*last*/, const Iterate& /*iterate*/) {
 }
 
 Outcome RelaxationPhase::run(Outcome /*last*/, Iterate& iterate) {
-    const auto& [lagrangian, method, options, monitor, loop, starts, start] = context();
+    const auto& [lagrangian, method, options, monitor, work, loop, starts, start] = context();
     lagrangian.nonsmooth().relax_unchosen_terms(start.x);
     monitor.set_goal(TerminationMonitor::Goal::relaxation);
     Outcome outcome = start_.prepare(iterate, StartPhase::Units::as_needed, options.penalty.initial);
     if (outcome == Outcome::prepared) {
-        outcome = solve_roughly(iterate);
+        outcome = run_with_backtracking(
+            context(), iterate.multipliers.size() > 0 ? Parameters::subproblems : 1, iterate);
         if (start.rounds_at_random) starts.jitter(iterate.x);
         start.x = iterate.x.cwiseProduct(lagrangian.evaluator.units());
     }
@@ -28,16 +29,6 @@ Outcome RelaxationPhase::run(Outcome /*last*/, Iterate& iterate) {
     if (outcome != Outcome::interrupted) return Outcome::unprepared;
     starts.enter_domain(iterate.x);
     monitor.offer(iterate.x);
-    return outcome;
-}
-
-Outcome RelaxationPhase::solve_roughly(Iterate& iterate) {
-    const Index subproblems = iterate.multipliers.size() > 0 ? Parameters::subproblems : 1;
-    Outcome outcome = Outcome::unfinished;
-    for (Index k = 0; k < subproblems && outcome == Outcome::unfinished; ++k) {
-        outcome = context().loop.run({.subproblems = 1}, iterate);
-        if (outcome == Outcome::diverged) outcome = BacktrackingPhase(context()).run(outcome, iterate);
-    }
     return outcome;
 }
 

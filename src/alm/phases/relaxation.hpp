@@ -16,8 +16,6 @@ public:
 private:
     struct Parameters;
 
-    Outcome solve_roughly(Iterate& iterate);
-
     StartPhase& start_;
 };
 

@@ -11,8 +11,6 @@ struct RestorationPhase::Parameters {
     static constexpr double negligible_weight = 0x1p-200;
     /// The inner tolerance on the slope of the violation's norm.
     static constexpr double slope_tolerance = 5e-8;
-    /// A point with a slope below this counts as stationary, even if the inner solver stalled.
-    static constexpr double stationary_slope = 1e-6;
     /// The relative moves of the starts, which are taken from x and from the origin in turn.
     static constexpr std::array radii{0.0, 0.0, 0.01, 0.1, 0.5, 1.0, 1.0, 3.0, 10.0};
     /// Violations that differ by a smaller fraction are the same.
@@ -34,53 +32,49 @@ RestorationPhase::RestorationPhase(const PhaseContext& context)
       no_multipliers_(Vector::Zero(context.lagrangian.problem().constraint_count())),
       penalties_(no_multipliers_.size()) {}
 
-// A ray proves nothing about a problem that has no feasible point.
-bool RestorationPhase::applies(Outcome last, const Iterate& /*iterate*/) {
-    return last != Outcome::ray || !context().monitor.incumbent().is_feasible();
-}
-
 Outcome RestorationPhase::run(Outcome last, Iterate& iterate) {
-    const auto& [lagrangian, method, options, monitor, loop, starts, start] = context();
-    if (last == Outcome::ray) iterate.x = iterate.origin;
+    const auto& [lagrangian, method, options, monitor, work, loop, starts, start] = context();
+    if (last == Outcome::infeasible_ray) iterate.x = iterate.origin;
     scaling_ = &iterate.scaling;
     early_end_.reset();
     monitor.set_goal(TerminationMonitor::Goal::feasibility);
-    const Finding finding = search(iterate);
-    monitor.set_goal(TerminationMonitor::Goal::optimum);
-
+    Finding finding = search(iterate);
     if (finding == Finding::feasible && options.scaling) iterate.scaling.measure(lagrangian, iterate.x);
+    if (finding == Finding::nearly_feasible) finding = meet_absolute_tolerance(iterate);
+    monitor.set_goal(TerminationMonitor::Goal::optimum);
+    // A search that gets nowhere without the objective is held up by the units, which refinement changes.
+    const bool needs_other_units = finding == Finding::nothing && options.scaling &&
+                                   options.phases.refinement &&
+                                   scaled_norm(iterate.x) > options.constraint_tolerance;
+
     iterate.multipliers.setZero();
-    const Index runs = count_run();
+    const Index runs = work.runs_in_attempt(Phase::restoration);
     loop.restart(iterate, options.penalty.initial * std::pow(Parameters::penalty_growth, runs));
     if (early_end_) return *early_end_;
-    if (last == Outcome::ray && monitor.incumbent().is_feasible()) return Outcome::ray;
+    if (last == Outcome::infeasible_ray && finding == Finding::feasible && loop.ray_holds_from(iterate.x))
+        return Outcome::ray;
     if (monitor.examine_as_given(iterate) == Outcome::converged) return Outcome::converged;
-    if (!monitor.allows_subproblem()) return Outcome::iteration_limit;
+    if (!work.allows_subproblem()) return Outcome::iteration_limit;
     if (finding == Finding::stationary && !monitor.incumbent().is_feasible()) {
         monitor.offer_as_infeasible(iterate);
         return Outcome::infeasible_stationary;
     }
-    return runs >= Parameters::most_runs ? Outcome::stalled : Outcome::unfinished;
-}
-
-Index RestorationPhase::count_run() {
-    const TerminationMonitor& monitor = context().monitor;
-    const Index runs = monitor.runs_of(Phase::restoration);
-    if (runs == 1) earlier_runs_ = 0;
-    if (monitor.runs_of(Phase::retry) > 0) return runs - earlier_runs_;
-    return earlier_runs_ = runs;
+    const bool is_hopeless = runs >= Parameters::most_runs || finding == Finding::nearly_feasible;
+    return is_hopeless || needs_other_units ? Outcome::stalled : Outcome::unfinished;
 }
 
 RestorationPhase::Finding RestorationPhase::search(Iterate& iterate) {
+    // Under convex constraints all starts lead to the same violation.
+    const std::size_t tries = context().lagrangian.has_convex_constraints() ? 1 : Parameters::radii.size();
     Finding best = Finding::nothing;
     double least = infinity;
-    for (std::size_t k = 0; k < Parameters::radii.size() && !early_end_ && best != Finding::feasible; ++k) {
+    for (std::size_t k = 0; k < tries && !early_end_ && best < Finding::nearly_feasible; ++k) {
         trial_ = k % 2 == 1 ? iterate.origin : iterate.x;
         if (Parameters::radii[k] > 0 && !context().starts.perturb(trial_, Parameters::radii[k])) continue;
         const Finding finding = minimise_violation();
         const double norm = normalise();
         const double margin = (finding == Finding::stationary ? 1 : -1) * Parameters::same_violation;
-        if (finding == Finding::feasible || norm < (1 + margin) * least) {
+        if (finding >= Finding::nearly_feasible || norm < (1 + margin) * least) {
             iterate.x = trial_;
             least = norm;
             best = finding;
@@ -89,23 +83,41 @@ RestorationPhase::Finding RestorationPhase::search(Iterate& iterate) {
     return best;
 }
 
+// Least squares leave the violation in the rows of least weight, which are the largest ones. So each row is
+// now weighted by what the tolerances allow it.
+RestorationPhase::Finding RestorationPhase::meet_absolute_tolerance(Iterate& iterate) {
+    Vector& scales = iterate.scaling.rows;
+    const Vector& sizes = context().monitor.estimate_at(trial_).sizes_at(trial_, scales).rows;
+    scales = (sizes.array() > 0).select(sizes.cwiseInverse(), scales).cwiseMax(1);
+    level_within_sets(context().lagrangian.problem(), scales);
+    if (minimise_violation() != Finding::feasible) return Finding::nearly_feasible;
+    iterate.x = trial_;
+    return Finding::feasible;
+}
+
 RestorationPhase::Finding RestorationPhase::minimise_violation() {
     double norm = normalise();
     for (int round = 0; round < Parameters::most_rounds && !is_feasible(trial_); ++round) {
-        const InnerResult inner =
-            context().monitor.solve_within_limits(*context().method.parts.inner_solver, trial_,
-                                                  {Parameters::slope_tolerance, Plan::no_limit}, *this);
+        const InnerResult inner = context().work.solve(*context().method.parts.inner_solver, trial_,
+                                                       {Parameters::slope_tolerance, Plan::no_limit}, *this);
         if (early_end_ || inner.status == InnerStatus::undefined) return Finding::nothing;
         const double before = std::exchange(norm, normalise());
         if (is_feasible(trial_) || norm < Parameters::good_reduction * before) continue;
-        return inner.residual <= Parameters::stationary_slope ? Finding::stationary : Finding::nothing;
+        RelativeErrorEstimate& estimate = context().monitor.estimate_at(trial_);
+        if (estimate.is_nearly_feasible(trial_, scaling_->rows)) return Finding::nearly_feasible;
+        return estimate.confirms_infeasibility(trial_, scaling_->rows, norm) ? Finding::stationary
+                                                                             : Finding::nothing;
     }
     return is_feasible(trial_) ? Finding::feasible : Finding::nothing;
 }
 
+double RestorationPhase::scaled_norm(ConstVectorRef x) {
+    return context().lagrangian.row_violations(x).cwiseProduct(scaling_->rows).norm();
+}
+
 double RestorationPhase::normalise() {
     AugmentedLagrangian& lagrangian = context().lagrangian;
-    const double norm = lagrangian.row_violations(trial_).cwiseProduct(scaling_->rows).norm();
+    const double norm = scaled_norm(trial_);
     penalties_ = scaling_->rows.cwiseAbs2() / std::max(norm, Parameters::least_norm);
     lagrangian.set_parameters(Parameters::negligible_weight, no_multipliers_, penalties_);
     lagrangian.forget_estimate();

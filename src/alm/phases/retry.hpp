@@ -10,7 +10,7 @@ public:
     RetryPhase(const PhaseContext& context, StartPhase& start) : PhaseRunner(context), start_(start) {}
 
     bool applies(Outcome /*last*/, const Iterate& /*iterate*/) override {
-        return context().options.scaling && context().monitor.allows_subproblem();
+        return context().options.scaling && context().work.allows_subproblem();
     }
 
     Outcome run(Outcome /*last*/, Iterate& iterate) override {

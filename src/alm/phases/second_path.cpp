@@ -24,21 +24,20 @@ Index SecondPathPhase::affordable_iterations() const {
 }
 
 bool SecondPathPhase::applies(Outcome /*last*/, const Iterate& /*iterate*/) {
-    const auto& [lagrangian, method, options, monitor, loop, starts, start] = context();
+    const auto& [lagrangian, method, options, monitor, work, loop, starts, start] = context();
     const bool may_be_nonconvex =
         lagrangian.met_nonconvexity || !lagrangian.evaluator.has_linear_constraints();
     const bool constraints_bind = max_norm(monitor.incumbent().multipliers()) > options.tolerance;
-    return method.sqp_penalty > 0 && !start.is_warm && monitor.runs_of(Phase::retry) == 0 &&
-           may_be_nonconvex && constraints_bind &&
-           affordable_iterations() > Parameters::least_iteration_factor * monitor.work().iterations;
+    return method.sqp_penalty > 0 && !start.is_warm && work.runs_of(Phase::retry) == 0 && may_be_nonconvex &&
+           constraints_bind &&
+           affordable_iterations() > Parameters::least_iteration_factor * work.iterations();
 }
 
 Outcome SecondPathPhase::run(Outcome /*last*/, Iterate& iterate) {
-    TerminationMonitor& monitor = context().monitor;
-    monitor.allow_only(std::min(
-        affordable_iterations(),
-        Parameters::most_iteration_factor * monitor.work().iterations + Parameters::spare_iterations));
-    first_solution_ = monitor.incumbent().x();
+    WorkCounter& work = context().work;
+    work.set_budget(std::min(affordable_iterations(), Parameters::most_iteration_factor * work.iterations() +
+                                                          Parameters::spare_iterations));
+    first_solution_ = context().monitor.incumbent().x();
     const Outcome outcome = start_.prepare(iterate, StartPhase::Units::present, Parameters::penalty);
     if (outcome != Outcome::prepared) return outcome;
     return context().loop.run({.known_solution = &first_solution_}, iterate);

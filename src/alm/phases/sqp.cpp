@@ -27,7 +27,7 @@ bool SqpPhase::applies(Outcome /*last*/, const Iterate& iterate) {
 }
 
 Outcome SqpPhase::run(Outcome /*last*/, Iterate& iterate) {
-    const auto& [lagrangian, method, options, monitor, loop, starts, start] = context();
+    const auto& [lagrangian, method, options, monitor, work, loop, starts, start] = context();
     loop.restart(iterate, (start.is_warm ? Parameters::warm_penalty_factor : 1) * method.sqp_penalty);
     iterate.request.tolerance = loop.final_tolerance(iterate);
     iterate.request.near_solution = true;
@@ -37,8 +37,7 @@ Outcome SqpPhase::run(Outcome /*last*/, Iterate& iterate) {
                                       .needs_convergence = true,
                                       .needs_convexity = !start.is_warm && !is_square(lagrangian.problem())},
                                      iterate);
-    if (outcome != Outcome::stalled && outcome != Outcome::ray) return outcome;
-    if (outcome == Outcome::ray && monitor.incumbent().is_feasible()) return outcome;
+    if (outcome != Outcome::stalled && outcome != Outcome::infeasible_ray) return outcome;
     iterate.x = iterate.origin;
     loop.begin_attempt(iterate, options.penalty.initial);
     return Outcome::unfinished;

@@ -14,10 +14,12 @@ public:
     /// Whether x is so large, or the Jacobian's columns differ by so much, that the units are suspect. The
     /// gradient is no guide: a small entry may only mean that its variable is nearly optimal.
     bool is_needed(AugmentedLagrangian& lagrangian, ConstVectorRef x, ConstVectorRef row_scales);
-    /// Powers of two, to multiply the present units by. Variables under a nonsmooth term keep theirs.
+    /// Powers of two, to multiply the present units by. The variables of a term share one.
     const Vector& unit_factors(AugmentedLagrangian& lagrangian, ConstVectorRef x);
 
 private:
+    struct Parameters;
+
     /// Says that log_size + power u[first] + u[second] should be zero.
     struct Observation {
         int first, second;
@@ -30,6 +32,8 @@ private:
 
     /// The unknowns are the variables' units, the rows' factors, the objective's, and a fixed zero.
     Index objective_, anchor_;
+    /// Which unknown is each variable's unit.
+    std::vector<Index> unknowns_;
     std::vector<Observation> observations_;
     Vector logs_, weights_, residual_, search_, product_, factors_, ones_;
 };

@@ -1,3 +1,6 @@
+// Gradient-based scaling, as in section 3.8 of Wächter and Biegler, Math. Program. 106 (2006):
+//     f + g times min(1, 100 / its largest slope),   row i over its largest slope.
+// Unlike there, a small objective or row is also magnified, as far as its values allow.
 #pragma once
 
 #include "alm/augmented_lagrangian.hpp"
@@ -10,9 +13,8 @@ public:
     explicit Scaling(const Problem& problem);
 
     void reset();
-    enum class Place { cold_start, warm_start, on_the_way };
+    enum class Place { cold_start, warm_start, on_the_way, natural_units };
     /// From the derivatives at x.
-    /// Near a solution the objective's size says little, so a warm start magnifies it less.
     void measure(AugmentedLagrangian& lagrangian, ConstVectorRef x, Place place = Place::on_the_way);
 
     /// A power of two, so that multipliers convert exactly.
@@ -20,6 +22,9 @@ public:
     Vector rows;
 
 private:
+    struct Parameters;
+
+    void measure_objective(AugmentedLagrangian& lagrangian, ConstVectorRef x, Place place);
     void measure_row_norms(Evaluator& evaluator);
 
     Vector unit_, row_gradient_, squared_lengths_;

@@ -34,37 +34,25 @@ void Certificate::admit(ConstVectorRef multipliers) {
 
 // An entry counts relative to the terms that cancel in it, but never to more than the objective's
 // largest slope: huge multipliers must not excuse a large residual.
-void Certificate::measure_optimality(bool scaled, double objective, double largest_product,
-                                     Residuals& residuals) {
+double Certificate::stationarity(double largest_slope) {
     Evaluator& evaluator = lagrangian_.evaluator;
     const double weight = lagrangian_.weight();
     const Vector& slopes = evaluator.gradient();
-    // The least size that the weighted objective and its slopes are taken to have.
-    const double unit = scaled ? 1 : weight;
-    const double largest_slope = std::max(
-        unit, weight * (scaled ? max_norm(slopes) : max_norm(slopes.cwiseQuotient(evaluator.units()))));
     double worst = 0;
     for (Index j = 0; j < residual_.size(); ++j) {
-        const double own_unit = scaled ? 1 : evaluator.units()[j];
-        if (residual_[j] <= own_unit * unit * worst) continue;
+        const double unit = evaluator.units()[j];
+        if (residual_[j] <= unit * weight * worst) continue;
         double terms = weight * std::abs(slopes[j]);
         // An entry that passes as it is is not worth forming a Jacobian for.
-        const bool passes = residual_[j] <= own_unit * unit * tolerance_;
+        const bool passes = residual_[j] <= unit * weight * tolerance_;
         if (evaluator.has_current_jacobian() || (evaluator.has_jacobian() && !passes)) {
             for (SparseMatrix::InnerIterator entry(evaluator.jacobian(), j); entry; ++entry) {
                 terms = std::max(terms, std::abs(entry.value() * multipliers_[entry.index()]));
             }
         }
-        worst = worse(worst, residual_[j] / clip(terms, own_unit * unit, own_unit * largest_slope));
+        worst = worse(worst, residual_[j] / clip(terms, unit * weight, unit * largest_slope));
     }
-    // A magnified objective was sized by its slopes, and may itself be much smaller.
-    const double least_objective = scaled && weight > 1 ? 0.01 : unit;
-    residuals.stationarity = or_infinite(worst);
-    residuals.complementarity = or_infinite(largest_product / largest_slope);
-    residuals.objective_error =
-        or_infinite((multipliers_.cwiseAbs().dot(lagrangian_.row_violations(evaluator.point()).cwiseAbs()) +
-                     lagrangian_.nonsmooth().last_prox().gap) /
-                    std::max(least_objective, weight * std::abs(objective)));
+    return worst;
 }
 
 Residuals Certificate::measure(ConstVectorRef x, ConstVectorRef multipliers,
@@ -73,7 +61,6 @@ Residuals Certificate::measure(ConstVectorRef x, ConstVectorRef multipliers,
     const Problem& problem = lagrangian_.problem();
     const double weight = lagrangian_.weight();
     Residuals residuals;
-    scaled_error_ = infinity;
     residuals.violation = lagrangian_.violation(x);
     if (residuals.violation == infinity || !std::isfinite(evaluator.objective())) return residuals;
 
@@ -97,10 +84,13 @@ Residuals Certificate::measure(ConstVectorRef x, ConstVectorRef multipliers,
                              (bound_multipliers != nullptr ? 0 : lagrangian_.nonsmooth().unweighted_value(x));
     if (!std::isfinite(objective)) return residuals;
     lagrangian_.nonsmooth().residual(x, gradient_, residual_);
-    measure_optimality(true, objective, largest_product, residuals);
-    scaled_error_ = worst_optimality(residuals);
-    if (weight != 1 || evaluator.has_units())
-        measure_optimality(false, objective, largest_product, residuals);
+    const double largest_slope =
+        weight * std::max(1.0, max_norm(evaluator.gradient().cwiseQuotient(evaluator.units())));
+    const double owed = multipliers_.cwiseAbs().dot(lagrangian_.row_violations(x).cwiseAbs()) +
+                        lagrangian_.nonsmooth().last_prox().gap;
+    residuals.stationarity = or_infinite(stationarity(largest_slope));
+    residuals.complementarity = or_infinite(largest_product / largest_slope);
+    residuals.objective_error = or_infinite(owed / (weight * std::max(1.0, std::abs(objective))));
     return residuals;
 }
 

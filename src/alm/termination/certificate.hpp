@@ -16,9 +16,6 @@ public:
     Residuals measure(ConstVectorRef x, ConstVectorRef multipliers,
                       const Vector* bound_multipliers = nullptr);
 
-    /// The worst optimality residual of the last measure, for the scaled problem.
-    [[nodiscard]] double scaled_error() const { return scaled_error_; }
-
     /// Measures the Newton multipliers and, unless their stationarity is good enough, keeps the better of
     /// them and the first-order ones.
     Residuals measure_best(ConstVectorRef x, double good_enough);
@@ -27,17 +24,19 @@ public:
     [[nodiscard]] const Vector& multipliers() const { return multipliers_; }
     /// weight grad f + J'multipliers.
     [[nodiscard]] const Vector& lagrangian_gradient() const { return gradient_; }
+    /// For each variable, the distance from minus that gradient to the subdifferential of g.
+    [[nodiscard]] const Vector& residuals() const { return residual_; }
+    /// Each row's distance from the face that its multiplier presses on.
+    [[nodiscard]] const Vector& gaps() const { return gaps_; }
 
 private:
-    /// Sets multipliers_, and gaps_ to each row's distance from the face that its multiplier presses on.
+    /// Sets multipliers_ and gaps_.
     void admit(ConstVectorRef multipliers);
-    /// In the user's units, or in the scaled problem's.
-    void measure_optimality(bool scaled, double objective, double largest_product, Residuals& residuals);
+    double stationarity(double largest_slope);
 
     AugmentedLagrangian& lagrangian_;
     double tolerance_;
     Vector multipliers_, gaps_, gradient_, residual_, scratch_;
-    double scaled_error_ = infinity;
 };
 
 inline double worst_optimality(const Residuals& r) {

@@ -23,7 +23,6 @@ public:
 
     [[nodiscard]] const Standing& standing() const { return standing_; }
     [[nodiscard]] bool is_feasible() const { return standing_.grade >= Grade::feasible; }
-    [[nodiscard]] bool is_solved() const { return standing_.grade == Grade::solved; }
     [[nodiscard]] const Vector& x() const { return x_; }
     [[nodiscard]] const Vector& multipliers() const { return multipliers_; }
     /// c minus its projection on D. Only a point with the grade `locally_infeasible` has them.

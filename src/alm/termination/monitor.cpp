@@ -1,6 +1,5 @@
 #include "alm/termination/monitor.hpp"
 
-#include "alm/termination/ray_search.hpp"
 #include "core/numeric.hpp"
 #include "core/text.hpp"
 #include "core/work.hpp"
@@ -14,6 +13,18 @@ struct TerminationMonitor::Parameters {
     static constexpr double nearly_stationary = 1e-2;
     /// A second solution must be lower by this many tolerances, or it is the same one again.
     static constexpr double distinct_solution = 10;
+    /// A relative error that passes if no phase can lower it. The estimate is an upper one.
+    static constexpr double acceptable_error = 10;
+    /// A part of the relative error is aimed this far below its tolerance, to leave room for the others.
+    static constexpr double tightening = 0.5;
+    /// The estimate is too rough to cut the inner tolerance by more at once.
+    static constexpr double most_tightening = 1e-2;
+    /// If so many tighter subproblems do not bring relative accuracy, the units are at fault.
+    static constexpr Index most_inaccurate_subproblems = 4;
+    /// So they are if the objective may still gain a tenth of itself, at the default tolerance.
+    static constexpr double gross_error = 1e4;
+    /// An objective that has fallen to this fraction of its typical size may have the optimum zero.
+    static constexpr double vanishing_objective = 1e-3;
     /// A message names this many rows at most, and none that is this much below the worst.
     static constexpr Index most_named_rows = 3;
     static constexpr double least_named_fraction = 1e-3;
@@ -38,12 +49,15 @@ std::string name_worst_rows(const Problem& problem, Vector violations, Index mos
 }  // namespace
 
 TerminationMonitor::TerminationMonitor(AugmentedLagrangian& lagrangian, const Options& options,
-                                       const IterationLog& log, std::function<bool(const Progress&)> callback)
+                                       WorkCounter& work, const IterationLog& log,
+                                       std::function<bool(const Progress&)> callback)
     : lagrangian_(lagrangian),
       options_(options),
+      work_(work),
       log_(log),
       callback_(std::move(callback)),
       certificate_(lagrangian, options.tolerance),
+      estimate_(lagrangian, certificate_, options),
       incumbent_(lagrangian, certificate_),
       no_multipliers_(Vector::Zero(lagrangian.problem().constraint_count())) {
     result_.message.reserve(Parameters::message_capacity);
@@ -52,65 +66,22 @@ TerminationMonitor::TerminationMonitor(AugmentedLagrangian& lagrangian, const Op
 
 void TerminationMonitor::restart(ConstVectorRef users_start, bool warm) {
     incumbent_.restart(users_start);
+    estimate_.restart(warm);
     goal_ = Goal::optimum;
     is_warm_ = warm;
-    method_needs_convexity_ = false;
-    solved_in_.reset();
-    iteration_limit_ = options_.max_iterations;
-    result_.iterations = result_.outer_iterations = 0;
-    result_.phases.clear();
-    booked_ = {};
+    solution_is_in_doubt_ = false;
 }
 
-void TerminationMonitor::enter(Phase phase) {
-    book_work();
-    booked_.phase = phase;
-    booked_.runs = 1;
-    solved_in_.reset();
-}
-
-void TerminationMonitor::book_work() {
-    const Evaluator& evaluator = lagrangian_.evaluator;
-    result_.evaluations = evaluator.counts;
-    result_.seconds = evaluator.stopwatch.seconds();
-    const PhaseWork totals{.iterations = result_.iterations,
-                           .outer_iterations = result_.outer_iterations,
-                           .evaluations = result_.evaluations,
-                           .seconds = result_.seconds};
-    if (booked_.runs == 0) return;
-    add_work(result_.phases, work_since(booked_, totals));
-    booked_ = totals;
-}
-
-Index TerminationMonitor::runs_of(Phase phase) const {
-    const auto booked = std::ranges::find(result_.phases, phase, &PhaseWork::phase);
-    return (booked == result_.phases.end() ? 0 : booked->runs) + (booked_.phase == phase ? booked_.runs : 0);
-}
-
-bool TerminationMonitor::allows_subproblem() const {
-    return result_.iterations < iteration_limit_ && result_.outer_iterations < options_.max_outer_iterations;
-}
-
-void TerminationMonitor::allow_only(Index iterations) {
-    iteration_limit_ = std::min(iteration_limit_, result_.iterations + iterations);
-}
-
-InnerResult TerminationMonitor::solve_within_limits(InnerSolver& solver, VectorRef x, InnerRequest request,
-                                                    InnerObserver& observer) {
-    request.max_iterations = std::min(
-        {request.max_iterations, options_.inner.max_iterations, iteration_limit_ - result_.iterations});
-    iterations_before_subproblem_ = result_.iterations;
-    lagrangian_.observer = &observer;
-    const InnerResult inner = solver.solve(lagrangian_, x, request);
-    result_.iterations = iterations_before_subproblem_ + inner.iterations;
-    if (inner.met_nonconvexity && !std::exchange(method_needs_convexity_, true))
-        log_.note(nonconvexity_warning);
-    return inner;
+void TerminationMonitor::begin_sequence() {
+    needed_residual_ = infinity;
+    inaccurate_subproblems_ = 0;
 }
 
 PointValues TerminationMonitor::evaluate(ConstVectorRef x) {
     const double violation = lagrangian_.violation(x);
-    return {lagrangian_.evaluator.objective() + lagrangian_.nonsmooth().unweighted_value(x), violation};
+    const double objective = lagrangian_.evaluator.objective() + lagrangian_.nonsmooth().unweighted_value(x);
+    estimate_.observe(objective);
+    return {objective, violation};
 }
 
 Standing TerminationMonitor::standing_of(const PointValues& values) const {
@@ -118,18 +89,34 @@ Standing TerminationMonitor::standing_of(const PointValues& values) const {
     return {is_feasible ? Grade::feasible : Grade::infeasible, values.objective, values.violation};
 }
 
+double TerminationMonitor::distinct_margin() const {
+    return Parameters::distinct_solution * options_.tolerance *
+           std::max(estimate_.typical_objective(), std::abs(incumbent_.standing().objective));
+}
+
+double TerminationMonitor::multiplier_norm() const {
+    return seeks_optimum() ? lagrangian_.first_order_multipliers().lpNorm<1>() / lagrangian_.weight() : 0;
+}
+
 bool TerminationMonitor::improves(const Standing& standing) const {
     if (goal_ == Goal::relaxation || !std::isfinite(standing.objective)) return false;
     const Standing& kept = incumbent_.standing();
     double margin = 0;
     if (standing.grade == Grade::solved) {
-        margin = Parameters::distinct_solution * options_.tolerance * std::max(1.0, std::abs(kept.objective));
-    } else if (kept.grade == Grade::feasible && standing.violation < kept.violation && seeks_optimum()) {
+        margin = distinct_margin();
+    } else if (kept.grade == Grade::feasible && standing.violation < kept.violation) {
         // An objective that is lower only thanks to a larger violation is no better.
-        margin = lagrangian_.first_order_multipliers().lpNorm<1>() / lagrangian_.weight() *
-                 (standing.violation - kept.violation);
+        margin = multiplier_norm() * (standing.violation - kept.violation);
     }
     return is_at_least_as_good(standing, kept, margin);
+}
+
+bool TerminationMonitor::refutes_solution(const Standing& standing) const {
+    if (!solution_is_in_doubt_ || !has_solution()) return false;
+    Standing as_feasible = incumbent_.standing();
+    as_feasible.grade = Grade::feasible;
+    return is_at_least_as_good(standing, as_feasible,
+                               distinct_margin() + multiplier_norm() * standing.violation);
 }
 
 void TerminationMonitor::offer(ConstVectorRef x) {
@@ -137,24 +124,31 @@ void TerminationMonitor::offer(ConstVectorRef x) {
     if (improves(standing)) incumbent_.keep(x, no_multipliers_, standing);
 }
 
+void TerminationMonitor::offer_as_infeasible(const Iterate& iterate) {
+    Standing standing = standing_of(evaluate(iterate.x));
+    standing.grade = Grade::locally_infeasible;
+    if (!improves(standing)) return;
+    certify(iterate.x);
+    incumbent_.keep_certified(iterate.x, residuals_, standing);
+}
+
 std::optional<Outcome> TerminationMonitor::observe(const InnerIterate& inner, const Scaling& scaling) {
-    result_.iterations = iterations_before_subproblem_ + inner.iteration;
+    work_.count(inner);
     const PointValues values = evaluate(inner.x);
     const Standing standing = standing_of(values);
-    if (improves(standing))
+    const bool refutes = refutes_solution(standing);
+    if (refutes) work_.lift_budget();
+    if (refutes || improves(standing)) {
         incumbent_.keep(inner.x, seeks_optimum() ? lagrangian_.first_order_multipliers() : no_multipliers_,
                         standing);
+    }
     const double stationarity = inner.residual / lagrangian_.weight();
     log_.inner(progress(inner.x, values, stationarity), inner.step);
 
     std::optional<Outcome> outcome;
-    if (standing.grade == Grade::feasible && seeks_optimum()) {
-        if (may_be_solution(inner)) {
-            residuals_ =
-                certificate_.measure_best(inner.x, Parameters::good_enough_fraction * options_.tolerance);
-            outcome = judge(inner.x, scaling);
-        }
-        if (!outcome && counts_as_unbounded(values.objective, lagrangian_.weight())) outcome = Outcome::ray;
+    if (standing.grade == Grade::feasible && seeks_optimum() && may_be_solution(inner)) {
+        certify(inner.x);
+        outcome = judge(inner.x, scaling, inner.residual);
     }
     if (callback_ && !callback_(progress(inner.x, values, stationarity))) return Outcome::interrupted;
     lagrangian_.evaluator.stopwatch.check();
@@ -166,55 +160,89 @@ bool TerminationMonitor::may_be_solution(const InnerIterate& inner) const {
     const bool has_newton_multipliers = lagrangian_.newton_multipliers() != nullptr;
     return (has_newton_multipliers &&
             (no_multipliers_.size() > 0 || inner.residual < Parameters::nearly_stationary)) ||
-           inner.residual <= options_.tolerance * std::min(1.0, lagrangian_.weight()) ||
-           (is_warm_ && result_.iterations == 0);
+           inner.residual <=
+               std::min(options_.tolerance * std::min(1.0, lagrangian_.weight()), needed_residual_) ||
+           (is_warm_ && work_.iterations() == 0);
 }
 
 std::optional<Outcome> TerminationMonitor::examine(const Iterate& iterate) {
-    residuals_ = certificate_.measure_best(iterate.x, Parameters::good_enough_fraction * options_.tolerance);
-    if (const std::optional<Outcome> outcome = judge(iterate.x, iterate.scaling)) return outcome;
-    if (solved_in_ &&
-        (iterate.inner.status != InnerStatus::converged || result_.outer_iterations >= *solved_in_ + 4))
-        return Outcome::converged;
-    return std::nullopt;
+    certify(iterate.x);
+    if (const std::optional<Outcome> outcome = judge(iterate.x, iterate.scaling, iterate.inner.residual))
+        return outcome;
+    const bool can_refine = options_.scaling && options_.phases.refinement;
+    if (!relative_errors_ || !(can_refine || has_solution())) return std::nullopt;
+    // An objective on its way to zero can always gain all of itself.
+    const bool is_gross =
+        relative_errors_->objective_by_variables() >= Parameters::gross_error &&
+        std::abs(iterate.values.objective) > Parameters::vanishing_objective * estimate_.typical_objective();
+    const bool tightening_may_do = iterate.inner.status == InnerStatus::converged && !is_gross &&
+                                   ++inaccurate_subproblems_ <= Parameters::most_inaccurate_subproblems;
+    return tightening_may_do ? std::nullopt : std::optional(Outcome::inaccurate);
 }
 
 std::optional<Outcome> TerminationMonitor::examine_as_given(const Iterate& iterate) {
     residuals_ = certificate_.measure(iterate.x, iterate.multipliers);
-    return judge(iterate.x, iterate.scaling);
+    return judge(iterate.x, iterate.scaling, infinity);
 }
 
-std::optional<Outcome> TerminationMonitor::judge(ConstVectorRef x, const Scaling& scaling) {
+void TerminationMonitor::certify(ConstVectorRef x) {
+    // The best multipliers are worth a second measurement once relative accuracy has been missed.
+    const double good_enough =
+        needed_residual_ < infinity ? 0 : Parameters::good_enough_fraction * options_.tolerance;
+    residuals_ = certificate_.measure_best(x, good_enough);
+}
+
+std::optional<Outcome> TerminationMonitor::judge(ConstVectorRef x, const Scaling& scaling,
+                                                 double inner_residual) {
     Standing standing = standing_of(evaluate(x));
-    const bool meets_tolerances = error() <= 1;
-    if (meets_tolerances) standing.grade = Grade::solved;
-    if (improves(standing) ||
-        (meets_tolerances && solved_in_ && seeks_optimum() && runs_of(Phase::second_path) == 0))
-        incumbent_.keep_certified(x, residuals_, standing);
-    if (!meets_tolerances) return std::nullopt;
-    if (!solved_in_) solved_in_ = result_.outer_iterations;
-    if ((is_warm_ && result_.iterations == 0) ||
-        (certificate_.scaled_error() <= options_.tolerance &&
-         max_norm(lagrangian_.row_violations(x).cwiseProduct(scaling.rows)) <= options_.constraint_tolerance))
-        return Outcome::converged;
-    return std::nullopt;
+    relative_errors_.reset();
+    if (stated_error() <= 1) {
+        relative_errors_ = estimate_.measure(x, scaling.rows);
+        standing.error = relative_errors_->worst();
+        if (std::max(relative_errors_->violation_of_vanishing_rows, relative_errors_->objective) <=
+            Parameters::acceptable_error)
+            standing.grade = Grade::provisional;
+        if (standing.error <= Parameters::acceptable_error) standing.grade = Grade::acceptable;
+        // What an earlier solve has returned as solved is not to be moved.
+        if (standing.error <= 1 ||
+            (standing.grade >= Grade::provisional && is_warm_ && work_.iterations() == 0))
+            standing.grade = Grade::solved;
+        const double by_variables = relative_errors_->objective_by_variables();
+        if (by_variables > Parameters::tightening) {
+            const double factor =
+                std::max(Parameters::tightening / by_variables, Parameters::most_tightening);
+            needed_residual_ = std::min(needed_residual_, Parameters::tightening * factor * inner_residual);
+        }
+    }
+    if (improves(standing)) incumbent_.keep_certified(x, residuals_, standing);
+    return standing.grade == Grade::solved ? std::optional(Outcome::converged) : std::nullopt;
 }
 
-void TerminationMonitor::offer_as_infeasible(const Iterate& iterate) {
-    Standing standing = standing_of(evaluate(iterate.x));
-    standing.grade = Grade::locally_infeasible;
-    if (!improves(standing)) return;
-    residuals_ = certificate_.measure_best(iterate.x, 0);
-    incumbent_.keep_certified(iterate.x, residuals_, standing);
+bool TerminationMonitor::has_solution() const {
+    const bool units_are_final =
+        work_.runs_of(Phase::refinement) > 0 || !options_.scaling || !options_.phases.refinement;
+    return incumbent_.standing().grade >= (units_are_final ? Grade::provisional : Grade::acceptable);
 }
 
-double TerminationMonitor::error() const {
+RelativeErrorEstimate& TerminationMonitor::estimate_at(ConstVectorRef x) {
+    certify(x);
+    return estimate_;
+}
+
+double TerminationMonitor::stated_error() const {
     return std::max(residuals_.violation / options_.constraint_tolerance,
                     worst_optimality(residuals_) / options_.tolerance);
 }
 
+double TerminationMonitor::error() const {
+    return relative_errors_ ? relative_errors_->worst() : stated_error();
+}
+
 bool TerminationMonitor::lacks_only_stationarity() const {
-    return !solved_in_ && residuals_.violation <= options_.constraint_tolerance &&
+    if (relative_errors_)
+        return std::max(relative_errors_->violation, relative_errors_->objective_by_rows) <=
+               Parameters::tightening;
+    return residuals_.violation <= options_.constraint_tolerance &&
            std::max(residuals_.complementarity, residuals_.objective_error) <= options_.tolerance;
 }
 
@@ -222,8 +250,8 @@ Progress TerminationMonitor::progress(ConstVectorRef x, const PointValues& value
                                       double stationarity) const {
     Evaluator& evaluator = lagrangian_.evaluator;
     lagrangian_.value(x);
-    return {result_.iterations,
-            result_.outer_iterations,
+    return {work_.iterations(),
+            work_.subproblems(),
             evaluator.users_point(),
             lagrangian_.problem().negated_objective ? -values.objective : values.objective,
             values.violation,
@@ -237,7 +265,7 @@ void TerminationMonitor::decide_status(Outcome last) {
         result_.message = message;
     };
     const Grade grade = incumbent_.standing().grade;
-    if (grade == Grade::solved)
+    if (has_solution())
         return conclude(Status::solved, "the optimality conditions hold within the tolerances");
     if (last == Outcome::interrupted) return conclude(Status::interrupted, "the solve was interrupted");
     if (last == Outcome::time_limit) return conclude(Status::time_limit, "the time limit was reached");
@@ -260,14 +288,14 @@ void TerminationMonitor::decide_status(Outcome last) {
 
 const Result& TerminationMonitor::finish(Outcome last) {
     decide_status(last);
-    if (method_needs_convexity_) result_.message.append("; ").append(nonconvexity_warning);
+    if (work_.method_is_unfit()) result_.message.append("; ").append(nonconvexity_warning);
     if (last != Outcome::time_limit) {
         lagrangian_.evaluator.stopwatch.lift_limit();
         incumbent_.certify();
     }
     incumbent_.copy_to(result_);
     if (lagrangian_.problem().negated_objective) result_.objective = 0 - result_.objective;
-    book_work();
+    work_.copy_to(result_);
     return result_;
 }
 

@@ -5,13 +5,14 @@
 #include "alm/iterate.hpp"
 #include "alm/iteration_log.hpp"
 #include "alm/outcome.hpp"
-#include "alm/termination/certificate.hpp"
 #include "alm/termination/incumbent.hpp"
+#include "alm/termination/relative_error.hpp"
+#include "alm/termination/work_counter.hpp"
 
 namespace proxlag {
 
-/// Sees every iterate of every phase. It counts the work, enforces the limits, keeps the best point, and is
-/// the one place where a status is decided.
+/// Sees every iterate of every phase. It certifies points, keeps the best, and is the one place where a
+/// status is decided.
 class TerminationMonitor {
 public:
     /// The problem that the subproblems belong to.
@@ -23,50 +24,53 @@ public:
         relaxation
     };
 
-    TerminationMonitor(AugmentedLagrangian& lagrangian, const Options& options, const IterationLog& log,
-                       std::function<bool(const Progress&)> callback);
+    TerminationMonitor(AugmentedLagrangian& lagrangian, const Options& options, WorkCounter& work,
+                       const IterationLog& log, std::function<bool(const Progress&)> callback);
 
     void restart(ConstVectorRef users_start, bool warm);
+    /// Forgets what was learnt of the accuracy that the last sequence of subproblems needed.
+    void begin_sequence();
     void set_goal(Goal goal) { goal_ = goal; }
     [[nodiscard]] bool seeks_optimum() const { return goal_ == Goal::optimum; }
-
-    // Work and limits.
-
-    /// Books the work from here on to this phase.
-    void enter(Phase phase);
-    [[nodiscard]] Index runs_of(Phase phase) const;
-    [[nodiscard]] const Result& work() const { return result_; }
-    void count_subproblem() { ++result_.outer_iterations; }
-    [[nodiscard]] bool allows_subproblem() const;
-    /// Lowers the limit on iterations to this many more.
-    void allow_only(Index iterations);
-    /// Runs the inner solver on the Lagrangian. `observer` must pass each iterate on to observe().
-    InnerResult solve_within_limits(InnerSolver& solver, VectorRef x, InnerRequest request,
-                                    InnerObserver& observer);
-
-    // Points. Each function returns an outcome if the point ends the phase.
+    /// While it is set, a clearly lower feasible point refutes the incumbent solution.
+    void set_solution_in_doubt(bool in_doubt) { solution_is_in_doubt_ = in_doubt; }
 
     PointValues evaluate(ConstVectorRef x);
     /// Keeps x if it is the best so far, so that there is a point to return.
     void offer(ConstVectorRef x);
-    /// Certifies an inner iterate only if it may be a solution.
-    std::optional<Outcome> observe(const InnerIterate& inner, const Scaling& scaling);
-    /// Certifies the iterate with the best multipliers at hand, or with its own.
-    std::optional<Outcome> examine(const Iterate& iterate);
-    std::optional<Outcome> examine_as_given(const Iterate& iterate);
     /// Keeps an iterate at which the violation is stationary, as evidence of infeasibility.
     void offer_as_infeasible(const Iterate& iterate);
     /// Says what is undefined, for the outcome of that name.
     void explain(const std::string& cause) { cause_ = cause; }
 
+    // Each of these returns an outcome if the point ends its phase.
+
+    /// Certifies an inner iterate only if it may be a solution.
+    std::optional<Outcome> observe(const InnerIterate& inner, const Scaling& scaling);
+    /// Certifies the end of a subproblem, with the best multipliers at hand.
+    std::optional<Outcome> examine(const Iterate& iterate);
+    /// Certifies an iterate with its own multipliers.
+    std::optional<Outcome> examine_as_given(const Iterate& iterate);
+
     // Of the point that was last certified.
 
     [[nodiscard]] const Residuals& residuals() const { return residuals_; }
     [[nodiscard]] const Vector& multipliers() const { return certificate_.multipliers(); }
+    /// Only if it met the stated tolerances.
+    [[nodiscard]] const std::optional<RelativeErrors>& relative_errors() const { return relative_errors_; }
     /// The worst residual over its tolerance.
     [[nodiscard]] double error() const;
     [[nodiscard]] bool lacks_only_stationarity() const;
+    /// The inner residual that relative accuracy seems to need, or infinity.
+    [[nodiscard]] double needed_residual() const { return needed_residual_; }
 
+    /// Certifies x under the Lagrangian's present parameters, so that the estimate can be asked about it.
+    RelativeErrorEstimate& estimate_at(ConstVectorRef x);
+
+    /// Whether the status would be `solved` if the solve ended now.
+    [[nodiscard]] bool has_solution() const;
+    /// How much lower than the incumbent another solution must be, or it is the same one again.
+    [[nodiscard]] double distinct_margin() const;
     [[nodiscard]] const Incumbent& incumbent() const { return incumbent_; }
     [[nodiscard]] Progress progress(ConstVectorRef x, const PointValues& values, double stationarity) const;
     /// Decides the status, from how the last phase ended and from the incumbent.
@@ -75,30 +79,35 @@ public:
 private:
     struct Parameters;
 
-    std::optional<Outcome> judge(ConstVectorRef x, const Scaling& scaling);
+    void certify(ConstVectorRef x);
+    /// Grades the point that has just been certified.
+    std::optional<Outcome> judge(ConstVectorRef x, const Scaling& scaling, double inner_residual);
     [[nodiscard]] bool may_be_solution(const InnerIterate& inner) const;
+    [[nodiscard]] double stated_error() const;
     [[nodiscard]] Standing standing_of(const PointValues& values) const;
     [[nodiscard]] bool improves(const Standing& standing) const;
-    void book_work();
+    [[nodiscard]] bool refutes_solution(const Standing& standing) const;
+    [[nodiscard]] double multiplier_norm() const;
     void decide_status(Outcome last);
 
     AugmentedLagrangian& lagrangian_;
     const Options& options_;
+    WorkCounter& work_;
     const IterationLog& log_;
     std::function<bool(const Progress&)> callback_;
     Certificate certificate_;
+    RelativeErrorEstimate estimate_;
     Incumbent incumbent_;
     Residuals residuals_;
+    std::optional<RelativeErrors> relative_errors_;
     Result result_;
     std::string cause_;
     Vector no_multipliers_;
 
     Goal goal_ = Goal::optimum;
-    Index iteration_limit_ = 0, iterations_before_subproblem_ = 0;
-    /// The running phase, and the solve's totals when it began.
-    PhaseWork booked_;
-    std::optional<Index> solved_in_;
-    bool is_warm_ = false, method_needs_convexity_ = false;
+    double needed_residual_ = infinity;
+    Index inaccurate_subproblems_ = 0;
+    bool is_warm_ = false, solution_is_in_doubt_ = false;
 };
 
 }  // namespace proxlag

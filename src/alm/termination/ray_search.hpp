@@ -1,30 +1,37 @@
+// Evidence that a problem is unbounded: a ray x + t d, on which the objective falls below -1e20 while each
+// row holds to within the round-off of its terms (a recession direction: Rockafellar, "Convex Analysis",
+// section 8). When the iterates have travelled far, their last displacement is tried as d.
 #pragma once
 
 #include "alm/augmented_lagrangian.hpp"
 
 namespace proxlag {
 
-/// Whether an objective is so low, both as it is and scaled, that it counts as having no lower bound.
-inline bool counts_as_unbounded(double objective, double weight) {
-    return objective * std::min(1.0, weight) <= -1e20;
-}
-
-/// When the iterates have travelled far, follows their direction to see whether anything ends it.
 class RaySearch {
 public:
-    explicit RaySearch(AugmentedLagrangian& lagrangian) : lagrangian_(lagrangian) {}
+    RaySearch(AugmentedLagrangian& lagrangian, double constraint_tolerance);
 
     void restart(ConstVectorRef x);
-
-    /// Whether, from x on, the objective keeps falling to unbounded_objective while the constraints hold
-    /// to the accuracy that the direction has. Tries each time that x has grown a hundredfold.
-    bool finds_ray(ConstVectorRef x, double constraint_tolerance);
+    /// Whether there is such a ray, or x is feasible and already at its end. Looks for one each time that x
+    /// has grown by a large factor.
+    bool finds_ray(ConstVectorRef x);
+    /// Whether the direction that was found last is also a ray from this feasible point.
+    bool holds_from(ConstVectorRef x);
 
 private:
-    bool is_nearly_feasible(double constraint_tolerance);
+    struct Parameters;
+
+    bool is_endless(ConstVectorRef x);
+    /// Whether trial_ is as feasible as x, up to round-off.
+    bool keeps_constraints();
+    double objective_at(ConstVectorRef x);
+    /// How low the objective must be at x to count as unbounded.
+    static double level_at(ConstVectorRef x);
+    [[nodiscard]] bool is_below(double objective, double level) const;
 
     AugmentedLagrangian& lagrangian_;
-    Vector previous_, trial_, allowances_;
+    double constraint_tolerance_;
+    Vector previous_, direction_, trial_, allowed_violations_, row_sizes_;
     double next_size_ = 0;
 };
 

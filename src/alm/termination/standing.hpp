@@ -10,6 +10,8 @@ enum class Grade {
     /// And the violation is stationary there.
     locally_infeasible,
     feasible,
+    /// As the next, but for rows whose terms seem to vanish. They may only be in the wrong units.
+    provisional,
     /// It meets the tolerances, and is nearly accurate relative to the problem's sizes.
     acceptable,
     solved,
@@ -31,7 +33,8 @@ struct Standing {
 inline bool is_at_least_as_good(const Standing& candidate, const Standing& incumbent, double margin = 0) {
     if (candidate.grade != incumbent.grade) return candidate.grade > incumbent.grade;
     if (candidate.grade < Grade::feasible) return candidate.violation <= incumbent.violation;
-    if (candidate.grade == Grade::acceptable) return candidate.error <= incumbent.error;
+    if (candidate.grade == Grade::acceptable || candidate.grade == Grade::provisional)
+        return candidate.error <= incumbent.error;
     return candidate.grade == Grade::unbounded || candidate.objective + margin <= incumbent.objective;
 }
 

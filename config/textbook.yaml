@@ -1,0 +1,15 @@
+# The safeguarded augmented Lagrangian method around PANOC+, as published: no scaling and no other phase.
+scaling: false
+inner: {method: panoc_plus, direction: lbfgs, merit: monotone}
+inner_tolerance: {policy: geometric, initial: 1e-2, factor: 0.1}
+penalty: {policy: classic, initial: 1, factor: 10, second_path: false}
+warm_start: {policy: primal}
+phases:
+  relaxation: false
+  interior_start: false
+  sqp: false
+  backtracking: false
+  restoration: false
+  refinement: false
+  retry: false
+  perturbation: false

@@ -1,0 +1,145 @@
+#include <sstream>
+
+#include <spdlog/sinks/ostream_sink.h>
+#include <spdlog/spdlog.h>
+
+#include "support/problems.hpp"
+
+namespace proxlag::test {
+namespace {
+
+const std::string infeasible_model = R"(
+variables: {x: {start: 3}, y: {start: 1}}
+minimize: x + y
+constraints: {disc: x**2 + y**2 <= 1, line: x + 2 * y >= 5})";
+
+Index runs_of(const Result& result, Phase phase) {
+    const auto work = std::ranges::find(result.phases, phase, &PhaseWork::phase);
+    return work == result.phases.end() ? 0 : work->runs;
+}
+
+std::string log_of(const std::string& yaml) {
+    std::ostringstream log;
+    spdlog::register_logger(
+        std::make_shared<spdlog::logger>("proxlag", std::make_shared<spdlog::sinks::ostream_sink_mt>(log)));
+    solve_text(yaml, "verbosity=1");
+    spdlog::drop("proxlag");
+    return log.str();
+}
+
+struct CountingPolicies final : PenaltyPolicy, WarmStartPolicy {
+    void update(const OuterState& /*state*/, VectorRef penalties) override {
+        ++updates;
+        penalties *= 3;
+    }
+    WarmStart next(const OuterState& state) override {
+        penalties_seen.push_back(state.penalty);
+        return WarmStart::full;
+    }
+
+    Index updates = 0;
+    std::vector<double> penalties_seen;
+};
+
+}  // namespace
+
+TEST_CASE("the work of the phases adds up to the result's") {
+    const Result result = solve_text(infeasible_model, GENERATE("", "multistart.starts=3"));
+    REQUIRE(result.status == Status::infeasible);
+    CHECK(runs_of(result, Phase::restoration) > 0);
+    PhaseWork sum;
+    for (const PhaseWork& work : result.phases) {
+        sum.iterations += work.iterations;
+        sum.outer_iterations += work.outer_iterations;
+        sum.evaluations.values += work.evaluations.values;
+        sum.evaluations.factorizations += work.evaluations.factorizations;
+    }
+    CHECK(sum.iterations == result.iterations);
+    CHECK(sum.outer_iterations == result.outer_iterations);
+    CHECK(sum.evaluations.values == result.evaluations.values);
+    CHECK(sum.evaluations.factorizations == result.evaluations.factorizations);
+}
+
+TEST_CASE("each phase runs where it is needed, unless its option turns it off") {
+    const auto [phase, yaml] = GENERATE(table<Phase, std::string>({
+        {Phase::relaxation,
+         "variables: {x: {size: 3}}\nminimize: sum_squares(x - range(3))\n"
+         "nonsmooth: [{type: cardinality, of: x, at_most: 1}]"},
+        {Phase::sqp, "variables: {x: {size: 2}}\nminimize: x @ x\nconstraints: {c: sum(x) == 1}"},
+        {Phase::backtracking,
+         "variables: {x: {start: 1}}\nminimize: -exp(x**2 / 2) - 200 * x**9\nconstraints: {c: 1e-3 * log(1 + "
+         "x**2) <= 1e-3}"},
+        {Phase::restoration, infeasible_model},
+        {Phase::refinement, "variables: {x: {start: 1}}\nconstraints: {c: 1e13 * (x**2 - 3) == 0}"},
+        {Phase::retry, infeasible_model},
+        {Phase::perturbation, "variables: {x: {lower: -1, upper: 1}}\nmaximize: x**2"},
+    }));
+    const std::string name = to_string(phase);
+    CAPTURE(name);
+    CHECK(runs_of(solve_text(yaml), phase) > 0);
+    CHECK(runs_of(solve_text(yaml, "phases." + name + "=false"), phase) == 0);
+    CHECK_THAT(log_of(yaml), Contains("phase " + name));
+}
+
+TEST_CASE("the row that ends a solved problem has no remark") {
+    const std::string log = log_of("variables: {x: {}}\nminimize: 1e9 * (x - 0.1)**2 + exp(x)");
+    CHECK_THAT(log, Contains("phase main") && !Contains("stalled") && !Contains("cut short"));
+}
+
+TEST_CASE("the user's policies govern a problem with linear constraints") {
+    Random random(2);
+    FunctionProblem problem = Planted(random, 6, 3).problem();
+    const auto policies = std::make_shared<CountingPolicies>();
+    const Result result = solve(problem, options_of("penalty.initial=2"),
+                                {.penalty_policy = policies, .warm_start_policy = policies});
+    REQUIRE(result.status == Status::solved);
+    REQUIRE(result.outer_iterations > 2);
+    CHECK(policies->updates == result.outer_iterations - 1);
+    for (std::size_t k = 0; k < policies->penalties_seen.size(); ++k)
+        CHECK(policies->penalties_seen[k] == 2 * std::pow(3, k));
+}
+
+TEST_CASE("a method or policy that is chosen by name is not bypassed") {
+    const std::string choice = GENERATE("inner.method=panoc_plus", "inner_tolerance.policy=geometric",
+                                        "penalty.policy=uniform", "warm_start.policy=primal");
+    CAPTURE(choice);
+    const std::string yaml =
+        "variables: {x: {size: 3}}\nminimize: sum(exp(x) * [1, 2, 3])\nconstraints: {c: sum(x) == 1}";
+    CHECK(runs_of(solve_text(yaml), Phase::sqp) == 1);
+    const Result result = solve_text(yaml, choice);
+    CHECK(result.status == Status::solved);
+    CHECK(runs_of(result, Phase::sqp) == 0);
+    CHECK(result.outer_iterations > 1);
+    CHECK(runs_of(solve_text(yaml, choice + " phases.sqp=true"), Phase::sqp) == 1);
+}
+
+TEST_CASE("a limit that falls during restoration returns multipliers of the user's problem") {
+    const Index iterations = solve_text(infeasible_model, "phases.retry=false").iterations;
+    int cut_restorations = 0;
+    for (Index limit = 1; limit < iterations; ++limit) {
+        CAPTURE(limit);
+        const Result result = solve_text(infeasible_model, "max_iterations=" + std::to_string(limit));
+        cut_restorations += result.phases.back().phase == Phase::restoration ? 1 : 0;
+        CHECK(result.multipliers.lpNorm<Eigen::Infinity>() < 1e20);
+    }
+    CHECK(cut_restorations > 0);
+}
+
+TEST_CASE("multistart ranks unsolved feasible runs by their objective") {
+    const std::string yaml = R"(
+variables: {x: {size: 4, lower: -5, upper: 5, start: 4.9}}
+minimize: sum(x**2 + 3 * sin(5 * x)))";
+    double last = infinity;
+    double first = 0;
+    for (int starts = 1; starts <= 12; ++starts) {
+        const Result result =
+            solve_text(yaml, "max_iterations=1 multistart.starts=" + std::to_string(starts));
+        REQUIRE(result.status == Status::iteration_limit);
+        CHECK(result.objective <= last);
+        last = result.objective;
+        if (starts == 1) first = last;
+    }
+    CHECK(last < first);
+}
+
+}  // namespace proxlag::test
