@@ -25,6 +25,10 @@ public:
     [[nodiscard]] const Vector& lower() const { return lower_; }
     [[nodiscard]] const Vector& upper() const { return upper_; }
     void set_weight(double weight) { weight_ = weight; }
+    /// For when the last prox was taken under so different a weight that its subgradient is of no use.
+    void forget_subgradients() {
+        for (Block& block : blocks_) block.step = 0;
+    }
 
     /// Whether x, in the user's units, is outside the domain of a separable term such as a cardinality limit.
     bool has_unchosen_terms(ConstVectorRef x);

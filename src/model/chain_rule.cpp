@@ -33,9 +33,9 @@ void TotalDerivatives::link(Tape& tape, std::vector<bool>& needed, Budget& budge
         for (const MatrixProduct& product : stage.products) {
             const auto first = needed.begin() + product.first_row;
             const auto rows = static_cast<double>(product.matrix->rows());
-            const double share =
+            const double fraction =
                 static_cast<double>(std::count(first, first + product.matrix->rows(), true)) / rows;
-            if (share * static_cast<double>(product.matrix->stored()) >
+            if (fraction * static_cast<double>(product.matrix->stored()) >
                 budget.entries - static_cast<double>(product_entries_.size())) {
                 budget.entries = -1;
                 return;

@@ -42,6 +42,7 @@ Outcome RestorationPhase::run(Outcome last, Iterate& iterate) {
     if (finding == Finding::feasible && options.scaling) iterate.scaling.measure(lagrangian, iterate.x);
     if (finding == Finding::nearly_feasible) finding = meet_absolute_tolerance(iterate);
     monitor.set_goal(TerminationMonitor::Goal::optimum);
+    lagrangian.nonsmooth().forget_subgradients();
     // A search that gets nowhere without the objective is held up by the units, which refinement changes.
     const bool needs_other_units = finding == Finding::nothing && options.scaling &&
                                    options.phases.refinement &&

@@ -65,8 +65,9 @@ void Scaling::measure_objective(AugmentedLagrangian& lagrangian, ConstVectorRef 
     // for a solution is more likely on a plateau.
     const bool is_flat =
         place == Place::cold_start && slope > 0 && slope < Parameters::flat_slope && rows.size() == 0;
-    const double size = std::max(evaluator.gradient().lpNorm<1>() + slope_of_g,
-                                 is_flat ? 0 : std::abs(evaluator.objective()));
+    const double value =
+        std::abs(evaluator.objective()) + std::abs(lagrangian.nonsmooth().unweighted_value(x));
+    const double size = std::max(evaluator.gradient().lpNorm<1>() + slope_of_g, is_flat ? 0 : value);
     const double wanted = slope > Parameters::largest_objective_slope
                               ? Parameters::largest_objective_slope / slope
                           : size > 0 ? std::max(1.0, 1 / size)

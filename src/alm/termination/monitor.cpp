@@ -203,8 +203,10 @@ std::optional<Outcome> TerminationMonitor::judge(ConstVectorRef x, const Scaling
             Parameters::acceptable_error)
             standing.grade = Grade::provisional;
         if (standing.error <= Parameters::acceptable_error) standing.grade = Grade::acceptable;
+        // An inexact prox gives its worst error for all entries, so the estimate is higher still.
+        const double wanted = lagrangian_.nonsmooth().is_inexact() ? Parameters::acceptable_error : 1;
         // What an earlier solve has returned as solved is not to be moved.
-        if (standing.error <= 1 ||
+        if (standing.error <= wanted ||
             (standing.grade >= Grade::provisional && is_warm_ && work_.iterations() == 0))
             standing.grade = Grade::solved;
         const double by_variables = relative_errors_->objective_by_variables();
