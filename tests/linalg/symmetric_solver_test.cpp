@@ -73,9 +73,9 @@ TEST_CASE("submatrices of a sparse symmetric matrix are solved, with the right i
     SymmetricSolver solver(matrix.pattern, size);
     solver.set_entries(0, matrix.entries);
 
-    for (const double share : {1.0, 0.99, 0.97, 0.8, 0.2, 0.0, 1.0}) {
+    for (const double fraction : {1.0, 0.99, 0.97, 0.8, 0.2, 0.0, 1.0}) {
         Mask kept(size);
-        for (unsigned char& flag : kept) flag = random.chance(share) ? 1 : 0;
+        for (unsigned char& flag : kept) flag = random.chance(fraction) ? 1 : 0;
         const Vector solution = masked(random.vector(size), kept);
         const Index negatives = matrix.negatives(kept);
         CHECK_FALSE(solver.factor(kept, matrix.diagonal, negatives + 1));
