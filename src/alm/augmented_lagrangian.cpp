@@ -172,9 +172,9 @@ void AugmentedLagrangian::measure_row_sizes() {
     row_sizes_are_current_ = true;
     const Vector& x = evaluator.point();
     for (Index j = 0; j < x.size(); ++j) {
-        for (SparseMatrix::InnerIterator entry(evaluator.last_jacobian(), j); entry; ++entry) {
-            row_sizes_[entry.index()] += std::abs(entry.value() * x[j]);
-        }
+        const double variable = x[j];
+        for (SparseMatrix::InnerIterator entry(evaluator.last_jacobian(), j); entry; ++entry)
+            row_sizes_[entry.index()] += std::abs(entry.value() * variable);
     }
 }
 

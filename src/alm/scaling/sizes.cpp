@@ -42,7 +42,6 @@ void Sizes::measure(ConstVectorRef x, ConstVectorRef multipliers, ConstVectorRef
 void Sizes::measure_rows(ConstVectorRef multipliers, ConstVectorRef row_scales) {
     Evaluator& evaluator = lagrangian_.evaluator;
     rows = evaluator.constraints().cwiseAbs();
-    row_moves.setConstant(infinity);
     if (rows.size() == 0) return;
     if (!evaluator.has_jacobian()) {
         // A row's scale is one over its largest slope.
@@ -55,38 +54,42 @@ void Sizes::measure_rows(ConstVectorRef multipliers, ConstVectorRef row_scales) 
     const SparseMatrix& jacobian =
         lagrangian_.newton_multipliers() != nullptr ? evaluator.last_jacobian() : evaluator.jacobian();
     for (Index j = 0; j < variables.size(); ++j) {
+        const double variable = variables[j];
+        double terms = 0;
         for (SparseMatrix::InnerIterator entry(jacobian, j); entry; ++entry) {
-            rows[entry.index()] += std::abs(entry.value()) * variables[j];
-            slope_terms[j] += std::abs(entry.value() * multipliers[entry.index()]);
+            const double slope = std::abs(entry.value());
+            rows[entry.index()] += slope * variable;
+            terms += slope * std::abs(multipliers[entry.index()]);
         }
+        slope_terms[j] += terms;
     }
     level_within_sets(lagrangian_.problem(), rows);
-    measure_row_moves(rows);
 }
 
-void Sizes::measure_row_moves(ConstVectorRef row_sizes) {
-    row_moves.setConstant(infinity);
-    if (rows.size() == 0 || !lagrangian_.evaluator.has_jacobian()) return;
-    for (Index j = 0; j < variables.size(); ++j) {
-        for (SparseMatrix::InnerIterator entry(lagrangian_.evaluator.last_jacobian(), j); entry; ++entry) {
-            const double size = row_sizes[entry.index()];
-            if (size > 0 && size < row_moves[j] * std::abs(entry.value()))
-                row_moves[j] = size / std::abs(entry.value());
-        }
+double Sizes::row_move(Index j, ConstVectorRef row_sizes) const {
+    double move = infinity;
+    if (rows.size() == 0 || !lagrangian_.evaluator.has_jacobian()) return move;
+    for (SparseMatrix::InnerIterator entry(lagrangian_.evaluator.last_jacobian(), j); entry; ++entry) {
+        const double size = row_sizes[entry.index()];
+        if (size > 0 && size < move * std::abs(entry.value())) move = size / std::abs(entry.value());
     }
+    return move;
 }
 
 void Sizes::read_hessian(const SparseMatrix& upper) {
     for (Index j = 0; j < variables.size(); ++j) {
+        const double variable = variables[j];
+        double terms = 0;
         for (SparseMatrix::InnerIterator entry(upper, j); entry; ++entry) {
             const double size = std::abs(entry.value());
-            gradient_terms[j] += size * variables[entry.index()];
+            terms += size * variables[entry.index()];
             if (entry.index() == j) {
                 curvatures[j] = size;
             } else {
-                gradient_terms[entry.index()] += size * variables[j];
+                gradient_terms[entry.index()] += size * variable;
             }
         }
+        gradient_terms[j] += terms;
     }
 }
 

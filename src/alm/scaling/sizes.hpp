@@ -24,8 +24,8 @@ public:
     /// cancelled against the terms.
     void add_curvature(ConstVectorRef x, ConstVectorRef multipliers, ConstVectorRef residuals);
 
-    /// Measures row_moves again, for rows of these sizes.
-    void measure_row_moves(ConstVectorRef row_sizes);
+    /// The least move of variable j that changes a row by its size, or infinity.
+    [[nodiscard]] double row_move(Index j, ConstVectorRef row_sizes) const;
     /// Whether a residual is so small beside entry j's terms that they have evidently cancelled.
     [[nodiscard]] bool has_cancelled(Index j, double residual) const;
 
@@ -35,7 +35,7 @@ public:
     Vector gradient_terms, slope_terms;
     /// |H_jj|, or zero if it is not known.
     Vector curvatures;
-    /// The least move of each variable that changes a row by its size, or infinity.
+    /// Those moves of all variables. Only rescaling needs them, so measure() leaves them out.
     Vector row_moves;
 
 private:

@@ -91,7 +91,7 @@ const Sizes& RelativeErrorEstimate::sizes_at(ConstVectorRef x, ConstVectorRef ro
     measure_sizes(x, row_scales);
     row_sizes_ = sizes_.rows;
     enlarge_vanishing_rows();
-    sizes_.measure_row_moves(row_sizes_);
+    for (Index j = 0; j < x.size(); ++j) sizes_.row_moves[j] = sizes_.row_move(j, row_sizes_);
     if (!sizes_.has_curvature())
         sizes_.add_curvature(x, certificate_.multipliers(), certificate_.residuals());
     return sizes_;
@@ -174,12 +174,9 @@ double RelativeErrorEstimate::sum_of_gains(ConstVectorRef x, double least_residu
         const double residual = certificate_.residuals()[j];
         const double terms = sizes_.gradient_terms[j];
         if (residual <= std::max(least_residual, Parameters::round_off * terms)) continue;
-        double move = sizes_.row_moves[j];
-        if (sizes_.curvatures[j] > 0) {
-            move = std::min(move, residual / sizes_.curvatures[j]);
-        } else if (move == infinity && sizes_.has_cancelled(j, residual)) {
-            move = 0;
-        }
+        double move = residual / sizes_.curvatures[j];
+        if (move > sizes_.variables[j]) move = std::min(move, sizes_.row_move(j, sizes_.rows));
+        if (move == infinity && sizes_.has_cancelled(j, residual)) move = 0;
         const double down = x[j] - g.lower()[j];
         const double up = g.upper()[j] - x[j];
         const double room = g.covers(j)                                 ? std::max(down, up)
