@@ -16,8 +16,8 @@ std::vector<std::string> general_methods() {
     return methods;
 }
 
-Result solve_text(const std::string& variables, const std::string& rest, const std::string& method) {
-    return test::solve_text("variables: {" + variables + "}\n" + rest, method);
+Result solve_case(const std::string& variables, const std::string& rest, const std::string& method) {
+    return solve_text("variables: {" + variables + "}\n" + rest, method);
 }
 
 }  // namespace
@@ -31,20 +31,20 @@ TEST_CASE("infeasible problems are called so, with the constraint named") {
         {"x: {}, y: {}, z: {}", "minimize: z\nconstraints: {culprit: y - x >= 1, other: x >= y}"},
     }));
     CAPTURE(method, rest);
-    const Result result = solve_text(variables, rest, method);
+    const Result result = solve_case(variables, rest, method);
     CHECK(result.status == Status::infeasible);
     CHECK_THAT(result.message, Contains("culprit"));
     if (result.x.size() == 1) CHECK(std::abs(result.x[0]) < 1e-5);
 }
 
 TEST_CASE("a cold start on a plateau is not taken for the solution") {
-    const Result result = solve_text("x: {start: 4.2}", "minimize: 5 - exp(-x**2)", "");
+    const Result result = solve_case("x: {start: 4.2}", "minimize: 5 - exp(-x**2)", "");
     CHECK(result.status == Status::solved);
     CHECK(result.objective == Approx(4));
 }
 
 TEST_CASE("crossed bounds are refused, with the variable named") {
-    CHECK_THROWS_WITH(solve_text("speed: {lower: 2, upper: 1}", "", ""), Contains("'speed'"));
+    CHECK_THROWS_WITH(solve_case("speed: {lower: 2, upper: 1}", "", ""), Contains("'speed'"));
     FunctionProblem problem = hs71(hs71_functions(false));
     problem.lower[2] = 6;
     CHECK_THROWS_WITH(solve(problem), Contains("x[2]"));
@@ -62,16 +62,16 @@ TEST_CASE("unbounded problems are called so at once, at a feasible point") {
     CAPTURE(method, rest);
     // Only Newton steps follow a constraint closely enough to show that it holds along a ray.
     if (rest.ends_with("}") && method != "inner.direction=newton") return;
-    const Result result = solve_text("x: {}, y: {}", rest, method);
+    const Result result = solve_case("x: {}, y: {}", rest, method);
     CHECK(result.status == Status::unbounded);
     CHECK(result.residuals.violation <= 1e-6);
     if (rest == "minimize: x") CHECK(result.iterations <= 20);
 }
 
 TEST_CASE("a far minimum is not called unbounded") {
-    CHECK(solve_text("x: {start: 1, lower: 1}", "maximize: x\nconstraints: {c: sqrt(x) <= 1e4}", "")
+    CHECK(solve_case("x: {start: 1, lower: 1}", "maximize: x\nconstraints: {c: sqrt(x) <= 1e4}", "")
               .objective == Approx(1e8));
-    CHECK(solve_text("x: {lower: -1e15}", "minimize: x", "").objective == -1e15);
+    CHECK(solve_case("x: {lower: -1e15}", "minimize: x", "").objective == -1e15);
 }
 
 TEST_CASE("awkward problems are solved") {
@@ -98,7 +98,7 @@ TEST_CASE("awkward problems are solved") {
         {"x: {start: 7}", "", 7, 0},
     }));
     CAPTURE(method, tested.rest);
-    const Result result = solve_text(tested.variables, tested.rest, method);
+    const Result result = solve_case(tested.variables, tested.rest, method);
     CHECK(result.status == Status::solved);
     CHECK(result.x[0] == Approx(tested.first_variable).margin(tested.margin).epsilon(0));
 }
@@ -106,10 +106,10 @@ TEST_CASE("awkward problems are solved") {
 TEST_CASE("a stopping test is not fooled by scale or round-off") {
     const std::string method = GENERATE(from_range(all_methods()));
     CAPTURE(method);
-    const Result lost = solve_text("x: {start: 1}, y: {start: 1000}", "minimize: 1e12 * x**2 + (y - 1)**2",
+    const Result lost = solve_case("x: {start: 1}, y: {start: 1000}", "minimize: 1e12 * x**2 + (y - 1)**2",
                                    method + " max_iterations=5000");
     CHECK((lost.status != Status::solved || std::abs(lost.x[1] - 1) < 1e-6));
-    const Result degenerate = solve_text("x: {start: 1}", "minimize: x\nconstraints: {c: x**2 <= 0}",
+    const Result degenerate = solve_case("x: {start: 1}", "minimize: x\nconstraints: {c: x**2 <= 0}",
                                          method + " max_iterations=20000");
     CHECK(degenerate.status != Status::infeasible);
     CHECK((degenerate.status != Status::solved || std::abs(degenerate.x[0]) < 1e-5));
@@ -120,14 +120,14 @@ TEST_CASE("a sum of ten thousand quartics is solved to the end") {
         GENERATE("", "inner.direction=lbfgs", "inner.direction=newton_cg", "inner.method=pg");
     CAPTURE(method);
     const Result result =
-        solve_text("x: {size: 10000, start: 2}", "minimize: sum((x - range(1, 10001))**4)", method);
+        solve_case("x: {size: 10000, start: 2}", "minimize: sum((x - range(1, 10001))**4)", method);
     CHECK(result.status == Status::solved);
     CHECK(result.objective < 1e-3);
 }
 
 TEST_CASE("a fixed variable has its bound multiplier") {
     const std::string method = GENERATE(from_range(all_methods()));
-    CHECK(solve_text("x: {lower: 1, upper: 1}", "minimize: 3 * x", method).lower_bound_multipliers[0] == 3);
+    CHECK(solve_case("x: {lower: 1, upper: 1}", "minimize: 3 * x", method).lower_bound_multipliers[0] == 3);
 }
 
 TEST_CASE("an undefined Jacobian is an evaluation error that names the row") {
