@@ -7,6 +7,8 @@ warm_start: {policy: primal}
 phases:
   relaxation: false
   interior_start: false
+  barrier: false
+  quasi_newton: false
   sqp: false
   backtracking: false
   restoration: false

@@ -4,6 +4,7 @@
 #include "inner_solvers/directions/anderson.hpp"
 #include "inner_solvers/directions/lbfgs.hpp"
 #include "inner_solvers/directions/newton.hpp"
+#include "inner_solvers/directions/newton/convex_model_solver.hpp"
 #include "inner_solvers/directions/newton_cg.hpp"
 #include "inner_solvers/directions/newton_on_demand.hpp"
 #include "inner_solvers/panoc.hpp"
@@ -34,8 +35,13 @@ struct FactoryParameters {
     static constexpr InnerTraits newton_cg{.iterations_per_subproblem = 500, .first_penalty = 10};
     /// It ruins the conditioning of a first-order method, whose steps are cheap.
     static constexpr InnerTraits quasi_newton{.iterations_per_subproblem = 5000, .first_penalty = 10};
-    /// With no direction, steps are cheaper still and many more are needed.
-    static constexpr InnerTraits proximal_gradient{.iterations_per_subproblem = 20000, .first_penalty = 10};
+    /// With no direction, the steps needed grow as the largest penalty. So penalties start small and rise
+    /// slowly, where they must, and frequent updates of the multipliers do the work.
+    static constexpr InnerTraits proximal_gradient{.iterations_per_subproblem = 1000,
+                                                   .first_penalty = 1,
+                                                   .penalty_factor = 2,
+                                                   .penalty_policy = PenaltyKind::per_constraint,
+                                                   .needs_even_curvature = true};
 };
 
 /// With it PANOC+ is the adaptive proximal gradient method, the paper's Algorithm 3.
@@ -66,22 +72,29 @@ bool could_use_newton(const Options::Inner& options) {
            (options.direction == DirectionKind::automatic || options.direction == DirectionKind::newton);
 }
 
-std::shared_ptr<Direction> newton_if_affordable(const SparseMatrix& hessian, const SparseMatrix& jacobian,
+std::shared_ptr<Direction> newton_direction(std::shared_ptr<KktSolver> solver) {
+    return std::make_shared<NewtonDirection>(std::move(solver));
+}
+
+std::shared_ptr<Direction> newton_if_affordable(const std::shared_ptr<KktSolver>& solver,
+                                                const SparseMatrix& hessian, const SparseMatrix& jacobian,
                                                 bool has_terms) {
     const Index entries = hessian.nonZeros() + jacobian.nonZeros() +
                           FactoryParameters::vector_passes * (jacobian.rows() + jacobian.cols()) + 1;
     const Index product_work = FactoryParameters::sparse_slowdown * entries;
-    auto newton = std::make_shared<NewtonDirection>(hessian, jacobian);
-    const double products = newton->factorisation_work() / static_cast<double>(product_work);
+    auto newton = std::make_shared<NewtonDirection>(solver);
+    const double products = solver->predicted_work() / static_cast<double>(product_work);
     const bool has_rows = jacobian.rows() > 0;
     const double allowance = has_rows ? FactoryParameters::constrained_allowance : 1;
-    if (newton->factorisation_work() > allowance * FactoryParameters::quick_factorisation &&
+    if (solver->predicted_work() > allowance * FactoryParameters::quick_factorisation &&
         products > allowance * FactoryParameters::many_products)
         return nullptr;
     // A term's kinks fix many variables, which leaves far less to factor than was predicted.
     if (has_rows || has_terms || products < FactoryParameters::few_products) return newton;
     return std::make_shared<NewtonOnDemand>(newton, static_cast<Index>(products));
 }
+
+std::shared_ptr<ModelSolver> make_model_solver() { return std::make_shared<ConvexModelSolver>(); }
 
 std::shared_ptr<InnerSolver> with_screening(std::shared_ptr<InnerSolver> method,
                                             const Options::Inner& options) {

@@ -2,7 +2,8 @@
 
 #include <memory>
 
-#include "core/sparse.hpp"
+#include "core/curved_subproblem.hpp"
+#include "linalg/kkt_solver.hpp"
 #include "proxlag/inner_solver.hpp"
 
 namespace proxlag {
@@ -13,8 +14,13 @@ bool takes_direction(InnerMethod method);
 bool could_use_newton(const Options::Inner& options);
 
 /// Newton directions for matrices with these patterns, or null if their factor would never be worth its cost.
-std::shared_ptr<Direction> newton_if_affordable(const SparseMatrix& hessian, const SparseMatrix& jacobian,
+std::shared_ptr<Direction> newton_if_affordable(const std::shared_ptr<KktSolver>& solver,
+                                                const SparseMatrix& hessian, const SparseMatrix& jacobian,
                                                 bool has_terms);
+
+std::shared_ptr<Direction> newton_direction(std::shared_ptr<KktSolver> solver);
+
+std::shared_ptr<ModelSolver> make_model_solver();
 
 /// For problems with partial gradients. Newton directions are left as they are: they need the whole one.
 std::shared_ptr<InnerSolver> with_screening(std::shared_ptr<InnerSolver> method,
@@ -24,8 +30,12 @@ std::shared_ptr<InnerSolver> with_screening(std::shared_ptr<InnerSolver> method,
 struct InnerTraits {
     Index iterations_per_subproblem;
     double first_penalty;
+    double penalty_factor = 10;
+    PenaltyKind penalty_policy = PenaltyKind::uniform;
     /// The much larger penalty of the SQP phase, or zero if the method cannot bear one.
     double sqp_penalty = 0;
+    /// A method without directions has one stepsize for all variables.
+    bool needs_even_curvature = false;
 };
 InnerTraits traits_of(const Options::Inner& options);
 

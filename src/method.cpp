@@ -2,6 +2,7 @@
 #include "method.hpp"
 
 #include "alm/policies/built_in.hpp"
+#include "core/bypassing_phases.hpp"
 #include "core/text.hpp"
 #include "inner_solvers/factory.hpp"
 
@@ -17,25 +18,30 @@ const char* obstacle_to_newton(AugmentedLagrangian& lagrangian) {
     return lagrangian.evaluator.prepare_hessian() ? nullptr : "the problem's Hessian";
 }
 
-/// Settles an automatic direction. Returns the direction itself if it had to be made to decide.
-std::shared_ptr<Direction> choose_direction(DirectionKind& kind, AugmentedLagrangian& lagrangian) {
+/// Settles an automatic direction. Returns the direction itself if it is Newton's.
+std::shared_ptr<Direction> choose_direction(Method& method, AugmentedLagrangian& lagrangian) {
+    DirectionKind& kind = method.options.inner.direction;
     if (const char* obstacle = obstacle_to_newton(lagrangian)) {
         if (kind == DirectionKind::newton) reject("inner.direction=newton needs ", obstacle);
-        kind = DirectionKind::lbfgs;
+        const bool has_products = lagrangian.nonsmooth().has_pieces() && lagrangian.has_hessian_product();
+        kind = has_products ? DirectionKind::newton_cg : DirectionKind::lbfgs;
+        return nullptr;
     }
-    if (kind != DirectionKind::automatic) return nullptr;
-    auto newton = newton_if_affordable(lagrangian.evaluator.last_hessian(),
-                                       lagrangian.evaluator.last_jacobian(), !lagrangian.has_only_bounds());
+    const SparseMatrix& hessian = lagrangian.evaluator.last_hessian();
+    const SparseMatrix& jacobian = lagrangian.evaluator.last_jacobian();
+    const auto kkt = std::make_shared<KktSolver>(hessian, jacobian);
+    auto newton = kind == DirectionKind::newton
+                      ? newton_direction(kkt)
+                      : newton_if_affordable(kkt, hessian, jacobian, !lagrangian.has_only_bounds());
     kind = newton ? DirectionKind::newton : DirectionKind::newton_cg;
+    if (newton) method.kkt = kkt;
     return newton;
 }
 
-std::shared_ptr<InnerSolver> choose_inner_solver(Options::Inner& options,
-                                                 const std::shared_ptr<Direction>& external,
-                                                 AugmentedLagrangian& lagrangian) {
-    if (external) return make_inner_solver(options, external);
-    const auto direction =
-        could_use_newton(options) ? choose_direction(options.direction, lagrangian) : nullptr;
+std::shared_ptr<InnerSolver> choose_inner_solver(Method& method, AugmentedLagrangian& lagrangian) {
+    const Options::Inner& options = method.options.inner;
+    if (method.parts.direction) return make_inner_solver(options, method.parts.direction);
+    const auto direction = could_use_newton(options) ? choose_direction(method, lagrangian) : nullptr;
     std::shared_ptr<InnerSolver> solver = make_inner_solver(options, direction);
     const bool can_screen =
         lagrangian.problem().has_partial_gradient() && lagrangian.nonsmooth().has_pieces();
@@ -46,6 +52,9 @@ void choose_limits_and_penalties(Method& method, const Problem& problem) {
     Options& options = method.options;
     const InnerTraits traits = traits_of(options.inner);
     if (options.inner.max_iterations == 0) options.inner.max_iterations = traits.iterations_per_subproblem;
+    method.scales_by_curvature = options.scaling && traits.needs_even_curvature;
+    if (options.penalty.factor == 0) options.penalty.factor = traits.penalty_factor;
+    if (options.penalty.policy == PenaltyKind::automatic) options.penalty.policy = traits.penalty_policy;
     if (options.penalty.initial != 0) return;
     // A large penalty means a short stepsize, at which a term such as l0 sets nothing to zero.
     options.penalty.initial = problem.nonsmooth.empty() ? traits.first_penalty : 1;
@@ -53,13 +62,32 @@ void choose_limits_and_penalties(Method& method, const Problem& problem) {
     if (problem.nonsmooth.empty() && problem.sets.empty()) method.sqp_penalty = traits.sqp_penalty;
 }
 
-/// The SQP phase would leave these no say.
+/// Some phases would leave these no say.
 bool chooses_method_or_policy(const Options& options, const Extensions& extensions) {
     const Options defaults;
     return has_own_parts(extensions) || options.inner.method != defaults.inner.method ||
            options.inner_tolerance.policy != defaults.inner_tolerance.policy ||
            options.penalty.policy != defaults.penalty.policy ||
            options.warm_start.policy != defaults.warm_start.policy;
+}
+
+void choose_phases(Method& method, const Options& given, const Extensions& extensions,
+                   const AugmentedLagrangian& lagrangian) {
+    Options::Phases& phases = method.options.phases;
+    if (chooses_method_or_policy(given, extensions)) turn_off_bypassing_phases(phases);
+    if (phases.sqp == Choice::automatic) phases.sqp = Choice::on;
+    const auto turn_off = [](Choice& choice) { choice = choice == Choice::on ? choice : Choice::off; };
+    if (given.penalty.initial != 0) turn_off(phases.barrier);
+    if (given.penalty.initial != 0 || given.inner.direction != DirectionKind::automatic ||
+        method.options.inner.direction != DirectionKind::lbfgs)
+        turn_off(phases.quasi_newton);
+
+    const Problem& problem = lagrangian.problem();
+    if (!problem.nonsmooth.empty() || !problem.sets.empty() || problem.variable_count() == 0)
+        phases.barrier = phases.quasi_newton = Choice::off;
+    if (!method.kkt) phases.barrier = Choice::off;
+    if (!lagrangian.evaluator.has_jacobian()) phases.quasi_newton = Choice::off;
+    if (phases.quasi_newton != Choice::off) method.model_solver = make_model_solver();
 }
 
 std::string describe(const Options& options, const Extensions& extensions) {
@@ -82,11 +110,9 @@ Method choose_method(const Options& options, const Extensions& extensions, Augme
     Extensions& parts = method.parts;
     // External parts get the settings of a first-order method.
     if (parts.inner_solver || parts.direction) method.options.inner.direction = DirectionKind::lbfgs;
-    if (!parts.inner_solver)
-        parts.inner_solver = choose_inner_solver(method.options.inner, parts.direction, lagrangian);
+    if (!parts.inner_solver) parts.inner_solver = choose_inner_solver(method, lagrangian);
     choose_limits_and_penalties(method, lagrangian.problem());
-    if (options.phases.sqp == Choice::automatic)
-        method.options.phases.sqp = chooses_method_or_policy(options, extensions) ? Choice::off : Choice::on;
+    choose_phases(method, options, extensions, lagrangian);
     if (!parts.tolerance_policy) parts.tolerance_policy = make_tolerance_policy(options.inner_tolerance);
     if (!parts.penalty_policy) parts.penalty_policy = make_penalty_policy(method.options.penalty);
     if (!parts.warm_start_policy) parts.warm_start_policy = make_warm_start_policy(options.warm_start);

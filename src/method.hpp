@@ -3,6 +3,7 @@
 #include <string>
 
 #include "alm/augmented_lagrangian.hpp"
+#include "linalg/kkt_solver.hpp"
 #include "proxlag/solver.hpp"
 
 namespace proxlag {
@@ -15,6 +16,12 @@ struct Method {
     std::string description;
     /// A much larger first penalty that is worth a try, or zero.
     double sqp_penalty = 0;
+    /// Whether the inner solver needs the variables in units that even out the curvature.
+    bool scales_by_curvature = false;
+    /// What Newton directions are solved with, or null if they are not used.
+    std::shared_ptr<KktSolver> kkt{};
+    /// For the quasi-Newton phase, or null if the problem or the options rule that out.
+    std::shared_ptr<ModelSolver> model_solver{};
 };
 
 /// Whether the user has supplied a solver, a direction or a policy.

@@ -13,7 +13,7 @@ enum class DirectionKind { automatic, newton, newton_cg, lbfgs, anderson, none }
 enum class MeritKind { monotone, average, max };
 enum class StepsizeKind { spectral, plain };
 enum class ToleranceKind { fixed, geometric, feasibility, lancelot };
-enum class PenaltyKind { uniform, per_constraint, classic };
+enum class PenaltyKind { uniform, per_constraint, classic, automatic };
 enum class WarmStart { none, primal, full };
 enum class Choice { automatic, off, on };
 
@@ -68,9 +68,9 @@ struct Options {
     } inner_tolerance;
 
     struct Penalty {
-        PenaltyKind policy = PenaltyKind::uniform;
+        PenaltyKind policy = PenaltyKind::automatic;
         double initial = 0;
-        double factor = 10;
+        double factor = 0;
         double max = 1e18;
         bool second_path = true;
     } penalty;
@@ -84,6 +84,10 @@ struct Options {
         bool interior_start = true;
         /// `automatic` is on unless you have chosen an inner method or a policy, which it would bypass.
         Choice sqp = Choice::automatic;
+        /// `automatic` is on for a large cold start with many bounds, on the same condition.
+        Choice barrier = Choice::automatic;
+        /// `automatic` is on for a problem without a Hessian, on the same condition.
+        Choice quasi_newton = Choice::automatic;
         bool backtracking = true;
         bool restoration = true;
         bool refinement = true;

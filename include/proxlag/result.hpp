@@ -47,6 +47,8 @@ struct Evaluations {
 enum class Phase {
     relaxation,
     start,
+    barrier,
+    quasi_newton,
     sqp,
     main,
     backtracking,

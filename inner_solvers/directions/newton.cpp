@@ -70,14 +70,16 @@ bool NewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep& from, 
     allowed_increase_ =
         std::max(from.round_off, threshold - from.bar_value - from.bar_nonsmooth - from.round_off);
     model_.regularisation.clip_to_range();
-    if (!model_.load(*subproblem_, from.x_bar)) return false;
+    if (!model_.load(*subproblem_, subproblem_->model(from.x_bar), from.x_bar)) return false;
     row_error_.resize(model_.rows());
     interior_.reserve(model_);
     chord_steps_.reserve(model_);
     negative_curvature_step_.reserve(model_);
     for (int attempt = 0; attempt < Parameters::max_attempts; ++attempt) {
+        const ModelOutcome minimised = minimise_model();
+        if (minimised == ModelOutcome::abandoned) return false;
         const NewtonStepOutcome outcome =
-            minimise_model() == ModelOutcome::reduced ? line_search(from, target) : NewtonStepOutcome{};
+            minimised == ModelOutcome::reduced ? line_search(from, target) : NewtonStepOutcome{};
         if (model_.is_nonconvex && model_.regularisation.is_significant()) subproblem_->note_nonconvexity();
         if (outcome.is_full()) reuse_factor(from, outcome, target);
         adapt_regularisation(outcome);
@@ -117,6 +119,7 @@ NewtonDirection::ModelOutcome NewtonDirection::minimise_model() {
     active_set_.start(model_);
     Outcome outcome =
         active_set_.primal_dual_steps(model_, set_, tolerance, Parameters::max_primal_dual_steps);
+    if (is_unfinished(outcome) && !subproblem_->note_unsettled_active_set()) return ModelOutcome::abandoned;
     if (unfinished_steps_ == 0 || model_.rows() == 0) {
         if (outcome == Outcome::unfinished)
             outcome = active_set_.projected_search_steps(model_, set_, tolerance,

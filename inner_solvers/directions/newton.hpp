@@ -16,14 +16,7 @@ namespace proxlag {
 /// against values of psi + g, which cost less than PANOC's test and allow a second-order correction.
 class NewtonDirection final : public Direction {
 public:
-    NewtonDirection() = default;
-    /// Orders the factorisation now, from the patterns of these matrices, rather than at the first step.
-    NewtonDirection(const SparseMatrix& hessian, const SparseMatrix& jacobian) {
-        model_.analyse(hessian, jacobian);
-    }
-
-    /// In multiplications, and infinite if the factor would be too large to store.
-    [[nodiscard]] double factorisation_work() const { return model_.factorisation_work(); }
+    explicit NewtonDirection(std::shared_ptr<KktSolver> solver = nullptr) : model_(std::move(solver)) {}
 
     void start(Subproblem& subproblem, Index size, const InnerRequest& request) override;
     bool propose(Subproblem& subproblem, const ProxStep& from, double threshold, VectorRef target) override;
@@ -34,7 +27,7 @@ public:
 private:
     struct Parameters;
 
-    enum class ModelOutcome { reduced, not_reduced };
+    enum class ModelOutcome { reduced, not_reduced, abandoned };
 
     /// Looks for a point of the model below its value at zero.
     ModelOutcome minimise_model();

@@ -95,6 +95,10 @@ std::shared_ptr<Problem> make_problem(const nb::dict& given, Index constraint_co
             f.fill(out, x, weight, y);
         };
     });
+    with("hessian_product", [&](const Callback& f) {
+        functions.hessian_product = [f](ConstVectorRef x, double weight, ConstVectorRef y, ConstVectorRef v,
+                                        VectorRef out) { f.fill(out, x, weight, y, v); };
+    });
     functions.jacobian_sparsity = to_sparsity(jacobian_pattern);
     functions.hessian_sparsity = to_sparsity(hessian_pattern);
     const auto vector = [&given](const char* name) {

@@ -21,7 +21,8 @@ class Problem:
     Constraints need `jacobian` or `jacobian_transpose_product`; without bounds they are equations with
     zero. `hessian(x, weight, y)` is that of weight objective + y'constraints, and with `jacobian` it
     brings Newton directions. Both return a matrix, dense or sparse; or, with a sparsity pattern (rows,
-    columns), the entries in that order, of one triangle for the Hessian.
+    columns), the entries in that order, of one triangle for the Hessian. In its place,
+    `hessian_product(x, weight, y, v)` brings Newton directions by conjugate gradients.
     """
 
     objective: Callable[[Array], Any]
@@ -37,6 +38,7 @@ class Problem:
     jacobian_sparsity: tuple[Any, Any] | None = None
     hessian: Callable[[Array, float, Array], Any] | None = None
     hessian_sparsity: tuple[Any, Any] | None = None
+    hessian_product: Callable[[Array, float, Array, Array], Any] | None = None
     #: A term of your own, or a catalogue entry such as {"type": "l1", "weight": 0.1}.
     nonsmooth: Term | Mapping[str, Any] | None = None
 
@@ -64,7 +66,7 @@ class Problem:
                 "constraint_upper", absent if self.constraint_upper is None else self.constraint_upper, m
             ),
         }
-        for name in ("objective", "gradient", "constraints", "jacobian_transpose_product"):
+        for name in ("objective", "gradient", "constraints", "jacobian_transpose_product", "hessian_product"):
             if function := getattr(self, name):
                 given[name] = lambda *arguments, function=function: as_array(function(*arguments))
         if self.jacobian:

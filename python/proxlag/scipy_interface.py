@@ -1,7 +1,7 @@
 """proxlag as a `method` of scipy.optimize.minimize."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,6 +30,7 @@ class _Rows:
     upper: Any
     jacobian: Any
     hessian: Any
+    is_linear: bool = False
 
 
 def _dense(matrix: Any) -> Array:
@@ -75,7 +76,8 @@ def _rows_of(constraint: Any) -> _Rows:
             constraint.lb,
             constraint.ub,
             lambda _: matrix,
-            lambda x, _: np.zeros((x.size, x.size)),
+            None,
+            is_linear=True,
         )
     return _Rows(constraint.fun, constraint.lb, constraint.ub, constraint.jac, constraint.hess)
 
@@ -91,7 +93,8 @@ def _bounds_of(bounds: Any, size: int) -> tuple[Array, Array]:
     return as_array(np.broadcast_to(sides[0], size)), as_array(np.broadcast_to(sides[1], size))
 
 
-def _add_constraints(problem: Problem, blocks: list[_Rows], hessian: Callable[[Array], Any] | None) -> None:
+def _add_constraints(problem: Problem, blocks: list[_Rows]) -> list[int]:
+    """Returns the number of rows in each block."""
     start = np.clip(problem.start, problem.lower, problem.upper)
     sizes = [np.size(block.values(start)) for block in blocks]
     if blocks:
@@ -112,13 +115,27 @@ def _add_constraints(problem: Problem, blocks: list[_Rows], hessian: Callable[[A
             )
             for side in ("lower", "upper")
         )
-    if hessian is not None and all(callable(block.hessian) for block in blocks):
+    return sizes
 
-        def lagrangian_hessian(x: Array, weight: float, y: Array) -> Any:
-            parts = zip(blocks, np.split(y, np.cumsum(sizes)), strict=False)
-            return weight * _dense(hessian(x)) + sum(_dense(block.hessian(x, part)) for block, part in parts)
 
-        problem.hessian = lagrangian_hessian
+def _add_curvature(
+    problem: Problem, blocks: list[_Rows], sizes: list[int], hess: Any, hessp: Any, args: tuple[Any, ...]
+) -> None:
+    if not all(block.is_linear or callable(block.hessian) for block in blocks):
+        return
+
+    def row_hessians(x: Array, y: Array) -> Iterator[Any]:
+        parts = zip(blocks, np.split(y, np.cumsum(sizes)), strict=False)
+        return (block.hessian(x, part) for block, part in parts if not block.is_linear)
+
+    if callable(hess):
+        problem.hessian = lambda x, weight, y: (
+            weight * _dense(hess(x, *args)) + sum(map(_dense, row_hessians(x, y)))
+        )
+    elif callable(hessp):
+        problem.hessian_product = lambda x, weight, y, v: (
+            weight * np.ravel(hessp(x, v, *args)) + sum(_dense(matrix) @ v for matrix in row_hessians(x, y))
+        )
 
 
 def scipy_method(
@@ -146,11 +163,8 @@ def scipy_method(
     listed = (
         constraints if isinstance(constraints, list | tuple) else [] if constraints is None else [constraints]
     )
-    _add_constraints(
-        problem,
-        [_rows_of(constraint) for constraint in listed],
-        (lambda x: hess(x, *args)) if callable(hess) else None,
-    )
+    blocks = [_rows_of(constraint) for constraint in listed]
+    _add_curvature(problem, blocks, _add_constraints(problem, blocks), hess, hessp, args)
 
     def report(progress: Progress) -> bool:
         try:

@@ -12,6 +12,8 @@ public:
     virtual ~InnerObserver() = default;
     /// False ends the subproblem.
     virtual bool proceed(const InnerIterate& inner) = 0;
+    /// After false, the subproblem will be ended at its next iterate.
+    virtual bool tolerates_unsettled_active_set() { return true; }
 };
 
 /// The subproblem of the outer loop. With s the projection of c + y / sigma on D,
@@ -49,6 +51,7 @@ public:
     [[nodiscard]] bool has_only_bounds() const override { return problem().nonsmooth.empty(); }
     void note_factorization() override;
     void note_nonconvexity() override { met_nonconvexity = true; }
+    bool note_unsettled_active_set() override { return observer->tolerates_unsettled_active_set(); }
 
     /// Projects on D.
     void project(ConstVectorRef z, VectorRef nearest) const;

@@ -1,8 +1,10 @@
 #include "alm/driver.hpp"
 
 #include "alm/phases/backtracking.hpp"
+#include "alm/phases/barrier.hpp"
 #include "alm/phases/main_loop.hpp"
 #include "alm/phases/perturbation.hpp"
+#include "alm/phases/quasi_newton.hpp"
 #include "alm/phases/refinement.hpp"
 #include "alm/phases/relaxation.hpp"
 #include "alm/phases/restoration.hpp"
@@ -19,10 +21,10 @@ Driver::Driver(AugmentedLagrangian& lagrangian, const Method& method)
       log_(method.options.verbosity),
       work_(lagrangian, method.options),
       monitor_(lagrangian, method.options, work_, log_, method.parts.progress),
-      loop_(lagrangian, method.options, method.parts, monitor_, work_, log_),
+      loop_(lagrangian, method, monitor_, work_, log_),
       starts_(lagrangian),
       iterate_(lagrangian.problem()),
-      context_{lagrangian, method, method.options, monitor_, work_, loop_, starts_, start_},
+      context_{lagrangian, method, method.options, monitor_, work_, log_, loop_, starts_, start_},
       table_(make_table()) {}
 
 std::vector<Driver::Entry> Driver::make_table() {
@@ -34,6 +36,8 @@ std::vector<Driver::Entry> Driver::make_table() {
     return {
         {Phase::relaxation,   on.relaxation,           {unprepared},             When::once,        make_shared<RelaxationPhase>(context_, *start)},
         {Phase::start,        true,                    {unprepared},             When::once,        start},
+        {Phase::barrier,      on.barrier != Choice::off, {prepared, unsettled},  When::repeatedly,        make_shared<BarrierPhase>(context_)},
+        {Phase::quasi_newton, on.quasi_newton != Choice::off, {prepared},             When::once,        make_shared<QuasiNewtonPhase>(context_)},
         {Phase::sqp,          on.sqp == Choice::on,    {prepared},               When::once,        make_shared<SqpPhase>(context_)},
         {Phase::main,         true,                    {prepared, unfinished},   When::repeatedly,  make_shared<MainPhase>(context_)},
         {Phase::backtracking, on.backtracking,         {diverged},               When::repeatedly,  make_shared<BacktrackingPhase>(context_)},

@@ -11,6 +11,7 @@ namespace {
 const char* remark(InnerStatus inner, std::optional<Outcome> outcome) {
     if (outcome == Outcome::converged || outcome == Outcome::inaccurate) return "";
     if (outcome == Outcome::diverged) return "  diverged";
+    if (outcome == Outcome::unsettled) return "  active set unsettled";
     if (outcome == Outcome::ray || outcome == Outcome::infeasible_ray) return "  ray";
     switch (inner) {
         case InnerStatus::iteration_limit: return "  inner limit";
@@ -25,6 +26,8 @@ const char* purpose(Phase phase) {
     switch (phase) {
         case Phase::relaxation: return "solving without the discrete terms, to choose a start";
         case Phase::start: return "scaling the problem at its start";
+        case Phase::barrier: return "smoothing the bounds, to find the active ones";
+        case Phase::quasi_newton: return "one step a subproblem, with an approximate Hessian";
         case Phase::sqp: return "one subproblem under a large penalty";
         case Phase::main: return "the augmented Lagrangian method";
         case Phase::backtracking: return "going back with a larger penalty";

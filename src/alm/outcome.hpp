@@ -17,6 +17,8 @@ enum class Outcome {
     inaccurate,
     /// The subproblem led away from the constraints.
     diverged,
+    /// Active-set steps cycle, and the barrier phase is to take over.
+    unsettled,
     /// Large penalties no longer lower the violation.
     violation_stalled,
     /// The violation is stationary, and not zero.

@@ -21,22 +21,26 @@ struct OuterLoop::Parameters {
 
     /// Scales are replaced only when they are off by this factor, since that disturbs the inner solver.
     static constexpr double outdated_scale = 1e3;
+    /// After a subproblem of so many first-order steps, measuring its curvature costs little.
+    static constexpr Index ill_conditioned_iterations = 200;
     /// The relative distance from a known solution within which a run will lead nowhere else.
     static constexpr double basin_radius = 0.01;
 };
 
-OuterLoop::OuterLoop(AugmentedLagrangian& lagrangian, const Options& options, const Extensions& parts,
-                     TerminationMonitor& monitor, WorkCounter& work, const IterationLog& log)
+OuterLoop::OuterLoop(AugmentedLagrangian& lagrangian, const Method& method, TerminationMonitor& monitor,
+                     WorkCounter& work, const IterationLog& log)
     : lagrangian_(lagrangian),
-      options_(options),
-      parts_(parts),
+      options_(method.options),
+      parts_(method.parts),
       monitor_(monitor),
       work_(work),
       log_(log),
-      rays_(lagrangian, options.constraint_tolerance),
-      stagnation_(options),
+      rays_(lagrangian, options_.constraint_tolerance),
+      stagnation_(options_),
       fresh_scaling_(lagrangian.problem()),
-      row_penalties_(lagrangian.problem().constraint_count()) {}
+      row_penalties_(lagrangian.problem().constraint_count()) {
+    if (method.scales_by_curvature) curvature_scaling_.emplace(lagrangian);
+}
 
 Outcome OuterLoop::run(const Plan& plan, Iterate& iterate) {
     plan_ = plan;
@@ -103,7 +107,9 @@ std::optional<Outcome> OuterLoop::solve_subproblem(Iterate& iterate) {
 bool OuterLoop::proceed(const InnerIterate& inner) {
     early_end_ = monitor_.observe(inner, *scaling_);
     if (early_end_) return false;
-    if ((plan_.needs_convexity && lagrangian_.met_nonconvexity) || is_near_known_solution(inner.x)) {
+    if (plan_.unsettled_steps < 0) {
+        early_end_ = Outcome::unsettled;
+    } else if ((plan_.needs_convexity && lagrangian_.met_nonconvexity) || is_near_known_solution(inner.x)) {
         early_end_ = Outcome::stalled;
     } else if (monitor_.seeks_optimum() && rays_.finds_ray(inner.x)) {
         const bool is_feasible = lagrangian_.violation(inner.x) <= options_.constraint_tolerance;
@@ -113,6 +119,13 @@ bool OuterLoop::proceed(const InnerIterate& inner) {
         early_end_ = Outcome::diverged;
     }
     return !early_end_;
+}
+
+// On a nonconvex problem with linear rows the minima are near vertices, to which these steps are the short
+// way.
+bool OuterLoop::tolerates_unsettled_active_set() {
+    if (lagrangian_.met_nonconvexity && lagrangian_.evaluator.has_linear_constraints()) return true;
+    return --plan_.unsettled_steps >= 0;
 }
 
 std::optional<Outcome> OuterLoop::examine(Iterate& iterate, std::optional<Outcome> early_end) {
@@ -146,10 +159,20 @@ void OuterLoop::prepare_next_subproblem(const OuterState& state, Iterate& iterat
     iterate.request.tolerance = parts_.tolerance_policy->next(state, max_norm(iterate.penalties));
     const WarmStart warm_start = parts_.warm_start_policy->next(state);
     iterate.request.keep_memory = warm_start == WarmStart::full && state.inner.status != InnerStatus::stalled;
+    if (curvature_scaling_ && state.inner.iterations >= Parameters::ill_conditioned_iterations)
+        scale_by_curvature(iterate);
     if (warm_start == WarmStart::none) {
         iterate.x = iterate.origin;
         lagrangian_.forget_estimate();
     }
+}
+
+void OuterLoop::scale_by_curvature(Iterate& iterate) {
+    set_subproblem(iterate);
+    if (!curvature_scaling_->apply(iterate)) return;
+    iterate.request.keep_memory = false;
+    monitor_.begin_sequence();
+    rays_.restart(iterate.x);
 }
 
 void OuterLoop::rescale_if_outdated(Iterate& iterate) {

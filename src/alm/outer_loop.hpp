@@ -8,9 +8,11 @@
 
 #include <optional>
 
+#include "alm/scaling/curvature_scaling.hpp"
 #include "alm/stagnation.hpp"
 #include "alm/termination/monitor.hpp"
 #include "alm/termination/ray_search.hpp"
+#include "method.hpp"
 
 namespace proxlag {
 
@@ -25,15 +27,16 @@ struct Plan {
     bool needs_convergence = false;
     /// So does one that meets negative curvature.
     bool needs_convexity = false;
+    /// The run ends as `unsettled` if the active set of more Newton steps than this does not settle.
+    Index unsettled_steps = no_limit;
     /// A point in the user's units. Coming close to it ends the run as `stalled`.
     const Vector* known_solution = nullptr;
 };
 
 class OuterLoop final : private InnerObserver {
 public:
-    /// `parts` must hold an inner solver and every policy, and `options` no "let the method choose".
-    OuterLoop(AugmentedLagrangian& lagrangian, const Options& options, const Extensions& parts,
-              TerminationMonitor& monitor, WorkCounter& work, const IterationLog& log);
+    OuterLoop(AugmentedLagrangian& lagrangian, const Method& method, TerminationMonitor& monitor,
+              WorkCounter& work, const IterationLog& log);
 
     /// Begins a sequence of subproblems at the iterate, with one penalty for all rows.
     void restart(Iterate& iterate, double penalty);
@@ -54,11 +57,13 @@ private:
     /// An outcome if something cut it short.
     std::optional<Outcome> solve_subproblem(Iterate& iterate);
     bool proceed(const InnerIterate& inner) override;
+    bool tolerates_unsettled_active_set() override;
     /// Certifies the iterate, and logs its row.
     std::optional<Outcome> examine(Iterate& iterate, std::optional<Outcome> early_end);
     void update_multipliers(Iterate& iterate);
     void prepare_next_subproblem(const OuterState& state, Iterate& iterate);
     void rescale_if_outdated(Iterate& iterate);
+    void scale_by_curvature(Iterate& iterate);
 
     void set_subproblem(const Iterate& iterate);
     void measure_row_violations(Iterate& iterate);
@@ -74,6 +79,7 @@ private:
     const IterationLog& log_;
     RaySearch rays_;
     StagnationDetector stagnation_;
+    std::optional<CurvatureScaling> curvature_scaling_;
     Scaling fresh_scaling_;
     Vector row_penalties_;
 

@@ -12,6 +12,7 @@ struct KinkedModel {
     /// The upper triangle of H.
     const SparseMatrix* hessian = nullptr;
     const SparseMatrix* jacobian = nullptr;
+    /// Only an equation may have a negative weight.
     Vector weights, lower, upper;
 };
 
@@ -46,6 +47,21 @@ public:
     virtual void note_factorization() = 0;
     /// To be called when a model was not convex on the face that its step lies on.
     virtual void note_nonconvexity() = 0;
+    /// To be called when primal-dual steps have not found the active set. Returns whether to search on.
+    virtual bool note_unsettled_active_set() = 0;
+};
+
+/// Minimises convex models, with the subproblem's g, one after another.
+class ModelSolver {
+public:
+    virtual ~ModelSolver() = default;
+
+    /// Forgets the last model's working set.
+    virtual void restart() = 0;
+    /// False if the linear algebra fails.
+    virtual bool minimise(CurvedSubproblem& subproblem, const KinkedModel& model, ConstVectorRef x) = 0;
+    [[nodiscard]] virtual const Vector& step() const = 0;
+    [[nodiscard]] virtual const Vector& multipliers() const = 0;
 };
 
 }  // namespace proxlag

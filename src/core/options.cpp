@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 
+#include "core/bypassing_phases.hpp"
 #include "core/numeric.hpp"
 #include "core/text.hpp"
 
@@ -35,7 +36,8 @@ constexpr Allowed half_or_more{"a number, 0.5 or more", [](double v) { return v 
 constexpr Allowed thread_range{"a whole number, 0 to 1024", [](double v) { return v >= 0 && v <= 1024; }};
 constexpr Allowed start_range{"a whole number, 1 to 1000000", [](double v) { return v >= 1 && v <= 1e6; }};
 constexpr Allowed weight_range{"a number in (0, 1]", [](double v) { return v > 0 && v <= 1; }};
-constexpr Allowed above_one{"a number above 1", [](double v) { return v > 1 && v < infinity; }};
+constexpr Allowed zero_or_above_one{"a number above 1, or 0",
+                                    [](double v) { return v == 0 || (v > 1 && v < infinity); }};
 constexpr Allowed whole_range{"a whole number, 0 or more", [](double v) { return v >= 0 && v <= 9e15; }};
 constexpr Allowed memory_range{"a whole number, 0 to 1000", [](double v) { return v >= 0 && v <= 1000; }};
 constexpr Allowed level_range{"0, 1 or 2", [](double v) { return v >= 0 && v <= 2; }};
@@ -149,11 +151,12 @@ std::vector<Entry> policy_options() {
         number(PROXLAG_OPTION(inner_tolerance.initial), positive_range, "Tolerance of the first subproblem."),
         number(PROXLAG_OPTION(inner_tolerance.factor), proper_fraction,
                "Factor on that tolerance from one subproblem to the next."),
-        choice(PROXLAG_OPTION(penalty.policy), {"uniform", "per_constraint", "classic"},
-               "Which penalties rise when progress is slow."),
+        choice(PROXLAG_OPTION(penalty.policy), {"uniform", "per_constraint", "classic", "auto"},
+               "Which penalties rise when progress is slow. auto lets the method choose."),
         number(PROXLAG_OPTION(penalty.initial), nonnegative_range,
                "First penalty on the scaled constraints. 0 lets the method choose."),
-        number(PROXLAG_OPTION(penalty.factor), above_one, "Factor by which a penalty rises."),
+        number(PROXLAG_OPTION(penalty.factor), zero_or_above_one,
+               "Factor by which a penalty rises. 0 lets the method choose."),
         number(PROXLAG_OPTION(penalty.max), positive_range, "Largest penalty."),
         choice(
             PROXLAG_OPTION(penalty.second_path), {"false", "true"},
@@ -169,6 +172,12 @@ std::vector<Entry> phase_options() {
                "Choose the start of a discrete term by solving without it."),
         choice(PROXLAG_OPTION(phases.interior_start), {"false", "true"},
                "Move a cold start a little inside its bounds."),
+        choice(PROXLAG_OPTION(phases.barrier), {"auto", "false", "true"},
+               "Smooth the bounds of a cold start. auto does so if they are many, unless you set a method or "
+               "a policy."),
+        choice(PROXLAG_OPTION(phases.quasi_newton), {"auto", "false", "true"},
+               "Take SQP steps with an approximate Hessian. auto does so if there is no Hessian, unless you "
+               "set a method, a direction or a policy."),
         choice(PROXLAG_OPTION(phases.sqp), {"auto", "false", "true"},
                "Try one subproblem under a large penalty first. auto does so unless you set a method or a "
                "policy."),
@@ -223,8 +232,8 @@ void Options::set(std::string_view name, std::string_view value) {
     if (!entry.fits(parsed)) reject_value(entry, value);
     entry.write(*this, parsed);
     // To name a method or a policy is to choose it, even where it is the default.
-    const bool governs = entry.name == "inner.method" || entry.name.ends_with(".policy");
-    if (governs && phases.sqp == Choice::automatic) phases.sqp = Choice::off;
+    const bool governs = entry.name == "inner.method" || (entry.name.ends_with(".policy") && value != "auto");
+    if (governs) turn_off_bypassing_phases(phases);
 }
 
 std::string Options::get(std::string_view name) const {

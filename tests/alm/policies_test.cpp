@@ -42,9 +42,9 @@ TEST_CASE("policies follow their rules") {
     CHECK(tolerance_policy("feasibility")->next(state, 100) == 1e-4);
 
     Vector penalties = Vector::Ones(2);
-    make_penalty_policy({.policy = PenaltyKind::per_constraint})->update(state, penalties);
+    make_penalty_policy({.policy = PenaltyKind::per_constraint, .factor = 10})->update(state, penalties);
     CHECK(penalties == vector_of({10, 1}));
-    make_penalty_policy({.policy = PenaltyKind::uniform})->update(state, penalties);
+    make_penalty_policy({.policy = PenaltyKind::uniform, .factor = 10})->update(state, penalties);
     CHECK(penalties == vector_of({100, 10}));
 
     const auto lancelot = tolerance_policy("lancelot");
@@ -53,6 +53,39 @@ TEST_CASE("policies follow their rules") {
     state.violation = 0.02;
     CHECK_FALSE(lancelot->accepts_multipliers(state));
     CHECK(lancelot->next(state, 1000) == Approx(1e-3));
+}
+
+TEST_CASE("pg gets units that even out the curvature") {
+    const std::string yaml = R"(
+parameters: {weights: 10**(range(40) / 5)}
+variables: {x: {size: 40}}
+minimize: sum(weights * (x - 1)**2) + sum_squares(x[1:] - x[:-1]))";
+    const Result result = solve_text(yaml, "inner.method=pg max_iterations=5000");
+    CHECK(result.status == Status::solved);
+    CHECK(distance(result.x, Vector::Ones(40)) < 1e-5);
+    CHECK(solve_text(yaml, "inner.method=pg max_iterations=5000 scaling=false").status ==
+          Status::iteration_limit);
+}
+
+TEST_CASE("pg's penalties start small and rise slowly, unless the user says otherwise") {
+    struct Recorder final : WarmStartPolicy {
+        WarmStart next(const OuterState& state) override {
+            penalties.push_back(state.penalty);
+            return WarmStart::full;
+        }
+        std::vector<double> penalties;
+    };
+    const auto first_rise = [](const std::string& settings) {
+        FunctionProblem problem = hs71(hs71_functions(false));
+        const auto recorder = std::make_shared<Recorder>();
+        solve(problem, options_of("inner.method=pg " + settings), {.warm_start_policy = recorder});
+        const auto risen =
+            std::ranges::find_if(recorder->penalties, [](double penalty) { return penalty != 1; });
+        REQUIRE(risen != recorder->penalties.end());
+        return *risen;
+    };
+    CHECK(first_rise("") <= 2);
+    CHECK(first_rise("penalty.policy=classic penalty.factor=7") == 7);
 }
 
 TEST_CASE("an inner solver's claim is not taken for a solution") {

@@ -180,6 +180,54 @@ def test_scipy_method_uses_a_hessian():
     assert result.nit < len(seen) < 30
 
 
+@pytest.mark.parametrize("ball", [False, True])
+def test_scipy_method_uses_hessian_products(ball):
+    products = []
+
+    def hessp(x, v, target):
+        products.append(v)
+        return 2 * v
+
+    rows = [scipy.optimize.LinearConstraint([[0, 1]], -1, 5)]
+    if ball:
+        rows.append(
+            scipy.optimize.NonlinearConstraint(
+                lambda x: x @ x, 0, 1, jac=lambda x: 2 * x, hess=lambda _, y: 2 * y[0] * np.eye(2)
+            )
+        )
+    result = scipy.optimize.minimize(
+        lambda x, target: (x - target) @ (x - target),
+        [0, 0],
+        args=(np.array([3, 4]),),
+        jac=lambda x, target: 2 * (x - target),
+        hessp=hessp,
+        constraints=rows,
+        method=proxlag.scipy_method,
+    )
+    assert result.x == pytest.approx([0.6, 0.8] if ball else [3, 4], abs=1e-5)
+    assert products
+
+
+@pytest.mark.parametrize("differences", [False, True])
+def test_scipy_method_takes_about_as_many_steps_as_slsqp(differences):
+    def minimize(method):
+        return scipy.optimize.minimize(
+            HS71["objective"],
+            HS71["start"],
+            jac=None if differences else HS71["gradient"],
+            bounds=[(1, 5)] * 4,
+            constraints=[
+                {"type": "ineq", "fun": lambda x: x.prod() - 25},
+                {"type": "eq", "fun": lambda x: x @ x - 40},
+            ],
+            method=method,
+        )
+
+    ours, theirs = minimize(proxlag.scipy_method), minimize("SLSQP")
+    assert ours.fun == pytest.approx(theirs.fun, abs=1e-5)
+    assert ours.njev <= 2 * theirs.njev
+
+
 def test_the_package_carries_the_program():
     assert proxlag.__version__ in subprocess.check_output([sys.executable, "-m", "proxlag", "-v"], text=True)
 

@@ -16,36 +16,23 @@ void ModelPoint::reset(Index variables, Index rows) {
     value = 0;
 }
 
-void StepModel::analyse(const SparseMatrix& hessian, const SparseMatrix& jacobian) {
-    const Index n = jacobian.cols();
-    const Index m = jacobian.rows();
-    Sparsity pattern;
-    for (std::vector<int>* indices : {&pattern.rows, &pattern.columns})
-        indices->reserve(hessian.nonZeros() + jacobian.nonZeros());
-    for (const SparseMatrix* matrix : {&hessian, &jacobian}) {
-        const int offset = matrix == &jacobian ? static_cast<int>(n) : 0;
-        for (int j = 0; j < n; ++j) {
-            for (SparseMatrix::InnerIterator entry(*matrix, j); entry; ++entry) {
-                pattern.rows.push_back(offset + entry.index());
-                pattern.columns.push_back(j);
-            }
-        }
-    }
-    solver_.emplace(pattern, n + m);
+void StepModel::reserve() {
+    const Index n = psi->jacobian->cols();
+    const Index m = psi->jacobian->rows();
+    if (!solver_) solver_ = std::make_shared<KktSolver>(*psi->hessian, *psi->jacobian);
     for (Vector* vector : {&slope, &curvature, &lower, &upper, &kink_at, &metric}) vector->resize(n);
     pieces.resize(n);
     row_norms.resize(m);
     shift_.resize(n + m);
 }
 
-bool StepModel::load(CurvedSubproblem& subproblem, ConstVectorRef x) {
+bool StepModel::load(CurvedSubproblem& subproblem, const KinkedModel& model, ConstVectorRef x) {
     subproblem_ = &subproblem;
-    psi = &subproblem.model(x);
-    if (!solver_) analyse(*psi->hessian, *psi->jacobian);
+    psi = &model;
+    reserve();
     is_nonconvex = false;
     if (!all_finite(entries_of(*psi->jacobian)) || !all_finite(psi->gradient)) return false;
-    solver_->set_entries(0, entries_of(*psi->hessian));
-    solver_->set_entries(psi->hessian->nonZeros(), entries_of(*psi->jacobian));
+    solver_->load(*psi->hessian, *psi->jacobian);
 
     subproblem.nonsmooth().pieces(x, pieces.data());
     has_kinks = !subproblem.has_only_bounds();
@@ -104,12 +91,13 @@ void StepModel::update_value(ModelPoint& point) const {
 
 bool StepModel::factor(const Mask& kept, ConstVectorRef extra) {
     const Index n = variables();
-    const Index kept_rows = std::count(kept.begin() + n, kept.end(), 1);
+    Index negatives = 0;
+    for (Index k = n; k < extra.size(); ++k) negatives += kept[k] != 0 && extra[k] < 0 ? 1 : 0;
     shift_.tail(rows()) = extra.tail(rows());
     return regularisation.correct_inertia([&](double delta) {
         shift_.head(n) = curvature + delta * metric + extra.head(n);
         subproblem_->note_factorization();
-        is_factored_ = solver_->factor(kept, shift_, kept_rows);
+        is_factored_ = solver_->factor(kept, shift_, negatives);
         if (!is_factored_) is_nonconvex = true;
         return is_factored_;
     });

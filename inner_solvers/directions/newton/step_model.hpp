@@ -5,12 +5,12 @@
 // ill-conditioned: Nocedal and Wright, "Numerical Optimization", 2nd ed., section 17.1.
 #pragma once
 
-#include <optional>
+#include <memory>
 #include <vector>
 
 #include "core/curved_subproblem.hpp"
-#include "inner_solvers/directions/newton/regularisation.hpp"
-#include "linalg/symmetric_solver.hpp"
+#include "linalg/kkt_solver.hpp"
+#include "linalg/regularisation.hpp"
 
 namespace proxlag {
 
@@ -26,12 +26,11 @@ struct ModelPoint {
 /// regularisation term delta sum_j metric_j d_j^2 / 2. Its value at d = 0 is zero.
 class StepModel {
 public:
-    /// Orders the factorisation, from these patterns. The first load() does if nothing has.
-    void analyse(const SparseMatrix& hessian, const SparseMatrix& jacobian);
-    [[nodiscard]] double factorisation_work() const { return solver_->predicted_work(); }
+    /// Without a solver, the first load() makes one.
+    explicit StepModel(std::shared_ptr<KktSolver> solver = nullptr) : solver_(std::move(solver)) {}
 
     /// False if a derivative is undefined.
-    bool load(CurvedSubproblem& subproblem, ConstVectorRef x);
+    bool load(CurvedSubproblem& subproblem, const KinkedModel& model, ConstVectorRef x);
 
     [[nodiscard]] Index variables() const { return slope.size(); }
     [[nodiscard]] Index rows() const { return psi->weights.size(); }
@@ -71,8 +70,10 @@ public:
 private:
     struct Parameters;
 
+    void reserve();
+
     CurvedSubproblem* subproblem_ = nullptr;
-    std::optional<SymmetricSolver> solver_;
+    std::shared_ptr<KktSolver> solver_;
     Vector shift_;
     bool is_factored_ = false;
 };

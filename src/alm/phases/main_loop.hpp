@@ -1,7 +1,7 @@
 // The augmented Lagrangian method itself, from wherever another phase has left the iterate.
 #pragma once
 
-#include "alm/phases/phase.hpp"
+#include "alm/phases/barrier.hpp"
 
 namespace proxlag {
 
@@ -14,6 +14,7 @@ public:
         Plan plan;
         if (context().options.phases.retry && context().options.scaling && work.runs_of(Phase::retry) == 0)
             plan.subproblems = subproblems_before_retry - work.subproblems();
+        plan.unsettled_steps = unsettled_steps_before_barrier(context());
         const Outcome outcome = context().loop.run(plan, iterate);
         return outcome == Outcome::unfinished ? Outcome::stalled : outcome;
     }

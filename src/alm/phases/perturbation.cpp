@@ -47,21 +47,22 @@ bool PerturbationPhase::lowers_lagrangian(ConstVectorRef x) {
 }
 
 bool PerturbationPhase::applies(Outcome /*last*/, const Iterate& iterate) {
-    const auto& [lagrangian, method, options, monitor, work, loop, starts, start] = context();
+    const auto& [lagrangian, method, options, monitor, work, log, loop, starts, start] = context();
     const NonsmoothSum& g = lagrangian.nonsmooth();
     if (start.is_warm || iterate.x.size() == 0) return false;
     Index unmoved = 0;
-    bool has_candidate = false;
-    lagrangian.value(iterate.x);
     for (Index j = 0; j < moved_.size(); ++j) {
         const bool stayed =
             std::abs(iterate.x[j] - iterate.origin[j]) <= Parameters::unmoved * std::abs(iterate.x[j]);
         unmoved += stayed ? 1 : 0;
         is_suspect_[j] = stayed && g.lower()[j] < g.upper()[j];
-        has_candidate = has_candidate || (is_suspect_[j] && lagrangian.evaluator.gradient()[j] == 0);
     }
     if (unmoved == moved_.size()) return move_suspects(iterate.x);
-    if (!has_candidate) return false;
+    if (std::ranges::count(is_suspect_, true) == 0) return false;
+    lagrangian.value(iterate.x);
+    for (Index j = 0; j < moved_.size(); ++j)
+        is_suspect_[j] = is_suspect_[j] && lagrangian.evaluator.gradient()[j] == 0;
+    if (std::ranges::count(is_suspect_, true) == 0) return false;
     const Sizes& sizes = monitor.estimate_at(iterate.x).sizes_at(iterate.x, iterate.scaling.rows);
     for (Index j = 0; j < moved_.size(); ++j)
         is_suspect_[j] = is_suspect_[j] && sizes.slope_terms[j] == 0 && !g.covers(j);
@@ -69,7 +70,7 @@ bool PerturbationPhase::applies(Outcome /*last*/, const Iterate& iterate) {
 }
 
 Outcome PerturbationPhase::run(Outcome /*last*/, Iterate& iterate) {
-    const auto& [lagrangian, method, options, monitor, work, loop, starts, start] = context();
+    const auto& [lagrangian, method, options, monitor, work, log, loop, starts, start] = context();
     iterate.x = moved_;
     // With no objective, any feasible point is a minimum.
     lagrangian.value(iterate.x);

@@ -22,10 +22,17 @@ struct PhaseContext {
     const Options& options;
     TerminationMonitor& monitor;
     WorkCounter& work;
+    const IterationLog& log;
     OuterLoop& loop;
     StartFinder& starts;
     Start& start;
 };
+
+/// Whether the equations alone determine the variables, so that a penalty has nothing to be traded against.
+inline bool is_square(const Problem& problem) {
+    return (problem.constraint_lower.array() == problem.constraint_upper.array()).count() >=
+           (problem.lower.array() < problem.upper.array()).count();
+}
 
 /// One step of the driver. The driver's table says which outcomes it may follow.
 class PhaseRunner {

@@ -22,7 +22,7 @@ bool RefinementPhase::applies(Outcome /*last*/, const Iterate& iterate) {
 }
 
 Outcome RefinementPhase::run(Outcome last, Iterate& iterate) {
-    const auto& [lagrangian, method, options, monitor, work, loop, starts, start] = context();
+    const auto& [lagrangian, method, options, monitor, work, log, loop, starts, start] = context();
     RelativeErrorEstimate& estimate = monitor.estimate_at(iterate.x);
     const Sizes& sizes = estimate.sizes_at(iterate.x, iterate.scaling.rows);
     iterate.multipliers = monitor.multipliers() * (iterate.scaling.objective / lagrangian.weight());

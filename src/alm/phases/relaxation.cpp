@@ -14,7 +14,7 @@ bool RelaxationPhase::applies(Outcome /*last*/, const Iterate& /*iterate*/) {
 }
 
 Outcome RelaxationPhase::run(Outcome /*last*/, Iterate& iterate) {
-    const auto& [lagrangian, method, options, monitor, work, loop, starts, start] = context();
+    const auto& [lagrangian, method, options, monitor, work, log, loop, starts, start] = context();
     lagrangian.nonsmooth().relax_unchosen_terms(start.x);
     monitor.set_goal(TerminationMonitor::Goal::relaxation);
     Outcome outcome = start_.prepare(iterate, StartPhase::Units::as_needed, options.penalty.initial);

@@ -33,7 +33,7 @@ RestorationPhase::RestorationPhase(const PhaseContext& context)
       penalties_(no_multipliers_.size()) {}
 
 Outcome RestorationPhase::run(Outcome last, Iterate& iterate) {
-    const auto& [lagrangian, method, options, monitor, work, loop, starts, start] = context();
+    const auto& [lagrangian, method, options, monitor, work, log, loop, starts, start] = context();
     if (last == Outcome::infeasible_ray) iterate.x = iterate.origin;
     scaling_ = &iterate.scaling;
     early_end_.reset();

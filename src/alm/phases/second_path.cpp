@@ -24,7 +24,7 @@ Index SecondPathPhase::affordable_iterations() const {
 }
 
 bool SecondPathPhase::applies(Outcome /*last*/, const Iterate& /*iterate*/) {
-    const auto& [lagrangian, method, options, monitor, work, loop, starts, start] = context();
+    const auto& [lagrangian, method, options, monitor, work, log, loop, starts, start] = context();
     const bool may_be_nonconvex =
         lagrangian.met_nonconvexity || !lagrangian.evaluator.has_linear_constraints();
     const bool constraints_bind = max_norm(monitor.incumbent().multipliers()) > options.tolerance;

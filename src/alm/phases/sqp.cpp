@@ -1,5 +1,7 @@
 #include "alm/phases/sqp.hpp"
 
+#include "alm/phases/barrier.hpp"
+
 namespace proxlag {
 
 struct SqpPhase::Parameters {
@@ -9,16 +11,6 @@ struct SqpPhase::Parameters {
     static constexpr double warm_penalty_factor = 100;
 };
 
-namespace {
-
-/// Whether the equations alone determine the variables, so that a penalty has nothing to be traded against.
-bool is_square(const Problem& problem) {
-    return (problem.constraint_lower.array() == problem.constraint_upper.array()).count() >=
-           (problem.lower.array() < problem.upper.array()).count();
-}
-
-}  // namespace
-
 bool SqpPhase::applies(Outcome /*last*/, const Iterate& iterate) {
     const AugmentedLagrangian& lagrangian = context().lagrangian;
     return context().method.sqp_penalty > 0 && iterate.multipliers.size() > 0 &&
@@ -27,7 +19,7 @@ bool SqpPhase::applies(Outcome /*last*/, const Iterate& iterate) {
 }
 
 Outcome SqpPhase::run(Outcome /*last*/, Iterate& iterate) {
-    const auto& [lagrangian, method, options, monitor, work, loop, starts, start] = context();
+    const auto& [lagrangian, method, options, monitor, work, log, loop, starts, start] = context();
     loop.restart(iterate, (start.is_warm ? Parameters::warm_penalty_factor : 1) * method.sqp_penalty);
     iterate.request.tolerance = loop.final_tolerance(iterate);
     iterate.request.near_solution = true;
@@ -35,7 +27,8 @@ Outcome SqpPhase::run(Outcome /*last*/, Iterate& iterate) {
     const Outcome outcome = loop.run({.subproblems = 1,
                                       .iterations_per_subproblem = Parameters::most_iterations,
                                       .needs_convergence = true,
-                                      .needs_convexity = !start.is_warm && !is_square(lagrangian.problem())},
+                                      .needs_convexity = !start.is_warm && !is_square(lagrangian.problem()),
+                                      .unsettled_steps = unsettled_steps_before_barrier(context())},
                                      iterate);
     if (outcome != Outcome::stalled && outcome != Outcome::infeasible_ray) return outcome;
     iterate.x = iterate.origin;

@@ -41,7 +41,7 @@ Outcome StartPhase::prepare(Iterate& iterate, Units units, double penalty) {
 }
 
 bool StartPhase::find_defined_point(Iterate& iterate) {
-    const auto& [lagrangian, method, options, monitor, work, loop, starts, start] = context();
+    const auto& [lagrangian, method, options, monitor, work, log, loop, starts, start] = context();
     iterate.scaling.reset();
     iterate.x = start.x.cwiseQuotient(lagrangian.evaluator.units());
     if (options.phases.interior_start && !start.is_warm) starts.move_inside(iterate.x);

@@ -11,6 +11,22 @@ struct Rescaling::Parameters {
     static constexpr double vanishing = 100;
 };
 
+void round_to_units(const Problem& problem, VectorRef factors) {
+    for (const Problem::Term& term : problem.nonsmooth) {
+        double sum = 0;
+        for (const Index j : term.variables) sum += std::log2(factors[j]);
+        for (const Index j : term.variables) factors[j] = std::exp2(sum / count(term.variables));
+    }
+    for (double& factor : factors) factor = power_of_two_near(factor);
+}
+
+void change_units(AugmentedLagrangian& lagrangian, VectorRef factors, Iterate& iterate) {
+    for (Vector* point : {&iterate.x, &iterate.previous_x, &iterate.origin})
+        point->array() /= factors.array();
+    factors.array() *= lagrangian.evaluator.units().array();
+    lagrangian.set_units(factors);
+}
+
 Rescaling::Rescaling(AugmentedLagrangian& lagrangian)
     : lagrangian_(lagrangian), factors_(lagrangian.problem().variable_count()) {}
 
@@ -29,22 +45,13 @@ void Rescaling::choose_factors(const Sizes& sizes, double objective_size) {
                                   move == sizes.row_moves[j];
         factors_[j] = size > 0 && !has_vanished ? size : 1;
     }
-    // A prox allows one unit for all its variables.
-    for (const Problem::Term& term : lagrangian_.problem().nonsmooth) {
-        double sum = 0;
-        for (const Index j : term.variables) sum += std::log2(factors_[j]);
-        for (const Index j : term.variables) factors_[j] = std::exp2(sum / count(term.variables));
-    }
-    for (double& factor : factors_)
-        factor = power_of_two_near(clip(factor, 1 / Parameters::largest_factor, Parameters::largest_factor));
+    factors_ = factors_.cwiseMax(1 / Parameters::largest_factor).cwiseMin(Parameters::largest_factor);
+    round_to_units(lagrangian_.problem(), factors_);
 }
 
 void Rescaling::apply(const Sizes& sizes, double objective_size, Iterate& iterate) {
     choose_factors(sizes, objective_size);
-    for (Vector* point : {&iterate.x, &iterate.previous_x, &iterate.origin})
-        point->array() /= factors_.array();
-    factors_.array() *= lagrangian_.evaluator.units().array();
-    lagrangian_.set_units(factors_);
+    change_units(lagrangian_, factors_, iterate);
     iterate.multipliers /= iterate.scaling.objective;
     iterate.scaling.measure(lagrangian_, iterate.x, Scaling::Place::natural_units);
     iterate.multipliers *= iterate.scaling.objective;

@@ -7,6 +7,11 @@
 
 namespace proxlag {
 
+/// Makes factors powers of two, and equal within each term: a prox allows one unit for all its variables.
+void round_to_units(const Problem& problem, VectorRef factors);
+/// Multiplies the Lagrangian's units by `factors`, which are overwritten, and converts the iterate's points.
+void change_units(AugmentedLagrangian& lagrangian, VectorRef factors, Iterate& iterate);
+
 class Rescaling {
 public:
     explicit Rescaling(AugmentedLagrangian& lagrangian);

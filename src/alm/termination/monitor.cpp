@@ -132,7 +132,8 @@ void TerminationMonitor::offer_as_infeasible(const Iterate& iterate) {
     incumbent_.keep_certified(iterate.x, residuals_, standing);
 }
 
-std::optional<Outcome> TerminationMonitor::observe(const InnerIterate& inner, const Scaling& scaling) {
+std::optional<Outcome> TerminationMonitor::observe(const InnerIterate& inner, const Scaling& scaling,
+                                                   Certify when) {
     work_.count(inner);
     const PointValues values = evaluate(inner.x);
     const Standing standing = standing_of(values);
@@ -146,7 +147,8 @@ std::optional<Outcome> TerminationMonitor::observe(const InnerIterate& inner, co
     log_.inner(progress(inner.x, values, stationarity), inner.step);
 
     std::optional<Outcome> outcome;
-    if (standing.grade == Grade::feasible && seeks_optimum() && may_be_solution(inner)) {
+    if (when == Certify::if_promising && standing.grade == Grade::feasible && seeks_optimum() &&
+        may_be_solution(inner)) {
         certify(inner.x);
         outcome = judge(inner.x, scaling, inner.residual);
     }

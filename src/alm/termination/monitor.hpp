@@ -45,8 +45,10 @@ public:
 
     // Each of these returns an outcome if the point ends its phase.
 
-    /// Certifies an inner iterate only if it may be a solution.
-    std::optional<Outcome> observe(const InnerIterate& inner, const Scaling& scaling);
+    enum class Certify { if_promising, never };
+    /// Counts, logs and reports an inner iterate, and keeps it if it is the best.
+    std::optional<Outcome> observe(const InnerIterate& inner, const Scaling& scaling,
+                                   Certify when = Certify::if_promising);
     /// Certifies the end of a subproblem, with the best multipliers at hand.
     std::optional<Outcome> examine(const Iterate& iterate);
     /// Certifies an iterate with its own multipliers.

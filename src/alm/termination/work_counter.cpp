@@ -43,7 +43,7 @@ Index WorkCounter::runs_in_attempt(Phase phase) const {
 }
 
 bool WorkCounter::allows_subproblem() const {
-    return iterations() < iteration_limit_ && subproblems() < options_.max_outer_iterations;
+    return allows_iteration() && subproblems() < options_.max_outer_iterations;
 }
 
 void WorkCounter::set_budget(Index iterations) {
@@ -54,7 +54,7 @@ InnerResult WorkCounter::solve(InnerSolver& solver, VectorRef x, InnerRequest re
                                InnerObserver& observer) {
     request.max_iterations =
         std::min({request.max_iterations, options_.inner.max_iterations, iteration_limit_ - iterations()});
-    iterations_before_ = iterations();
+    begin_inner_iterations();
     lagrangian_.observer = &observer;
     const InnerResult inner = solver.solve(lagrangian_, x, request);
     totals_.iterations = iterations_before_ + inner.iterations;

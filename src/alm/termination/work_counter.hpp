@@ -19,8 +19,11 @@ public:
     [[nodiscard]] Index iterations() const { return totals_.iterations; }
     [[nodiscard]] Index subproblems() const { return totals_.outer_iterations; }
     void count_subproblem() { ++totals_.outer_iterations; }
+    /// For a phase that takes steps of its own, which it then numbers from 1.
+    void begin_inner_iterations() { iterations_before_ = iterations(); }
     void count(const InnerIterate& inner) { totals_.iterations = iterations_before_ + inner.iteration; }
 
+    [[nodiscard]] bool allows_iteration() const { return iterations() < iteration_limit_; }
     [[nodiscard]] bool allows_subproblem() const;
     /// Allows this phase so many more iterations.
     void set_budget(Index iterations);

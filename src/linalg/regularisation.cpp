@@ -1,4 +1,4 @@
-#include "inner_solvers/directions/newton/regularisation.hpp"
+#include "linalg/regularisation.hpp"
 
 #include "core/numeric.hpp"
 
@@ -36,6 +36,10 @@ struct Regularisation::Parameters {
     static constexpr double growth_late = 10;
     /// Each attempt costs a factorisation, so few use the smaller factor.
     static constexpr int early_attempts = 3;
+    /// After so many corrections in a row, to try the least delta would only waste a factorisation.
+    static constexpr int persistent_corrections = 2;
+    /// Less does not make a solve without pivoting any more accurate.
+    static constexpr double min_after_failure = 1e-8;
 
     /// Below this reduction ratio a full step is no reason to lower delta.
     static constexpr double poor_ratio = 0.1;
@@ -62,6 +66,7 @@ bool Regularisation::is_below_limit() const { return delta_ < Parameters::inerti
 void Regularisation::reset(bool near_solution) {
     delta_ = near_solution ? Parameters::initial_near_solution : Parameters::initial;
     last_correction_ = 0;
+    corrections_in_a_row_ = 0;
     decrease_ = Parameters::initial_decrease;
     dominates_ = false;
 }
@@ -69,6 +74,17 @@ void Regularisation::reset(bool near_solution) {
 void Regularisation::clip_to_range() {
     delta_ = clip(delta_, dominates_ ? Parameters::min_value_if_dominant : Parameters::min_value,
                   Parameters::max_value);
+}
+
+void Regularisation::lower_for_exact_step() {
+    const bool needs_correction = corrections_in_a_row_ >= Parameters::persistent_corrections;
+    delta_ = std::max(Parameters::min_value,
+                      needs_correction ? last_correction_ / Parameters::correction_decrease : 0);
+    if (needs_correction) last_correction_ = delta_;
+}
+
+void Regularisation::raise_after_failure() {
+    delta_ = std::max(Parameters::rejection_growth * delta_, Parameters::min_after_failure);
 }
 
 void Regularisation::raise_for_inertia(int attempt) {

@@ -39,12 +39,18 @@ public:
     /// Brings delta into the range that a step may start from.
     void clip_to_range();
 
+    /// For a method whose line search alone limits its steps: each step tries as little as it can.
+    void lower_for_exact_step();
+    /// After a step that was of no use.
+    void raise_after_failure();
+
     /// Raises delta until `factor(delta)` reports the right inertia. False if no delta gives it.
     template <class Factor>
     bool correct_inertia(Factor&& factor) {
         for (int attempt = 0; is_below_limit(); ++attempt) {
             if (factor(delta_)) {
                 if (attempt > 0) last_correction_ = delta_;
+                corrections_in_a_row_ = attempt > 0 ? corrections_in_a_row_ + 1 : 0;
                 return true;
             }
             raise_for_inertia(attempt);
@@ -64,6 +70,7 @@ private:
     double delta_ = 0;
     /// The delta that the inertia last called for, or zero. It guides the next correction.
     double last_correction_ = 0;
+    int corrections_in_a_row_ = 0;
     /// What delta is divided by after the next very successful step.
     double decrease_ = 0;
     /// Whether delta, rather than the curvature, limited the last step.

@@ -1,0 +1,54 @@
+// A primal-dual interior method on a sequence of barrier subproblems, one factorisation a step. It tries the
+// predictor and corrector of Mehrotra, SIAM J. Optim. 2 (1992), and else searches along Newton's step.
+#pragma once
+
+#include "alm/barrier/barrier_line_search.hpp"
+#include "alm/barrier/subproblem_sequence.hpp"
+
+namespace proxlag {
+
+class BarrierMethod {
+public:
+    BarrierMethod(AugmentedLagrangian& lagrangian, KktSolver& solver);
+
+    struct Attempt {
+        double penalty;
+        /// Whether to leave the given point for one near the linearised rows and far from the bounds.
+        bool widens_start;
+        Index most_steps;
+    };
+
+    // Each of these three returns false if the method cannot go on.
+
+    bool start(ConstVectorRef x, const Scaling& scaling, const Attempt& attempt);
+    bool factor();
+    bool step();
+
+    /// After factor(): the point this far along the step with mu = 0, on the bounds that seem active.
+    void predict_solution(double length, VectorRef x, VectorRef multipliers);
+
+    [[nodiscard]] VectorView x() const { return iterate_.point.v.head(iterate_.subproblem.variables()); }
+    [[nodiscard]] const Vector& multipliers() const { return system_.unscaled_multipliers(); }
+    [[nodiscard]] double mu() const { return iterate_.subproblem.mu; }
+    [[nodiscard]] double penalty() const { return iterate_.subproblem.penalty; }
+    [[nodiscard]] double step_length() const { return step_length_; }
+    /// The largest residual of the scaled problem's optimality conditions.
+    [[nodiscard]] double error() const { return iterate_.residuals.worst(); }
+
+private:
+    struct Parameters;
+
+    bool widen_start();
+    bool linearise();
+    double predictor_corrector_step();
+
+    BarrierIterate iterate_;
+    PrimalDualSystem system_;
+    SubproblemSequence sequence_;
+    BarrierLineSearch line_search_;
+    BarrierStep step_, predictor_;
+    double step_length_ = 0;
+    bool has_predictor_ = false;
+};
+
+}  // namespace proxlag
