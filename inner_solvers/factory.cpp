@@ -72,8 +72,8 @@ bool could_use_newton(const Options::Inner& options) {
            (options.direction == DirectionKind::automatic || options.direction == DirectionKind::newton);
 }
 
-std::shared_ptr<Direction> newton_direction(std::shared_ptr<KktSolver> solver) {
-    return std::make_shared<NewtonDirection>(std::move(solver));
+std::shared_ptr<Direction> newton_direction(const std::shared_ptr<KktSolver>& solver) {
+    return std::make_shared<NewtonDirection>(solver);
 }
 
 std::shared_ptr<Direction> newton_if_affordable(const std::shared_ptr<KktSolver>& solver,
@@ -92,6 +92,15 @@ std::shared_ptr<Direction> newton_if_affordable(const std::shared_ptr<KktSolver>
     // A term's kinks fix many variables, which leaves far less to factor than was predicted.
     if (has_rows || has_terms || products < FactoryParameters::few_products) return newton;
     return std::make_shared<NewtonOnDemand>(newton, static_cast<Index>(products));
+}
+
+std::unique_ptr<InnerSolver> make_panoc(const Options::Inner& options, std::shared_ptr<Direction> direction,
+                                        Index variables) {
+    std::unique_ptr<PanocPlus> solver = options.method == InnerMethod::panoc
+                                            ? std::make_unique<Panoc>(options, std::move(direction))
+                                            : std::make_unique<PanocPlus>(options, std::move(direction));
+    solver->reserve(variables);
+    return solver;
 }
 
 std::shared_ptr<ModelSolver> make_model_solver() { return std::make_shared<ConvexModelSolver>(); }
@@ -120,8 +129,7 @@ std::unique_ptr<InnerSolver> make_inner_solver(const Options::Inner& options,
     if (options.method == InnerMethod::pg) return std::make_unique<ProximalGradient>(options);
     if (options.method == InnerMethod::adapg) return std::make_unique<Adapg>(options);
     if (!direction) direction = make_direction(options);
-    if (options.method == InnerMethod::panoc) return std::make_unique<Panoc>(options, std::move(direction));
-    return std::make_unique<PanocPlus>(options, std::move(direction));
+    return make_panoc(options, std::move(direction), 0);
 }
 
 }  // namespace proxlag

@@ -18,7 +18,11 @@ std::shared_ptr<Direction> newton_if_affordable(const std::shared_ptr<KktSolver>
                                                 const SparseMatrix& hessian, const SparseMatrix& jacobian,
                                                 bool has_terms);
 
-std::shared_ptr<Direction> newton_direction(std::shared_ptr<KktSolver> solver);
+std::shared_ptr<Direction> newton_direction(const std::shared_ptr<KktSolver>& solver);
+
+/// PANOC with this direction, and with its workspace ready for so many variables.
+std::unique_ptr<InnerSolver> make_panoc(const Options::Inner& options, std::shared_ptr<Direction> direction,
+                                        Index variables);
 
 std::shared_ptr<ModelSolver> make_model_solver();
 

@@ -51,12 +51,14 @@ InnerResult PanocPlus::solve(Subproblem& subproblem, VectorRef x, const InnerReq
     }
 }
 
+void PanocPlus::reserve(Index size) {
+    for (ProxStep* point : {&current_, &next_, &probe_}) resize(*point, size);
+    target_.resize(size);
+    bar_gradient_.resize(size);
+}
+
 bool PanocPlus::start(Subproblem& subproblem, ConstVectorRef x, const InnerRequest& request) {
-    resize(current_, x.size());
-    resize(next_, x.size());
-    resize(probe_, x.size());
-    target_.resize(x.size());
-    bar_gradient_.resize(x.size());
+    reserve(x.size());
     direction_->start(subproblem, x.size(), request);
     const bool keeps_step = std::exchange(step_is_trusted_, false) && request.keep_memory;
     enter_domain(subproblem, x, next_);

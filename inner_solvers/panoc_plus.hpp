@@ -15,6 +15,7 @@ class PanocPlus : public InnerSolver {
 public:
     PanocPlus(const Options::Inner& options, std::shared_ptr<Direction> direction);
 
+    void reserve(Index size);
     InnerResult solve(Subproblem& subproblem, VectorRef x, const InnerRequest& request) override;
 
 protected:

@@ -42,7 +42,9 @@ std::shared_ptr<InnerSolver> choose_inner_solver(Method& method, AugmentedLagran
     const Options::Inner& options = method.options.inner;
     if (method.parts.direction) return make_inner_solver(options, method.parts.direction);
     const auto direction = could_use_newton(options) ? choose_direction(method, lagrangian) : nullptr;
-    std::shared_ptr<InnerSolver> solver = make_inner_solver(options, direction);
+    std::shared_ptr<InnerSolver> solver =
+        direction ? make_panoc(options, direction, lagrangian.problem().variable_count())
+                  : make_inner_solver(options, nullptr);
     const bool can_screen =
         lagrangian.problem().has_partial_gradient() && lagrangian.nonsmooth().has_pieces();
     return can_screen ? with_screening(solver, options) : solver;

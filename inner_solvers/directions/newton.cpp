@@ -47,18 +47,31 @@ struct NewtonDirection::Parameters {
     static constexpr double min_reduction_in_round_offs = 0.01;
 };
 
+// Another phase may do all of a cold solve, and the first warm one is not to allocate.
+NewtonDirection::NewtonDirection(const std::shared_ptr<KktSolver>& solver) : model_(solver) {
+    if (solver) reserve(solver->variables(), solver->rows());
+}
+
+void NewtonDirection::reserve(Index variables, Index rows) {
+    for (Vector* vector : {&correction_, &next_correction_, &outside_}) vector->resize(variables);
+    row_error_.resize(rows);
+    model_.reserve(variables, rows);
+    set_.reserve(model_);
+    active_set_.reserve(model_);
+    interior_.reserve(model_);
+    chord_steps_.reserve(model_);
+    negative_curvature_step_.reserve(model_);
+}
+
 Index NewtonDirection::patience() const { return Parameters::patience; }
 
-void NewtonDirection::start(Subproblem& subproblem, Index size, const InnerRequest& request) {
+void NewtonDirection::start(Subproblem& subproblem, Index /*size*/, const InnerRequest& request) {
     subproblem_ = dynamic_cast<CurvedSubproblem*>(&subproblem);
     if (subproblem_ == nullptr) {
         reject("inner.direction=newton needs a Problem with a Hessian; a Subproblem has none");
     }
     tolerance_ = request.tolerance;
     wants_to_continue_ = subproblem_->has_only_bounds() && request.near_solution;
-    correction_.resize(size);
-    next_correction_.resize(size);
-    outside_.resize(size);
     if (request.keep_memory) return;
     has_working_set_ = false;
     unfinished_steps_ = 0;
@@ -71,10 +84,7 @@ bool NewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep& from, 
         std::max(from.round_off, threshold - from.bar_value - from.bar_nonsmooth - from.round_off);
     model_.regularisation.clip_to_range();
     if (!model_.load(*subproblem_, subproblem_->model(from.x_bar), from.x_bar)) return false;
-    row_error_.resize(model_.rows());
-    interior_.reserve(model_);
-    chord_steps_.reserve(model_);
-    negative_curvature_step_.reserve(model_);
+    reserve(model_.variables(), model_.rows());
     for (int attempt = 0; attempt < Parameters::max_attempts; ++attempt) {
         const ModelOutcome minimised = minimise_model();
         if (minimised == ModelOutcome::abandoned) return false;

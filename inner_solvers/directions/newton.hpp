@@ -16,7 +16,7 @@ namespace proxlag {
 /// against values of psi + g, which cost less than PANOC's test and allow a second-order correction.
 class NewtonDirection final : public Direction {
 public:
-    explicit NewtonDirection(std::shared_ptr<KktSolver> solver = nullptr) : model_(std::move(solver)) {}
+    explicit NewtonDirection(const std::shared_ptr<KktSolver>& solver = nullptr);
 
     void start(Subproblem& subproblem, Index size, const InnerRequest& request) override;
     bool propose(Subproblem& subproblem, const ProxStep& from, double threshold, VectorRef target) override;
@@ -29,6 +29,8 @@ private:
 
     enum class ModelOutcome { reduced, not_reduced, abandoned };
 
+    /// Leaves the memory untouched, so that it costs nothing until it is used.
+    void reserve(Index variables, Index rows);
     /// Looks for a point of the model below its value at zero.
     ModelOutcome minimise_model();
     /// Finds a point of the step's arc that is low enough.

@@ -23,7 +23,9 @@ Sparsity kkt_pattern(const SparseMatrix& hessian, const SparseMatrix& jacobian) 
 }  // namespace
 
 KktSolver::KktSolver(const SparseMatrix& hessian, const SparseMatrix& jacobian)
-    : SymmetricSolver(kkt_pattern(hessian, jacobian), jacobian.cols() + jacobian.rows()) {}
+    : SymmetricSolver(kkt_pattern(hessian, jacobian), jacobian.cols() + jacobian.rows()),
+      variables_(jacobian.cols()),
+      rows_(jacobian.rows()) {}
 
 void KktSolver::load(const SparseMatrix& hessian, const SparseMatrix& jacobian) {
     set_entries(0, entries_of(hessian));

@@ -13,6 +13,12 @@ public:
     KktSolver(const SparseMatrix& hessian, const SparseMatrix& jacobian);
 
     void load(const SparseMatrix& hessian, const SparseMatrix& jacobian);
+
+    [[nodiscard]] Index variables() const { return variables_; }
+    [[nodiscard]] Index rows() const { return rows_; }
+
+private:
+    Index variables_, rows_;
 };
 
 }  // namespace proxlag

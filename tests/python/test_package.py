@@ -47,7 +47,8 @@ def lasso(matrix):
 def endless():
     model = proxlag.Model()
     model.minimize(proxlag.sum(1.01 ** np.arange(2000) * model.variable("x", 2000, start=1) ** 2))
-    return proxlag.Solver(model, {"inner.direction": "none", "time_limit": 30, "max_iterations": 10**9})
+    options = {"inner.direction": "none", "scaling": False, "time_limit": 30, "max_iterations": 10**9}
+    return proxlag.Solver(model, options | {"inner.max_iterations": 10**9})
 
 
 @pytest.mark.parametrize(

@@ -25,9 +25,14 @@ struct ActiveSetMethod::Parameters {
     static constexpr double degenerate_length = 1e-8;
 };
 
-void ActiveSetMethod::start(const StepModel& model) {
-    for (ModelPoint* point : {&best_, &trial_, &found_}) point->reset(model.variables(), model.rows());
+void ActiveSetMethod::reserve(const StepModel& model) {
+    for (ModelPoint* point : {&best_, &trial_, &found_}) point->reserve(model.variables(), model.rows());
     breakpoints_.reserve(2 * model.rows());
+}
+
+void ActiveSetMethod::start(const StepModel& model) {
+    reserve(model);
+    for (ModelPoint* point : {&best_, &trial_, &found_}) point->reset(model.variables(), model.rows());
     violations_ = 0;
 }
 

@@ -15,6 +15,7 @@ public:
     /// Progress is slow if a round removes about as many violations as it adds, and gains next to nothing.
     enum class Outcome { optimal, unfinished, slow_progress, failed };
 
+    void reserve(const StepModel& model);
     /// Makes d = 0 the best point.
     void start(const StepModel& model);
     /// Each round exchanges every violated bound and row at once.

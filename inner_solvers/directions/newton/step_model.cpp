@@ -9,6 +9,12 @@ struct StepModel::Parameters {
     static constexpr double large_variable = 1e4;
 };
 
+void ModelPoint::reserve(Index variables, Index rows) {
+    step.resize(variables);
+    hessian_step.resize(variables);
+    jacobian_step.resize(rows);
+}
+
 void ModelPoint::reset(Index variables, Index rows) {
     step.setZero(variables);
     hessian_step.setZero(variables);
@@ -16,12 +22,9 @@ void ModelPoint::reset(Index variables, Index rows) {
     value = 0;
 }
 
-void StepModel::reserve() {
-    const Index n = psi->jacobian->cols();
-    const Index m = psi->jacobian->rows();
-    if (!solver_) solver_ = std::make_shared<KktSolver>(*psi->hessian, *psi->jacobian);
+void StepModel::reserve(Index n, Index m) {
     for (Vector* vector : {&slope, &curvature, &lower, &upper, &kink_at, &metric}) vector->resize(n);
-    pieces.resize(n);
+    pieces.reserve(n);
     row_norms.resize(m);
     shift_.resize(n + m);
 }
@@ -29,7 +32,9 @@ void StepModel::reserve() {
 bool StepModel::load(CurvedSubproblem& subproblem, const KinkedModel& model, ConstVectorRef x) {
     subproblem_ = &subproblem;
     psi = &model;
-    reserve();
+    if (!solver_) solver_ = std::make_shared<KktSolver>(*psi->hessian, *psi->jacobian);
+    reserve(psi->jacobian->cols(), psi->jacobian->rows());
+    pieces.resize(variables());
     is_nonconvex = false;
     if (!all_finite(entries_of(*psi->jacobian)) || !all_finite(psi->gradient)) return false;
     solver_->load(*psi->hessian, *psi->jacobian);

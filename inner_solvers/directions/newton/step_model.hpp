@@ -19,6 +19,7 @@ struct ModelPoint {
     Vector step, hessian_step, jacobian_step;
     double value = 0;
 
+    void reserve(Index variables, Index rows);
     void reset(Index variables, Index rows);
 };
 
@@ -29,11 +30,13 @@ public:
     /// Without a solver, the first load() makes one.
     explicit StepModel(std::shared_ptr<KktSolver> solver = nullptr) : solver_(std::move(solver)) {}
 
+    void reserve(Index n, Index m);
+
     /// False if a derivative is undefined.
     bool load(CurvedSubproblem& subproblem, const KinkedModel& model, ConstVectorRef x);
 
     [[nodiscard]] Index variables() const { return slope.size(); }
-    [[nodiscard]] Index rows() const { return psi->weights.size(); }
+    [[nodiscard]] Index rows() const { return row_norms.size(); }
     [[nodiscard]] double diagonal(Index j) const { return curvature[j] + regularisation.value() * metric[j]; }
     /// How far row i is outside its interval after moving by `change`, with a sign.
     [[nodiscard]] double excess(Index i, double change) const {
@@ -69,8 +72,6 @@ public:
 
 private:
     struct Parameters;
-
-    void reserve();
 
     CurvedSubproblem* subproblem_ = nullptr;
     std::shared_ptr<KktSolver> solver_;

@@ -40,15 +40,24 @@ Row row_at(const StepModel& model, Index i, double change) {
 
 }  // namespace
 
-void WorkingSet::resize(const StepModel& model) {
+void WorkingSet::reserve(const StepModel& model) {
     const Index size = model.variables() + model.rows();
-    variables.resize(model.variables());
-    rows.resize(model.rows());
-    kept_.resize(size);
-    extra_.setZero(size);
+    variables.reserve(model.variables());
+    rows.reserve(model.rows());
+    kept_.reserve(size);
+    extra_.resize(size);
     system_.resize(size);
     gradient_.resize(model.variables());
     multipliers.resize(model.rows());
+    minimiser.reserve(model.variables(), model.rows());
+}
+
+void WorkingSet::resize(const StepModel& model) {
+    reserve(model);
+    variables.resize(model.variables());
+    rows.resize(model.rows());
+    kept_.resize(model.variables() + model.rows());
+    extra_.setZero();
     minimiser.reset(model.variables(), model.rows());
 }
 

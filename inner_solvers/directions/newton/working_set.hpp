@@ -16,6 +16,7 @@ public:
     enum class Variable : unsigned char { positive, negative, at_lower, at_upper, at_kink, fixed };
     enum class Row : unsigned char { inside, below, above };
 
+    void reserve(const StepModel& model);
     /// The face that d = 0 lies on.
     void start_at_origin(const StepModel& model);
     /// Keeps the last working set, as far as it makes sense in a new model.

@@ -17,6 +17,9 @@ struct BarrierMethod::Parameters {
     static constexpr int most_solves = 6;
     /// The step with mu = 0 takes a bound's distance and its multiplier to fractions that add up to 1.
     static constexpr double active_fraction = 0.5;
+    /// That tells little where active bounds are nearly dependent, as along a state's. So a bound this near
+    /// is active too, if its multiplier would be the larger error.
+    static constexpr double negligible_distance = 1e-6;
 };
 
 BarrierMethod::BarrierMethod(AugmentedLagrangian& lagrangian, KktSolver& solver)
@@ -110,10 +113,15 @@ void BarrierMethod::predict_solution(double length, VectorRef x, VectorRef multi
     if (!std::exchange(has_predictor_, true))
         system_.solve_without_barrier(predictor_, PrimalDualSystem::Accuracy::refined);
     const Vector& v = iterate_.point.v;
+    const auto is_held = [](double distance, double multiplier) {
+        return distance < std::min(multiplier, Parameters::negligible_distance);
+    };
     for (Index j = 0; j < x.size(); ++j) {
         const double bound = predictor_.v[j] < 0 ? subproblem.lower[j] : subproblem.upper[j];
         const bool is_active = predictor_.v[j] / (bound - v[j]) > Parameters::active_fraction;
         x[j] = is_active ? bound : v[j] + length * predictor_.v[j];
+        if (is_held(x[j] - subproblem.lower[j], iterate_.multipliers.lower[j])) x[j] = subproblem.lower[j];
+        if (is_held(subproblem.upper[j] - x[j], iterate_.multipliers.upper[j])) x[j] = subproblem.upper[j];
     }
     multipliers = (iterate_.multipliers.rows + length * predictor_.multipliers.rows)
                       .cwiseProduct(subproblem.row_scales);

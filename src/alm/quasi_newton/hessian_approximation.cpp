@@ -1,5 +1,7 @@
 #include "alm/quasi_newton/hessian_approximation.hpp"
 
+#include <Eigen/Eigenvalues>
+
 #include "core/numeric.hpp"
 
 namespace proxlag {
@@ -119,13 +121,15 @@ void HessianApproximation::rebuild_terms(double gamma) {
         small_change_.noalias() = basis_.transpose().lazyProduct(changes_.col(k % memory));
         update_by_bfgs(dense_, small_step_, small_change_, small_product_);
     }
-    eigen_.compute(dense_);
+    // Of a fixed size, since the other kind allocates.
+    using Small = Eigen::Matrix<double, 2 * Parameters::memory, 2 * Parameters::memory>;
+    const Eigen::SelfAdjointEigenSolver<Small> eigen(dense_);
     terms_.setZero();
     for (Index k = 0; k < terms_.cols(); ++k) {
-        const double excess = eigen_.eigenvalues()[k] - gamma;
+        const double excess = eigen.eigenvalues()[k] - gamma;
         signs_[k] = excess < 0 ? -1 : 1;
         for (Index i = 0; i < rank; ++i)
-            terms_.col(k) += std::sqrt(std::abs(excess)) * eigen_.eigenvectors()(i, k) * basis_.col(i);
+            terms_.col(k) += std::sqrt(std::abs(excess)) * eigen.eigenvectors()(i, k) * basis_.col(i);
     }
     entries_of(sparse_).setConstant(gamma);
 }

@@ -6,8 +6,6 @@
 // with orthogonal u_k, so that every partial sum is positive definite and can be factored without pivoting.
 #pragma once
 
-#include <Eigen/Eigenvalues>
-
 #include "core/sparse.hpp"
 
 namespace proxlag {
@@ -45,7 +43,6 @@ private:
     Matrix dense_;
     Matrix terms_, basis_, steps_, changes_;
     Vector signs_, product_, damped_, small_step_, small_change_, small_product_;
-    Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> eigen_;
     Index updates_ = 0;
 };
 
