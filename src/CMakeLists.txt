@@ -8,7 +8,7 @@ proxlag_library(proxlag proxlag solver.cpp method.cpp multistart.cpp ${solver_so
 target_compile_definitions(proxlag_static PRIVATE PROXLAG_VERSION="${PROJECT_VERSION}")
 foreach(target proxlag proxlag_static)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-  target_link_libraries(${target} PUBLIC Eigen3::Eigen PRIVATE Threads::Threads)
+  target_link_libraries(${target} PUBLIC Eigen3::Eigen PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 endforeach()
 # The shared library shares spdlog, and so its loggers, with the program that uses it. Our own programs
 # carry their copy: loading shared libraries takes longer than solving a small problem.

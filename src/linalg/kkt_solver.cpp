@@ -22,8 +22,10 @@ Sparsity kkt_pattern(const SparseMatrix& hessian, const SparseMatrix& jacobian) 
 
 }  // namespace
 
+// Without rows, conjugate gradients mostly take the place of a costly factor.
 KktSolver::KktSolver(const SparseMatrix& hessian, const SparseMatrix& jacobian)
-    : SymmetricSolver(kkt_pattern(hessian, jacobian), jacobian.cols() + jacobian.rows()),
+    : SymmetricSolver(kkt_pattern(hessian, jacobian), jacobian.cols() + jacobian.rows(),
+                      jacobian.rows() > 0 ? Ordering::dissection_if_cheaper : Ordering::minimum_degree),
       variables_(jacobian.cols()),
       rows_(jacobian.rows()) {}
 

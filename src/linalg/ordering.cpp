@@ -5,6 +5,8 @@
 #include <Eigen/OrderingMethods>
 #include <Eigen/SparseCore>
 
+#include "linalg/metis.hpp"
+
 namespace proxlag {
 namespace {
 
@@ -50,6 +52,20 @@ std::vector<int> fill_reducing_order(const Sparsity& pattern, Index size) {
     Eigen::AMDOrdering<int>()(graph.selfadjointView<Eigen::Lower | Eigen::Upper>(), permutation);
     std::copy_n(permutation.indices().data(), size, order.begin());
     return order;
+}
+
+std::vector<int> dissection_order(const Sparsity& pattern, Index size) {
+    const AdjacencyMatrix graph = adjacency(pattern, static_cast<int>(size));
+    std::vector<int> starts{0};
+    std::vector<int> neighbours;
+    neighbours.reserve(graph.nonZeros());
+    for (int j = 0; j < size; ++j) {
+        for (AdjacencyMatrix::InnerIterator entry(graph, j); entry; ++entry) {
+            if (entry.index() != j) neighbours.push_back(entry.index());
+        }
+        starts.push_back(static_cast<int>(neighbours.size()));
+    }
+    return order_by_metis(starts, neighbours);
 }
 
 }  // namespace proxlag

@@ -11,4 +11,7 @@ namespace proxlag {
 /// An order of elimination for a symmetric matrix, by approximate minimum degree.
 std::vector<int> fill_reducing_order(const Sparsity& pattern, Index size);
 
+/// One by nested dissection, which takes far longer to find. Empty if there is none to be had.
+std::vector<int> dissection_order(const Sparsity& pattern, Index size);
+
 }  // namespace proxlag

@@ -7,8 +7,31 @@
 
 namespace proxlag {
 
-SymmetricSolver::SymmetricSolver(const Sparsity& pattern, Index size)
-    : order_(fill_reducing_order(pattern, size)), positions_(pattern.size()) {
+struct SymmetricSolver::Parameters {
+    /// Dissection takes as long as 20,000 multiplications for each entry of the matrix. From this many in a
+    /// factorisation, the dozen of a solve repay it.
+    static constexpr double work_that_repays_dissection = 5000;
+    /// It saves up to four fifths on a mesh, which would leave a costlier factor out of reach.
+    static constexpr double hopeless_work = 1e12;
+};
+
+SymmetricSolver::SymmetricSolver(const Sparsity& pattern, Index size, Ordering ordering)
+    : positions_(pattern.size()) {
+    arrange(pattern, fill_reducing_order(pattern, size));
+    const double work = predicted_work();
+    if (ordering == Ordering::minimum_degree || work > Parameters::hopeless_work ||
+        work <= Parameters::work_that_repays_dissection * static_cast<double>(pattern.size()))
+        return;
+    std::vector<int> dissected = dissection_order(pattern, size);
+    if (dissected.empty()) return;
+    std::vector<int> by_degree = order_;
+    arrange(pattern, std::move(dissected));
+    if (predicted_work() > work) arrange(pattern, std::move(by_degree));
+}
+
+void SymmetricSolver::arrange(const Sparsity& pattern, std::vector<int> order) {
+    order_ = std::move(order);
+    const Index size = std::ssize(order_);
     std::vector<int> rank(size);
     for (int k = 0; k < size; ++k) rank[order_[k]] = k;
     whole_.size = static_cast<int>(size);

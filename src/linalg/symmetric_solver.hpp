@@ -17,8 +17,10 @@ public:
     /// No factor may have more entries than this unless one is insisted on.
     static constexpr std::int64_t most_entries = 400'000'000;
 
+    enum class Ordering { minimum_degree, dissection_if_cheaper };
+
     /// `pattern` holds each pair of off-diagonal entries once; its diagonal entries are optional.
-    SymmetricSolver(const Sparsity& pattern, Index size);
+    SymmetricSolver(const Sparsity& pattern, Index size, Ordering ordering = Ordering::minimum_degree);
 
     /// The multiplications that factoring the whole matrix takes, or infinity beyond `most_entries`.
     [[nodiscard]] double predicted_work() const;
@@ -36,6 +38,9 @@ public:
     double solve(VectorRef x, double accuracy);
 
 private:
+    struct Parameters;
+
+    void arrange(const Sparsity& pattern, std::vector<int> order);
     void reserve();
     double solve_and_refine(double accuracy);
     /// Sets residual_ and returns its size relative to the terms that it is the sum of.

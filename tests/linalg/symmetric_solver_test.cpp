@@ -1,7 +1,10 @@
 #include "linalg/symmetric_solver.hpp"
 
+#include <csignal>
+#include <cstdlib>
 #include <numeric>
 
+#include "linalg/ordering.hpp"
 #include "linalg/updated_inverse.hpp"
 #include "support/helpers.hpp"
 
@@ -56,6 +59,19 @@ struct DominantMatrix {
         return matrix;
     }
 };
+
+/// The edges of a cubic grid.
+Sparsity cube(int side) {
+    Sparsity pattern;
+    for (int node = 0; node < side * side * side; ++node) {
+        for (const int stride : {1, side, side * side}) {
+            if (node / stride % side == 0) continue;
+            pattern.rows.push_back(node - stride);
+            pattern.columns.push_back(node);
+        }
+    }
+    return pattern;
+}
 
 Vector masked(Vector x, const Mask& kept) {
     for (Index k = 0; k < x.size(); ++k) x[k] *= kept[k];
@@ -118,6 +134,42 @@ TEST_CASE("a singular matrix is not factored") {
     SymmetricSolver solver({{0}, {1}}, 2);
     solver.set_entries(0, vector_of({1}));
     CHECK_FALSE(solver.factor({1, 1}, vector_of({1, 1}), 0));
+}
+
+TEST_CASE("nested dissection makes the factor of a mesh cheaper") {
+    const Index size = Index{20} * 20 * 20;
+    const Sparsity pattern = cube(20);
+    SymmetricSolver solver(pattern, size, SymmetricSolver::Ordering::dissection_if_cheaper);
+    CHECK(solver.predicted_work() < 0.7 * SymmetricSolver(pattern, size).predicted_work());
+
+    // Each row of the Laplacian plus the identity adds up to 1.
+    Vector diagonal = Vector::Ones(size);
+    for (Index k = 0; k < pattern.size(); ++k) {
+        ++diagonal[pattern.rows[k]];
+        ++diagonal[pattern.columns[k]];
+    }
+    solver.set_entries(0, Vector::Constant(pattern.size(), -1));
+    REQUIRE(solver.factor(Mask(size, 1), diagonal, 0));
+    Vector x = Vector::Ones(size);
+    solver.solve(x, 1e-12);
+    CHECK(distance(x, Vector::Ones(size)) < 1e-10);
+}
+
+TEST_CASE("nested dissection is repeatable, and leaves the program its random numbers and signal handlers") {
+    const auto flags_of = [](int signal) {
+        struct sigaction action {};
+        sigaction(signal, nullptr, &action);
+        return action.sa_flags;
+    };
+    const std::array flags{flags_of(SIGTERM), flags_of(SIGABRT)};
+    srandom(5);
+    const long expected = random();
+    srandom(5);
+    const std::vector<int> order = dissection_order(cube(6), 216);
+    CHECK(random() == expected);
+    CHECK(flags == std::array{flags_of(SIGTERM), flags_of(SIGABRT)});
+    CHECK(order.size() == 216);
+    CHECK(dissection_order(cube(6), 216) == order);
 }
 
 }  // namespace proxlag::test

@@ -45,12 +45,26 @@ Index count_bounded(ConstVectorRef lower, ConstVectorRef upper) {
     return (lower.array() < upper.array() && (lower.array().isFinite() || upper.array().isFinite())).count();
 }
 
+Index count_equalities(const Problem& problem) {
+    return (problem.constraint_lower.array() == problem.constraint_upper.array()).count();
+}
+
+/// Whether the equations leave a direction without curvature, as in a linear program. The first face that
+/// active-set steps try then has no minimiser.
+bool has_flat_directions(const AugmentedLagrangian& lagrangian) {
+    const SparseMatrix& hessian = lagrangian.evaluator.last_hessian();
+    const Problem& problem = lagrangian.problem();
+    Index flat = 0;
+    for (Index j = 0; j < hessian.cols(); ++j)
+        flat += hessian.col(j).nonZeros() == 0 && problem.lower[j] < problem.upper[j] ? 1 : 0;
+    return flat > count_equalities(problem);
+}
+
 bool has_little_freedom(const AugmentedLagrangian& lagrangian) {
     const Problem& problem = lagrangian.problem();
     const Index n = problem.variable_count();
-    const Index equalities = (problem.constraint_lower.array() == problem.constraint_upper.array()).count();
     return !lagrangian.evaluator.has_linear_constraints() && n >= BarrierPhaseParameters::many_variables &&
-           static_cast<double>(n - equalities) <
+           static_cast<double>(n - count_equalities(problem)) <
                BarrierPhaseParameters::little_freedom * static_cast<double>(n);
 }
 
@@ -97,7 +111,8 @@ Index unsettled_steps_before_barrier(const PhaseContext& context) {
 bool BarrierPhase::applies(Outcome last, const Iterate& /*iterate*/) {
     if (last == Outcome::unsettled) return true;
     const bool goes_first = context().options.phases.barrier == Choice::on ||
-                            !context().lagrangian.evaluator.has_linear_constraints();
+                            !context().lagrangian.evaluator.has_linear_constraints() ||
+                            has_flat_directions(context().lagrangian);
     return goes_first && context().work.runs_of(Phase::barrier) == 0 && barrier_is_of_use(context());
 }
 
