@@ -40,6 +40,8 @@ struct Regularisation::Parameters {
     static constexpr int persistent_corrections = 2;
     /// Less does not make a solve without pivoting any more accurate.
     static constexpr double min_after_failure = 1e-8;
+    /// Round-off in the pivots is cured within this range. More would slow a linear program's last steps.
+    static constexpr double least_round_off = 1e-9, largest_round_off = 1e-6, round_off_growth = 100;
 
     /// Below this reduction ratio a full step is no reason to lower delta.
     static constexpr double poor_ratio = 0.1;
@@ -62,6 +64,12 @@ struct Regularisation::Parameters {
 bool Regularisation::is_significant() const { return delta_ > Parameters::significant; }
 
 bool Regularisation::is_below_limit() const { return delta_ < Parameters::inertia_limit; }
+
+bool Regularisation::is_within_round_off() const { return delta_ < Parameters::largest_round_off; }
+
+void Regularisation::raise_for_round_off() {
+    delta_ = std::max(Parameters::round_off_growth * delta_, Parameters::least_round_off);
+}
 
 void Regularisation::reset(bool near_solution) {
     delta_ = near_solution ? Parameters::initial_near_solution : Parameters::initial;

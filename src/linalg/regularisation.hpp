@@ -58,6 +58,15 @@ public:
         return false;
     }
 
+    /// The same for a matrix that should need no correction, so that round-off is the likely cause.
+    template <class Factor>
+    bool correct_round_off(Factor&& factor) {
+        for (; is_within_round_off(); raise_for_round_off()) {
+            if (factor(delta_)) return true;
+        }
+        return correct_inertia(factor);
+    }
+
     /// Lowers delta after a full step, and raises it after a shortened or rejected one.
     void adapt(const NewtonStepOutcome& outcome, const Prediction& prediction);
 
@@ -65,6 +74,8 @@ private:
     struct Parameters;
 
     [[nodiscard]] bool is_below_limit() const;
+    [[nodiscard]] bool is_within_round_off() const;
+    void raise_for_round_off();
     void raise_for_inertia(int attempt);
 
     double delta_ = 0;

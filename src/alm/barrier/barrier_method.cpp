@@ -9,6 +9,10 @@ struct BarrierMethod::Parameters {
     static constexpr double least_first_mu = 1;
     /// A widened start is at least this far inside each bound, but within this fraction of a range.
     static constexpr double least_margin = 0.1, range_fraction = 0.4;
+    /// It is also this fraction of the typical range inside, since that tells the size of the solution.
+    static constexpr double typical_fraction = 0.1;
+    /// A wider range stands for no bound.
+    static constexpr double widest_meant_range = 1e8;
     /// The weight of its distance from the given one. Curved rows are linear only nearby.
     static constexpr double linear_proximity = 1, curved_proximity = 100;
     /// A corrector that leaves less of the predictor's length has done harm.
@@ -57,9 +61,9 @@ bool BarrierMethod::widen_start() {
     BarrierPoint& trial = line_search_.trial;
     trial.v = point.v + step_.v;
     trial.r = point.r;
+    const double excess = (subproblem.lower - trial.v).cwiseMax(trial.v - subproblem.upper).maxCoeff();
     const double margin =
-        std::max(Parameters::least_margin,
-                 (subproblem.lower - trial.v).cwiseMax(trial.v - subproblem.upper).maxCoeff());
+        std::max({Parameters::least_margin, excess, Parameters::typical_fraction * typical_range()});
     const auto margins =
         (Parameters::range_fraction * (subproblem.upper - subproblem.lower)).cwiseMin(margin);
     trial.v = trial.v.cwiseMax(subproblem.lower + margins).cwiseMin(subproblem.upper - margins);
@@ -70,6 +74,15 @@ bool BarrierMethod::widen_start() {
     if (!system_.linearise()) return false;
     subproblem.mu = std::max(subproblem.mu, margin * max_norm(system_.lagrangian_gradient()));
     return true;
+}
+
+// Only a quadratic program is known to be harmless far from its start.
+double BarrierMethod::typical_range() const {
+    const BarrierSubproblem& subproblem = iterate_.subproblem;
+    const auto ranges = (subproblem.upper - subproblem.lower).array();
+    const auto is_meant = ranges < Parameters::widest_meant_range;
+    if (!subproblem.is_convex_quadratic() || !is_meant.any()) return 0;
+    return std::exp(is_meant.select(ranges.log(), 0).sum() / static_cast<double>(is_meant.count()));
 }
 
 bool BarrierMethod::linearise() {

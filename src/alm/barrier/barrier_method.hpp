@@ -39,6 +39,7 @@ private:
     struct Parameters;
 
     bool widen_start();
+    [[nodiscard]] double typical_range() const;
     bool linearise();
     double predictor_corrector_step();
 

@@ -62,14 +62,17 @@ bool PrimalDualSystem::regularise() {
     return correct_inertia();
 }
 
-bool PrimalDualSystem::correct_inertia() {
+bool PrimalDualSystem::factor_with(double delta) {
     const Index n = subproblem_.variables();
-    const Index negatives = std::count(kept_.begin() + n, kept_.end(), 1);
-    const bool is_factored = regularisation_.correct_inertia([&](double delta) {
-        shift_.head(n) = curvatures_.head(n).array() + delta;
-        subproblem_.lagrangian().note_factorization();
-        return solver_.factor(kept_, shift_, negatives);
-    });
+    shift_.head(n) = curvatures_.head(n).array() + delta;
+    subproblem_.lagrangian().note_factorization();
+    return solver_.factor(kept_, shift_, std::count(kept_.begin() + n, kept_.end(), 1));
+}
+
+bool PrimalDualSystem::correct_inertia() {
+    const auto factors = [&](double delta) { return factor_with(delta); };
+    const bool is_factored = subproblem_.is_convex_quadratic() ? regularisation_.correct_round_off(factors)
+                                                               : regularisation_.correct_inertia(factors);
     if (regularisation_.is_significant()) subproblem_.lagrangian().note_nonconvexity();
     return is_factored;
 }

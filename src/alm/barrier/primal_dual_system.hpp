@@ -50,6 +50,7 @@ public:
 private:
     struct Parameters;
 
+    bool factor_with(double delta);
     bool correct_inertia();
     /// On entry, the step's bound multipliers are what those would become if v did not move.
     bool complete(double mu, ConstVectorRef gaps, Accuracy accuracy, BarrierStep& step);

@@ -28,6 +28,8 @@ struct BarrierPhaseParameters {
     static constexpr double jammed_length = 0.4;
     /// Steps in which the error must halve, in the first run and the second; and the most in all.
     static constexpr Index first_patience = 40, second_patience = 150, most_steps = 500;
+    /// Once a point is acceptable, more steps can only polish it.
+    static constexpr Index patience_with_solution = 3;
 
     /// Below this error the active bounds are usually evident.
     static constexpr double predicting_error = 1e-5;
@@ -146,13 +148,12 @@ Outcome BarrierPhase::follow_path(Penalty penalty, Iterate& iterate) {
 Outcome BarrierPhase::take_steps(Penalty penalty, Iterate& iterate) {
     using Parameters = BarrierPhaseParameters;
     BarrierMethod& method = *method_;
-    const Index patience = is_first_run() ? Parameters::first_patience : Parameters::second_patience;
     const bool can_jam = penalty == Penalty::hard && !context().lagrangian.evaluator.has_linear_constraints();
     HalvingWatch watch;
     Index predictions = 0;
     double total_length = 0;
     double logged_mu = method.mu();
-    for (Index steps = 1; steps <= Parameters::most_steps && watch.idle_steps(method.error()) < patience;
+    for (Index steps = 1; steps <= Parameters::most_steps && watch.idle_steps(method.error()) < patience();
          ++steps) {
         if (!context().work.allows_subproblem()) return Outcome::iteration_limit;
         if (method.mu() < logged_mu / Parameters::logged_fall) {
@@ -179,6 +180,12 @@ Outcome BarrierPhase::take_steps(Penalty penalty, Iterate& iterate) {
         predictions > 0 &&
         std::max(method.error(), context().monitor.residuals().violation) < Parameters::near_error;
     return is_near && all_finite(iterate.multipliers) ? Outcome::inaccurate : Outcome::stalled;
+}
+
+Index BarrierPhase::patience() const {
+    using Parameters = BarrierPhaseParameters;
+    if (context().monitor.has_solution()) return Parameters::patience_with_solution;
+    return is_first_run() ? Parameters::first_patience : Parameters::second_patience;
 }
 
 bool BarrierPhase::can_predict() const {

@@ -25,6 +25,7 @@ private:
     /// first steps, and `stalled` for any other failure.
     Outcome follow_path(Penalty penalty, Iterate& iterate);
     Outcome take_steps(Penalty penalty, Iterate& iterate);
+    [[nodiscard]] Index patience() const;
     [[nodiscard]] bool can_predict() const;
     bool certifies_prediction(Iterate& iterate);
     void log_subproblem(Iterate& iterate, std::optional<Outcome> outcome);
