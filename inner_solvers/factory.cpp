@@ -29,8 +29,10 @@ struct FactoryParameters {
     static constexpr double constrained_allowance = 100;
 
     /// A large penalty costs Newton's method little.
-    static constexpr InnerTraits newton{
-        .iterations_per_subproblem = 100, .first_penalty = 100, .sqp_penalty = 1e8};
+    static constexpr InnerTraits newton{.iterations_per_subproblem = 100,
+                                        .first_penalty = 100,
+                                        .sqp_penalty = 1e8,
+                                        .iterations_without_rows = 1000};
     /// It slows conjugate gradients, and truncated steps gain less.
     static constexpr InnerTraits newton_cg{.iterations_per_subproblem = 500, .first_penalty = 10};
     /// It ruins the conditioning of a first-order method, whose steps are cheap.

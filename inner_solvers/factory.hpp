@@ -38,6 +38,8 @@ struct InnerTraits {
     PenaltyKind penalty_policy = PenaltyKind::uniform;
     /// The much larger penalty of the SQP phase, or zero if the method cannot bear one.
     double sqp_penalty = 0;
+    /// Without rows the subproblem is the problem, and the limit on subproblems should not cut it short.
+    Index iterations_without_rows = iterations_per_subproblem;
     /// A method without directions has one stepsize for all variables.
     bool needs_even_curvature = false;
 };

@@ -53,7 +53,9 @@ std::shared_ptr<InnerSolver> choose_inner_solver(Method& method, AugmentedLagran
 void choose_limits_and_penalties(Method& method, const Problem& problem) {
     Options& options = method.options;
     const InnerTraits traits = traits_of(options.inner);
-    if (options.inner.max_iterations == 0) options.inner.max_iterations = traits.iterations_per_subproblem;
+    if (options.inner.max_iterations == 0)
+        options.inner.max_iterations = problem.constraint_count() > 0 ? traits.iterations_per_subproblem
+                                                                      : traits.iterations_without_rows;
     method.scales_by_curvature = options.scaling && traits.needs_even_curvature;
     if (options.penalty.factor == 0) options.penalty.factor = traits.penalty_factor;
     if (options.penalty.policy == PenaltyKind::automatic) options.penalty.policy = traits.penalty_policy;

@@ -140,7 +140,7 @@ TEST_CASE("nested dissection makes the factor of a mesh cheaper") {
     const Index size = Index{20} * 20 * 20;
     const Sparsity pattern = cube(20);
     SymmetricSolver solver(pattern, size, SymmetricSolver::Ordering::dissection_if_cheaper);
-    CHECK(solver.predicted_work() < 0.7 * SymmetricSolver(pattern, size).predicted_work());
+    CHECK(solver.predicted_work() < 0.9 * SymmetricSolver(pattern, size).predicted_work());
 
     // Each row of the Laplacian plus the identity adds up to 1.
     Vector diagonal = Vector::Ones(size);

@@ -17,10 +17,11 @@ Outcome BacktrackingPhase::run(Outcome /*last*/, Iterate& iterate) {
     return Outcome::unfinished;
 }
 
-Outcome run_with_backtracking(const PhaseContext& context, Index subproblems, Iterate& iterate) {
+Outcome run_with_backtracking(const PhaseContext& context, Index subproblems, Iterate& iterate,
+                              Index unsettled_steps) {
     Outcome outcome = Outcome::unfinished;
     for (Index k = 0; k < subproblems && outcome == Outcome::unfinished; ++k) {
-        outcome = context.loop.run({.subproblems = 1}, iterate);
+        outcome = context.loop.run({.subproblems = 1, .unsettled_steps = unsettled_steps}, iterate);
         if (outcome == Outcome::diverged) outcome = BacktrackingPhase(context).run(outcome, iterate);
     }
     return outcome;

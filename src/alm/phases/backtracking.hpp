@@ -14,6 +14,7 @@ public:
 };
 
 /// For a phase that must not hand over to the driver: so many subproblems, with backtracking among them.
-Outcome run_with_backtracking(const PhaseContext& context, Index subproblems, Iterate& iterate);
+Outcome run_with_backtracking(const PhaseContext& context, Index subproblems, Iterate& iterate,
+                              Index unsettled_steps = Plan::no_limit);
 
 }  // namespace proxlag

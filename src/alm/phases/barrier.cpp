@@ -19,6 +19,8 @@ struct BarrierPhaseParameters {
     static constexpr Index unsettled_linear_steps = 1;
     /// After this phase has failed, they get a fair chance before it has its second.
     static constexpr Index unsettled_steps_after_failure = 30;
+    /// A refinement that meets more was far from the solution, and has found the units that this phase needs.
+    static constexpr Index unsettled_refining_steps = 3;
 
     /// Under the first, a step all but meets the linearised rows. Under the second, r takes up what would
     /// drive it into the bounds.
@@ -101,10 +103,12 @@ private:
 
 Index unsettled_steps_before_barrier(const PhaseContext& context) {
     const WorkCounter& work = context.work;
-    const bool is_first_attempt =
-        work.runs_of(Phase::restoration) + work.runs_of(Phase::refinement) + work.runs_of(Phase::retry) == 0;
-    if (!is_first_attempt || work.runs_of(Phase::barrier) > 1 || !barrier_is_of_use(context))
+    if (work.runs_of(Phase::restoration) + work.runs_of(Phase::retry) > 0 ||
+        work.runs_of(Phase::barrier) > 1 || !barrier_is_of_use(context))
         return Plan::no_limit;
+    if (work.runs_of(Phase::refinement) > 0)
+        return work.runs_of(Phase::refinement) == 1 ? BarrierPhaseParameters::unsettled_refining_steps
+                                                    : Plan::no_limit;
     return work.runs_of(Phase::barrier) == 0 ? BarrierPhaseParameters::unsettled_linear_steps
                                              : BarrierPhaseParameters::unsettled_steps_after_failure;
 }

@@ -1,6 +1,7 @@
 #include "alm/phases/refinement.hpp"
 
 #include "alm/phases/backtracking.hpp"
+#include "alm/phases/barrier.hpp"
 #include "core/numeric.hpp"
 
 namespace proxlag {
@@ -33,7 +34,10 @@ Outcome RefinementPhase::run(Outcome last, Iterate& iterate) {
     const bool holds_point = last == Outcome::stalled && options.phases.sqp == Choice::on;
     loop.restart(iterate, std::max(Parameters::penalty_factor * options.penalty.initial,
                                    holds_point ? method.sqp_penalty : 0));
-    const Outcome outcome = run_with_backtracking(context(), Parameters::most_subproblems, iterate);
+    const Outcome outcome = run_with_backtracking(context(), Parameters::most_subproblems, iterate,
+                                                  unsettled_steps_before_barrier(context()));
+    // The barrier phase starts at the origin, and comes back to it if it fails.
+    if (outcome == Outcome::unsettled) iterate.origin = iterate.x;
     was_too_slow_ = outcome == Outcome::unfinished;
     return was_too_slow_ ? Outcome::stalled : outcome;
 }
