@@ -39,7 +39,7 @@ struct FactoryParameters {
     static constexpr InnerTraits quasi_newton{.iterations_per_subproblem = 5000, .first_penalty = 10};
     /// With no direction, the steps needed grow as the largest penalty. So penalties start small and rise
     /// slowly, where they must, and frequent updates of the multipliers do the work.
-    static constexpr InnerTraits proximal_gradient{.iterations_per_subproblem = 1000,
+    static constexpr InnerTraits proximal_gradient{.iterations_per_subproblem = 2000,
                                                    .first_penalty = 1,
                                                    .penalty_factor = 2,
                                                    .penalty_policy = PenaltyKind::per_constraint,
