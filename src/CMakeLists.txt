@@ -4,7 +4,7 @@ find_package(Threads REQUIRED)
 
 proxlag_sources(solver_sources core prox linalg alm model ${PROJECT_SOURCE_DIR}/inner_solvers)
 list(FILTER solver_sources EXCLUDE REGEX "iteration_log.cpp$")
-proxlag_library(proxlag proxlag solver.cpp method.cpp multistart.cpp ${solver_sources})
+proxlag_library(proxlag proxlag solver.cpp lowering_solver.cpp problem_solver.cpp method.cpp multistart.cpp ${solver_sources})
 target_compile_definitions(proxlag_static PRIVATE PROXLAG_VERSION="${PROJECT_VERSION}")
 foreach(target proxlag proxlag_static)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)

@@ -3,6 +3,7 @@
 
 #include "alm/policies/built_in.hpp"
 #include "core/bypassing_phases.hpp"
+#include "core/lifting.hpp"
 #include "core/text.hpp"
 #include "inner_solvers/factory.hpp"
 
@@ -76,7 +77,7 @@ bool chooses_method_or_policy(const Options& options, const Extensions& extensio
 }
 
 void choose_phases(Method& method, const Options& given, const Extensions& extensions,
-                   const AugmentedLagrangian& lagrangian) {
+                   AugmentedLagrangian& lagrangian) {
     Options::Phases& phases = method.options.phases;
     if (chooses_method_or_policy(given, extensions)) turn_off_bypassing_phases(phases);
     if (phases.sqp == Choice::automatic) phases.sqp = Choice::on;
@@ -87,10 +88,13 @@ void choose_phases(Method& method, const Options& given, const Extensions& exten
         turn_off(phases.quasi_newton);
 
     const Problem& problem = lagrangian.problem();
-    if (!problem.nonsmooth.empty() || !problem.sets.empty() || problem.variable_count() == 0)
+    if (!problem.nonsmooth.empty() || !problem.sets.empty()) phases.quasi_newton = Choice::off;
+    if (!lagrangian.evaluator.has_jacobian() || problem.variable_count() == 0)
         phases.barrier = phases.quasi_newton = Choice::off;
-    if (!method.kkt) phases.barrier = Choice::off;
-    if (!lagrangian.evaluator.has_jacobian()) phases.quasi_newton = Choice::off;
+    // Lifted, a problem can take Newton steps although the inner solver cannot.
+    const bool gains_by_lifting = !lagrangian.nonsmooth().has_pieces() || !problem.sets.empty();
+    if (gains_by_lifting && given.inner.direction != DirectionKind::automatic) turn_off(phases.barrier);
+    if (!Lifting::is_possible(problem) || (!method.kkt && !gains_by_lifting)) phases.barrier = Choice::off;
     if (phases.quasi_newton != Choice::off) method.model_solver = make_model_solver();
 }
 

@@ -70,7 +70,8 @@ public:
     /// Constraints that share a name are reported together, in the order given.
     void constrain(const std::string& name, const Constraint& constraint);
 
-    /// Adds a term on plain variables, or slices of them. A matrix is passed column after column.
+    /// Adds a term of variables, or of any formula of them. A matrix is passed column after column. Only the
+    /// first term on plain variables is listed in the built problem; a Solver lowers the others.
     void add_nonsmooth(const Expression& variables, std::shared_ptr<Regularizer> term);
 
     /// As above, for a term that follows parameters: it is made anew when the arguments' values change.

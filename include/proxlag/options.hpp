@@ -95,6 +95,8 @@ struct Options {
         bool perturbation = true;
     } phases;
 
+    bool lowering = true;
+
     /// Sets an option from text. Throws InputError for an unknown name or an unfit value.
     void set(std::string_view name, std::string_view value);
     [[nodiscard]] std::string get(std::string_view name) const;

@@ -103,6 +103,8 @@ std::vector<Entry> general_options() {
                "Seed for random starts, and for the random moves that leave a bad point."),
         choice(PROXLAG_OPTION(scaling), {"false", "true"},
                "Scale the objective and each constraint by the size of its gradient."),
+        choice(PROXLAG_OPTION(lowering), {"false", "true"},
+               "Rewrite abs, max, min and norm in formulas as terms, rows and cones."),
     };
 }
 

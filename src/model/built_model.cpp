@@ -55,6 +55,21 @@ void BuiltModel::set_parameter(std::string_view name, const Eigen::Ref<const Mat
         }
     }
     for (int k = 0; k < shape.size(); ++k) passive.set(found->first + k, entry_at(k));
+    follow_parameters();
+}
+
+void BuiltModel::copy_parameters(const BuiltModel& source) {
+    bool has_changed = false;
+    for (const Parameter& parameter : source.parameters) {
+        for (int id = parameter.first; id < parameter.first + parameter.shape.size(); ++id) {
+            has_changed = has_changed || passive[id] != source.passive[id];
+            passive.set(id, source.passive[id]);
+        }
+    }
+    if (has_changed) follow_parameters();
+}
+
+void BuiltModel::follow_parameters() {
     passive.update();
     refresh(passive);
     for (const Follower& follower : followers_)

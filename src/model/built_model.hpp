@@ -4,6 +4,8 @@
 
 namespace proxlag::model {
 
+struct Formulas;
+
 /// A tape, with all else in a Problem that follows the model's parameters.
 class BuiltModel final : public TapeProblem {
 public:
@@ -32,13 +34,19 @@ public:
     /// Sets a vector of this problem, and notes which of its entries follow parameters.
     void assign(Vector Problem::*vector, const Numbers& numbers);
     void remake_terms();
+    /// For a model whose passive values began as a copy of the source's.
+    void copy_parameters(const BuiltModel& source);
 
     PassiveValues passive;
     std::vector<Parameter> parameters;
-    /// One for each nonsmooth term.
+    /// One for each of the first nonsmooth terms.
     std::vector<TermRecipe> recipes;
+    /// Null if there is nothing to lower.
+    std::shared_ptr<const Formulas> formulas;
 
 private:
+    void follow_parameters();
+
     std::vector<Follower> followers_;
 };
 

@@ -8,7 +8,7 @@
 #include "core/text.hpp"
 #include "core/validation.hpp"
 #include "model/array.hpp"
-#include "model/built_model.hpp"
+#include "model/lowering/formulas.hpp"
 
 namespace proxlag {
 
@@ -66,6 +66,7 @@ struct Model::Content {
     Index row_count = 0;
     std::vector<Problem::Term> terms;
     std::vector<BuiltModel::TermRecipe> recipes;
+    std::vector<model::Formulas::Term> terms_of_formulas;
     std::vector<bool> covered;
 };
 
@@ -178,22 +179,15 @@ void Model::add_nonsmooth(const Expression& variables, const Expression& argumen
     recipe.used = recipe.arguments.values;
     Problem::Term term{recipe.factory(Eigen::Map<const Vector>(recipe.used.data(), count(recipe.used))), {}};
     if (!term.function) reject("the nonsmooth term is null");
-    if (variables.size() == 0) reject("the nonsmooth term has no variables");
+    if (!model::has_variables(variables)) reject("the nonsmooth term has no variables");
     term.function->check_size(variables.size());
 
     const Expression by_columns = transpose(variables);
-    for (Index k = 0; k < variables.size(); ++k) {
-        const Scalar scalar = entry(by_columns, k);
-        if (!scalar.is_active() || (*content.graph)[scalar.id].op != model::Op::variable) {
-            reject(
-                "a nonsmooth term applies to variables or slices of them, not to a formula; "
-                "add a variable for the formula, and a constraint that ties the two");
-        }
-        term.variables.push_back((*content.graph)[scalar.id].a);
-        if (content.covered[term.variables.back()])
-            reject_overlap(entry_name(content.variables, term.variables.back(), "x"));
-    }
-    for (const Index j : term.variables) content.covered[j] = true;
+    std::vector<Scalar> entries(variables.size());
+    for (Index k = 0; k < variables.size(); ++k) entries[k] = entry(by_columns, k);
+    term.variables = model::claim_plain_variables(*content.graph, entries, content.covered);
+    if (term.variables.empty())
+        return content.terms_of_formulas.push_back({std::move(entries), std::move(recipe)});
     content.terms.push_back(std::move(term));
     content.recipes.push_back(std::move(recipe));
 }
@@ -227,6 +221,8 @@ std::unique_ptr<ModelProblem> Model::build() const {
     problem->recipes = content.recipes;
     problem->parameters = content.parameters;
     problem->passive = content.graph->passive;
+    model::keep_formulas(*problem, *content.graph, content.objective, rows, content.terms_of_formulas,
+                         model::Norms::kinked);
     return problem;
 }
 

@@ -1,6 +1,7 @@
 // l1 |x|_1 + l2 |x|^2 / 2 within a box. Its prox is soft thresholding, scaled and clipped:
 //     x_j = clip(sign(z_j) max(|z_j| - step l1, 0) / (1 + step l2)).
 // Beck, "First-Order Methods in Optimization" (2017), chapter 6.
+#include "core/conic_form.hpp"
 #include "core/numeric.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
@@ -8,11 +9,15 @@
 namespace proxlag {
 namespace {
 
-class ConvexSeparable final : public Regularizer, public kernels::Shrinkage {
+class ConvexSeparable final : public Regularizer, public ConicTerm, public kernels::Shrinkage {
 public:
     explicit ConvexSeparable(const Shrinkage& term) : Shrinkage(term) {}
 
     [[nodiscard]] bool is_convex() const override { return true; }
+
+    [[nodiscard]] std::optional<ConicForm> conic_form() const override {
+        return ConicForm{.size = l1, .group_size = 1, .ridge = l2, .lower = lower, .upper = upper};
+    }
 
     double value(ConstVectorRef x) override {
         return (x.array() >= lower && x.array() <= upper).all() ? penalty(x) : infinity;

@@ -1,6 +1,7 @@
 // Terms of groups of variables. Without bounds, the prox of weight |x| is max(0, 1 - step weight / |z|) z, a
 // ball or a sphere rescales z, and a simplex gives max(z - shift, 0) with the shift that meets its sum. For
 // the convex ones see Beck, "First-Order Methods in Optimization" (2017), chapter 6.
+#include "core/conic_form.hpp"
 #include "core/numeric.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
@@ -8,15 +9,21 @@
 namespace proxlag {
 namespace {
 
-/// Applies a term of one vector to each group. A Term has is_convex, value, accepts, and a prox within
-/// bounds.
+/// Applies a term of one vector to each group. A Term has is_convex, value, conic_form, accepts, and a prox
+/// within bounds.
 template <class Term>
-class Grouped final : public Regularizer {
+class Grouped final : public Regularizer, public ConicTerm {
 public:
     Grouped(const char* name, Term term, Index group_size)
         : name_(name), term_(term), group_size_(nonnegative(name, "the group size", group_size)) {}
 
     [[nodiscard]] bool is_convex() const override { return Term::is_convex; }
+
+    [[nodiscard]] std::optional<ConicForm> conic_form() const override {
+        std::optional<ConicForm> form = term_.conic_form();
+        if (form) form->group_size = group_size_;
+        return form;
+    }
 
     void check_size(Index size) const override {
         if (size == 0 || size % length(size) != 0)
@@ -89,6 +96,7 @@ struct Norm {
     static constexpr bool is_convex = true;
     double weight;
 
+    [[nodiscard]] ConicForm conic_form() const { return {ConicForm::Kind::norm, weight}; }
     [[nodiscard]] double value(ConstVectorRef x) const { return weight * x.norm(); }
     static bool accepts(ConstVectorRef, ConstVectorRef) { return true; }
 
@@ -112,6 +120,7 @@ struct Ball {
     static constexpr bool is_convex = true;
     double radius;
 
+    [[nodiscard]] ConicForm conic_form() const { return {ConicForm::Kind::ball, radius}; }
     [[nodiscard]] double value(ConstVectorRef x) const {
         return x.norm() <= radius * (1 + membership_tolerance) ? 0 : infinity;
     }
@@ -138,6 +147,7 @@ struct Sphere {
     static constexpr bool is_convex = false;
     double radius;
 
+    static std::optional<ConicForm> conic_form() { return std::nullopt; }
     [[nodiscard]] double value(ConstVectorRef x) const {
         return std::abs(x.norm() - radius) <= radius * membership_tolerance ? 0 : infinity;
     }
@@ -165,6 +175,7 @@ struct Simplex {
     static constexpr bool is_convex = true;
     double total;
 
+    [[nodiscard]] ConicForm conic_form() const { return {ConicForm::Kind::simplex, total}; }
     [[nodiscard]] double value(ConstVectorRef x) const {
         return x.minCoeff() >= 0 && std::abs(x.sum() - total) <= total * membership_tolerance ? 0 : infinity;
     }

@@ -1,6 +1,7 @@
 // Projections onto a box (clipping), a union of boxes (the nearest clipped point) and the cone |v| <= t. A
 // point (t, v) outside the cone and its polar goes to (1, v / |v|) (t + |v|) / 2. For the cone see Beck,
 // "First-Order Methods in Optimization" (2017), chapter 6.
+#include "core/conic_form.hpp"
 #include "core/numeric.hpp"
 #include "core/text.hpp"
 #include "proxlag/catalogue.hpp"
@@ -63,9 +64,9 @@ private:
     Matrix lower_, upper_;
 };
 
-class SecondOrderCone final : public Set {
+class SecondOrderCone final : public SelfDualCone {
 public:
-    [[nodiscard]] bool is_convex() const override { return true; }
+    [[nodiscard]] bool is_second_order() const override { return true; }
 
     void project(ConstVectorRef z, VectorRef nearest) override {
         const double norm = z.tail(z.size() - 1).norm();

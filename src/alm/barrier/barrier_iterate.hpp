@@ -7,7 +7,7 @@
 
 namespace proxlag {
 
-/// Of the rows, and of the bounds on v. One of a missing bound is zero.
+/// Of the rows, and of the bounds on v. One of a missing bound is zero. A cone's are among the lower ones.
 struct BarrierMultipliers {
     Vector rows, lower, upper;
 };
@@ -34,12 +34,16 @@ struct BarrierIterate {
     void centre_multipliers();
     /// Moves the multipliers along a step whose primal part has been taken to this length.
     void move_multipliers(const BarrierMultipliers& step, double primal_length);
+    /// Sets the multipliers of the cones' rows to minus those of the cones.
+    void match_cone_rows();
     void measure(ConstVectorRef lagrangian_gradient);
 
     /// The longest steps, up to 1, that use this fraction of each distance, or of each bound's multiplier.
     [[nodiscard]] double primal_step_length(ConstVectorRef step, double fraction) const;
     [[nodiscard]] double dual_step_length(const BarrierMultipliers& step, double fraction) const;
     [[nodiscard]] double fraction_to_boundary() const;
+    /// The longest that may be taken. With cones the multipliers move as far as v, so they limit it too.
+    [[nodiscard]] double longest_step(const BarrierStep& step) const;
     /// After the longest steps.
     [[nodiscard]] double mean_product_after(const BarrierStep& step) const;
 

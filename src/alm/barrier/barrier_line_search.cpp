@@ -16,7 +16,7 @@ struct BarrierLineSearch::Parameters {
 };
 
 double BarrierLineSearch::try_longest(const BarrierStep& step, double shortest) {
-    const double length = iterate_.primal_step_length(step.v, iterate_.fraction_to_boundary());
+    const double length = iterate_.longest_step(step);
     // Newton's model of such a problem is exact.
     if (iterate_.subproblem.is_convex_quadratic()) return move_trial(step, length) ? length : 0;
     if (length < shortest || !move_trial(step, length)) return 0;
@@ -31,7 +31,7 @@ double BarrierLineSearch::search(BarrierStep& step, BarrierStep& spare) {
 
 double BarrierLineSearch::search_by_filter(BarrierStep& step, BarrierStep& spare) {
     const BarrierPoint& point = iterate_.point;
-    const double longest = iterate_.primal_step_length(step.v, iterate_.fraction_to_boundary());
+    const double longest = iterate_.longest_step(step);
     if ((step.v.array().abs() <= Parameters::negligible_step * (1 + point.v.array().abs())).all())
         return move_trial(step, longest) ? longest : 0;
     const Filter::Values present = values_at(point);
@@ -59,7 +59,7 @@ double BarrierLineSearch::correct(double length, BarrierStep& corrected) {
         const double before = trial.infeasibility();
         corrected_gaps_ = r + corrected_length * (corrected_gaps_ - r) + (trial.gaps - trial.r);
         if (!system_.solve(corrected_gaps_, corrected)) break;
-        corrected_length = iterate_.primal_step_length(corrected.v, iterate_.fraction_to_boundary());
+        corrected_length = iterate_.longest_step(corrected);
         if (!move_trial(corrected, corrected_length)) break;
         if (filter.accepts(values_at(trial), length)) return corrected_length;
         if (trial.infeasibility() > Parameters::correction_rate * before) break;
@@ -72,8 +72,7 @@ double BarrierLineSearch::search_on_penalty(const BarrierStep& step) {
     const BarrierPoint& point = iterate_.point;
     const double present = subproblem.merit(point, point.gaps);
     const double descent = std::min(0.0, slope(step, point.gaps));
-    for (double length = iterate_.primal_step_length(step.v, iterate_.fraction_to_boundary());
-         length >= Parameters::shortest_step; length /= 2) {
+    for (double length = iterate_.longest_step(step); length >= Parameters::shortest_step; length /= 2) {
         if (move_trial(step, length) &&
             subproblem.merit(trial, trial.gaps) <= present + Parameters::armijo * length * descent) {
             filter.clear();

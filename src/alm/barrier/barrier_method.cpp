@@ -1,5 +1,6 @@
 #include "alm/barrier/barrier_method.hpp"
 
+#include "alm/barrier/cone_scaling.hpp"
 #include "core/numeric.hpp"
 
 namespace proxlag {
@@ -24,10 +25,19 @@ struct BarrierMethod::Parameters {
     /// That tells little where active bounds are nearly dependent, as along a state's. So a bound this near
     /// is active too, if its multiplier would be the larger error.
     static constexpr double negligible_distance = 1e-6;
+    /// Of the step that puts a prediction on its terms' kinks. A longer one magnifies the gradient's error,
+    /// and a shorter one that of x.
+    static constexpr double settling_step = 1e-2;
 };
 
-BarrierMethod::BarrierMethod(AugmentedLagrangian& lagrangian, KktSolver& solver)
-    : iterate_(lagrangian), system_(iterate_, solver), sequence_(iterate_), line_search_(iterate_, system_) {}
+BarrierMethod::BarrierMethod(AugmentedLagrangian& lagrangian)
+    : iterate_(lagrangian), system_(iterate_), sequence_(iterate_), line_search_(iterate_, system_) {}
+
+double BarrierMethod::prepare(const std::shared_ptr<KktSolver>& shared) {
+    const Evaluator& evaluator = iterate_.subproblem.lagrangian().evaluator;
+    iterate_.subproblem.lifting.read(evaluator.problem(), evaluator.units());
+    return system_.choose_solver(shared);
+}
 
 bool BarrierMethod::start(ConstVectorRef x, const Scaling& scaling, const Attempt& attempt) {
     BarrierSubproblem& subproblem = iterate_.subproblem;
@@ -55,18 +65,28 @@ bool BarrierMethod::widen_start() {
         (subproblem.lower.array() > -infinity).select(proximity * (point.v - subproblem.lower), 0);
     iterate_.multipliers.upper =
         (subproblem.upper.array() < infinity).select(proximity * (subproblem.upper - point.v), 0);
+    subproblem.for_each_cone([&](Index first, Index size) {
+        iterate_.multipliers.lower.segment(first, size) = proximity * point.v.segment(first, size);
+    });
+    iterate_.match_cone_rows();
     if (!system_.linearise() || !system_.factor()) return false;
-    if (!system_.solve_without_barrier(step_, PrimalDualSystem::Accuracy::refined)) return true;
+    const bool is_solved = system_.solve_without_barrier(step_, PrimalDualSystem::Accuracy::refined);
+    iterate_.multipliers.rows.setZero();
+    if (!is_solved) return true;
 
     BarrierPoint& trial = line_search_.trial;
     trial.v = point.v + step_.v;
     trial.r = point.r;
-    const double excess = (subproblem.lower - trial.v).cwiseMax(trial.v - subproblem.upper).maxCoeff();
+    double excess = (subproblem.lower - trial.v).cwiseMax(trial.v - subproblem.upper).maxCoeff();
+    subproblem.for_each_cone([&](Index first, Index size) {
+        excess = std::max(excess, -cone::margin(trial.v.segment(first, size)));
+    });
     const double margin =
         std::max({Parameters::least_margin, excess, Parameters::typical_fraction * typical_range()});
     const auto margins =
         (Parameters::range_fraction * (subproblem.upper - subproblem.lower)).cwiseMin(margin);
     trial.v = trial.v.cwiseMax(subproblem.lower + margins).cwiseMin(subproblem.upper - margins);
+    subproblem.enter_cones(margin, trial.v);
     const bool is_inside =
         (trial.v.array() > subproblem.lower.array() && trial.v.array() < subproblem.upper.array()).all();
     if (!is_inside || !subproblem.evaluate(trial)) return true;
@@ -117,8 +137,7 @@ double BarrierMethod::predictor_corrector_step() {
     if (!has_predictor_) system_.solve_without_barrier(predictor_, PrimalDualSystem::Accuracy::rough);
     sequence_.set_mu_by(predictor_);
     if (!system_.solve_corrector(predictor_, step_)) return 0;
-    return line_search_.try_longest(
-        step_, Parameters::useful_corrector * iterate_.primal_step_length(predictor_.v, 1));
+    return line_search_.try_longest(step_, Parameters::useful_corrector * iterate_.longest_step(predictor_));
 }
 
 void BarrierMethod::predict_solution(double length, VectorRef x, VectorRef multipliers) {
@@ -136,8 +155,25 @@ void BarrierMethod::predict_solution(double length, VectorRef x, VectorRef multi
         if (is_held(x[j] - subproblem.lower[j], iterate_.multipliers.lower[j])) x[j] = subproblem.lower[j];
         if (is_held(subproblem.upper[j] - x[j], iterate_.multipliers.upper[j])) x[j] = subproblem.upper[j];
     }
-    multipliers = (iterate_.multipliers.rows + length * predictor_.multipliers.rows)
-                      .cwiseProduct(subproblem.row_scales);
+    predicted_multipliers_ = (iterate_.multipliers.rows + length * predictor_.multipliers.rows)
+                                 .cwiseProduct(subproblem.row_scales);
+    multipliers = predicted_multipliers_.head(multipliers.size());
+    if (!subproblem.lagrangian().has_only_bounds()) settle_terms(x, multipliers);
+}
+
+// A proximal-gradient step makes zeros exact, and reveals the subgradient that the certificate needs.
+void BarrierMethod::settle_terms(VectorRef x, ConstVectorRef multipliers) {
+    AugmentedLagrangian& lagrangian = iterate_.subproblem.lagrangian();
+    NonsmoothSum& g = lagrangian.nonsmooth();
+    for (Vector* vector : {&forward_, &backward_}) vector->resize(x.size());
+    if (!std::isfinite(lagrangian.value(x))) return;
+    lagrangian.lagrangian_gradient(x, multipliers, forward_);
+    forward_ = x - Parameters::settling_step * forward_;
+    g.set_accuracy({.tolerance = infinity});
+    iterate_.subproblem.lifting.hand_duals_to_terms(lagrangian.problem(), lagrangian.evaluator.units(),
+                                                    lagrangian.weight(), predicted_multipliers_);
+    g.prox(forward_, Parameters::settling_step, backward_);
+    for (Index j = 0; j < x.size(); ++j) x[j] = g.covers(j) ? backward_[j] : x[j];
 }
 
 }  // namespace proxlag

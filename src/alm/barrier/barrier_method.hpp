@@ -9,7 +9,11 @@ namespace proxlag {
 
 class BarrierMethod {
 public:
-    BarrierMethod(AugmentedLagrangian& lagrangian, KktSolver& solver);
+    explicit BarrierMethod(AugmentedLagrangian& lagrangian);
+
+    /// Reads the problem in its present units, which must come before start(). `shared` is the solver of the
+    /// Newton direction, or null. Returns the work of a factorisation.
+    double prepare(const std::shared_ptr<KktSolver>& shared);
 
     struct Attempt {
         double penalty;
@@ -24,11 +28,12 @@ public:
     bool factor();
     bool step();
 
-    /// After factor(): the point this far along the step with mu = 0, on the bounds that seem active.
+    /// After factor(): the point this far along the step with mu = 0, on the bounds and kinks that seem
+    /// active.
     void predict_solution(double length, VectorRef x, VectorRef multipliers);
 
-    [[nodiscard]] VectorView x() const { return iterate_.point.v.head(iterate_.subproblem.variables()); }
-    [[nodiscard]] const Vector& multipliers() const { return system_.unscaled_multipliers(); }
+    [[nodiscard]] VectorView x() const { return iterate_.point.v.head(iterate_.subproblem.own_variables()); }
+    [[nodiscard]] VectorView multipliers() const { return system_.unscaled_multipliers(); }
     [[nodiscard]] double mu() const { return iterate_.subproblem.mu; }
     [[nodiscard]] double penalty() const { return iterate_.subproblem.penalty; }
     [[nodiscard]] double step_length() const { return step_length_; }
@@ -40,6 +45,7 @@ private:
 
     bool widen_start();
     [[nodiscard]] double typical_range() const;
+    void settle_terms(VectorRef x, ConstVectorRef multipliers);
     bool linearise();
     double predictor_corrector_step();
 
@@ -48,6 +54,7 @@ private:
     SubproblemSequence sequence_;
     BarrierLineSearch line_search_;
     BarrierStep step_, predictor_;
+    Vector predicted_multipliers_, forward_, backward_;
     double step_length_ = 0;
     bool has_predictor_ = false;
 };

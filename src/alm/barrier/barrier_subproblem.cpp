@@ -1,5 +1,6 @@
 #include "alm/barrier/barrier_subproblem.hpp"
 
+#include "alm/barrier/cone_scaling.hpp"
 #include "core/numeric.hpp"
 
 namespace proxlag {
@@ -9,6 +10,8 @@ struct BarrierSubproblem::Parameters {
     static constexpr double largest_row_slope = 100;
     /// The least distance of the start from a bound, relative to the bound's size or the range.
     static constexpr double margin = 0.01;
+    /// Nearer its apex, a cone would hold the first steps back.
+    static constexpr double cone_margin = 1;
     /// A narrower relative range has no room for a barrier.
     static constexpr double narrowest_range = 1e-12;
     static constexpr double damping = 1e-5;
@@ -34,37 +37,64 @@ double BarrierSubproblem::bound(Index j, double least, double most, double wante
 }
 
 bool BarrierSubproblem::start(ConstVectorRef x, const Scaling& scaling, BarrierPoint& point) {
-    const Problem& problem = lagrangian_.problem();
-    const Index n = x.size();
-    const Index m = problem.constraint_count();
+    const Index n = variables();
+    const Index m = rows();
     for (Vector* vector : {&lower, &upper, &damping, &point.v}) vector->resize(n + m);
     is_free.resize(n + m);
-    bound_count = 0;
+    bound_count = count(lifting.cones);
     weight = scaling.objective;
-    row_scales = (Parameters::largest_row_slope * scaling.rows).cwiseMin(1).cwiseMax(scaling.rows);
+    row_scales.setOnes(m);
+    row_scales.head(own_rows()) =
+        (Parameters::largest_row_slope * scaling.rows).cwiseMin(1).cwiseMax(scaling.rows);
     estimates.setZero(m);
     point.r.setZero(m);
 
-    const NonsmoothSum& g = lagrangian_.nonsmooth();
-    for (Index j = 0; j < n; ++j) point.v[j] = bound(j, g.lower()[j], g.upper()[j], x[j]);
-    if (!std::isfinite(lagrangian_.value(point.v.head(n)))) return false;
+    for (Index j = 0; j < n; ++j)
+        point.v[j] = bound(j, lifting.lower[j], lifting.upper[j], j < x.size() ? x[j] : 0);
+    if (!evaluate_functions(point)) return false;
     for (Index i = 0; i < m; ++i) {
-        const double scale = row_scales[i];
-        const double least = scale * problem.constraint_lower[i];
-        const double most = scale * problem.constraint_upper[i];
-        const bool is_unbounded = least == -infinity && most == infinity;
-        if (is_unbounded) row_scales[i] = 0;
-        point.v[n + i] = is_unbounded
-                             ? bound(n + i, 0, 0, 0)
-                             : bound(n + i, least, most, scale * lagrangian_.evaluator.constraints()[i]);
+        const double least = row_scales[i] * lifting.row_lower[i];
+        const double most = row_scales[i] * lifting.row_upper[i];
+        point.v[n + i] = bound(n + i, least, most, point.gaps[i]);
     }
+    cone_rows = 0;
+    for_each_cone([&](Index first, Index size) {
+        std::fill_n(is_free.begin() + first, size, 0);
+        cone_rows += size;
+    });
+    for (Index i = 0; i < m; ++i) {
+        if (is_free[n + i] == 0 || lower[n + i] > -infinity || upper[n + i] < infinity) continue;
+        row_scales[i] = 0;
+        point.v[n + i] = bound(n + i, 0, 0, 0);
+    }
+    enter_cones(Parameters::cone_margin, point.v);
     return evaluate(point);
 }
 
+void BarrierSubproblem::enter_cones(double margin, VectorRef v) const {
+    for_each_cone([&](Index first, Index size) {
+        const double norm = v.segment(first + 1, size - 1).norm();
+        v[first] = std::max(v[first], norm + std::max(margin, Parameters::margin * norm));
+    });
+}
+
+bool BarrierSubproblem::evaluate_functions(BarrierPoint& point) const {
+    if (!std::isfinite(lagrangian_.value(point.v.head(own_variables())))) return false;
+    point.objective = weight * (lagrangian_.evaluator.objective() + lifting.value(point.v));
+    point.gaps.resize(rows());
+    point.gaps.head(own_rows()) =
+        row_scales.head(own_rows()).cwiseProduct(lagrangian_.evaluator.constraints());
+    lifting.evaluate_rows(point.v, point.gaps);
+    return true;
+}
+
 bool BarrierSubproblem::evaluate(BarrierPoint& point) const {
-    if (!std::isfinite(lagrangian_.value(point.v.head(variables())))) return false;
-    point.objective = weight * lagrangian_.evaluator.objective();
-    point.gaps = row_scales.cwiseProduct(lagrangian_.evaluator.constraints()) - point.v.tail(rows());
+    bool is_inside = true;
+    for_each_cone([&](Index first, Index size) {
+        is_inside = is_inside && cone::margin(point.v.segment(first, size)) > 0;
+    });
+    if (!is_inside || !evaluate_functions(point)) return false;
+    point.gaps -= point.v.tail(rows());
     return true;
 }
 
@@ -78,6 +108,9 @@ double BarrierSubproblem::merit(const BarrierPoint& point, ConstVectorRef r) con
         if (product < Parameters::largest_product && product > 1 / Parameters::largest_product) continue;
         logarithms += std::log(std::exchange(product, 1));
     }
+    for_each_cone([&](Index first, Index size) {
+        logarithms += std::log(cone::determinant(point.v.segment(first, size))) / 2;
+    });
     return point.objective + r.dot(estimates + penalty / 2 * r) +
            mu * (damping.dot(point.v) - logarithms - std::log(product));
 }

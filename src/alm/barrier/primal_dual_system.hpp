@@ -6,7 +6,7 @@
 // The matrix is quasi-definite where H is convex, so it needs no pivoting, and its pattern never changes.
 #pragma once
 
-#include "alm/barrier/barrier_iterate.hpp"
+#include "alm/barrier/cone_block.hpp"
 #include "linalg/kkt_solver.hpp"
 #include "linalg/regularisation.hpp"
 
@@ -15,12 +15,15 @@ namespace proxlag {
 class PrimalDualSystem {
 public:
     /// It reads the iterate as it is at each call.
-    PrimalDualSystem(const BarrierIterate& iterate, KktSolver& solver)
+    explicit PrimalDualSystem(const BarrierIterate& iterate)
         : subproblem_(iterate.subproblem),
           point_(iterate.point),
           multipliers_(iterate.multipliers),
-          solver_(solver) {}
+          cones_(iterate) {}
 
+    /// Takes `shared` if nothing is lifted, and else a solver of its own. Returns the work of a
+    /// factorisation.
+    double choose_solver(const std::shared_ptr<KktSolver>& shared);
     void start();
     /// Takes the first derivatives at the point. False if one is undefined.
     bool linearise();
@@ -44,7 +47,7 @@ public:
     /// By v, without the bounds.
     [[nodiscard]] const Vector& lagrangian_gradient() const { return gradient_; }
     /// The rows' multipliers as the problem's functions take them.
-    [[nodiscard]] const Vector& unscaled_multipliers() const { return unscaled_; }
+    [[nodiscard]] VectorView unscaled_multipliers() const { return unscaled_.head(subproblem_.own_rows()); }
     [[nodiscard]] double regularisation() const { return regularisation_.value(); }
 
 private:
@@ -58,7 +61,10 @@ private:
     const BarrierSubproblem& subproblem_;
     const BarrierPoint& point_;
     const BarrierMultipliers& multipliers_;
-    KktSolver& solver_;
+    ConeBlock cones_;
+    std::shared_ptr<KktSolver> solver_;
+    /// The lifted rows that solver_ was made for.
+    Sparsity lifted_pattern_;
     Regularisation regularisation_;
     Mask kept_;
     /// One over the distances to the bounds.

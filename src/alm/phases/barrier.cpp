@@ -1,5 +1,6 @@
 #include "alm/phases/barrier.hpp"
 
+#include "alm/phases/barrier_choice.hpp"
 #include "alm/phases/own_steps.hpp"
 #include "core/numeric.hpp"
 
@@ -7,21 +8,6 @@ namespace proxlag {
 namespace {
 
 struct BarrierPhaseParameters {
-    /// Active-set steps settle fewer bounds, on variables and rows together, as fast.
-    static constexpr Index many_bounds = 200;
-    /// Where curved equalities leave free less than this share of so many variables, the work is to meet
-    /// them. A filter lets Newton's steps do that whole, where a penalty would cut them short.
-    static constexpr double little_freedom = 0.05;
-    static constexpr Index many_variables = 1000;
-    /// In multiplications. They factor only the free part, which is often far cheaper than so costly a whole.
-    static constexpr double costly_factorisation = 2e9;
-    /// Under linear rows, projected searches often finish the first unsettled step, and with it the solve.
-    static constexpr Index unsettled_linear_steps = 1;
-    /// After this phase has failed, they get a fair chance before it has its second.
-    static constexpr Index unsettled_steps_after_failure = 30;
-    /// A refinement that meets more was far from the solution, and has found the units that this phase needs.
-    static constexpr Index unsettled_refining_steps = 3;
-
     /// Under the first, a step all but meets the linearised rows. Under the second, r takes up what would
     /// drive it into the bounds.
     static constexpr double hard_penalty = 1e7, soft_penalty = 1e4;
@@ -45,46 +31,6 @@ struct BarrierPhaseParameters {
     static constexpr double logged_fall = 10;
 };
 
-Index count_bounded(ConstVectorRef lower, ConstVectorRef upper) {
-    return (lower.array() < upper.array() && (lower.array().isFinite() || upper.array().isFinite())).count();
-}
-
-Index count_equalities(const Problem& problem) {
-    return (problem.constraint_lower.array() == problem.constraint_upper.array()).count();
-}
-
-/// Whether the equations leave a direction without curvature, as in a linear program. The first face that
-/// active-set steps try then has no minimiser.
-bool has_flat_directions(const AugmentedLagrangian& lagrangian) {
-    const SparseMatrix& hessian = lagrangian.evaluator.last_hessian();
-    const Problem& problem = lagrangian.problem();
-    Index flat = 0;
-    for (Index j = 0; j < hessian.cols(); ++j)
-        flat += hessian.col(j).nonZeros() == 0 && problem.lower[j] < problem.upper[j] ? 1 : 0;
-    return flat > count_equalities(problem);
-}
-
-bool has_little_freedom(const AugmentedLagrangian& lagrangian) {
-    const Problem& problem = lagrangian.problem();
-    const Index n = problem.variable_count();
-    return !lagrangian.evaluator.has_linear_constraints() && n >= BarrierPhaseParameters::many_variables &&
-           static_cast<double>(n - count_equalities(problem)) <
-               BarrierPhaseParameters::little_freedom * static_cast<double>(n);
-}
-
-bool barrier_is_of_use(const PhaseContext& context) {
-    const Choice choice = context.options.phases.barrier;
-    if (choice == Choice::off || context.start.is_warm) return false;
-    if (choice == Choice::on) return true;
-    const Problem& problem = context.lagrangian.problem();
-    const Index bounds = count_bounded(problem.lower, problem.upper) +
-                         count_bounded(problem.constraint_lower, problem.constraint_upper);
-    const bool suits =
-        bounds >= BarrierPhaseParameters::many_bounds || has_little_freedom(context.lagrangian);
-    return suits && problem.constraint_count() > 0 && !is_square(problem) &&
-           context.method.kkt->predicted_work() <= BarrierPhaseParameters::costly_factorisation;
-}
-
 /// Counts the steps since the error last halved.
 class HalvingWatch {
 public:
@@ -101,29 +47,15 @@ private:
 
 }  // namespace
 
-Index unsettled_steps_before_barrier(const PhaseContext& context) {
-    const WorkCounter& work = context.work;
-    if (work.runs_of(Phase::restoration) + work.runs_of(Phase::retry) > 0 ||
-        work.runs_of(Phase::barrier) > 1 || !barrier_is_of_use(context))
-        return Plan::no_limit;
-    if (work.runs_of(Phase::refinement) > 0)
-        return work.runs_of(Phase::refinement) == 1 ? BarrierPhaseParameters::unsettled_refining_steps
-                                                    : Plan::no_limit;
-    return work.runs_of(Phase::barrier) == 0 ? BarrierPhaseParameters::unsettled_linear_steps
-                                             : BarrierPhaseParameters::unsettled_steps_after_failure;
-}
-
-// Under curved rows the active set would have to be found anew at each of many steps.
 bool BarrierPhase::applies(Outcome last, const Iterate& /*iterate*/) {
-    if (last == Outcome::unsettled) return true;
-    const bool goes_first = context().options.phases.barrier == Choice::on ||
-                            !context().lagrangian.evaluator.has_linear_constraints() ||
-                            has_flat_directions(context().lagrangian);
-    return goes_first && context().work.runs_of(Phase::barrier) == 0 && barrier_is_of_use(context());
+    const bool is_due = last == Outcome::unsettled ||
+                        (context().work.runs_of(Phase::barrier) == 0 && barrier_goes_first(context()));
+    if (!is_due || !context().lagrangian.evaluator.prepare_hessian()) return false;
+    if (!method_) method_.emplace(context().lagrangian);
+    return barrier_can_afford(context(), method_->prepare(context().method.kkt));
 }
 
 Outcome BarrierPhase::run(Outcome /*last*/, Iterate& iterate) {
-    if (!method_) method_.emplace(context().lagrangian, *context().method.kkt);
     Outcome outcome = follow_path(Penalty::hard, iterate);
     if (outcome == Outcome::diverged) outcome = follow_path(Penalty::soft, iterate);
     if (outcome == Outcome::stalled) return return_to_start(context(), iterate);

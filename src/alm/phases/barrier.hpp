@@ -8,9 +8,6 @@
 
 namespace proxlag {
 
-/// How many Newton steps may leave their active set unsettled before this phase takes over.
-Index unsettled_steps_before_barrier(const PhaseContext& context);
-
 class BarrierPhase final : public PhaseRunner {
 public:
     using PhaseRunner::PhaseRunner;

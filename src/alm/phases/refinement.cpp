@@ -1,7 +1,7 @@
 #include "alm/phases/refinement.hpp"
 
 #include "alm/phases/backtracking.hpp"
-#include "alm/phases/barrier.hpp"
+#include "alm/phases/barrier_choice.hpp"
 #include "core/numeric.hpp"
 
 namespace proxlag {

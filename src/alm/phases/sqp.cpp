@@ -1,6 +1,6 @@
 #include "alm/phases/sqp.hpp"
 
-#include "alm/phases/barrier.hpp"
+#include "alm/phases/barrier_choice.hpp"
 
 namespace proxlag {
 

@@ -10,7 +10,7 @@
 #include "io/nl/asl_problem.hpp"
 #include "io/nl/nl_content.hpp"
 #include "io/text_file.hpp"
-#include "model/tape_problem.hpp"
+#include "model/lowering/formulas.hpp"
 #include "proxlag/catalogue.hpp"
 
 namespace proxlag {
@@ -46,8 +46,8 @@ std::shared_ptr<ModelProblem> build_problem(nl::Content& content) {
     for (const auto& [row, variable] : content.complementarities)
         content.rows.insert(content.rows.end(), {content.rows[row], content.variables[variable]});
     const model::Scalar objective = content.graph.multiply(content.objective, content.maximises ? -1 : 1);
-    auto problem = std::make_shared<model::TapeProblem>(content.graph, count(content.variables), objective,
-                                                        content.rows);
+    auto problem =
+        std::make_shared<model::BuiltModel>(content.graph, count(content.variables), objective, content.rows);
     problem->negated_objective = content.maximises;
     problem->start = content.start;
     problem->lower = content.lower;
@@ -59,6 +59,8 @@ std::shared_ptr<ModelProblem> build_problem(nl::Content& content) {
         problem->add_set(mixed_complementarity(content.lower[j], content.upper[j]), first, 2);
         first += 2;
     }
+    // A modelling language has no norm, so a root in its file is meant to be smooth.
+    model::keep_formulas(*problem, content.graph, objective, content.rows, {}, model::Norms::smooth);
     return problem;
 }
 

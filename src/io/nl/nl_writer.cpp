@@ -7,6 +7,7 @@
 #include "core/text.hpp"
 #include "io/nl/opcodes.hpp"
 #include "model/chain_rule.hpp"
+#include "model/lowering/formulas.hpp"
 #include "model/tape_problem.hpp"
 
 namespace proxlag {
@@ -237,6 +238,8 @@ private:
 }  // namespace
 
 std::string nl_text(Problem& problem) {
+    if (model::has_terms_of_formulas(problem))
+        reject("the .nl format cannot state a nonsmooth term of a formula");
     if (!problem.nonsmooth.empty()) {
         reject("the .nl format cannot state the nonsmooth term on ",
                problem.variable_name(problem.nonsmooth[0].variables[0]));
