@@ -7,11 +7,11 @@ from typing import Any
 
 import casadi
 import numpy as np
-from harness import print_table
-from hock_schittkowski import EXAMPLES, Example
 from scipy.optimize import Bounds, minimize
 
 import proxlag
+from harness import print_table
+from hock_schittkowski import EXAMPLES, Example
 
 #: Of the objective, relative to the optimum or to 1, and of the rows.
 ACCURACY = 1e-5

@@ -2,6 +2,7 @@
 
 #include "inner_solvers/adapg.hpp"
 #include "inner_solvers/directions/anderson.hpp"
+#include "inner_solvers/directions/envelope_newton.hpp"
 #include "inner_solvers/directions/lbfgs.hpp"
 #include "inner_solvers/directions/newton.hpp"
 #include "inner_solvers/directions/newton/convex_model_solver.hpp"
@@ -95,6 +96,8 @@ std::shared_ptr<Direction> newton_if_affordable(const std::shared_ptr<KktSolver>
     if (has_rows || has_terms || products < FactoryParameters::few_products) return newton;
     return std::make_shared<NewtonOnDemand>(newton, static_cast<Index>(products));
 }
+
+std::shared_ptr<Direction> envelope_newton_direction() { return std::make_shared<EnvelopeNewtonDirection>(); }
 
 std::unique_ptr<InnerSolver> make_panoc(const Options::Inner& options, std::shared_ptr<Direction> direction,
                                         Index variables) {

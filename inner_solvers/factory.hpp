@@ -20,6 +20,9 @@ std::shared_ptr<Direction> newton_if_affordable(const std::shared_ptr<KktSolver>
 
 std::shared_ptr<Direction> newton_direction(const std::shared_ptr<KktSolver>& solver);
 
+/// Newton directions by conjugate gradients, for terms that are not separable.
+std::shared_ptr<Direction> envelope_newton_direction();
+
 /// PANOC with this direction, and with its workspace ready for so many variables.
 std::unique_ptr<InnerSolver> make_panoc(const Options::Inner& options, std::shared_ptr<Direction> direction,
                                         Index variables);

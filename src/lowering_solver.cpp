@@ -76,9 +76,9 @@ const Result& LoweringSolver::Form::solve_lowered(const WarmPoint* warm, double 
         if (given.size() == problem_.variable_count()) padded.head(given.size()) = given;
         return padded;
     };
-    const WarmPoint lifted{lowering_->lift_point(warm->x), lowering_->lift_multipliers(warm->multipliers),
-                           pad(warm->lower_multipliers, lower_multipliers_),
-                           pad(warm->upper_multipliers, upper_multipliers_)};
+    const WarmPoint lifted{
+        lowering_->lift_warm_point(warm->x), lowering_->lift_multipliers(warm->multipliers),
+        pad(warm->lower_multipliers, lower_multipliers_), pad(warm->upper_multipliers, upper_multipliers_)};
     return solver_->solve(&lifted, seconds);
 }
 

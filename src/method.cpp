@@ -24,7 +24,14 @@ std::shared_ptr<Direction> choose_direction(Method& method, AugmentedLagrangian&
     DirectionKind& kind = method.options.inner.direction;
     if (const char* obstacle = obstacle_to_newton(lagrangian)) {
         if (kind == DirectionKind::newton) reject("inner.direction=newton needs ", obstacle);
-        const bool has_products = lagrangian.nonsmooth().has_pieces() && lagrangian.has_hessian_product();
+        // Products spare the proxes of matrix terms. Where those are cheap and no penalty spoils the
+        // conditioning, L-BFGS is quicker.
+        const NonsmoothSum& g = lagrangian.nonsmooth();
+        const Problem& problem = lagrangian.problem();
+        const bool is_easy =
+            !g.has_pieces() && problem.constraint_count() == 0 && Lifting::is_possible(problem);
+        const bool has_products = g.has_prox_jacobian() && lagrangian.has_hessian_product() &&
+                                  (g.has_pieces() || g.is_convex()) && !is_easy;
         kind = has_products ? DirectionKind::newton_cg : DirectionKind::lbfgs;
         return nullptr;
     }
@@ -42,7 +49,15 @@ std::shared_ptr<Direction> choose_direction(Method& method, AugmentedLagrangian&
 std::shared_ptr<InnerSolver> choose_inner_solver(Method& method, AugmentedLagrangian& lagrangian) {
     const Options::Inner& options = method.options.inner;
     if (method.parts.direction) return make_inner_solver(options, method.parts.direction);
-    const auto direction = could_use_newton(options) ? choose_direction(method, lagrangian) : nullptr;
+    auto direction = could_use_newton(options) ? choose_direction(method, lagrangian) : nullptr;
+    const NonsmoothSum& g = lagrangian.nonsmooth();
+    if (takes_direction(options.method) && options.direction == DirectionKind::newton_cg && !g.has_pieces()) {
+        if (!g.has_prox_jacobian() || !lagrangian.has_hessian_product())
+            reject(
+                "inner.direction=newton_cg needs terms that are separable, or else exact built-in ones and "
+                "Hessian products");
+        direction = envelope_newton_direction();
+    }
     std::shared_ptr<InnerSolver> solver =
         direction ? make_panoc(options, direction, lagrangian.problem().variable_count())
                   : make_inner_solver(options, nullptr);
@@ -120,6 +135,9 @@ Method choose_method(const Options& options, const Extensions& extensions, Augme
     if (parts.inner_solver || parts.direction) method.options.inner.direction = DirectionKind::lbfgs;
     if (!parts.inner_solver) parts.inner_solver = choose_inner_solver(method, lagrangian);
     choose_limits_and_penalties(method, lagrangian.problem());
+    method.fits_penalty_to_terms = options.penalty.initial == 0 && options.scaling &&
+                                   !has_own_parts(extensions) && lagrangian.nonsmooth().is_convex() &&
+                                   !lagrangian.nonsmooth().has_pieces();
     choose_phases(method, options, extensions, lagrangian);
     if (!parts.tolerance_policy) parts.tolerance_policy = make_tolerance_policy(options.inner_tolerance);
     if (!parts.penalty_policy) parts.penalty_policy = make_penalty_policy(method.options.penalty);

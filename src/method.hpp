@@ -18,6 +18,8 @@ struct Method {
     double sqp_penalty = 0;
     /// Whether the inner solver needs the variables in units that even out the curvature.
     bool scales_by_curvature = false;
+    /// Whether the first penalty is lowered to suit the slope of the terms.
+    bool fits_penalty_to_terms = false;
     /// What Newton directions are solved with, or null if they are not used.
     std::shared_ptr<KktSolver> kkt{};
     /// For the quasi-Newton phase, or null if the problem or the options rule that out.

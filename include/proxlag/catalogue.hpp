@@ -54,6 +54,8 @@ std::shared_ptr<Regularizer> nuclear_norm(double weight, Index rows, Index colum
 std::shared_ptr<Regularizer> rank(Index at_most, Index rows, Index columns);
 /// Symmetric, with no negative eigenvalue.
 std::shared_ptr<Regularizer> positive_semidefinite(Index size);
+/// weight times the largest eigenvalue, of a matrix that must be symmetric.
+std::shared_ptr<Regularizer> largest_eigenvalue(double weight, Index size);
 
 // These have inexact proxes.
 
@@ -76,6 +78,8 @@ namespace sets {
 std::shared_ptr<Set> range(double lower, double upper);
 /// (t, x) with |x|_2 <= t.
 std::shared_ptr<Set> second_order_cone();
+/// The entries of a size x size matrix that is symmetric, with no negative eigenvalue.
+std::shared_ptr<Set> positive_semidefinite(Index size);
 /// (a, b) with a >= 0, b >= 0 and a b = 0.
 std::shared_ptr<Set> complementarity();
 /// (a, b) with a >= 0 or b >= 0.

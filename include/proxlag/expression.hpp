@@ -128,8 +128,13 @@ Expression sum(const Expression& a, std::optional<int> axis = {});
 Expression mean(const Expression& a, std::optional<int> axis = {});
 Expression sum_squares(const Expression& a, std::optional<int> axis = {});
 Expression prod(const Expression& a, std::optional<int> axis = {});
-/// The Euclidean norm, which has no derivative at zero.
+/// The Euclidean norm. The 1-norm is sum(abs(a)), and the maximum norm amax(abs(a)).
 Expression norm(const Expression& a, std::optional<int> axis = {});
+Expression amax(const Expression& a, std::optional<int> axis = {});
+Expression amin(const Expression& a, std::optional<int> axis = {});
+
+/// The logarithm of the determinant of (a + a') / 2, which is undefined unless that is positive definite.
+Expression logdet(const Expression& a);
 
 // Rearrangements. Entries are in order row after row.
 Expression transpose(const Expression& a);

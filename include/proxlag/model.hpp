@@ -36,6 +36,9 @@ Constraint either_or(const std::vector<Constraint>& alternatives);
 /// |x|_2 <= t; for a vector t, with row i of the matrix x.
 Constraint second_order_cone(const Expression& t, const Expression& x);
 
+/// The matrix is symmetric, and has no negative eigenvalue.
+Constraint positive_semidefinite(const Expression& matrix);
+
 /// Each is broadcast to the variable's shape, and may depend on parameters.
 struct VariableSettings {
     Expression lower = -infinity, upper = infinity, start = 0;

@@ -107,7 +107,8 @@ void bind_model(nb::module_& module) {
         .def("complementary", complementary)
         .def("vanishing", vanishing)
         .def("either_or", either_or)
-        .def("second_order_cone", second_order_cone);
+        .def("second_order_cone", second_order_cone)
+        .def("positive_semidefinite", positive_semidefinite);
 
     nb::class_<Model>(module, "Model")
         .def(nb::init<>())

@@ -130,8 +130,24 @@ def sum_squares(x: Any, axis: int | None = None) -> Expression:
     return apply("sum_squares", x, axis)
 
 
-def norm(x: Any, axis: int | None = None) -> Expression:
-    return apply("norm", x, None, axis)
+def norm(x: Any, axis: float | None = None, *, ord: float | None = None) -> Expression:
+    """`ord` is 1, 2 or inf. A vector has no axis of those numbers, so norm(x, 1) is its 1-norm."""
+    if ord is None and axis is not None and axis >= 1 and len(getattr(x, "shape", [0])) == 1:
+        ord, axis = axis, None
+    return apply("norm", x, ord, axis)
+
+
+def amax(x: Any, axis: int | None = None) -> Expression:
+    return apply("amax", x, axis)
+
+
+def amin(x: Any, axis: int | None = None) -> Expression:
+    return apply("amin", x, axis)
+
+
+def logdet(x: Any) -> Expression:
+    """Of the symmetric part of x, which must be positive definite at the start."""
+    return apply("logdet", x)
 
 
 def huber(x: Any, delta: Any = 1) -> Expression:
@@ -171,3 +187,8 @@ def either_or(*alternatives: Constraint) -> Constraint:
 def second_order_cone(t: Any, x: Any) -> Constraint:
     """The 2-norm of x is at most t."""
     return call(Constraint, "second_order_cone", t, x)
+
+
+def positive_semidefinite(matrix: Any) -> Constraint:
+    """The matrix is symmetric, and has no negative eigenvalue."""
+    return call(Constraint, "positive_semidefinite", matrix)

@@ -1,6 +1,7 @@
 #include "alm/augmented_lagrangian.hpp"
 
 #include "core/numeric.hpp"
+#include "core/prox_jacobian.hpp"
 
 namespace proxlag {
 namespace {
@@ -21,8 +22,8 @@ AugmentedLagrangian::AugmentedLagrangian(Problem& problem)
     for (Vector* vector : {&gradient_, &estimate_gradient_, &residual_, &model_.gradient})
         vector->setZero(problem.variable_count());
     for (Vector* vector : {&multipliers_, &penalties_, &shifted_, &projection_, &first_order_multipliers_,
-                           &model_constraints_, &row_sizes_, &row_scratch_, &row_violations_, &estimate_,
-                           &model_.weights, &model_.lower, &model_.upper}) {
+                           &model_constraints_, &row_sizes_, &row_scratch_, &row_changes_, &row_violations_,
+                           &estimate_, &model_.weights, &model_.lower, &model_.upper}) {
         vector->setZero(problem.constraint_count());
     }
 }
@@ -227,19 +228,30 @@ void AugmentedLagrangian::take_multipliers(ConstVectorRef multipliers, double st
 }
 
 bool AugmentedLagrangian::has_hessian_product() const {
-    const auto has_boxes = [](const Problem::SetBlock& block) { return block.set->has_boxes(); };
+    const auto has_derivative = [](const Problem::SetBlock& block) {
+        return block.set->has_boxes() || jacobian_of(*block.set) != nullptr;
+    };
     return problem().has_hessian_product() && evaluator.has_jacobian() &&
-           std::ranges::all_of(problem().sets, has_boxes);
+           std::ranges::all_of(problem().sets, has_derivative);
 }
 
 void AugmentedLagrangian::hessian_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) {
     value(x);
     evaluator.hessian_product(weight_, first_order_multipliers_, v, out);
-    row_scratch_.noalias() = evaluator.jacobian() * v;
+    row_changes_.noalias() = evaluator.jacobian() * v;
     for (Index i = 0; i < row_scratch_.size(); ++i) {
         const bool is_pressed = first_order_multipliers_[i] != 0 ||
                                 problem().constraint_lower[i] == problem().constraint_upper[i];
-        row_scratch_[i] *= is_pressed ? penalties_[i] : 0;
+        row_scratch_[i] = is_pressed ? penalties_[i] * row_changes_[i] : 0;
+    }
+    for (const auto& [set, first, size] : problem().sets) {
+        ProxJacobian* const jacobian = jacobian_of(*set);
+        if (jacobian == nullptr) continue;
+        const auto z = shifted_.segment(first, size);
+        auto part = row_scratch_.segment(first, size);
+        jacobian->multiply_jacobian({z, projection_.segment(first, size), z, z, 1},
+                                    row_changes_.segment(first, size), part);
+        part = penalties_[first] * (row_changes_.segment(first, size) - part);
     }
     out.noalias() += evaluator.jacobian().transpose() * row_scratch_;
 }

@@ -86,7 +86,7 @@ private:
     Vector multipliers_, penalties_;
 
     Vector shifted_, projection_, first_order_multipliers_, gradient_, residual_, row_sizes_, row_scratch_,
-        row_violations_;
+        row_changes_, row_violations_;
     double value_ = 0;
     bool value_is_current_ = false, gradient_is_current_ = false, row_sizes_are_current_ = false,
          violations_are_current_ = false;

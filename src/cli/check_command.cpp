@@ -3,12 +3,31 @@
 #include "alm/starting_point.hpp"
 #include "cli/loading.hpp"
 #include "core/validation.hpp"
+#include "model/lowering/lowering.hpp"
 #include "proxlag/derivative_check.hpp"
 
 namespace proxlag::cli {
 namespace {
 
 constexpr double largest_good_error = 1e-4;
+
+void describe_lowering(Problem& problem, const Options& options) {
+    using model::Lowering;
+    const auto lowering =
+        Lowering::if_needed(problem, options.lowering ? Lowering::Kinks::lowered : Lowering::Kinks::kept);
+    if (!lowering) return;
+    fmt::print("lowered to {} variables and {} constraints:\n", lowering->problem().variable_count(),
+               lowering->problem().constraint_count());
+    const model::LoweringCounts& counts = lowering->counts();
+    for (const auto& [number, what] :
+         {std::pair(counts.kinks_as_terms, "abs or norm of plain variables, as a term"),
+          {counts.absolute_values, "abs, as the sum of a positive and a negative part"},
+          {counts.extremes, "max or min, as a variable that bounds its arguments"},
+          {counts.norms, "norm, as a second-order cone"},
+          {counts.terms_of_formulas, "term of a formula, on variables that equal it"}}) {
+        if (number > 0) fmt::print("  {} x {}\n", number, what);
+    }
+}
 
 }  // namespace
 
@@ -21,6 +40,7 @@ int check_command(const std::string& path, const Overrides& overrides) {
     fmt::print("{}: {} variables, {} constraints, {} nonsmooth terms, {} sets\n", file.name,
                problem.variable_count(), problem.constraint_count(), problem.nonsmooth.size(),
                problem.sets.size());
+    describe_lowering(problem, file.options);
 
     // Derivatives concern f and c alone.
     problem.nonsmooth.clear();

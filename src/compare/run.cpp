@@ -3,8 +3,10 @@
 #include <sstream>
 
 #include "compare/peer.hpp"
+#include "compare/smooth_form.hpp"
 #include "core/text.hpp"
 #include "io/yaml/solver_section.hpp"
+#include "model/lowering/lowering.hpp"
 
 namespace proxlag {
 namespace {
@@ -28,6 +30,18 @@ void apply_word(const std::string& word, Options& options) {
     const std::string hint = suggestion(word, names);
     reject("unknown solver '", word, "'",
            hint.empty() ? "; use a preset's path, key=value, or one of " + join(names) : hint);
+}
+
+void confirm(Problem& problem, const Result& result, const Options& options, Run& run) {
+    if (result.x.size() == 0) return;
+    const Residuals& measured = run.residuals = measure_residuals(problem, result);
+    const bool holds =
+        measured.violation <= leniency * options.constraint_tolerance &&
+        std::max(measured.stationarity, measured.complementarity) <= leniency * options.tolerance;
+    if (run.is_solved() && !holds) {
+        run.status = "unconfirmed";
+        run.message = "the solver claims success, but its residuals are over 100 times the tolerance";
+    }
 }
 
 }  // namespace
@@ -71,42 +85,44 @@ void Contender::run(const ProblemFile& file, Run& run) const {
     Problem& problem = *file.problem;
     Options options = file.options;
     options.verbosity = 0;
-    const bool is_smooth = problem.nonsmooth.empty() && problem.sets.empty();
-    Result result;
-    if (!is_ipopt()) {
-        configure(options);
-        result = solve(problem, options, {.progress = [&run](const Progress& now) {
-                           run.trace.add(now);
-                           return true;
-                       }});
-    } else if (is_smooth && problem.jacobian_sparsity()) {
-        const auto note = [&run, sense = problem.negated_objective ? -1 : 1, iteration = 0.0](
-                              double objective, double violation, double dual) mutable {
-            run.trace.add(TracePoint{iteration++, sense * objective, violation, dual});
-        };
-        load_ipopt()(
-            problem,
-            {options.tolerance, options.constraint_tolerance, options.time_limit, name_ != "ipopt", note},
-            result);
-    } else {
+    if (is_ipopt()) return run_ipopt(problem, options, run);
+    configure(options);
+    const Result result = solve(problem, options, {.progress = [&run](const Progress& now) {
+                                    run.trace.add(now);
+                                    return true;
+                                }});
+    run.take(result);
+    if (problem.nonsmooth.empty() && problem.sets.empty() && model::formulas_of(problem) == nullptr)
+        confirm(problem, result, options, run);
+}
+
+void Contender::run_ipopt(Problem& problem, const Options& options, Run& run) const {
+    using model::Lowering;
+    const auto lowering =
+        Lowering::if_needed(problem, options.lowering ? Lowering::Kinks::lowered : Lowering::Kinks::kept);
+    Problem& lowered = lowering ? lowering->problem() : problem;
+    const bool can_lift = Lifting::is_possible(lowered);
+    const auto lifted =
+        can_lift && !(lowered.nonsmooth.empty() && lowered.sets.empty()) ? SmoothForm::of(lowered) : nullptr;
+    Problem& smooth = lifted ? *lifted : lowered;
+    if (!can_lift || !smooth.jacobian_sparsity()) {
         run.status = "unsupported";
-        run.message =
-            concat("Ipopt cannot state ", is_smooth ? "a problem whose Jacobian is too large to form"
-                                          : problem.sets.empty()
-                                              ? "a nonsmooth term"
-                                              : "a constraint that is not an equation or an inequality");
+        run.message = concat("Ipopt cannot state ", can_lift ? "a problem whose Jacobian is too large to form"
+                                                    : lowered.sets.empty()
+                                                        ? "a nonsmooth term that has no smooth form"
+                                                        : "a constraint or a term that has no smooth form");
         return;
     }
+    const auto note = [&run, sense = problem.negated_objective ? -1 : 1, iteration = 0.0](
+                          double objective, double violation, double dual) mutable {
+        run.trace.add(TracePoint{iteration++, sense * objective, violation, dual});
+    };
+    Result result;
+    load_ipopt()(
+        smooth, {options.tolerance, options.constraint_tolerance, options.time_limit, name_ != "ipopt", note},
+        result);
     run.take(result);
-    if (!is_smooth || result.x.size() == 0) return;
-    const Residuals& measured = run.residuals = measure_residuals(problem, result);
-    const bool holds =
-        measured.violation <= leniency * options.constraint_tolerance &&
-        std::max(measured.stationarity, measured.complementarity) <= leniency * options.tolerance;
-    if (run.is_solved() && !holds) {
-        run.status = "unconfirmed";
-        run.message = "the solver claims success, but its residuals are over 100 times the tolerance";
-    }
+    confirm(smooth, result, options, run);
 }
 
 }  // namespace proxlag

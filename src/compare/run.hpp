@@ -56,6 +56,8 @@ public:
 private:
     [[nodiscard]] bool is_ipopt() const { return name_ == "ipopt" || name_ == "ipopt_lbfgs"; }
     void configure(Options& options) const;
+    /// On the smooth form of the problem, if it has one.
+    void run_ipopt(Problem& problem, const Options& options, Run& run) const;
 
     std::string name_;
 };

@@ -37,9 +37,11 @@ Table score_table(const Comparison& comparison) {
     Table table{{"solver", "solved", "time / " + comparison.solvers[0]}};
     for (std::size_t s = 0; s < comparison.solvers.size(); ++s) {
         int solved = 0;
+        int unsupported = 0;
         int shared = 0;
         double log_sum = 0;
         for (std::size_t p = 0; p < comparison.problem_count(); ++p) {
+            unsupported += comparison.at(p, s).status == "unsupported" ? 1 : 0;
             if (!comparison.at(p, s).is_solved()) continue;
             ++solved;
             if (!comparison.at(p, 0).is_solved()) continue;
@@ -47,7 +49,9 @@ Table score_table(const Comparison& comparison) {
             log_sum += std::log(comparison.at(p, s).seconds / comparison.at(p, 0).seconds);
         }
         table.push_back(
-            {comparison.solvers[s], concat(solved, " of ", comparison.problem_count()),
+            {comparison.solvers[s],
+             concat(solved, " of ", comparison.problem_count() - unsupported,
+                    unsupported > 0 ? concat(", and cannot state ", unsupported) : ""),
              shared > 0 ? fmt::format("{:.3g} (geometric mean over {})", std::exp(log_sum / shared), shared)
                         : ""});
     }

@@ -43,16 +43,11 @@ inline std::optional<ConicForm> conic_form_of(const Regularizer& term) {
     return conic != nullptr ? conic->conic_form() : std::nullopt;
 }
 
-/// A closed convex cone that is its own dual.
-class SelfDualCone : public Set {
-public:
-    [[nodiscard]] bool is_convex() const final { return true; }
-    [[nodiscard]] virtual bool is_second_order() const { return false; }
-};
+/// Marks the set of (t, u) with |u|_2 <= t.
+class SecondOrderConeSet : public Set {};
 
 inline bool is_second_order_cone(const Set& set) {
-    const auto* const cone = dynamic_cast<const SelfDualCone*>(&set);
-    return cone != nullptr && cone->is_second_order();
+    return dynamic_cast<const SecondOrderConeSet*>(&set) != nullptr;
 }
 
 }  // namespace proxlag

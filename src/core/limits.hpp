@@ -20,6 +20,8 @@ inline constexpr Index variables = 20'000'000;
 /// Entries of one dense array.
 inline constexpr Index array_entries = 100'000'000;
 inline constexpr Index operations = 200'000'000;
+/// Its formula has n^3 / 2 operations in n stages.
+inline constexpr Index logdet_order = 100;
 /// Passes through the loops of one expression.
 inline constexpr Index loop_passes = 50'000'000;
 

@@ -48,6 +48,12 @@ public:
     void set_accuracy(const ProxAccuracy& accuracy) override;
     [[nodiscard]] ProxReport last_prox() const override;
 
+    /// Whether each term has pieces or a ProxJacobian.
+    [[nodiscard]] bool has_prox_jacobian() const;
+    /// Chooses the point at which the next products are taken.
+    void linearise_prox(const ProxStep& point);
+    void multiply_prox_jacobian(ConstVectorRef v, VectorRef out);
+
     /// Sets each entry of `residual` to a bound on the distance from -gradient to the subdifferential.
     /// Terms with pieces give it exactly. The others give the subgradient that their last prox revealed,
     /// with its rounding and its reported error, or infinity if that prox did not end at x.
@@ -75,6 +81,8 @@ private:
         double step = 0, output_value = 0;
         ProxReport report;
         std::vector<Piece> pieces;
+        /// The prox at which the Jacobian is taken, and room for a product with it.
+        Vector linearised_input, linearised_output, product;
 
         void gather(ConstVectorRef from, Vector& to) const;
     };
@@ -94,6 +102,9 @@ private:
     /// Set if g is the bounds and at most one such term on all variables.
     std::optional<kernels::Shrinkage> shrinkage_;
     double weight_ = 1;
+    /// The diagonal of the prox's Jacobian where g is separable.
+    Vector prox_slopes_;
+    double linearised_step_ = 0;
 };
 
 }  // namespace proxlag

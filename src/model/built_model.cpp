@@ -58,7 +58,7 @@ void BuiltModel::set_parameter(std::string_view name, const Eigen::Ref<const Mat
     follow_parameters();
 }
 
-void BuiltModel::copy_parameters(const BuiltModel& source) {
+bool BuiltModel::copy_parameters(const BuiltModel& source) {
     bool has_changed = false;
     for (const Parameter& parameter : source.parameters) {
         for (int id = parameter.first; id < parameter.first + parameter.shape.size(); ++id) {
@@ -67,6 +67,7 @@ void BuiltModel::copy_parameters(const BuiltModel& source) {
         }
     }
     if (has_changed) follow_parameters();
+    return has_changed;
 }
 
 void BuiltModel::follow_parameters() {

@@ -34,8 +34,8 @@ public:
     /// Sets a vector of this problem, and notes which of its entries follow parameters.
     void assign(Vector Problem::*vector, const Numbers& numbers);
     void remake_terms();
-    /// For a model whose passive values began as a copy of the source's.
-    void copy_parameters(const BuiltModel& source);
+    /// For a model whose passive values began as a copy of the source's. Returns whether one changed.
+    bool copy_parameters(const BuiltModel& source);
 
     PassiveValues passive;
     std::vector<Parameter> parameters;

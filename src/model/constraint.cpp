@@ -74,6 +74,13 @@ Constraint either_or(const std::vector<Constraint>& alternatives) {
             .set = sets::union_of_boxes(lower, Matrix::Constant(lower.rows(), lower.cols(), infinity))};
 }
 
+Constraint positive_semidefinite(const Expression& matrix) {
+    const Shape shape = matrix.shape();
+    if (shape.rank != 2 || shape.rows != shape.columns)
+        reject("positive_semidefinite takes a square matrix, not ", model::describe(shape));
+    return {.rows = reshape(matrix, shape.size()), .set = sets::positive_semidefinite(shape.rows)};
+}
+
 Constraint second_order_cone(const Expression& t, const Expression& x) {
     if (t.shape().rank == 0) return {.rows = concatenate({t, x}), .set = sets::second_order_cone()};
     if (t.shape().rank != 1 || x.shape().rank != 2 || x.shape().rows != t.size()) {

@@ -1,5 +1,7 @@
 #include "proxlag/expression.hpp"
 
+#include "core/limits.hpp"
+#include "core/text.hpp"
 #include "model/array.hpp"
 
 namespace proxlag {
@@ -80,6 +82,40 @@ Expression sum(const Expression& a, std::optional<int> axis) { return model::red
 Expression prod(const Expression& a, std::optional<int> axis) { return model::reduce(Op::multiply, a, axis); }
 Expression sum_squares(const Expression& a, std::optional<int> axis) { return sum(square(a), axis); }
 Expression norm(const Expression& a, std::optional<int> axis) { return sqrt(sum_squares(a, axis)); }
+
+Expression amax(const Expression& a, std::optional<int> axis) { return model::reduce(Op::maximum, a, axis); }
+Expression amin(const Expression& a, std::optional<int> axis) { return model::reduce(Op::minimum, a, axis); }
+
+// The sum of the logarithms of the pivots, by symmetric elimination in the lower triangle.
+Expression logdet(const Expression& a) {
+    const Shape shape = a.shape();
+    const Index n = shape.rows;
+    if (shape.rank != 2 || shape.columns != n)
+        reject("logdet takes a square matrix, not ", model::describe(shape));
+    if (n > limits::logdet_order)
+        reject("logdet of ", model::describe(shape), " exceeds the limit of ", limits::logdet_order, " rows");
+    const auto apply = [&graph = Access::graph(a)](Op op, model::Scalar first, model::Scalar second = 0) {
+        return model::apply_in(graph, op, first, second);
+    };
+    std::vector<model::Scalar> lower(n * n);
+    for (Index i = 0; i < n; ++i) {
+        for (Index j = 0; j < i; ++j)
+            lower[i * n + j] =
+                apply(Op::multiply, apply(Op::add, model::entry(a, i, j), model::entry(a, j, i)), 0.5);
+        lower[i * n + i] = model::entry(a, i, i);
+    }
+    model::Scalar total = 0;
+    for (Index k = 0; k < n; ++k) {
+        total = apply(Op::add, total, apply(Op::log, lower[k * n + k]));
+        for (Index i = k + 1; i < n; ++i) {
+            const model::Scalar factor = apply(Op::divide, lower[i * n + k], lower[k * n + k]);
+            for (Index j = k + 1; j <= i; ++j)
+                lower[i * n + j] =
+                    apply(Op::subtract, lower[i * n + j], apply(Op::multiply, factor, lower[j * n + k]));
+        }
+    }
+    return Access::from_scalar(Access::graph(a), total);
+}
 
 Expression mean(const Expression& a, std::optional<int> axis) {
     const Expression total = sum(a, axis);

@@ -72,6 +72,10 @@ const std::vector<TermKind>& term_kinds() {
          Layout::matrix,
          {{"at_most"}},
          [](Values a, Size s) { return terms::rank(whole(a[0]), s.shape.rows, s.shape.columns); }},
+        {"largest_eigenvalue",
+         Layout::matrix,
+         {{"weight", 1}},
+         [](Values a, Size s) { return terms::largest_eigenvalue(a[0], s.shape.rows); }},
         {"total_variation",
          Layout::vector_or_matrix,
          {{"weight", 1}, {"isotropic", 1}},
@@ -128,13 +132,19 @@ void add_named_term(Model& model, const TermKind& kind, const Expression& variab
     const auto is_array = [](const Expression& argument) { return argument.size() != 1; };
     const auto array = std::ranges::find_if(arguments, is_array);
     if (array == arguments.end() || kind.name == "finite_set") return add(variables, arguments);
-    if (kind.layout != Layout::entries || matrix)
-        reject(kind.name, ": ", kind.arguments[array - arguments.begin()].name, " must be one number");
+    const std::string& name = kind.arguments[array - arguments.begin()].name;
+    const bool has_groups = kind.layout == Layout::groups && group_size > 0 && shape.size() % group_size == 0;
+    if ((kind.layout != Layout::entries && !has_groups) || matrix)
+        reject(kind.name, ": ", name, " must be one number");
 
+    const Shape each = has_groups ? Shape(shape.size() / group_size) : shape;
+    if (has_groups && array->shape() != each)
+        reject(kind.name, ": ", name, " must be one number, or one for each of the ", each.rows, " groups");
     for (Expression& argument : arguments)
-        argument = reshape(model::broadcast_to(argument, shape), shape.size());
-    const Expression flat = reshape(variables, shape.size());
-    for (Index k = 0; k < flat.size(); ++k) {
+        argument = reshape(model::broadcast_to(argument, each), each.size());
+    const Expression flat = has_groups ? reshape(transpose(variables), {each.rows, group_size})
+                                       : reshape(variables, shape.size());
+    for (Index k = 0; k < each.size(); ++k) {
         std::vector<Expression> values;
         values.reserve(arguments.size());
         for (const Expression& argument : arguments) values.push_back(argument[k]);

@@ -3,16 +3,36 @@
 // the convex ones see Beck, "First-Order Methods in Optimization" (2017), chapter 6.
 #include "core/conic_form.hpp"
 #include "core/numeric.hpp"
+#include "core/prox_jacobian.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
 
 namespace proxlag {
 namespace {
 
-/// Applies a term of one vector to each group. A Term has is_convex, value, conic_form, accepts, and a prox
-/// within bounds.
+/// The Jacobian of a prox on the entries that no bound holds: scale I + coupling u u'. u is x, or all ones.
+struct FaceJacobian {
+    double scale = 0, coupling = 0;
+    bool couples_by_x = true;
+};
+
+/// What a FaceJacobian depends on: the squared norms of z and x on the face, and that of all of x.
+struct Face {
+    double z = 0, x = 0, whole_x = 0;
+    Index size = 0;
+};
+
+/// That of x = t z on the face, with the t that keeps the norm of x.
+FaceJacobian rescaling(const Face& face) {
+    return face.x > 0 && face.z > 0
+               ? FaceJacobian{std::sqrt(face.x / face.z), -std::sqrt(face.x / face.z) / face.x}
+               : FaceJacobian();
+}
+
+/// Applies a term of one vector to each group. A Term has is_convex, value, conic_form, jacobian, accepts,
+/// and a prox within bounds.
 template <class Term>
-class Grouped final : public Regularizer, public ConicTerm {
+class Grouped final : public Regularizer, public ConicTerm, public ProxJacobian {
 public:
     Grouped(const char* name, Term term, Index group_size)
         : name_(name), term_(term), group_size_(nonnegative(name, "the group size", group_size)) {}
@@ -64,6 +84,22 @@ public:
         return sum;
     }
 
+    void multiply_jacobian(const ProxPoint& point, ConstVectorRef v, VectorRef out) override {
+        const Index k = length(v.size());
+        for (Index first = 0; first < v.size(); first += k) {
+            const auto x = point.x.segment(first, k).array();
+            const auto is_free = x > point.lower.segment(first, k).array().max(Term::least_entry) &&
+                                 x < point.upper.segment(first, k).array();
+            const Face face{is_free.select(point.z.segment(first, k).array().square(), 0).sum(),
+                            is_free.select(x.square(), 0).sum(), x.square().sum(), is_free.count()};
+            const auto [scale, coupling, couples_by_x] = term_.jacobian(face, point.step);
+            const auto u = (couples_by_x ? 1.0 : 0.0) * x + (couples_by_x ? 0.0 : 1.0);
+            const auto change = v.segment(first, k).array();
+            const double along = coupling * is_free.select(u * change, 0).sum();
+            out.segment(first, k) = is_free.select(scale * change + along * u, 0);
+        }
+    }
+
 private:
     [[nodiscard]] Index length(Index size) const { return group_size_ > 0 ? group_size_ : size; }
 
@@ -94,8 +130,15 @@ void scale_within(ConstVectorRef z, ConstVectorRef lower, ConstVectorRef upper, 
 
 struct Norm {
     static constexpr bool is_convex = true;
+    static constexpr double least_entry = -infinity;
     double weight;
 
+    // The inverse of I + step times the norm's Hessian.
+    [[nodiscard]] FaceJacobian jacobian(const Face& face, double step) const {
+        if (face.whole_x == 0) return {weight == 0 ? 1.0 : 0.0};
+        const double bend = step * weight / std::sqrt(face.whole_x);
+        return {1 / (1 + bend), bend / (1 + bend) / (face.whole_x + bend * (face.whole_x - face.x))};
+    }
     [[nodiscard]] ConicForm conic_form() const { return {ConicForm::Kind::norm, weight}; }
     [[nodiscard]] double value(ConstVectorRef x) const { return weight * x.norm(); }
     static bool accepts(ConstVectorRef, ConstVectorRef) { return true; }
@@ -118,8 +161,12 @@ struct Norm {
 
 struct Ball {
     static constexpr bool is_convex = true;
+    static constexpr double least_entry = -infinity;
     double radius;
 
+    static FaceJacobian jacobian(const Face& face, double /*step*/) {
+        return face.x < face.z ? rescaling(face) : FaceJacobian{1};
+    }
     [[nodiscard]] ConicForm conic_form() const { return {ConicForm::Kind::ball, radius}; }
     [[nodiscard]] double value(ConstVectorRef x) const {
         return x.norm() <= radius * (1 + membership_tolerance) ? 0 : infinity;
@@ -145,8 +192,10 @@ struct Ball {
 
 struct Sphere {
     static constexpr bool is_convex = false;
+    static constexpr double least_entry = -infinity;
     double radius;
 
+    static FaceJacobian jacobian(const Face& face, double /*step*/) { return rescaling(face); }
     static std::optional<ConicForm> conic_form() { return std::nullopt; }
     [[nodiscard]] double value(ConstVectorRef x) const {
         return std::abs(x.norm() - radius) <= radius * membership_tolerance ? 0 : infinity;
@@ -173,8 +222,12 @@ struct Sphere {
 
 struct Simplex {
     static constexpr bool is_convex = true;
+    static constexpr double least_entry = 0;
     double total;
 
+    static FaceJacobian jacobian(const Face& face, double /*step*/) {
+        return {1, -1 / static_cast<double>(std::max<Index>(1, face.size)), false};
+    }
     [[nodiscard]] ConicForm conic_form() const { return {ConicForm::Kind::simplex, total}; }
     [[nodiscard]] double value(ConstVectorRef x) const {
         return x.minCoeff() >= 0 && std::abs(x.sum() - total) <= total * membership_tolerance ? 0 : infinity;

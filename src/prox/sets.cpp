@@ -3,6 +3,7 @@
 // "First-Order Methods in Optimization" (2017), chapter 6.
 #include "core/conic_form.hpp"
 #include "core/numeric.hpp"
+#include "core/prox_jacobian.hpp"
 #include "core/text.hpp"
 #include "proxlag/catalogue.hpp"
 
@@ -64,9 +65,9 @@ private:
     Matrix lower_, upper_;
 };
 
-class SecondOrderCone final : public SelfDualCone {
+class SecondOrderCone final : public SecondOrderConeSet, public ProxJacobian {
 public:
-    [[nodiscard]] bool is_second_order() const override { return true; }
+    [[nodiscard]] bool is_convex() const override { return true; }
 
     void project(ConstVectorRef z, VectorRef nearest) override {
         const double norm = z.tail(z.size() - 1).norm();
@@ -79,6 +80,20 @@ public:
             nearest = z * (height / norm);
             nearest[0] = height;
         }
+    }
+
+    void multiply_jacobian(const ProxPoint& point, ConstVectorRef v, VectorRef out) override {
+        const auto rest = point.z.tail(v.size() - 1);
+        const double norm = rest.norm();
+        if (norm <= std::abs(point.z[0])) {
+            out = (norm <= point.z[0] ? 1 : 0) * v;
+            return;
+        }
+        const double ratio = point.z[0] / norm;
+        const double along = rest.dot(v.tail(rest.size())) / norm;
+        out[0] = (v[0] + along) / 2;
+        out.tail(rest.size()) =
+            ((1 + ratio) * v.tail(rest.size()) + (v[0] - ratio * along) / norm * rest) / 2;
     }
 };
 

@@ -47,7 +47,7 @@ def test_engineering_models_beside_ipopt(run, examples, tmp_path):
 
 def test_names_stay_text(run, examples, tmp_path):
     shutil.copy(examples / "nl/hs71.nl", tmp_path / '<b>&"x.nl')
-    (tmp_path / "z.yaml").write_text("name: =1+1\nvariables: {x: {}}\nnonsmooth: {type: l1, of: x}\n")
+    (tmp_path / "z.yaml").write_text("name: =1+1\nvariables: {x: {}}\nnonsmooth: {type: l0, of: x}\n")
     solvers = "ipopt,ipopt_lbfgs,lbfgs+penalty.policy=per_constraint"
     run(
         "compare",

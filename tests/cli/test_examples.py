@@ -100,3 +100,34 @@ def test_total_variation(answer, data):
     clean, noisy = data("total_variation", "clean"), data("total_variation", "noisy")
     assert image.mean() == pytest.approx(clean.mean(), abs=1e-6)
     assert np.linalg.norm(image - clean) < 0.6 * np.linalg.norm(noisy - clean)
+
+
+def test_robust_regression(answer):
+    _, point = answer("robust_regression")
+    assert [point["amplitude"], point["decay"], point["frequency"]] == pytest.approx([2, 0.4, 3], abs=1e-5)
+
+
+def test_inpainting(answer, data):
+    objective, point = answer("inpainting")
+    picture, seen = data("inpainting", "picture"), data("inpainting", "seen")
+
+    def variation(image):
+        down, across = np.diff(image, axis=0, append=image[-1:]), np.diff(image, append=image[:, -1:])
+        return np.hypot(down, across).sum()
+
+    assert np.abs(seen * (point["X"] - picture)).max() < 1e-5
+    assert objective == pytest.approx(variation(point["X"]))
+    assert objective < variation(picture)
+    assert np.mean(np.sign(point["X"]) == picture) > 0.9
+
+
+def test_rocket_landing(answer):
+    objective, point = answer("rocket_landing")
+    thrust = np.linalg.norm(point["thrust"], axis=1)
+    velocity = [-20, 15, -70] + 0.5 * np.cumsum(point["thrust"] + [0, 0, -9.81], axis=0)
+    position = [400, 150, 900] + 0.5 * (velocity.sum(axis=0) + np.array([-20, 15, -70]) / 2)
+    assert [*velocity[-1], *position] == pytest.approx(np.zeros(6), abs=1e-3)
+    assert objective == pytest.approx(0.5 * thrust.sum())
+    assert thrust.max() <= 20 + 1e-6
+    # No flight needs less than its change of velocity.
+    assert 1 <= objective / np.linalg.norm([20, -15, 70 + 30 * 9.81]) < 1.05

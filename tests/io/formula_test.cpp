@@ -66,7 +66,7 @@ TEST_CASE("a mistake shows its place, its text and the nearest name") {
         {"constraints: {c: {complementry: [x, x]}}", "6:19", "did you mean 'complementary'?"},
         {"nonsmooth: [{type: l1, of: x, wieght: 1}]", "6:31", "did you mean 'weight'?"},
         {"nonsmooth: [{type: cardinalty, of: x}]", "6:20", "did you mean 'cardinality'?"},
-        {"nonsmooth: [{type: l1, of: x}, {type: l0, of: x}]", "6:32", "x[0] is in nonsmooth terms twice"},
+        {"nonsmooth: [{type: l1, of: x}, {type: l0, of: n}]", "6:32", "the nonsmooth term has no variables"},
         {"expressions: {a: b, b: a}", "6:24", "'a' is defined in terms of itself"},
     }));
     CHECK_THROWS_WITH(read(preamble + line + "\n"),

@@ -163,7 +163,7 @@ TEST_CASE("misuse of a model is named") {
     CHECK_THROWS_WITH(model.minimize(x), Contains("must be a scalar"));
     CHECK_THROWS_WITH(model.variable("x"), Contains("already in use"));
     CHECK_THROWS_WITH(model.variable("y", {}, {.lower = x[0]}), Contains("cannot depend on variables"));
-    CHECK_THROWS_WITH(model.add_nonsmooth(2 * x, terms::l1(1)), Contains("not to a formula"));
+    CHECK_THROWS_WITH(model.add_nonsmooth(2, terms::l1(1)), Contains("has no variables"));
     CHECK_THROWS_WITH(x + Model().variable("z"), Contains("different models"));
 }
 

@@ -5,8 +5,8 @@ namespace proxlag::test {
 
 TEST_CASE("an inexact prox reports no less than its true error") {
     const ProxCriterion criterion = GENERATE(ProxCriterion::stationarity, ProxCriterion::gap);
-    const auto term = GENERATE(terms::total_variation(0.4, 30), terms::total_variation(0.4, 6, 5),
-                               terms::total_variation(0.4, 6, 5, false));
+    const auto term = GENERATE(terms::composed(terms::l1(0.4), Random(2).matrix(12, 30).sparseView()),
+                               terms::total_variation(0.4, 6, 5), terms::total_variation(0.4, 6, 5, false));
     const Vector z = Random(1).vector(30);
     Vector tight(30);
     Vector loose(30);
@@ -27,6 +27,42 @@ TEST_CASE("an inexact prox reports no less than its true error") {
     term->set_accuracy({.tolerance = 100, .criterion = criterion, .warm_start = false, .to_beat = &rival});
     term->prox(z, 1, loose);
     CHECK(cost(loose) <= cost(rival) * (1 + 1e-13));
+}
+
+TEST_CASE("a prox that runs out of time still does as well as the given point") {
+    const auto term = GENERATE(terms::composed(terms::l1(0.4), Random(2).matrix(12, 30).sparseView()),
+                               terms::total_variation(0.4, 6, 5));
+    const Vector z = Random(1).vector(30);
+    const auto cost = [&](const Vector& x) { return term->value(x) + (x - z).squaredNorm() / 2; };
+    Vector rival(30);
+    term->set_accuracy({.tolerance = 1e-9, .warm_start = false});
+    term->prox(z, 1, rival);
+    Vector hurried(30);
+    term->set_accuracy({.warm_start = false, .to_beat = &rival, .seconds = -1});
+    const double value = term->prox(z, 1, hurried);
+    CHECK(value == Approx(term->value(hurried)));
+    CHECK(term->last_prox().iterations == 1);
+    CHECK(cost(hurried) <= cost(rival));
+}
+
+TEST_CASE("the prox of a vector's total variation meets its optimality conditions exactly") {
+    Random random(4);
+    for (int trial = 0; trial < 100; ++trial) {
+        const Index size = random.integer(1, 60);
+        const double weight = std::pow(10, random.uniform(-2, 2));
+        const Vector z = trial % 2 == 0 ? random.vector(size) : Vector(random.vector(size).array().round());
+        Vector x(size);
+        terms::total_variation(weight, size)->prox(z, 1, x);
+        // The running sum of x - z is the multiplier of each difference.
+        double multiplier = 0;
+        for (Index k = 0; k + 1 < size; ++k) {
+            multiplier += x[k] - z[k];
+            REQUIRE(std::abs(multiplier) <= weight + 1e-10);
+            if (std::abs(x[k + 1] - x[k]) > 1e-10)
+                REQUIRE(multiplier == Approx(std::copysign(weight, x[k + 1] - x[k])));
+        }
+        REQUIRE(x.sum() == Approx(z.sum()).margin(1e-9));
+    }
 }
 
 TEST_CASE("total variation has the value of its definition") {
@@ -64,7 +100,7 @@ TEST_CASE("a prox that is kept loose cannot make a problem solved") {
     Model model;
     const Expression x = model.variable("x", 40);
     model.minimize(sum_squares(x - Random(2).vector(40)) / 2);
-    model.add_nonsmooth(x, terms::total_variation(3, 40));
+    model.add_nonsmooth(x, terms::total_variation(3, 8, 5));
     const Result result = solve(
         *model.build(), options_of("inner.prox.tolerance=1 inner.prox.warm_start=false max_iterations=3"));
     CHECK(result.status != Status::solved);

@@ -78,6 +78,11 @@ std::vector<Case> cases() {
         {"rank", terms::rank(1, 2, 3), 6, false, [](const Vector& u) { return outer(u.head(2), u.tail(3)); }},
         {"semidefinite", terms::positive_semidefinite(2), 4, true,
          [](const Vector& u) { return Vector(outer(u.head(2), u.head(2)) + outer(u.tail(2), u.tail(2))); }},
+        {"largest eigenvalue", terms::largest_eigenvalue(0.7, 2), 4, true,
+         [](const Vector& u) {
+             return vector_of({u[0], u[1], u[1], u[3]});
+         }},
+        {"total variation", terms::total_variation(0.6, 3), 3, true},
         set_case("range", sets::range(0, 1), 2, true,
                  [](ConstVectorRef x) { return x.minCoeff() >= 0 && x.maxCoeff() <= 1; }),
         set_case("equality", sets::range(0, 0), 1, true, [](ConstVectorRef x) { return x[0] == 0; }),

@@ -240,3 +240,20 @@ def test_the_dask_sweep(examples):
     counts = [int(line.split()[-2]) for line in output.splitlines()]
     assert counts == sorted(counts, reverse=True)
     assert counts[-2:] == [3, 0]
+
+
+def test_kinks_and_matrix_functions():
+    model = proxlag.Model()
+    x, matrix = model.variable("x", 3), model.variable("M", (2, 2), start=np.eye(2))
+    model.minimize(
+        proxlag.norm(x - [1, 2, 3], 1)
+        + proxlag.norm(x - [1, 2, 3], ord=np.inf)
+        + proxlag.sum(proxlag.amax(proxlag.stack([x, -x]), axis=0)) / 2
+        - proxlag.logdet(matrix)
+    )
+    model.constrain("cap", proxlag.positive_semidefinite(np.diag([2.0, 3.0]) - matrix))
+    model.add_nonsmooth(x - [1, 2, 3], "group_l2", group_size=1, weight=[1, 2, 3])
+    result = proxlag.solve(pickle.loads(pickle.dumps(model)))
+    assert result.solved
+    assert result.variables["x"] == pytest.approx([1, 2, 3], abs=1e-5)
+    assert result.objective == pytest.approx(3 - np.log(6), abs=1e-5)

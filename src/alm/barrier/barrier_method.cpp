@@ -25,9 +25,6 @@ struct BarrierMethod::Parameters {
     /// That tells little where active bounds are nearly dependent, as along a state's. So a bound this near
     /// is active too, if its multiplier would be the larger error.
     static constexpr double negligible_distance = 1e-6;
-    /// Of the step that puts a prediction on its terms' kinks. A longer one magnifies the gradient's error,
-    /// and a shorter one that of x.
-    static constexpr double settling_step = 1e-2;
 };
 
 BarrierMethod::BarrierMethod(AugmentedLagrangian& lagrangian)
@@ -158,21 +155,20 @@ void BarrierMethod::predict_solution(double length, VectorRef x, VectorRef multi
     predicted_multipliers_ = (iterate_.multipliers.rows + length * predictor_.multipliers.rows)
                                  .cwiseProduct(subproblem.row_scales);
     multipliers = predicted_multipliers_.head(multipliers.size());
-    if (!subproblem.lagrangian().has_only_bounds()) settle_terms(x, multipliers);
 }
 
 // A proximal-gradient step makes zeros exact, and reveals the subgradient that the certificate needs.
-void BarrierMethod::settle_terms(VectorRef x, ConstVectorRef multipliers) {
+void BarrierMethod::settle_terms(double step, VectorRef x, ConstVectorRef multipliers) {
     AugmentedLagrangian& lagrangian = iterate_.subproblem.lagrangian();
     NonsmoothSum& g = lagrangian.nonsmooth();
     for (Vector* vector : {&forward_, &backward_}) vector->resize(x.size());
     if (!std::isfinite(lagrangian.value(x))) return;
     lagrangian.lagrangian_gradient(x, multipliers, forward_);
-    forward_ = x - Parameters::settling_step * forward_;
+    forward_ = x - step * forward_;
     g.set_accuracy({.tolerance = infinity});
     iterate_.subproblem.lifting.hand_duals_to_terms(lagrangian.problem(), lagrangian.evaluator.units(),
                                                     lagrangian.weight(), predicted_multipliers_);
-    g.prox(forward_, Parameters::settling_step, backward_);
+    g.prox(forward_, step, backward_);
     for (Index j = 0; j < x.size(); ++j) x[j] = g.covers(j) ? backward_[j] : x[j];
 }
 

@@ -8,6 +8,8 @@ struct SubproblemSequence::Parameters {
     /// A smaller one would be lost in the rounding of the distances.
     static constexpr double least_mu = 1e-13;
     static constexpr double centring_exponent = 3, least_centring = 1e-6;
+    /// Off the central path, a cone's s and z are aligned only to the root of mu.
+    static constexpr double least_cone_centring = 0.02;
     /// Steps stay adaptive while the error is below this fraction of the largest recent one.
     static constexpr double progress = 0.9999;
     /// The mu that is then held, as a fraction of the mean product.
@@ -98,8 +100,9 @@ void SubproblemSequence::set_mu_by(const BarrierStep& predictor) {
     const double mean = iterate_.residuals.mean_product;
     const double centring =
         std::pow(or_infinite(iterate_.mean_product_after(predictor) / mean), Parameters::centring_exponent);
-    iterate_.subproblem.mu =
-        std::max(Parameters::least_mu, clip(centring, Parameters::least_centring, 1) * mean);
+    const double least =
+        iterate_.subproblem.cone_rows > 0 ? Parameters::least_cone_centring : Parameters::least_centring;
+    iterate_.subproblem.mu = std::max(Parameters::least_mu, clip(centring, least, 1) * mean);
 }
 
 }  // namespace proxlag

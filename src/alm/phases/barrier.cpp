@@ -25,6 +25,9 @@ struct BarrierPhaseParameters {
     static constexpr double near_error = 1e-3, vanishing_mu = 1e-8;
     /// Below this error the point is tried as it is, too: a degenerate bound can spoil the step.
     static constexpr double final_error = 1e-7;
+    /// Of the prox that puts a prediction on its terms' kinks. A long one magnifies the gradient's error, and
+    /// a short one that of x, so both are tried.
+    static constexpr double long_settling_step = 1e-2, short_settling_step = 1e-5;
     /// If so many predictions fail, some bounds are degenerate, which the inner solver settles faster.
     static constexpr Index most_predictions = 15;
     /// The log has a row each time that mu has fallen by this factor.
@@ -131,14 +134,27 @@ bool BarrierPhase::can_predict() const {
 }
 
 bool BarrierPhase::certifies_prediction(Iterate& iterate) {
-    const auto certifies = [&](double length) {
+    using Parameters = BarrierPhaseParameters;
+    const bool has_terms = !context().lagrangian.has_only_bounds();
+    const auto certifies = [&](double length, double settling_step) {
         method_->predict_solution(length, iterate.x, iterate.multipliers);
         if (!all_finite(iterate.x)) iterate.x = method_->x();
+        if (has_terms) method_->settle_terms(settling_step, iterate.x, iterate.multipliers);
+        // The certificate takes a cone's multipliers to be normal at the projection, which needs a penalty.
+        if (!context().lagrangian.problem().sets.empty()) {
+            iterate.penalties = iterate.scaling.rows.cwiseAbs2();
+            context().lagrangian.set_parameters(iterate.scaling.objective, iterate.multipliers,
+                                                iterate.penalties);
+        }
         // This tells the monitor that the last Hessian is one of this neighbourhood.
         context().lagrangian.take_multipliers(iterate.multipliers, 1);
         return context().monitor.examine_as_given(iterate) == Outcome::converged;
     };
-    return (method_->error() < BarrierPhaseParameters::final_error && certifies(0)) || certifies(1);
+    const auto certifies_at = [&](double length) {
+        return certifies(length, Parameters::long_settling_step) ||
+               (has_terms && certifies(length, Parameters::short_settling_step));
+    };
+    return (method_->error() < Parameters::final_error && certifies_at(0)) || certifies_at(1);
 }
 
 void BarrierPhase::log_subproblem(Iterate& iterate, std::optional<Outcome> outcome) {

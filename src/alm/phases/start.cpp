@@ -1,12 +1,15 @@
 #include "alm/phases/start.hpp"
 
-#include <cmath>
+#include "core/numeric.hpp"
 
 namespace proxlag {
 
 struct StartPhase::Parameters {
     /// The first round sees a start that was moved inside its bounds by distances in the wrong units.
     static constexpr int equilibration_rounds = 2;
+    /// What the first penalty times the violation should be, beside the slope of a term that is not
+    /// separable.
+    static constexpr double first_multiplier = 0.1, least_penalty_fraction = 1e-10;
 };
 
 StartPhase::StartPhase(const PhaseContext& context)
@@ -36,8 +39,21 @@ Outcome StartPhase::prepare(Iterate& iterate, Units units, double penalty) {
         if (!find_defined_point(iterate)) return Outcome::undefined;
     }
     iterate.multipliers = iterate.scaling.objective * start.multipliers;
-    context().loop.begin_attempt(iterate, penalty);
+    context().loop.begin_attempt(iterate, penalty * penalty_fraction(iterate));
     return Outcome::prepared;
+}
+
+// Under a larger penalty, a prox would shrink too little for the rank or the support to settle.
+double StartPhase::penalty_fraction(const Iterate& iterate) {
+    AugmentedLagrangian& lagrangian = context().lagrangian;
+    if (!context().method.fits_penalty_to_terms || context().start.is_warm) return 1;
+    const double of_terms = lagrangian.nonsmooth().largest_slope(iterate.x);
+    const double violation =
+        max_norm(lagrangian.row_violations(iterate.x).cwiseProduct(iterate.scaling.rows));
+    if (!(of_terms > 0 && violation > 0)) return 1;
+    const double slope =
+        iterate.scaling.objective * std::max(of_terms, max_norm(lagrangian.evaluator.gradient()));
+    return clip(Parameters::first_multiplier * slope / violation, Parameters::least_penalty_fraction, 1);
 }
 
 bool StartPhase::find_defined_point(Iterate& iterate) {

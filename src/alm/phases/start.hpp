@@ -23,6 +23,7 @@ private:
     struct Parameters;
 
     /// Sets x and the scaling. False if nothing near the start is defined.
+    double penalty_fraction(const Iterate& iterate);
     bool find_defined_point(Iterate& iterate);
 
     Equilibration equilibration_;

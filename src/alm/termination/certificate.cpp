@@ -1,6 +1,5 @@
 #include "alm/termination/certificate.hpp"
 
-#include "core/conic_form.hpp"
 #include "core/numeric.hpp"
 
 namespace proxlag {
@@ -23,10 +22,6 @@ void Certificate::admit(ConstVectorRef multipliers) {
     }
     // z minus its projection is normal to any set there. A z built from a normal gives that normal back.
     for (const auto& [set, first, size] : problem.sets) {
-        if (dynamic_cast<const SelfDualCone*>(set.get()) != nullptr) {
-            admit_in_cone(*set, first, multipliers.segment(first, size));
-            continue;
-        }
         const double penalty = lagrangian_.penalties()[first];
         auto z = scratch_.segment(first, size);
         auto face = gaps_.segment(first, size);
@@ -35,20 +30,6 @@ void Certificate::admit(ConstVectorRef multipliers) {
         multipliers_.segment(first, size) = penalty * (z - face);
         face = c.segment(first, size) - face;
     }
-}
-
-// As for a bound: y must be in the polar cone, and its product with the nearest point of the cone is what
-// complementarity lacks. The gap is the shortest move that would make up for that.
-void Certificate::admit_in_cone(Set& cone, Index first, ConstVectorRef multipliers) {
-    const Index size = multipliers.size();
-    auto admitted = multipliers_.segment(first, size);
-    auto gap = gaps_.segment(first, size);
-    cone.project(multipliers, admitted);
-    admitted = multipliers - admitted;
-    const auto c = lagrangian_.evaluator.constraints().segment(first, size);
-    gap = lagrangian_.row_violations(lagrangian_.evaluator.point()).segment(first, size);
-    if (const double squared_norm = admitted.squaredNorm(); squared_norm > 0)
-        gap += admitted.dot(c - gap) / squared_norm * admitted;
 }
 
 // An entry counts relative to the terms that cancel in it, but never to more than the objective's

@@ -32,7 +32,6 @@ public:
 private:
     /// Sets multipliers_ and gaps_.
     void admit(ConstVectorRef multipliers);
-    void admit_in_cone(Set& cone, Index first, ConstVectorRef multipliers);
     double stationarity(double largest_slope);
 
     AugmentedLagrangian& lagrangian_;

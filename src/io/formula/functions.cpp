@@ -97,6 +97,7 @@ void add_entrywise(Table& table) {
         {"sigmoid", sigmoid},
         {"transpose", transpose},
         {"diag", diag},
+        {"logdet", logdet},
         {"log2", [](const Expression& x) { return log(x) / std::numbers::ln2; }},
         {"log10", [](const Expression& x) { return log(x) / std::numbers::ln10; }},
         {"sign", [](const Expression& x) { return entrywise(Op::sign, frozen(x, "the argument of sign")); }},
@@ -127,18 +128,28 @@ void add_entrywise(Table& table) {
     table["huber"] = {{"x", "delta"}, 1, [](const Arguments& a) { return huber(*a[0], a[1].value_or(1)); }};
 }
 
+/// As in NumPy, the 1-norm of a whole matrix is its largest column sum, and the maximum norm its largest row
+/// sum.
+Expression norm_of_order(const Expression& x, const std::optional<Expression>& ord, std::optional<int> axis) {
+    const double order = !ord ? 2 : ord->size() == 1 ? entry(frozen(*ord, "ord"), 0).value : 0;
+    if (order == 2) return norm(x, axis);
+    if (order != 1 && order != infinity)
+        reject("ord must be 1, 2 or inf; l0 and lp are terms under 'nonsmooth'");
+    if (x.shape().rank == 2 && !axis) return amax(sum(abs(x), order == 1 ? 0 : 1));
+    return order == 1 ? sum(abs(x), axis) : amax(abs(x), axis);
+}
+
 void add_reductions(Table& table) {
     using Reduction = Expression (*)(const Expression&, std::optional<int>);
     const std::initializer_list<std::pair<const char*, Reduction>> reductions{
-        {"sum", sum}, {"mean", mean}, {"prod", prod}, {"sum_squares", sum_squares}};
+        {"sum", sum},   {"mean", mean}, {"prod", prod}, {"sum_squares", sum_squares},
+        {"amax", amax}, {"amin", amin}};
     for (const auto& [name, function] : reductions) {
         table[name] = {
             {"x", "axis"}, 1, [apply = function](const Arguments& a) { return apply(*a[0], axis_of(a[1])); }};
     }
     table["norm"] = {{"x", "ord", "axis"}, 1, [](const Arguments& a) {
-                         if (a[1] && whole_number(*a[1], "ord") != 2)
-                             reject("only the 2-norm is a formula; l1 and l0 are terms under 'nonsmooth'");
-                         return norm(*a[0], axis_of(a[2]));
+                         return norm_of_order(*a[0], a[1], axis_of(a[2]));
                      }};
     for (const Op op : {Op::minimum, Op::maximum}) {
         const auto extreme = [op](const Arguments& a) {

@@ -158,7 +158,10 @@ Expression Interpreter::call(const Syntax& syntax) {
         for_each(syntax.children[0], [&](const Syntax& item) { total += value(item); });
         return total;
     }
-    const auto found = functions().find(syntax.text);
+    // With an axis, max and min are NumPy's rather than Python's.
+    const bool has_keyword = !syntax.children.empty() && syntax.children.back().kind == Kind::keyword;
+    const bool is_along_axis = has_keyword && (syntax.text == "max" || syntax.text == "min");
+    const auto found = functions().find(is_along_axis ? "a" + syntax.text : syntax.text);
     if (found != functions().end()) return found->second.apply(arguments(syntax, found->second));
     if (scope_.find(syntax.text) != nullptr)
         reject("'", syntax.text, "' is not a function; index it with [ ], or multiply with *");

@@ -16,6 +16,7 @@ Expression slack(const YamlNode& node, FormulaReader& formulas) {
 }
 
 Constraint structured_constraint(const std::string& kind, const YamlNode& list, FormulaReader& formulas) {
+    if (kind == "positive_semidefinite" || kind == "psd") return positive_semidefinite(formulas.value(list));
     const std::vector<YamlNode> parts = list.items();
     if (kind == "either_or") {
         std::vector<Constraint> alternatives;
@@ -45,11 +46,12 @@ void read_constraint(const std::string& name, const YamlNode& entry, FormulaRead
         return formulas.constraints(entry,
                                     [&](const Constraint& constraint) { model.constrain(name, constraint); });
 
-    entry.allow_keys({"complementary", "either_or", "vanishing", "second_order_cone", "for"});
+    entry.allow_keys({"complementary", "either_or", "vanishing", "second_order_cone", "positive_semidefinite",
+                      "psd", "for"});
     std::vector<YamlNode::Entry> kinds = entry.entries();
     std::erase_if(kinds, [](const YamlNode::Entry& kind) { return kind.key.text() == "for"; });
     if (kinds.size() != 1)
-        entry.fail("expected exactly one of complementary, either_or, vanishing and second_order_cone");
+        entry.fail("expected exactly one of complementary, either_or, vanishing, second_order_cone and psd");
     formulas.repeat(entry, [&] {
         model.constrain(name, structured_constraint(kinds[0].key.text(), kinds[0].value, formulas));
     });

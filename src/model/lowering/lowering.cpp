@@ -63,7 +63,7 @@ Lowering::Lowering(BuiltModel& original, LoweredFormulas lowered, Graph definiti
 bool Lowering::has_kinks() const { return kink_variables_ + counts_.kinks_as_terms > 0; }
 
 void Lowering::synchronise() {
-    problem_.copy_parameters(original_);
+    if (problem_.copy_parameters(original_)) has_solution_ = false;
     definitions_.copy_parameters(original_);
     for (const auto bounds :
          {&Problem::lower, &Problem::upper, &Problem::constraint_lower, &Problem::constraint_upper})
@@ -85,6 +85,10 @@ const Vector& Lowering::lift_point(ConstVectorRef x) {
     return point_;
 }
 
+const Vector& Lowering::lift_warm_point(ConstVectorRef x) {
+    return has_solution_ && x == solution_.head(x.size()) ? solution_ : lift_point(x);
+}
+
 const Vector& Lowering::lift_multipliers(ConstVectorRef multipliers) {
     multipliers_.head(multipliers.size()) = multipliers;
     return multipliers_;
@@ -103,6 +107,8 @@ double Lowering::violation_as_written() {
 Result& Lowering::translate(const Result& lowered) {
     const Index n = original_.variable_count();
     if (all_finite(lowered.multipliers)) multipliers_ = lowered.multipliers;
+    solution_ = lowered.x;
+    has_solution_ = true;
     result_.status = lowered.status;
     result_.message = lowered.message;
     result_.x = lowered.x.head(n);

@@ -25,6 +25,8 @@ public:
     void synchronise();
     /// The original's x, followed by the values that the new variables stand for there.
     const Vector& lift_point(ConstVectorRef x);
+    /// The same for a warm start. The last result gets back its own, so that it is still a solution.
+    const Vector& lift_warm_point(ConstVectorRef x);
     /// The original's multipliers, followed by those that the new rows had in the last result.
     const Vector& lift_multipliers(ConstVectorRef multipliers);
     /// A result of the lowered problem as one of the original, with the objective and the rows as written.
@@ -41,6 +43,9 @@ private:
     KinkAnalysis::Assumptions assumptions_;
     LoweringCounts counts_;
     Index kink_variables_;
+    /// The last result, while the parameters are those that it was found with.
+    Vector solution_;
+    bool has_solution_ = false;
     Vector point_, values_, multipliers_, rows_, nearest_;
     Result result_;
 };
