@@ -111,14 +111,18 @@ bool OuterLoop::proceed(const InnerIterate& inner) {
         early_end_ = Outcome::unsettled;
     } else if ((plan_.needs_convexity && lagrangian_.met_nonconvexity) || is_near_known_solution(inner.x)) {
         early_end_ = Outcome::stalled;
-    } else if (monitor_.seeks_optimum() && rays_.finds_ray(inner.x)) {
-        const bool is_feasible = lagrangian_.violation(inner.x) <= options_.constraint_tolerance;
-        early_end_ = is_feasible ? Outcome::ray : Outcome::infeasible_ray;
+    } else if (const std::optional<Outcome> ray = look_for_ray(inner.x)) {
+        early_end_ = ray;
     } else if (max_norm(lagrangian_.row_violations(inner.x).cwiseProduct(scaling_->rows)) >
                violation_ceiling_) {
         early_end_ = Outcome::diverged;
     }
     return !early_end_;
+}
+
+std::optional<Outcome> OuterLoop::look_for_ray(ConstVectorRef x) {
+    if (!monitor_.seeks_optimum() || !rays_.finds_ray(x)) return std::nullopt;
+    return lagrangian_.violation(x) <= options_.constraint_tolerance ? Outcome::ray : Outcome::infeasible_ray;
 }
 
 // On a nonconvex problem with linear rows the minima are near vertices, to which these steps are the short

@@ -46,6 +46,8 @@ public:
 
     /// Asks the penalty policy about the subproblem that has just ended. Returns whether a penalty rose.
     bool update_penalties(Iterate& iterate, bool is_feasible = false);
+    /// `ray` or `infeasible_ray` if the iterates, of which x is the latest, are leaving along one.
+    std::optional<Outcome> look_for_ray(ConstVectorRef x);
     /// After the outcome `infeasible_ray`, whether its direction is a ray from this feasible point.
     bool ray_holds_from(ConstVectorRef x) { return rays_.holds_from(x); }
     /// The inner tolerance at which the user's is met.

@@ -42,6 +42,8 @@ struct Regularisation::Parameters {
     static constexpr double min_after_failure = 1e-8;
     /// Round-off in the pivots is cured within this range. More would slow a linear program's last steps.
     static constexpr double least_round_off = 1e-9, largest_round_off = 1e-6, round_off_growth = 100;
+    /// Lets the cure fall again, at the price of a wasted factorisation every few steps.
+    static constexpr double round_off_decrease = 3;
 
     /// Below this reduction ratio a full step is no reason to lower delta.
     static constexpr double poor_ratio = 0.1;
@@ -71,9 +73,11 @@ void Regularisation::raise_for_round_off() {
     delta_ = std::max(Parameters::round_off_growth * delta_, Parameters::least_round_off);
 }
 
+void Regularisation::note_round_off_cure() { round_off_cure_ = delta_ / Parameters::round_off_decrease; }
+
 void Regularisation::reset(bool near_solution) {
     delta_ = near_solution ? Parameters::initial_near_solution : Parameters::initial;
-    last_correction_ = 0;
+    last_correction_ = round_off_cure_ = 0;
     corrections_in_a_row_ = 0;
     decrease_ = Parameters::initial_decrease;
     dominates_ = false;

@@ -61,8 +61,10 @@ public:
     /// The same for a matrix that should need no correction, so that round-off is the likely cause.
     template <class Factor>
     bool correct_round_off(Factor&& factor) {
-        for (; is_within_round_off(); raise_for_round_off()) {
-            if (factor(delta_)) return true;
+        for (delta_ = std::max(delta_, round_off_cure_); is_within_round_off(); raise_for_round_off()) {
+            if (!factor(delta_)) continue;
+            note_round_off_cure();
+            return true;
         }
         return correct_inertia(factor);
     }
@@ -76,8 +78,11 @@ private:
     [[nodiscard]] bool is_below_limit() const;
     [[nodiscard]] bool is_within_round_off() const;
     void raise_for_round_off();
+    void note_round_off_cure();
     void raise_for_inertia(int attempt);
 
+    /// Round-off only grows as a solution nears, so the next attempt starts near what last cured it.
+    double round_off_cure_ = 0;
     double delta_ = 0;
     /// The delta that the inertia last called for, or zero. It guides the next correction.
     double last_correction_ = 0;

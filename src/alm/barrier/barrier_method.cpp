@@ -155,14 +155,17 @@ void BarrierMethod::predict_solution(double length, VectorRef x, VectorRef multi
     predicted_multipliers_ = (iterate_.multipliers.rows + length * predictor_.multipliers.rows)
                                  .cwiseProduct(subproblem.row_scales);
     multipliers = predicted_multipliers_.head(multipliers.size());
+    if (!subproblem.lagrangian().has_only_bounds()) settle_terms(x, multipliers);
 }
 
 // A proximal-gradient step makes zeros exact, and reveals the subgradient that the certificate needs.
-void BarrierMethod::settle_terms(double step, VectorRef x, ConstVectorRef multipliers) {
+void BarrierMethod::settle_terms(VectorRef x, ConstVectorRef multipliers) {
     AugmentedLagrangian& lagrangian = iterate_.subproblem.lagrangian();
     NonsmoothSum& g = lagrangian.nonsmooth();
     for (Vector* vector : {&forward_, &backward_}) vector->resize(x.size());
     if (!std::isfinite(lagrangian.value(x))) return;
+    // A longer step would magnify the gradient's error, and a shorter one that of x.
+    const double step = 1 / std::max(1.0, max_norm(entries_of(lagrangian.evaluator.last_hessian())));
     lagrangian.lagrangian_gradient(x, multipliers, forward_);
     forward_ = x - step * forward_;
     g.set_accuracy({.tolerance = infinity});

@@ -28,10 +28,8 @@ public:
     bool factor();
     bool step();
 
-    /// After factor(): the point this far along the step with mu = 0, on the bounds that seem active.
+    /// After factor(): the point this far along the step with mu = 0, on its active bounds and kinks.
     void predict_solution(double length, VectorRef x, VectorRef multipliers);
-    /// Puts that prediction on the kinks of the terms, by a prox with this step.
-    void settle_terms(double step, VectorRef x, ConstVectorRef multipliers);
 
     [[nodiscard]] VectorView x() const { return iterate_.point.v.head(iterate_.subproblem.own_variables()); }
     [[nodiscard]] VectorView multipliers() const { return system_.unscaled_multipliers(); }
@@ -46,6 +44,7 @@ private:
 
     bool widen_start();
     [[nodiscard]] double typical_range() const;
+    void settle_terms(VectorRef x, ConstVectorRef multipliers);
     bool linearise();
     double predictor_corrector_step();
 

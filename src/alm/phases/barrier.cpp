@@ -11,6 +11,8 @@ struct BarrierPhaseParameters {
     /// Under the first, a step all but meets the linearised rows. Under the second, r takes up what would
     /// drive it into the bounds.
     static constexpr double hard_penalty = 1e7, soft_penalty = 1e4;
+    /// What an inner solver without a factor can bear, when it goes on from a prediction.
+    static constexpr double first_order_penalty = 100;
     /// The first steps are jammed if so many add up to less than this.
     static constexpr Index first_steps = 8;
     static constexpr double jammed_length = 0.4;
@@ -25,9 +27,6 @@ struct BarrierPhaseParameters {
     static constexpr double near_error = 1e-3, vanishing_mu = 1e-8;
     /// Below this error the point is tried as it is, too: a degenerate bound can spoil the step.
     static constexpr double final_error = 1e-7;
-    /// Of the prox that puts a prediction on its terms' kinks. A long one magnifies the gradient's error, and
-    /// a short one that of x, so both are tried.
-    static constexpr double long_settling_step = 1e-2, short_settling_step = 1e-5;
     /// If so many predictions fail, some bounds are degenerate, which the inner solver settles faster.
     static constexpr Index most_predictions = 15;
     /// The log has a row each time that mu has fallen by this factor.
@@ -63,7 +62,8 @@ Outcome BarrierPhase::run(Outcome /*last*/, Iterate& iterate) {
     if (outcome == Outcome::diverged) outcome = follow_path(Penalty::soft, iterate);
     if (outcome == Outcome::stalled) return return_to_start(context(), iterate);
     if (outcome != Outcome::inaccurate) return outcome;
-    context().loop.restart(iterate, method_->penalty());
+    context().loop.restart(
+        iterate, context().method.kkt ? method_->penalty() : BarrierPhaseParameters::first_order_penalty);
     iterate.request.tolerance = context().loop.final_tolerance(iterate);
     iterate.request.near_solution = true;
     return Outcome::unfinished;
@@ -111,6 +111,10 @@ Outcome BarrierPhase::take_steps(Penalty penalty, Iterate& iterate) {
         if (const std::optional<Outcome> outcome =
                 report_own_step(context(), step, method.multipliers(), iterate))
             return *outcome;
+        if (const std::optional<Outcome> ray = context().loop.look_for_ray(method.x())) {
+            iterate.x = method.x();
+            return *ray;
+        }
         total_length += method.step_length();
         if (can_jam && steps == Parameters::first_steps && total_length < Parameters::jammed_length)
             return Outcome::diverged;
@@ -134,12 +138,9 @@ bool BarrierPhase::can_predict() const {
 }
 
 bool BarrierPhase::certifies_prediction(Iterate& iterate) {
-    using Parameters = BarrierPhaseParameters;
-    const bool has_terms = !context().lagrangian.has_only_bounds();
-    const auto certifies = [&](double length, double settling_step) {
+    const auto certifies = [&](double length) {
         method_->predict_solution(length, iterate.x, iterate.multipliers);
         if (!all_finite(iterate.x)) iterate.x = method_->x();
-        if (has_terms) method_->settle_terms(settling_step, iterate.x, iterate.multipliers);
         // The certificate takes a cone's multipliers to be normal at the projection, which needs a penalty.
         if (!context().lagrangian.problem().sets.empty()) {
             iterate.penalties = iterate.scaling.rows.cwiseAbs2();
@@ -150,11 +151,7 @@ bool BarrierPhase::certifies_prediction(Iterate& iterate) {
         context().lagrangian.take_multipliers(iterate.multipliers, 1);
         return context().monitor.examine_as_given(iterate) == Outcome::converged;
     };
-    const auto certifies_at = [&](double length) {
-        return certifies(length, Parameters::long_settling_step) ||
-               (has_terms && certifies(length, Parameters::short_settling_step));
-    };
-    return (method_->error() < Parameters::final_error && certifies_at(0)) || certifies_at(1);
+    return (method_->error() < BarrierPhaseParameters::final_error && certifies(0)) || certifies(1);
 }
 
 void BarrierPhase::log_subproblem(Iterate& iterate, std::optional<Outcome> outcome) {

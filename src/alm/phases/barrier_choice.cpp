@@ -71,9 +71,10 @@ bool barrier_is_of_use(const PhaseContext& context) {
     if (lacks_newton(context)) return true;
     if (context.start.is_warm) return false;
     if (choice == Choice::on) return true;
+    // Lifted, a kink is two bounds.
     Index bounds = count_bounded(problem.lower, problem.upper) +
                    count_bounded(problem.constraint_lower, problem.constraint_upper);
-    for (const Problem::Term& term : problem.nonsmooth) bounds += count(term.variables);
+    for (const Problem::Term& term : problem.nonsmooth) bounds += 2 * count(term.variables);
     const bool suits =
         bounds >= BarrierChoiceParameters::many_bounds || has_little_freedom(context.lagrangian);
     return suits && problem.constraint_count() > 0 && !is_square(problem) &&
