@@ -14,9 +14,10 @@ using Size = TermKind::Size;
 
 Index whole(double value) { return model::whole_number(value, "at_most"); }
 
-const std::vector<TermKind>& term_kinds() {
-    using Values = ConstVectorRef;
-    static const std::vector<TermKind> kinds{
+using Values = ConstVectorRef;
+
+std::vector<TermKind> kinds_of_entries() {
+    return {
         {"box",
          Layout::entries,
          {{"lower", -infinity}, {"upper", infinity}},
@@ -47,6 +48,11 @@ const std::vector<TermKind>& term_kinds() {
          Layout::whole,
          {{"at_most"}},
          [](Values a, Size) { return terms::cardinality(whole(a[0])); }},
+    };
+}
+
+std::vector<TermKind> kinds_of_groups_and_matrices() {
+    return {
         {"group_l2",
          Layout::groups,
          {{"weight", 1}},
@@ -87,6 +93,14 @@ const std::vector<TermKind>& term_kinds() {
          {},
          [](Values, Size s) { return terms::positive_semidefinite(s.shape.rows); }},
     };
+}
+
+const std::vector<TermKind>& term_kinds() {
+    static const std::vector<TermKind> kinds = [] {
+        std::vector<TermKind> joined = kinds_of_entries();
+        std::ranges::move(kinds_of_groups_and_matrices(), std::back_inserter(joined));
+        return joined;
+    }();
     return kinds;
 }
 

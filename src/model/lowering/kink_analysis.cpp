@@ -152,7 +152,7 @@ void KinkAnalysis::push_operands(int id) {
         case Op::maximum: pass(a, push); return pass(b, push);
         case Op::subtract: pass(a, push); return pass(b, reversed(push));
         case Op::negate: return pass(a, reversed(push));
-        case Op::multiply: pass(a, times(push, b)); return pass(b, both);
+        case Op::multiply:
         case Op::divide: pass(a, times(push, b)); return pass(b, both);
         case Op::abs: return pass(a, is_nonnegative(a) ? push : both);
         case Op::square: return pass(a, rises_when_raised(a) ? push : both);
