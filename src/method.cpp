@@ -25,11 +25,12 @@ std::shared_ptr<Direction> choose_direction(Method& method, AugmentedLagrangian&
     if (const char* obstacle = obstacle_to_newton(lagrangian)) {
         if (kind == DirectionKind::newton) reject("inner.direction=newton needs ", obstacle);
         // Products spare the proxes of matrix terms. Where those are cheap and no penalty spoils the
-        // conditioning, L-BFGS is quicker.
+        // conditioning, L-BFGS is quicker. So it is where screening leaves it a few columns of the data.
         const NonsmoothSum& g = lagrangian.nonsmooth();
         const Problem& problem = lagrangian.problem();
-        const bool is_easy =
-            !g.has_pieces() && problem.constraint_count() == 0 && Lifting::is_possible(problem);
+        const bool is_easy = problem.constraint_count() == 0 &&
+                             (g.has_pieces() ? problem.has_partial_gradient() && !problem.nonsmooth.empty()
+                                             : Lifting::is_possible(problem));
         const bool has_products = g.has_prox_jacobian() && lagrangian.has_hessian_product() &&
                                   (g.has_pieces() || g.is_convex()) && !is_easy;
         kind = has_products ? DirectionKind::newton_cg : DirectionKind::lbfgs;
