@@ -15,3 +15,6 @@ phases:
   refinement: false
   retry: false
   perturbation: false
+  continuation: false
+  local_search: false
+  tree_search: false

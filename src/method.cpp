@@ -3,6 +3,7 @@
 
 #include "alm/policies/built_in.hpp"
 #include "core/bypassing_phases.hpp"
+#include "core/discrete_form.hpp"
 #include "core/lifting.hpp"
 #include "core/text.hpp"
 #include "inner_solvers/factory.hpp"
@@ -17,6 +18,15 @@ const char* obstacle_to_newton(AugmentedLagrangian& lagrangian) {
     if (!std::ranges::all_of(lagrangian.problem().sets, has_boxes)) return "sets that are unions of boxes";
     if (!lagrangian.evaluator.has_jacobian()) return "the problem's Jacobian";
     return lagrangian.evaluator.prepare_hessian() ? nullptr : "the problem's Hessian";
+}
+
+bool is_subset_selection(const Problem& problem) {
+    const auto limits_support = [](const Problem::Term& term) {
+        const std::optional<DiscreteForm> form = discrete_form_of(*term.function);
+        return form && form->intervals.empty();
+    };
+    return problem.constraint_count() == 0 && problem.has_partial_gradient() && !problem.nonsmooth.empty() &&
+           std::ranges::all_of(problem.nonsmooth, limits_support);
 }
 
 /// Settles an automatic direction. Returns the direction itself if it is Newton's.
@@ -110,6 +120,7 @@ void choose_phases(Method& method, const Options& given, const Extensions& exten
     // Lifted, a problem can take Newton steps although the inner solver cannot.
     const bool gains_by_lifting = !lagrangian.nonsmooth().has_pieces() || !problem.sets.empty();
     if (gains_by_lifting && given.inner.direction != DirectionKind::automatic) turn_off(phases.barrier);
+    method.allows_barrier = phases.barrier != Choice::off && method.kkt;
     if (!Lifting::is_possible(problem) || (!method.kkt && !gains_by_lifting)) phases.barrier = Choice::off;
     if (phases.quasi_newton != Choice::off) method.model_solver = make_model_solver();
 }
@@ -130,7 +141,11 @@ bool has_own_parts(const Extensions& extensions) {
 
 Method choose_method(const Options& options, const Extensions& extensions, AugmentedLagrangian& lagrangian) {
     options.validate();
-    Method method{.options = options, .parts = extensions, .description = ""};
+    Method method{.options = options, .given = options, .parts = extensions, .description = ""};
+    method.has_users_parts = has_own_parts(extensions);
+    method.spares_hessian = !method.has_users_parts && options.inner.direction == DirectionKind::automatic &&
+                            is_subset_selection(lagrangian.problem());
+    if (method.spares_hessian) method.options.inner.direction = DirectionKind::lbfgs;
     Extensions& parts = method.parts;
     // External parts get the settings of a first-order method.
     if (parts.inner_solver || parts.direction) method.options.inner.direction = DirectionKind::lbfgs;

@@ -11,6 +11,8 @@ namespace proxlag {
 /// What the outer loop runs with, once every choice that the user left to the solver is made.
 struct Method {
     Options options;
+    /// As the user gave them.
+    Options given{};
     /// The inner solver and the policies.
     Extensions parts;
     std::string description;
@@ -20,6 +22,11 @@ struct Method {
     bool scales_by_curvature = false;
     /// Whether the first penalty is lowered to suit the slope of the terms.
     bool fits_penalty_to_terms = false;
+    bool has_users_parts = false;
+    /// Whether the options let a relaxation of this problem have the barrier method.
+    bool allows_barrier = false;
+    /// Whether the problem fits a few variables to much data, so that its Hessian is not worth forming.
+    bool spares_hessian = false;
     /// What Newton directions are solved with, or null if they are not used.
     std::shared_ptr<KktSolver> kkt{};
     /// For the quasi-Newton phase, or null if the problem or the options rule that out.

@@ -76,7 +76,9 @@ Residuals measure_residuals(Problem& problem, const Result& result) {
     lagrangian.restart();
     lagrangian.set_parameters(1, result.multipliers, Vector::Ones(m));
     const Vector bound_multipliers = result.upper_bound_multipliers - result.lower_bound_multipliers;
-    return Certificate(lagrangian).measure(result.x, result.multipliers, &bound_multipliers);
+    Certificate certificate(lagrangian);
+    certificate.set_branch_distance(Options().constraint_tolerance);
+    return certificate.measure(result.x, result.multipliers, &bound_multipliers);
 }
 
 }  // namespace proxlag

@@ -32,12 +32,16 @@ std::shared_ptr<Regularizer> mcp(double weight, double gamma = 3);
 std::shared_ptr<Regularizer> scad(double weight, double gamma = 3.7);
 /// Each entry is one of the values.
 std::shared_ptr<Regularizer> finite_set(std::vector<double> values);
+/// Each entry is zero, or lies in [lower, upper].
+std::shared_ptr<Regularizer> on_off(double lower, double upper);
 
-/// At most this many entries are nonzero.
-std::shared_ptr<Regularizer> cardinality(Index at_most);
+/// At most this many of the runs of `group_size` entries have a nonzero.
+std::shared_ptr<Regularizer> group_cardinality(Index at_most, Index group_size);
 
 // These apply to each run of `group_size` entries, such as a column; 0 means all entries as one group.
 
+/// At most this many entries are nonzero.
+std::shared_ptr<Regularizer> cardinality(Index at_most, Index group_size = 0);
 /// weight |x|_2
 std::shared_ptr<Regularizer> group_l2(double weight, Index group_size = 0);
 /// x >= 0 and sum(x) = total.
@@ -52,6 +56,8 @@ std::shared_ptr<Regularizer> sphere(double radius = 1, Index group_size = 0);
 /// weight times the sum of the singular values.
 std::shared_ptr<Regularizer> nuclear_norm(double weight, Index rows, Index columns);
 std::shared_ptr<Regularizer> rank(Index at_most, Index rows, Index columns);
+/// The columns have length 1 and are orthogonal.
+std::shared_ptr<Regularizer> orthonormal(Index rows, Index columns);
 /// Symmetric, with no negative eigenvalue.
 std::shared_ptr<Regularizer> positive_semidefinite(Index size);
 /// weight times the largest eigenvalue, of a matrix that must be symmetric.

@@ -93,9 +93,16 @@ struct Options {
         bool refinement = true;
         bool retry = true;
         bool perturbation = true;
+        bool continuation = true;
+        bool local_search = true;
+        bool tree_search = true;
     } phases;
 
     bool lowering = true;
+
+    struct Search {
+        double effort = 1;
+    } search;
 
     /// Sets an option from text. Throws InputError for an unknown name or an unfit value.
     void set(std::string_view name, std::string_view value);

@@ -56,7 +56,11 @@ enum class Phase {
     refinement,
     retry,
     perturbation,
-    second_path
+    second_path,
+    continuation,
+    local_search,
+    tree_search,
+    hull
 };
 
 const char* to_string(Phase phase);

@@ -73,10 +73,13 @@ const Vector& AugmentedLagrangian::row_violations(ConstVectorRef x) {
 
 double AugmentedLagrangian::violation(ConstVectorRef x) { return or_infinite(max_norm(row_violations(x))); }
 
-bool AugmentedLagrangian::has_convex_constraints() const {
+bool AugmentedLagrangian::has_convex_terms_and_sets() const {
     const auto is_convex = [](const Problem::SetBlock& block) { return block.set->is_convex(); };
-    return evaluator.has_linear_constraints() && nonsmooth_.is_convex() &&
-           std::ranges::all_of(problem().sets, is_convex);
+    return nonsmooth_.is_convex() && std::ranges::all_of(problem().sets, is_convex);
+}
+
+bool AugmentedLagrangian::has_convex_constraints() const {
+    return evaluator.has_linear_constraints() && has_convex_terms_and_sets();
 }
 
 double AugmentedLagrangian::value(ConstVectorRef x) {

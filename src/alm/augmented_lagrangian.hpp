@@ -59,6 +59,7 @@ public:
     const Vector& row_violations(ConstVectorRef x);
     double violation(ConstVectorRef x);
 
+    [[nodiscard]] bool has_convex_terms_and_sets() const;
     /// Whether the rows are linear, and D and g convex.
     [[nodiscard]] bool has_convex_constraints() const;
 

@@ -2,6 +2,9 @@
 
 #include "alm/phases/backtracking.hpp"
 #include "alm/phases/barrier.hpp"
+#include "alm/phases/continuation.hpp"
+#include "alm/phases/hull.hpp"
+#include "alm/phases/local_search.hpp"
 #include "alm/phases/main_loop.hpp"
 #include "alm/phases/perturbation.hpp"
 #include "alm/phases/quasi_newton.hpp"
@@ -12,6 +15,7 @@
 #include "alm/phases/second_path.hpp"
 #include "alm/phases/sqp.hpp"
 #include "alm/phases/start.hpp"
+#include "alm/phases/tree_search.hpp"
 
 namespace proxlag {
 
@@ -25,6 +29,7 @@ Driver::Driver(AugmentedLagrangian& lagrangian, const Method& method)
       starts_(lagrangian),
       iterate_(lagrangian.problem()),
       context_{lagrangian, method, method.options, monitor_, work_, log_, loop_, starts_, start_},
+      branches_(context_),
       table_(make_table()) {}
 
 std::vector<Driver::Entry> Driver::make_table() {
@@ -32,23 +37,27 @@ std::vector<Driver::Entry> Driver::make_table() {
     using std::make_shared;
     const Options::Phases& on = method_.options.phases;
     const auto start = make_shared<StartPhase>(context_);
+    const auto tree = make_shared<TreeSearchPhase>(context_, branches_);
+    const std::vector<Outcome> failed{inaccurate, stalled, violation_stalled, infeasible_stationary};
     // clang-format off
     return {
-        {Phase::relaxation,   on.relaxation,           {unprepared},             When::once,        make_shared<RelaxationPhase>(context_, *start)},
-        {Phase::start,        true,                    {unprepared},             When::once,        start},
-        {Phase::barrier,      on.barrier != Choice::off, {prepared, unsettled},  When::repeatedly,        make_shared<BarrierPhase>(context_)},
-        {Phase::quasi_newton, on.quasi_newton != Choice::off, {prepared},             When::once,        make_shared<QuasiNewtonPhase>(context_)},
-        {Phase::sqp,          on.sqp == Choice::on,    {prepared},               When::once,        make_shared<SqpPhase>(context_)},
-        {Phase::main,         true,                    {prepared, unfinished, unsettled},   When::repeatedly,  make_shared<MainPhase>(context_)},
-        {Phase::backtracking, on.backtracking,         {diverged},               When::repeatedly,  make_shared<BacktrackingPhase>(context_)},
-        {Phase::restoration,  on.restoration,          {violation_stalled, infeasible_ray},
-                                                                                 When::repeatedly,  make_shared<RestorationPhase>(context_)},
-        {Phase::refinement,   on.refinement,           {inaccurate, stalled},    When::repeatedly,  make_shared<RefinementPhase>(context_)},
-        {Phase::retry,        on.retry,                {inaccurate, stalled, violation_stalled, infeasible_stationary},
-                                                                                 When::once,        make_shared<RetryPhase>(context_, *start)},
-        {Phase::perturbation, on.perturbation,         {converged},              When::once_solved, make_shared<PerturbationPhase>(context_)},
-        {Phase::second_path,  method_.options.penalty.second_path,
-                                                       {converged},              When::once_solved, make_shared<SecondPathPhase>(context_, *start)},
+        {Phase::relaxation,   on.relaxation,                  {unprepared},                        When::once,          make_shared<RelaxationPhase>(context_, *start, branches_)},
+        {Phase::start,        true,                           {unprepared},                        When::once,          start},
+        {Phase::continuation, on.continuation,                {prepared},                          When::once,          make_shared<ContinuationPhase>(context_, branches_)},
+        {Phase::local_search, on.local_search,                {converged, unfinished},             When::solved_or_not, make_shared<LocalSearchPhase>(context_, branches_)},
+        {Phase::tree_search,  on.tree_search,                 {converged, unfinished},             When::solved_or_not, tree},
+        {Phase::barrier,      on.barrier != Choice::off,      {prepared, unsettled},               When::repeatedly,    make_shared<BarrierPhase>(context_)},
+        {Phase::quasi_newton, on.quasi_newton != Choice::off, {prepared},                          When::once,          make_shared<QuasiNewtonPhase>(context_)},
+        {Phase::sqp,          on.sqp == Choice::on,           {prepared},                          When::once,          make_shared<SqpPhase>(context_)},
+        {Phase::main,         true,                           {prepared, unfinished, unsettled},   When::repeatedly,    make_shared<MainPhase>(context_)},
+        {Phase::backtracking, on.backtracking,                {diverged},                          When::repeatedly,    make_shared<BacktrackingPhase>(context_)},
+        {Phase::restoration,  on.restoration,                 {violation_stalled, infeasible_ray}, When::repeatedly,    make_shared<RestorationPhase>(context_)},
+        {Phase::refinement,   on.refinement,                  {inaccurate, stalled},               When::repeatedly,    make_shared<RefinementPhase>(context_)},
+        {Phase::retry,        on.retry,                       failed,                              When::once,          make_shared<RetryPhase>(context_, *start)},
+        {Phase::tree_search,  on.tree_search,                 failed,                              When::solved_or_not, tree},
+        {Phase::hull,         on.restoration,                 failed,                              When::once,          make_shared<HullPhase>(context_, branches_)},
+        {Phase::perturbation, on.perturbation,                {converged},                         When::once_solved,   make_shared<PerturbationPhase>(context_)},
+        {Phase::second_path,  method_.options.penalty.second_path, {converged},                    When::once_solved,   make_shared<SecondPathPhase>(context_, *start)},
     };
     // clang-format on
 }
@@ -61,29 +70,33 @@ const Result& Driver::solve(ConstVectorRef x, const VectorView* multipliers, Tur
     if (start_.is_warm) start_.multipliers = *multipliers;
     lagrangian_.restart(turn.seconds);
     work_.restart();
+    branches_.restart();
     monitor_.restart(start_.x, start_.is_warm);
     draw_start(turn.draw);
     log_.mute(turn.draw > 0);
     log_.begin(lagrangian_.problem(), method_.description);
 
-    Outcome outcome = Outcome::unprepared;
+    outcome_ = Outcome::unprepared;
     try {
-        while (const Entry* entry = next_phase(outcome)) {
+        while (const Entry* entry = next_phase(outcome_)) {
             work_.enter(entry->phase);
             log_.enter(entry->phase);
-            outcome = entry->runner->run(outcome, iterate_);
+            outcome_ = entry->runner->run(outcome_, iterate_);
         }
     } catch (const OutOfTime&) {
-        outcome = Outcome::time_limit;
+        outcome_ = Outcome::time_limit;
+    } catch (const Interrupted&) {
+        outcome_ = Outcome::interrupted;
     }
-    return monitor_.finish(outcome);
+    return monitor_.finish(outcome_);
 }
 
 const Driver::Entry* Driver::next_phase(Outcome last) {
     const auto can_follow = [&](const Entry& entry) {
-        return entry.is_enabled && std::ranges::count(entry.follows, last) > 0 &&
-               (entry.when == When::once_solved) == monitor_.has_solution() &&
-               (entry.when == When::repeatedly || work_.runs_of(entry.phase) == 0) &&
+        const bool is_due = entry.when == When::solved_or_not ||
+                            ((entry.when == When::once_solved) == monitor_.has_solution() &&
+                             (entry.when == When::repeatedly || work_.runs_of(entry.phase) == 0));
+        return entry.is_enabled && std::ranges::count(entry.follows, last) > 0 && is_due &&
                entry.runner->applies(last, iterate_);
     };
     const auto entry = std::ranges::find_if(table_, can_follow);
@@ -94,6 +107,7 @@ const Driver::Entry* Driver::next_phase(Outcome last) {
 // rounding of the relaxed problem's solution.
 void Driver::draw_start(Index draw) {
     starts_.seed(method_.options.seed, draw);
+    start_.is_random = draw > 0;
     start_.rounds_at_random = false;
     if (draw == 0) return;
     starts_.scatter(start_.x);

@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "alm/phases/phase.hpp"
+#include "alm/discrete/branch_solver.hpp"
 
 namespace proxlag {
 
@@ -21,10 +21,14 @@ public:
 
     /// A start with multipliers is a warm one.
     const Result& solve(ConstVectorRef x, const VectorView* multipliers, Turn turn);
+    /// The last solve's last iterate, which need not be its best point.
+    [[nodiscard]] const Iterate& iterate() const { return iterate_; }
+    /// The status does not tell, if there was a solution by then.
+    [[nodiscard]] bool was_interrupted() const { return outcome_ == Outcome::interrupted; }
 
 private:
     /// Whether a phase may run again in one solve, and whether it may run once there is a solution.
-    enum class When { once, repeatedly, once_solved };
+    enum class When { once, repeatedly, once_solved, solved_or_not };
     struct Entry {
         Phase phase;
         bool is_enabled;
@@ -47,7 +51,9 @@ private:
     Start start_;
     Iterate iterate_;
     PhaseContext context_;
+    BranchSolver branches_;
     std::vector<Entry> table_;
+    Outcome outcome_ = Outcome::unprepared;
 };
 
 }  // namespace proxlag

@@ -36,6 +36,10 @@ const char* purpose(Phase phase) {
         case Phase::retry: return "starting again, with the variables in other units";
         case Phase::perturbation: return "moving off a start that may be a maximum or a saddle";
         case Phase::second_path: return "looking for a lower minimum from a small penalty";
+        case Phase::continuation: return "relaxing the discrete terms and sets, to choose a branch";
+        case Phase::local_search: return "trying the branches next to the best one";
+        case Phase::tree_search: return "branch and bound, within a budget";
+        case Phase::hull: return "looking for a feasible point without the nonconvex terms and sets";
     }
     return "";
 }
@@ -75,6 +79,18 @@ void IterationLog::outer(const Progress& progress, const Iterate& iterate,
 
 void IterationLog::enter(Phase phase) const {
     if (is_on()) logger_->info("      phase {}: {}", to_string(phase), purpose(phase));
+}
+
+void IterationLog::relaxation(double bound, double largest_product, Index iterations) const {
+    if (is_on())
+        logger_->info("{:>5} {:>7}   products at most {:.1e}, for t = {:.0e}", "", iterations,
+                      largest_product, bound);
+}
+
+void IterationLog::search(const char* unit, Index done, double objective, double used) const {
+    const std::string best =
+        std::isfinite(objective) ? fmt::format("best {:.8e}", objective) : "no solution yet";
+    logger_->info("      {} {}, {}, {:.0f}% of search.effort used", done, unit, best, 100 * used);
 }
 
 void IterationLog::note(const char* text) const {

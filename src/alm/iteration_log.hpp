@@ -26,6 +26,9 @@ public:
     /// A row for the subproblem that led to the iterate, and to `outcome` if it ended its phase.
     void outer(const Progress& progress, const Iterate& iterate, std::optional<Outcome> outcome) const;
     void enter(Phase phase) const;
+    void relaxation(double bound, double largest_product, Index iterations) const;
+    /// `used` is the fraction of its budget.
+    void search(const char* unit, Index done, double objective, double used) const;
     void note(const char* text) const;
 
 private:

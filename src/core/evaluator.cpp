@@ -7,7 +7,7 @@ namespace proxlag {
 
 Evaluator::Evaluator(Problem& problem)
     : problem_(problem),
-      costs_(dynamic_cast<const KnownCosts*>(&problem)),
+      costs_(dynamic_cast<KnownCosts*>(&problem)),
       point_(problem.variable_count()),
       constraints_(problem.constraint_count()),
       gradient_(problem.variable_count()),
@@ -139,11 +139,22 @@ const SparseMatrix& Evaluator::hessian(double weight, ConstVectorRef y) {
     return hessian_->matrix();
 }
 
+bool Evaluator::hessian_diagonal(ConstVectorRef y, VectorRef out) {
+    return costs_ != nullptr && costs_->hessian_diagonal(users_point(), y, out);
+}
+
+std::optional<Index> Evaluator::evaluation_size() const {
+    return costs_ != nullptr ? std::optional(costs_->evaluation_size()) : std::nullopt;
+}
+
+Index Evaluator::matrix_size() const {
+    return point_.size() + constraints_.size() + (jacobian_ ? last_jacobian().nonZeros() : 0) +
+           (hessian_ ? last_hessian().nonZeros() : 0);
+}
+
 std::optional<Index> Evaluator::iteration_size() const {
     if (costs_ == nullptr || !jacobian_ || !hessian_) return std::nullopt;
-    const Index matrices =
-        point_.size() + constraints_.size() + last_jacobian().nonZeros() + last_hessian().nonZeros();
-    return std::max(matrices, costs_->evaluation_size());
+    return std::max(matrix_size(), costs_->evaluation_size());
 }
 
 void Evaluator::hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out) {

@@ -18,6 +18,10 @@ public:
     [[nodiscard]] virtual bool has_costly_jacobian() const = 0;
     /// About how many numbers an evaluation reads.
     [[nodiscard]] virtual Index evaluation_size() const = 0;
+    /// The diagonal of the Hessian of f + y'c. False if that is no cheaper than a product for each entry.
+    virtual bool hessian_diagonal(ConstVectorRef /*x*/, ConstVectorRef /*y*/, VectorRef /*out*/) {
+        return false;
+    }
 };
 
 /// The solver's only way to a problem's functions. It holds one point, computes each quantity there
@@ -37,10 +41,14 @@ public:
     [[nodiscard]] const Vector& units() const { return units_; }
     [[nodiscard]] const Vector& users_point() const { return has_units_ ? users_point_ : point_; }
 
+    /// For when another evaluator has used the problem.
+    void forget_point() { has_point_ = false; }
     /// Makes x the point and evaluates f and c there. Returns whether the point changed.
     bool move_to(ConstVectorRef x);
 
     [[nodiscard]] const Problem& problem() const { return problem_; }
+    /// For an auxiliary problem to call.
+    [[nodiscard]] Problem& functions() const { return problem_; }
     [[nodiscard]] const Vector& point() const { return point_; }
     [[nodiscard]] double objective() const { return objective_; }
     [[nodiscard]] const Vector& constraints() const { return constraints_; }
@@ -66,7 +74,12 @@ public:
     const SparseMatrix& hessian(double weight, ConstVectorRef y);
     [[nodiscard]] const SparseMatrix& last_hessian() const { return hessian_->matrix(); }
     void hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out);
+    /// Of f + y'c, in the user's units. False if the problem cannot tell.
+    bool hessian_diagonal(ConstVectorRef y, VectorRef out);
 
+    /// How many numbers an evaluation reads, if that is known; and the vectors and matrices have.
+    [[nodiscard]] std::optional<Index> evaluation_size() const;
+    [[nodiscard]] Index matrix_size() const;
     /// About how many numbers an iteration with both matrices reads, if that is known.
     [[nodiscard]] std::optional<Index> iteration_size() const;
 
@@ -75,7 +88,7 @@ public:
 
 private:
     Problem& problem_;
-    const KnownCosts* costs_;
+    KnownCosts* costs_;
     Vector point_, constraints_, gradient_;
     Vector units_, users_point_, users_direction_;
     /// The last products that the problem was asked for, newest first. Two, because the solver goes back and

@@ -171,7 +171,7 @@ std::vector<Entry> policy_options() {
 std::vector<Entry> phase_options() {
     return {
         choice(PROXLAG_OPTION(phases.relaxation), {"false", "true"},
-               "Choose the start of a discrete term by solving without it."),
+               "Choose the start of a discrete term that gets no continuation by solving without it."),
         choice(PROXLAG_OPTION(phases.interior_start), {"false", "true"},
                "Move a cold start a little inside its bounds."),
         choice(PROXLAG_OPTION(phases.barrier), {"auto", "false", "true"},
@@ -193,6 +193,14 @@ std::vector<Entry> phase_options() {
                "After a failure, start again with the variables in other units."),
         choice(PROXLAG_OPTION(phases.perturbation), {"false", "true"},
                "Move off a stationary start, which may be a maximum or a saddle point."),
+        choice(PROXLAG_OPTION(phases.continuation), {"false", "true"},
+               "Reach a branch of the discrete terms and sets through ever tighter relaxations."),
+        choice(PROXLAG_OPTION(phases.local_search), {"false", "true"},
+               "Swap the entries of a support, change discrete values and switch biactive pairs."),
+        choice(PROXLAG_OPTION(phases.tree_search), {"false", "true"},
+               "Branch and bound on the discrete terms and sets, within a budget."),
+        number(PROXLAG_OPTION(search.effort), positive_range,
+               "Factor on the budgets of the local search and the tree search."),
     };
 }
 

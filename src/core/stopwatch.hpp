@@ -9,6 +9,8 @@ namespace proxlag {
 
 /// Unwinds a solve from however deep in an inner solver the time ran out.
 struct OutOfTime : std::exception {};
+/// The same, when the user has stopped a solve within the solve.
+struct Interrupted : std::exception {};
 
 class Stopwatch {
 public:

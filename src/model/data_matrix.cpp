@@ -96,4 +96,8 @@ double DataMatrix::column_dot(Index j, ConstVectorRef v) const {
                           : kernels::gathered_dot(sparse_.valuePtr() + first, rows, v.data(), size);
 }
 
+double DataMatrix::weighted_squares(Index j, ConstVectorRef weights) const {
+    return is_sparse_ ? sparse_.col(j).cwiseAbs2().dot(weights) : dense_.col(j).cwiseAbs2().dot(weights);
+}
+
 }  // namespace proxlag::model

@@ -35,6 +35,8 @@ public:
     /// out = A v. Columns whose entry of v is zero cost nothing.
     void multiply(ConstVectorRef v, VectorRef out) const;
     [[nodiscard]] double column_dot(Index j, ConstVectorRef v) const;
+    /// The sum over column j of weights_i A_ij^2.
+    [[nodiscard]] double weighted_squares(Index j, ConstVectorRef weights) const;
 
     /// Calls visit(column, value) for each nonzero of row i.
     template <class Visit>

@@ -44,15 +44,23 @@ std::vector<TermKind> kinds_of_entries() {
          [](Values a, Size) {
              return terms::finite_set({a.begin(), a.end()});
          }},
-        {"cardinality",
-         Layout::whole,
-         {{"at_most"}},
-         [](Values a, Size) { return terms::cardinality(whole(a[0])); }},
+        {"on_off",
+         Layout::entries,
+         {{"lower"}, {"upper", infinity}},
+         [](Values a, Size) { return terms::on_off(a[0], a[1]); }},
     };
 }
 
 std::vector<TermKind> kinds_of_groups_and_matrices() {
     return {
+        {"cardinality",
+         Layout::groups,
+         {{"at_most"}},
+         [](Values a, Size s) { return terms::cardinality(whole(a[0]), s.group); }},
+        {"group_cardinality",
+         Layout::groups,
+         {{"at_most"}},
+         [](Values a, Size s) { return terms::group_cardinality(whole(a[0]), s.group); }},
         {"group_l2",
          Layout::groups,
          {{"weight", 1}},
@@ -78,6 +86,10 @@ std::vector<TermKind> kinds_of_groups_and_matrices() {
          Layout::matrix,
          {{"at_most"}},
          [](Values a, Size s) { return terms::rank(whole(a[0]), s.shape.rows, s.shape.columns); }},
+        {"orthonormal",
+         Layout::matrix,
+         {},
+         [](Values, Size s) { return terms::orthonormal(s.shape.rows, s.shape.columns); }},
         {"largest_eigenvalue",
          Layout::matrix,
          {{"weight", 1}},
@@ -148,7 +160,7 @@ void add_named_term(Model& model, const TermKind& kind, const Expression& variab
     if (array == arguments.end() || kind.name == "finite_set") return add(variables, arguments);
     const std::string& name = kind.arguments[array - arguments.begin()].name;
     const bool has_groups = kind.layout == Layout::groups && group_size > 0 && shape.size() % group_size == 0;
-    if ((kind.layout != Layout::entries && !has_groups) || matrix)
+    if ((kind.layout != Layout::entries && !has_groups) || matrix || kind.name == "group_cardinality")
         reject(kind.name, ": ", name, " must be one number");
 
     const Shape each = has_groups ? Shape(shape.size() / group_size) : shape;

@@ -12,6 +12,10 @@ TapeProblem::TapeProblem(Graph& graph, Index variable_count, Scalar objective,
     : ModelProblem(variable_count, count(constraints)),
       tape_(graph, variable_count, objective, constraints),
       adjoints_(tape_.size()) {
+    variables_of_rows_.reserve(constraints.size());
+    for (const Scalar row : constraints)
+        variables_of_rows_.push_back(row.is_active() && graph[row.id].op == Op::variable ? graph[row.id].a
+                                                                                         : -1);
     constraints_are_direct_ =
         std::ranges::all_of(tape_.constraint_stage().links.columns,
                             [variable_count](int column) { return column < variable_count; });
@@ -147,6 +151,35 @@ void TapeProblem::hessian(ConstVectorRef x, double weight, ConstVectorRef y, Vec
     if (!hessian_ && !hessian_sparsity()) reject("this model's Hessian is too large to form");
     update_curvature(x, weight, y);
     hessian_->compute(tape_, entries);
+}
+
+// Only where the data products are of the variables, and are the only intermediate values.
+bool TapeProblem::hessian_diagonal(ConstVectorRef x, ConstVectorRef y, VectorRef out) {
+    const Stage& stage = tape_.stages.front();
+    if (count(tape_.stages) != 3 || stage.products.empty() ||
+        stage.products.front().first_row != stage.first_row)
+        return false;
+    update_curvature(x, 1, y);
+    const auto& [pairs, entries] = *curvature_;
+    changes_.setZero();
+    for (Index k = 0; k < entries.size(); ++k) {
+        const auto [low, high] = std::minmax(pairs.rows[k], pairs.columns[k]);
+        if (low == high) changes_[low] += entries[k];
+        if (low == high || high < variable_count()) continue;
+        if (low >= variable_count()) return false;
+        const auto product =
+            std::ranges::upper_bound(stage.products, high, {}, &MatrixProduct::first_row) - 1;
+        const Index column = std::ranges::find(product->inputs, low) - product->inputs.begin();
+        if (column < count(product->inputs))
+            changes_[low] += 2 * entries[k] * product->matrix->at(high - product->first_row, column);
+    }
+    out = changes_.head(variable_count());
+    for (const MatrixProduct& product : stage.products) {
+        const auto weights = changes_.segment(product.first_row, product.matrix->rows());
+        for (Index j = 0; j < count(product.inputs); ++j)
+            out[product.inputs[j]] += product.matrix->weighted_squares(j, weights);
+    }
+    return true;
 }
 
 void TapeProblem::hessian_product(ConstVectorRef x, double weight, ConstVectorRef y, ConstVectorRef v,

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "core/discrete_form.hpp"
 #include "core/evaluator.hpp"
 #include "model/derivative_matrix.hpp"
 #include "proxlag/model.hpp"
@@ -10,7 +11,7 @@ namespace proxlag::model {
 
 /// The functions of a Problem, with all their derivatives, from a tape. A Jacobian or Hessian that would
 /// be far larger than the model itself is offered only through products.
-class TapeProblem : public ModelProblem, public KnownCosts {
+class TapeProblem : public ModelProblem, public KnownCosts, public KnownRows {
 public:
     TapeProblem(Graph& graph, Index variable_count, Scalar objective, const std::vector<Scalar>& constraints);
 
@@ -34,6 +35,8 @@ public:
 
     [[nodiscard]] bool has_costly_jacobian() const override { return jacobian_ && jacobian_->is_costly(); }
     [[nodiscard]] Index evaluation_size() const override;
+    bool hessian_diagonal(ConstVectorRef x, ConstVectorRef y, VectorRef out) override;
+    [[nodiscard]] Index variable_of_row(Index row) const override { return variables_of_rows_[row]; }
 
     Tape& tape() { return tape_; }
 
@@ -48,6 +51,7 @@ private:
     void update_curvature(ConstVectorRef x, double weight, ConstVectorRef y);
 
     Tape tape_;
+    std::vector<int> variables_of_rows_;
     Vector adjoints_, changes_;
     bool constraints_are_direct_ = true;
     std::optional<Tape::Degrees> degrees_;

@@ -2,6 +2,7 @@
 // ball or a sphere rescales z, and a simplex gives max(z - shift, 0) with the shift that meets its sum. For
 // the convex ones see Beck, "First-Order Methods in Optimization" (2017), chapter 6.
 #include "core/conic_form.hpp"
+#include "core/discrete_form.hpp"
 #include "core/numeric.hpp"
 #include "core/prox_jacobian.hpp"
 #include "prox/arguments.hpp"
@@ -32,7 +33,7 @@ FaceJacobian rescaling(const Face& face) {
 /// Applies a term of one vector to each group. A Term has is_convex, value, conic_form, jacobian, accepts,
 /// and a prox within bounds.
 template <class Term>
-class Grouped final : public Regularizer, public ConicTerm, public ProxJacobian {
+class Grouped final : public Regularizer, public ConicTerm, public DiscreteTerm, public ProxJacobian {
 public:
     Grouped(const char* name, Term term, Index group_size)
         : name_(name), term_(term), group_size_(nonnegative(name, "the group size", group_size)) {}
@@ -43,6 +44,14 @@ public:
         std::optional<ConicForm> form = term_.conic_form();
         if (form) form->group_size = group_size_;
         return form;
+    }
+
+    [[nodiscard]] std::shared_ptr<Regularizer> hull() const override {
+        if constexpr (Term::is_convex) {
+            return nullptr;
+        } else {
+            return terms::ball(term_.radius, group_size_);
+        }
     }
 
     void check_size(Index size) const override {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 
+#include "core/discrete_form.hpp"
 #include "core/numeric.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
@@ -15,9 +16,15 @@ namespace {
 /// local minimisers of step h(t) + (t - z)^2 / 2 for t, z >= 0. Over an interval the minimum is at one
 /// of those or at an end, so bounds cost nothing in exactness.
 template <class Penalty>
-class EvenPenalty final : public Regularizer {
+class EvenPenalty final : public Regularizer, public DiscreteTerm {
 public:
     explicit EvenPenalty(Penalty penalty) : penalty_(penalty) {}
+
+    [[nodiscard]] std::optional<DiscreteForm> discrete_form() const override {
+        if (Penalty::counts_nonzeros) return DiscreteForm{.cost = penalty_.weight};
+        return std::nullopt;
+    }
+    [[nodiscard]] bool is_steep_penalty() const override { return Penalty::is_steep; }
 
     double value(ConstVectorRef x) override {
         double sum = 0;
@@ -69,6 +76,7 @@ private:
 constexpr Piece fixed_at_zero{.lower = 0, .upper = 0};
 
 struct L0 {
+    static constexpr bool counts_nonzeros = true, is_steep = true;
     double weight;
 
     [[nodiscard]] double value(double t) const { return t > 0 ? weight : 0; }
@@ -77,6 +85,7 @@ struct L0 {
 };
 
 struct Lp {
+    static constexpr bool counts_nonzeros = false, is_steep = true;
     double weight, p;
 
     [[nodiscard]] double value(double t) const { return t > 0 ? weight * std::pow(t, p) : 0; }
@@ -105,6 +114,7 @@ struct Lp {
 
 /// The slope is `weight` up to `knee`, and falls linearly to zero at `end`. MCP has its knee at zero.
 struct Folded {
+    static constexpr bool counts_nonzeros = false, is_steep = false;
     double weight, knee, end;
 
     [[nodiscard]] double concavity() const { return end > knee ? weight / (end - knee) : 0; }

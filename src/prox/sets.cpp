@@ -2,6 +2,7 @@
 // point (t, v) outside the cone and its polar goes to (1, v / |v|) (t + |v|) / 2. For the cone see Beck,
 // "First-Order Methods in Optimization" (2017), chapter 6.
 #include "core/conic_form.hpp"
+#include "core/discrete_form.hpp"
 #include "core/numeric.hpp"
 #include "core/prox_jacobian.hpp"
 #include "core/text.hpp"
@@ -29,22 +30,22 @@ private:
     double lower_, upper_;
 };
 
-class UnionOfBoxes final : public Set {
+class UnionOfBoxes final : public BoxUnion {
 public:
-    UnionOfBoxes(Matrix lower, Matrix upper) : lower_(std::move(lower)), upper_(std::move(upper)) {}
+    using BoxUnion::BoxUnion;
 
     void check_size(Index size) const override {
-        if (size != lower_.rows()) reject("this set takes ", lower_.rows(), " rows, not ", size);
+        if (size != lower().rows()) reject("this set takes ", lower().rows(), " rows, not ", size);
     }
     void project(ConstVectorRef z, VectorRef nearest) override {
         const Index k = nearest_index(z);
-        nearest = z.cwiseMax(lower_.col(k)).cwiseMin(upper_.col(k));
+        nearest = z.cwiseMax(lower().col(k)).cwiseMin(upper().col(k));
     }
     [[nodiscard]] bool has_boxes() const override { return true; }
-    void nearest_box(ConstVectorRef z, VectorRef lower, VectorRef upper) override {
+    void nearest_box(ConstVectorRef z, VectorRef least, VectorRef most) override {
         const Index k = nearest_index(z);
-        lower = lower_.col(k);
-        upper = upper_.col(k);
+        least = lower().col(k);
+        most = upper().col(k);
     }
 
 private:
@@ -52,8 +53,8 @@ private:
     [[nodiscard]] Index nearest_index(ConstVectorRef z) const {
         Index nearest = 0;
         double least = infinity;
-        for (Index k = 0; k < lower_.cols(); ++k) {
-            const double distance = (z - z.cwiseMax(lower_.col(k)).cwiseMin(upper_.col(k))).squaredNorm();
+        for (Index k = 0; k < lower().cols(); ++k) {
+            const double distance = (z - z.cwiseMax(lower().col(k)).cwiseMin(upper().col(k))).squaredNorm();
             if (distance < least) {
                 least = distance;
                 nearest = k;
@@ -61,8 +62,6 @@ private:
         }
         return nearest;
     }
-
-    Matrix lower_, upper_;
 };
 
 class SecondOrderCone final : public SecondOrderConeSet, public ProxJacobian {

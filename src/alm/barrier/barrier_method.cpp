@@ -130,6 +130,13 @@ bool BarrierMethod::step() {
     return linearise();
 }
 
+bool BarrierMethod::prescribe(double mu) {
+    sequence_.prescribe(mu, step_length_);
+    if (step_length_ == 0) iterate_.centre_multipliers();
+    line_search_.filter.clear();
+    return iterate_.subproblem.evaluate(iterate_.point) && linearise();
+}
+
 double BarrierMethod::predictor_corrector_step() {
     if (!has_predictor_) system_.solve_without_barrier(predictor_, PrimalDualSystem::Accuracy::rough);
     sequence_.set_mu_by(predictor_);

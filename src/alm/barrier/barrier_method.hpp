@@ -27,6 +27,8 @@ public:
     bool start(ConstVectorRef x, const Scaling& scaling, const Attempt& attempt);
     bool factor();
     bool step();
+    /// From now on mu is the caller's to set. The problem's functions may have changed too.
+    bool prescribe(double mu);
 
     /// After factor(): the point this far along the step with mu = 0, on its active bounds and kinks.
     void predict_solution(double length, VectorRef x, VectorRef multipliers);
@@ -38,6 +40,8 @@ public:
     [[nodiscard]] double step_length() const { return step_length_; }
     /// The largest residual of the scaled problem's optimality conditions.
     [[nodiscard]] double error() const { return iterate_.residuals.worst(); }
+    /// The same for the present subproblem.
+    [[nodiscard]] double subproblem_error() const { return sequence_.error(); }
 
 private:
     struct Parameters;

@@ -37,12 +37,21 @@ void SubproblemSequence::start() {
     steps_ = 0;
     last_violation_ = infinity;
     is_adaptive_ = iterate_.subproblem.bound_count > 0;
+    is_prescribed_ = false;
+}
+
+void SubproblemSequence::prescribe(double mu, double step_length) {
+    is_prescribed_ = true;
+    is_adaptive_ = false;
+    update_estimates(step_length);
+    iterate_.subproblem.mu = mu;
 }
 
 bool SubproblemSequence::advance(double step_length) {
+    if (is_prescribed_) return false;
     double& mu = iterate_.subproblem.mu;
     const double error = iterate_.residuals.worst();
-    const bool is_new = is_adaptive_ || is_solved();
+    const bool is_new = is_adaptive_ || this->error() <= Parameters::tolerance * mu;
     if (is_new) update_estimates(step_length);
     if (is_adaptive_) {
         is_adaptive_ = iterate_.subproblem.is_convex_quadratic() ||
@@ -59,13 +68,13 @@ bool SubproblemSequence::advance(double step_length) {
     return is_new;
 }
 
-bool SubproblemSequence::is_solved() const {
+double SubproblemSequence::error() const {
     const BarrierSubproblem& subproblem = iterate_.subproblem;
     const BarrierResiduals& residuals = iterate_.residuals;
     const double primal = max_norm(iterate_.point.gaps -
                                    (iterate_.multipliers.rows - subproblem.estimates) / subproblem.penalty);
     const double products = (residuals.largest_product - subproblem.mu) / residuals.scale;
-    return std::max({primal, residuals.dual, products}) <= Parameters::tolerance * subproblem.mu;
+    return std::max({primal, residuals.dual, products});
 }
 
 void SubproblemSequence::update_estimates(double step_length) {

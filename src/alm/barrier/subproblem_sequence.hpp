@@ -25,18 +25,21 @@ public:
     /// Whether this step's mu is to come from set_mu_by().
     [[nodiscard]] bool is_adaptive() const { return is_adaptive_; }
     void set_mu_by(const BarrierStep& predictor);
+    /// Begins a subproblem with this mu. Until the next start, no other begins by itself.
+    void prescribe(double mu, double step_length);
+    /// The largest residual of the present subproblem.
+    [[nodiscard]] double error() const;
 
 private:
     struct Parameters;
 
-    [[nodiscard]] bool is_solved() const;
     void update_estimates(double step_length);
 
     BarrierIterate& iterate_;
     std::array<double, 4> recent_errors_{};
     std::size_t steps_ = 0;
     double last_violation_ = infinity;
-    bool is_adaptive_ = true;
+    bool is_prescribed_ = false, is_adaptive_ = true;
 };
 
 }  // namespace proxlag

@@ -50,6 +50,8 @@ bool PerturbationPhase::applies(Outcome /*last*/, const Iterate& iterate) {
     const auto& [lagrangian, method, options, monitor, work, log, loop, starts, start] = context();
     const NonsmoothSum& g = lagrangian.nonsmooth();
     if (start.is_warm || iterate.x.size() == 0) return false;
+    // The solves of a continuation have had this phase themselves.
+    if (work.runs_of(Phase::continuation) > 0 && work.runs_of(Phase::main) == 0) return false;
     Index unmoved = 0;
     for (Index j = 0; j < moved_.size(); ++j) {
         const bool stayed =

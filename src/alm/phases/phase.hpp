@@ -11,6 +11,8 @@ struct Start {
     Vector x, multipliers;
     /// The point and multipliers are thought to be near a solution.
     bool is_warm = false;
+    /// It is a multistart's, and not the first.
+    bool is_random = false;
     /// The start of a multistart that is to be a random rounding of the relaxed problem's solution.
     bool rounds_at_random = false;
 };

@@ -1,6 +1,7 @@
 #include "alm/phases/relaxation.hpp"
 
 #include "alm/phases/backtracking.hpp"
+#include "alm/phases/continuation.hpp"
 
 namespace proxlag {
 
@@ -10,7 +11,8 @@ struct RelaxationPhase::Parameters {
 };
 
 bool RelaxationPhase::applies(Outcome /*last*/, const Iterate& /*iterate*/) {
-    return !context().start.is_warm && context().lagrangian.nonsmooth().has_unchosen_terms(context().start.x);
+    return !context().start.is_warm && !ContinuationPhase::is_of_use(context(), branches_) &&
+           context().lagrangian.nonsmooth().has_unchosen_terms(context().start.x);
 }
 
 Outcome RelaxationPhase::run(Outcome /*last*/, Iterate& iterate) {

@@ -12,16 +12,61 @@ Certificate::Certificate(AugmentedLagrangian& lagrangian, double tolerance)
     for (Vector* vector : {&gradient_, &residual_}) vector->setZero(lagrangian.problem().variable_count());
 }
 
+namespace {
+
+struct Admitted {
+    double multiplier, gap;
+};
+
+Admitted admitted(double multiplier, double row, double lower, double upper) {
+    const double bound = multiplier > 0 ? upper : lower;
+    return std::isinf(bound) ? Admitted{0, 0} : Admitted{multiplier, row - bound};
+}
+
+}  // namespace
+
+void Certificate::admit_on_branch(const BoxUnion& set, Index first, ConstVectorRef multipliers) {
+    const auto c = lagrangian_.evaluator.constraints().segment(first, set.lower().rows());
+    const auto distance = [&](Index box) {
+        return max_norm(c - c.cwiseMax(set.lower().col(box)).cwiseMin(set.upper().col(box)));
+    };
+    double nearest = infinity;
+    for (Index box = 0; box < set.lower().cols(); ++box) nearest = std::min(nearest, distance(box));
+    double least_error = infinity;
+    for (Index box = 0; box < set.lower().cols(); ++box) {
+        if (distance(box) > std::max(nearest, branch_distance_.value_or(0))) continue;
+        const auto of_row = [&](Index k) {
+            return admitted(multipliers[first + k], c[k], set.lower()(k, box), set.upper()(k, box));
+        };
+        double error = 0;
+        for (Index k = 0; k < c.size(); ++k) {
+            const auto [multiplier, gap] = of_row(k);
+            error += std::abs(multipliers[first + k] - multiplier) + std::abs(multiplier * gap);
+        }
+        if (error >= least_error) continue;
+        least_error = error;
+        for (Index k = 0; k < c.size(); ++k) {
+            multipliers_[first + k] = of_row(k).multiplier;
+            gaps_[first + k] = of_row(k).gap;
+        }
+    }
+}
+
 void Certificate::admit(ConstVectorRef multipliers) {
     const Problem& problem = lagrangian_.problem();
     const Vector& c = lagrangian_.evaluator.constraints();
     for (Index i = 0; i < c.size(); ++i) {
-        const double bound = multipliers[i] > 0 ? problem.constraint_upper[i] : problem.constraint_lower[i];
-        multipliers_[i] = std::isinf(bound) ? 0 : multipliers[i];
-        gaps_[i] = std::isinf(bound) ? 0 : c[i] - bound;
+        const auto [multiplier, gap] =
+            admitted(multipliers[i], c[i], problem.constraint_lower[i], problem.constraint_upper[i]);
+        multipliers_[i] = multiplier;
+        gaps_[i] = gap;
     }
     // z minus its projection is normal to any set there. A z built from a normal gives that normal back.
     for (const auto& [set, first, size] : problem.sets) {
+        if (const BoxUnion* const boxes = branch_distance_ ? as_box_union(*set) : nullptr) {
+            admit_on_branch(*boxes, first, multipliers);
+            continue;
+        }
         const double penalty = lagrangian_.penalties()[first];
         auto z = scratch_.segment(first, size);
         auto face = gaps_.segment(first, size);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "alm/augmented_lagrangian.hpp"
+#include "core/discrete_form.hpp"
 
 namespace proxlag {
 
@@ -15,6 +16,10 @@ public:
     /// distance from the bounds, as an interior-point method's must be.
     Residuals measure(ConstVectorRef x, ConstVectorRef multipliers,
                       const Vector* bound_multipliers = nullptr);
+
+    /// While it has a distance, the multipliers of a union of boxes need only be normal to one of the boxes
+    /// that are within that distance of being the nearest.
+    void set_branch_distance(std::optional<double> distance) { branch_distance_ = distance; }
 
     /// Measures the Newton multipliers and, unless their stationarity is good enough, keeps the better of
     /// them and the first-order ones.
@@ -32,10 +37,12 @@ public:
 private:
     /// Sets multipliers_ and gaps_.
     void admit(ConstVectorRef multipliers);
+    void admit_on_branch(const BoxUnion& set, Index first, ConstVectorRef multipliers);
     double stationarity(double largest_slope);
 
     AugmentedLagrangian& lagrangian_;
     double tolerance_;
+    std::optional<double> branch_distance_;
     Vector multipliers_, gaps_, gradient_, residual_, scratch_;
 };
 

@@ -70,6 +70,7 @@ void TerminationMonitor::restart(ConstVectorRef users_start, bool warm) {
     goal_ = Goal::optimum;
     is_warm_ = warm;
     solution_is_in_doubt_ = false;
+    infeasible_branches_ = {};
 }
 
 void TerminationMonitor::begin_sequence() {
@@ -89,9 +90,9 @@ Standing TerminationMonitor::standing_of(const PointValues& values) const {
     return {is_feasible ? Grade::feasible : Grade::infeasible, values.objective, values.violation};
 }
 
-double TerminationMonitor::distinct_margin() const {
+double TerminationMonitor::distinct_margin(double objective) const {
     return Parameters::distinct_solution * options_.tolerance *
-           std::max(estimate_.typical_objective(), std::abs(incumbent_.standing().objective));
+           std::max(estimate_.typical_objective(), std::abs(objective));
 }
 
 double TerminationMonitor::multiplier_norm() const {
@@ -187,6 +188,27 @@ std::optional<Outcome> TerminationMonitor::examine_as_given(const Iterate& itera
     return judge(iterate.x, iterate.scaling, infinity);
 }
 
+bool TerminationMonitor::examine_on_branch(const Iterate& iterate) {
+    certificate_.set_branch_distance(options_.constraint_tolerance);
+    residuals_ = certificate_.measure(iterate.x, iterate.multipliers);
+    certificate_.set_branch_distance(std::nullopt);
+    relative_errors_.reset();
+    if (!(stated_error() <= 1)) return false;
+    Standing standing = standing_of(evaluate(iterate.x));
+    standing.grade = Grade::solved;
+    if (improves(standing)) incumbent_.keep_certified(iterate.x, residuals_, standing);
+    return true;
+}
+
+bool TerminationMonitor::relay(const Progress& auxiliary) {
+    const Problem& problem = lagrangian_.problem();
+    return callback_({work_.iterations() + auxiliary.iteration, work_.subproblems(),
+                      auxiliary.x.head(problem.variable_count()),
+                      problem.negated_objective ? -auxiliary.objective : auxiliary.objective,
+                      auxiliary.violation, auxiliary.stationarity,
+                      lagrangian_.evaluator.stopwatch.seconds()});
+}
+
 void TerminationMonitor::certify(ConstVectorRef x) {
     // The best multipliers are worth a second measurement once relative accuracy has been missed.
     const double good_enough =
@@ -263,6 +285,30 @@ Progress TerminationMonitor::progress(ConstVectorRef x, const PointValues& value
             evaluator.stopwatch.seconds()};
 }
 
+bool TerminationMonitor::lacks_proof_of_infeasibility() const {
+    return incumbent_.standing().grade == Grade::locally_infeasible && !infeasible_branches_.cover_all &&
+           !lagrangian_.has_convex_terms_and_sets();
+}
+
+std::string TerminationMonitor::describe_infeasibility() const {
+    const auto [branches, cover_all] = infeasible_branches_;
+    std::string text = "no feasible point was found";
+    if (lacks_proof_of_infeasibility()) {
+        text += branches > 1
+                    ? concat(" on ", branches, " branches of the nonconvex terms and sets, but others remain")
+                    : ", but there may be one on another branch of the nonconvex terms and sets";
+    } else if (cover_all) {
+        text += branches > 1
+                    ? concat(" on any of ", branches, " branches that cover the nonconvex terms and sets")
+                    : ", not even with the nonconvex terms and sets relaxed";
+    }
+    if (incumbent_.standing().grade != Grade::locally_infeasible) return text;
+    return concat(text, cover_all || lacks_proof_of_infeasibility() ? "; " : ", and ",
+                  "the violation has a local minimum here: ",
+                  name_worst_rows(lagrangian_.problem(), incumbent_.row_violations(),
+                                  Parameters::most_named_rows, Parameters::least_named_fraction));
+}
+
 void TerminationMonitor::decide_status(Outcome last) {
     const auto conclude = [this](Status status, std::string_view message) {
         result_.status = status;
@@ -275,12 +321,9 @@ void TerminationMonitor::decide_status(Outcome last) {
     if (last == Outcome::time_limit) return conclude(Status::time_limit, "the time limit was reached");
     if (last == Outcome::ray && incumbent_.is_feasible())
         return conclude(Status::unbounded, "the objective falls without end along a feasible direction");
-    if (grade == Grade::locally_infeasible) {
-        return conclude(Status::infeasible,
-                        "no feasible point was found, and the violation has a local minimum here: " +
-                            name_worst_rows(lagrangian_.problem(), incumbent_.row_violations(),
-                                            Parameters::most_named_rows, Parameters::least_named_fraction));
-    }
+    if (lacks_proof_of_infeasibility()) return conclude(Status::stalled, describe_infeasibility());
+    if (grade == Grade::locally_infeasible || (infeasible_branches_.cover_all && !incumbent_.is_feasible()))
+        return conclude(Status::infeasible, describe_infeasibility());
     if (last == Outcome::iteration_limit)
         return conclude(Status::iteration_limit, "the iteration limit was reached");
     if (last == Outcome::undefined)

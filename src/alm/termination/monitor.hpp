@@ -40,6 +40,16 @@ public:
     void offer(ConstVectorRef x);
     /// Keeps an iterate at which the violation is stationary, as evidence of infeasibility.
     void offer_as_infeasible(const Iterate& iterate);
+    struct InfeasibleBranches {
+        Index count = 0;
+        /// Whether their relaxations hold all of the domain of g and of D between them.
+        bool cover_all = false;
+    };
+    void note_infeasible_branches(InfeasibleBranches branches) { infeasible_branches_ = branches; }
+    /// Whether the violation is stationary, but may be so only on one branch of a nonconvex g or D.
+    [[nodiscard]] bool lacks_proof_of_infeasibility() const;
+    /// Passes the progress of an auxiliary solve on to the user. False asks it to stop.
+    bool relay(const Progress& auxiliary);
     /// Says what is undefined, for the outcome of that name.
     void explain(const std::string& cause) { cause_ = cause; }
 
@@ -53,6 +63,8 @@ public:
     std::optional<Outcome> examine(const Iterate& iterate);
     /// Certifies an iterate with its own multipliers.
     std::optional<Outcome> examine_as_given(const Iterate& iterate);
+    /// The same for a solution of one branch, whose solve has vouched for its relative accuracy.
+    bool examine_on_branch(const Iterate& iterate);
 
     // Of the point that was last certified.
 
@@ -72,7 +84,8 @@ public:
     /// Whether the status would be `solved` if the solve ended now.
     [[nodiscard]] bool has_solution() const;
     /// How much lower than the incumbent another solution must be, or it is the same one again.
-    [[nodiscard]] double distinct_margin() const;
+    [[nodiscard]] double distinct_margin() const { return distinct_margin(incumbent_.standing().objective); }
+    [[nodiscard]] double distinct_margin(double objective) const;
     [[nodiscard]] const Incumbent& incumbent() const { return incumbent_; }
     [[nodiscard]] Progress progress(ConstVectorRef x, const PointValues& values, double stationarity) const;
     /// Decides the status, from how the last phase ended and from the incumbent.
@@ -90,6 +103,7 @@ private:
     [[nodiscard]] bool improves(const Standing& standing) const;
     [[nodiscard]] bool refutes_solution(const Standing& standing) const;
     [[nodiscard]] double multiplier_norm() const;
+    [[nodiscard]] std::string describe_infeasibility() const;
     void decide_status(Outcome last);
 
     AugmentedLagrangian& lagrangian_;
@@ -106,6 +120,7 @@ private:
     std::string cause_;
     Vector no_multipliers_;
 
+    InfeasibleBranches infeasible_branches_;
     Goal goal_ = Goal::optimum;
     double needed_residual_ = infinity;
     Index inaccurate_subproblems_ = 0;

@@ -42,6 +42,12 @@ Index WorkCounter::runs_in_attempt(Phase phase) const {
     return runs_in_attempt_[static_cast<std::size_t>(phase)];
 }
 
+void WorkCounter::add_auxiliary(Index iterations, const Evaluations& evaluations) {
+    totals_.iterations += iterations;
+    for (const auto& [name, member] : evaluation_counters)
+        lagrangian_.evaluator.counts.*member += evaluations.*member;
+}
+
 bool WorkCounter::allows_subproblem() const {
     return allows_iteration() && subproblems() < options_.max_outer_iterations;
 }

@@ -22,7 +22,12 @@ public:
     /// For a phase that takes steps of its own, which it then numbers from 1.
     void begin_inner_iterations() { iterations_before_ = iterations(); }
     void count(const InnerIterate& inner) { totals_.iterations = iterations_before_ + inner.iteration; }
+    /// The work of an auxiliary solve. Its subproblems are not the user's, and do not count.
+    void add_auxiliary(Index iterations, const Evaluations& evaluations);
 
+    [[nodiscard]] Index iterations_left() const {
+        return std::max<Index>(0, iteration_limit_ - iterations());
+    }
     [[nodiscard]] bool allows_iteration() const { return iterations() < iteration_limit_; }
     [[nodiscard]] bool allows_subproblem() const;
     /// Allows this phase so many more iterations.
