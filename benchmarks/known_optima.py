@@ -68,13 +68,9 @@ def frontiers(data: Path, folder: Path) -> Iterator[list[object]]:
 def sparse_portfolios(data: Path, folder: Path) -> Iterator[list[object]]:
     model = write_market(data / "port1.txt", folder)
     for (target, assets), optimum in SPARSE_PORTFOLIOS.items():
-        values: dict[str, object] = {"parameters.target": target, "parameters.assets": assets, "threads": 2}
-        results = [solve(model, values | {"multistart.starts": starts}) for starts in (1, 64)]
-        yield [
-            target,
-            assets,
-            *(f"{abs(result['objective'] / optimum - 1):.4%}, {result['status']}" for result in results),
-        ]
+        values: dict[str, object] = {"parameters.target": target, "parameters.assets": assets}
+        result = solve(model, values)
+        yield [target, assets, result["status"], abs(result["objective"] / optimum - 1), result["seconds"]]
 
 
 def main() -> None:
@@ -86,7 +82,7 @@ def main() -> None:
         print_table(["Data", "Weight", "Status", "Error", "Seconds"], logistic(data, folder))
         print_table(["Frontier", "Solved of 10", "Largest relative error"], frontiers(data, folder))
         print_table(
-            ["Return", "Assets", "From the optimum, 1 start", "64 starts"], sparse_portfolios(data, folder)
+            ["Return", "Assets", "Status", "Relative error", "Seconds"], sparse_portfolios(data, folder)
         )
 
 

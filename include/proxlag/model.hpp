@@ -30,7 +30,9 @@ Constraint between(const Expression& lower, const Expression& rows, const Expres
 Constraint complementary(const Expression& a, const Expression& b);
 /// a >= 0, and b >= 0 unless a = 0.
 Constraint vanishing(const Expression& a, const Expression& b);
-/// At least one of these equations or inequalities holds.
+/// All of these equations or inequalities hold. It makes one alternative of them.
+Constraint all_of(const std::vector<Constraint>& conditions);
+/// At least one of these holds. Each is an equation, an inequality, or any of the constraints above.
 Constraint either_or(const std::vector<Constraint>& alternatives);
 
 /// |x|_2 <= t; for a vector t, with row i of the matrix x.

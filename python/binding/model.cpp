@@ -106,6 +106,7 @@ void bind_model(nb::module_& module) {
         .def("between", between)
         .def("complementary", complementary)
         .def("vanishing", vanishing)
+        .def("all_of", all_of)
         .def("either_or", either_or)
         .def("second_order_cone", second_order_cone)
         .def("positive_semidefinite", positive_semidefinite);

@@ -34,7 +34,11 @@ class Recorded:
 
 class Constraint(Recorded):
     def __bool__(self) -> NoReturn:
-        raise TypeError("a constraint has no truth value; for a <= x <= b write between(a, x, b)")
+        raise TypeError("a constraint has no truth value; for a <= x <= b write between(a, x, b), and for 'and' write &")
+
+    def __and__(self, other: Constraint) -> Constraint:
+        """Both hold. It makes one alternative of them for either_or."""
+        return call(Constraint, "all_of", self, other)
 
 
 class Expression(Recorded):
@@ -152,7 +156,7 @@ def call(kind: type[Outcome], function: str, *operands: Any, name: str | None = 
     values = [None if operand is None else model._operand(operand) for operand in operands]
     if name is not None:
         return model._record(kind, function, name, values)
-    return model._record(kind, function, *([values] if function == "either_or" else values))
+    return model._record(kind, function, *([values] if function in ("either_or", "all_of") else values))
 
 
 def apply(name: str, *operands: Any) -> Expression:

@@ -1,3 +1,4 @@
+#include "core/discrete_form.hpp"
 #include "core/numeric.hpp"
 #include "core/text.hpp"
 #include "model/array.hpp"
@@ -23,6 +24,62 @@ bool is_everywhere(const Expression& e, double constant) {
         if (!model::entry(e, k).is(constant)) return false;
     }
     return true;
+}
+
+/// A condition as rows that must lie in one of some boxes, which are the columns of the bounds.
+struct BoxedRows {
+    std::vector<Expression> rows;
+    Matrix lower, upper;
+};
+
+// Each bound moves into its row, so that one set serves all entries and all values of the parameters.
+BoxedRows boxed_rows(const Constraint& condition) {
+    std::vector<Expression> rows;
+    if (!condition.set) {
+        if (!is_everywhere(condition.lower, -infinity)) rows.push_back(condition.rows - condition.lower);
+        if (!is_everywhere(condition.upper, infinity)) rows.push_back(condition.upper - condition.rows);
+        return {rows, Matrix::Zero(count(rows), 1), Matrix::Constant(count(rows), 1, infinity)};
+    }
+    const BoxUnion* const set = as_box_union(*condition.set);
+    if (set == nullptr) reject("a cone or a set of your own cannot be a part of either_or or all_of");
+    const Expression by_coordinate = transpose(condition.rows);
+    set->check_size(by_coordinate.shape().rows);
+    rows.reserve(set->lower().rows());
+    for (Index k = 0; k < set->lower().rows(); ++k) rows.push_back(by_coordinate[k]);
+    return {rows, set->lower(), set->upper()};
+}
+
+// A set's rows have lost the shape of their matrix, so any other part must lose it too.
+std::vector<BoxedRows> boxed_rows(const std::vector<Constraint>& conditions) {
+    const bool flattens = std::ranges::any_of(conditions, [](const Constraint& c) { return c.set != nullptr; });
+    std::vector<BoxedRows> parts;
+    for (const Constraint& condition : conditions) {
+        for (Expression& row : parts.emplace_back(boxed_rows(condition)).rows)
+            row = flattens && row.shape().rank == 2 ? reshape(row, row.size()) : row;
+    }
+    return parts;
+}
+
+/// Each part's boxes are alternatives, or else all parts share one box.
+Constraint joined(const std::vector<BoxedRows>& parts, bool as_alternatives) {
+    std::vector<Expression> rows;
+    Index boxes = 0;
+    for (const BoxedRows& part : parts) {
+        rows.insert(rows.end(), part.rows.begin(), part.rows.end());
+        boxes = as_alternatives ? boxes + part.lower.cols() : 1;
+    }
+    if (rows.empty()) reject("these conditions have no finite bound");
+    Matrix lower = Matrix::Constant(count(rows), boxes, -infinity);
+    Matrix upper = Matrix::Constant(count(rows), boxes, infinity);
+    Index row = 0;
+    Index box = 0;
+    for (const BoxedRows& part : parts) {
+        lower.block(row, box, part.lower.rows(), part.lower.cols()) = part.lower;
+        upper.block(row, box, part.upper.rows(), part.upper.cols()) = part.upper;
+        row += part.lower.rows();
+        box += as_alternatives ? part.lower.cols() : 0;
+    }
+    return {.rows = side_by_side(rows), .set = sets::union_of_boxes(lower, upper)};
 }
 
 }  // namespace
@@ -55,23 +112,17 @@ Constraint vanishing(const Expression& a, const Expression& b) {
     return {.rows = side_by_side({a, b}), .set = sets::vanishing()};
 }
 
-// Each bound moves into its row, so that one set serves all entries and all values of the parameters.
+Constraint all_of(const std::vector<Constraint>& conditions) {
+    if (conditions.empty()) reject("all_of needs a condition");
+    const std::vector<BoxedRows> parts = boxed_rows(conditions);
+    if (std::ranges::any_of(parts, [](const BoxedRows& part) { return part.lower.cols() > 1; }))
+        reject("the conditions joined by 'and' must be equations or inequalities");
+    return joined(parts, false);
+}
+
 Constraint either_or(const std::vector<Constraint>& alternatives) {
     if (alternatives.size() < 2) reject("either_or needs at least two alternatives");
-    std::vector<Expression> rows;
-    std::vector<Index> owners;
-    for (Index k = 0; k < count(alternatives); ++k) {
-        const Constraint& alternative = alternatives[k];
-        if (alternative.set) reject("an alternative of either_or must be an equation or an inequality");
-        if (!is_everywhere(alternative.lower, -infinity))
-            rows.push_back(alternative.rows - alternative.lower);
-        if (!is_everywhere(alternative.upper, infinity)) rows.push_back(alternative.upper - alternative.rows);
-        owners.resize(rows.size(), k);
-    }
-    Matrix lower = Matrix::Constant(count(rows), count(alternatives), -infinity);
-    for (Index i = 0; i < count(rows); ++i) lower(i, owners[i]) = 0;
-    return {.rows = side_by_side(rows),
-            .set = sets::union_of_boxes(lower, Matrix::Constant(lower.rows(), lower.cols(), infinity))};
+    return joined(boxed_rows(alternatives), true);
 }
 
 Constraint positive_semidefinite(const Expression& matrix) {

@@ -64,6 +64,17 @@ std::vector<Case> cases() {
         {"scad", terms::scad(0.5, 3.7), 1, false},
         {"finite set", terms::finite_set({2, -1, 0.25}), 2, false, nearest_of},
         {"cardinality", terms::cardinality(2), 3, false},
+        {"cardinality by pairs", terms::cardinality(1, 2), 4, false},
+        {"group cardinality", terms::group_cardinality(1, 2), 4, false},
+        {"on or off", terms::on_off(0.75, 1.5), 2, false},
+        {"on below zero", terms::on_off(-infinity, -0.5), 1, false},
+        {"orthonormal", terms::orthonormal(3, 2), 6, false,
+         [](const Vector& u) {
+             Matrix columns = u.reshaped(3, 2);
+             columns.col(0).normalize();
+             columns.col(1) -= columns.col(0).dot(columns.col(1)) * columns.col(0);
+             return Vector(columns.colwise().normalized().reshaped());
+         }},
         {"group l2", terms::group_l2(0.8), 3, true},
         {"group l2 by pairs", terms::group_l2(0.8, 2), 4, true},
         {"simplex", terms::simplex(1.5), 3, true,

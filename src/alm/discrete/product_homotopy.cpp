@@ -6,7 +6,7 @@ namespace proxlag {
 
 struct ProductHomotopy::Parameters {
     /// t is the square of a distance, so the last is far below any tolerance on that.
-    static constexpr double first_bound = 1, bound_factor = 0.1, last_bound = 5e-14;
+    static constexpr double bound_factor = 0.1, last_bound = 5e-14;
     /// Below this t, the products have the penalty 1 / t, and keep this multiple of it as their bound.
     static constexpr double penalty_bound = 5e-2, slack_under_penalty = 100;
     /// A penalty that leaves more of the largest product than this has met a local minimum of the products.
@@ -23,15 +23,15 @@ struct ProductHomotopy::Parameters {
 ProductHomotopy::ProductHomotopy(const PhaseContext& context, Problem& hull, const Disjunctions& disjunctions)
     : context_(context), problem_(ProductRelaxation::of(hull, disjunctions)) {}
 
-void ProductHomotopy::start(ConstVectorRef x, ConstVectorRef c, Variant variant) {
+void ProductHomotopy::start(ConstVectorRef x, ConstVectorRef c, Variant variant, double first_bound) {
     problem_->synchronise(x, c);
     x_ = problem_->start;
     multipliers_.setZero(problem_->constraint_count());
     variant_ = variant;
-    level_ = {Parameters::first_bound};
+    level_ = {first_bound};
     largest_product_ = infinity;
     failures_ = 0;
-    is_warm_ = false;
+    is_warm_ = is_finishing_ = false;
     const bool tries_barrier = context_.method.allows_barrier && variant == Variant::quick;
     if (tries_barrier && !path_) path_.emplace(context_, *problem_);
     is_interior_ = tries_barrier && path_->start(level_.bound);
@@ -47,7 +47,7 @@ double ProductHomotopy::solve_by_users_method() {
     }
     const bool is_quick = variant_ == Variant::quick;
     solver_->options().tolerance = solver_->options().constraint_tolerance =
-        is_quick ? Parameters::quick_tolerance : Parameters::plain_tolerance;
+        is_quick && !is_finishing_ ? Parameters::quick_tolerance : Parameters::plain_tolerance;
     if (is_quick && level_.bound < Parameters::penalty_bound) {
         if (level_.penalty == 0) level_.bound_under_penalty = Parameters::slack_under_penalty * level_.bound;
         level_.penalty = 1 / level_.bound;
@@ -80,8 +80,13 @@ ProductHomotopy::Step ProductHomotopy::step(VectorRef x, VectorRef multipliers, 
     context_.log.relaxation(level_.bound, largest_product_, context_.work.iterations());
     level_.bound *= Parameters::bound_factor;
     const double small = level_.penalty > 0 ? Parameters::small_penalised_product : Parameters::small_product;
-    return largest_product_ < small && violation < Parameters::small_violation ? Step::near_a_branch
-                                                                               : Step::on_the_way;
+    if (largest_product_ >= small) return Step::on_the_way;
+    // Under a loose tolerance the products may vanish on a branch that is not quite feasible.
+    if (!is_interior_ && variant_ == Variant::quick && !std::exchange(is_finishing_, true) && violation > Parameters::plain_tolerance) {
+        level_.bound /= Parameters::bound_factor;
+        return Step::on_the_way;
+    }
+    return violation < Parameters::small_violation ? Step::near_a_branch : Step::on_the_way;
 }
 
 }  // namespace proxlag

@@ -21,7 +21,7 @@ public:
         plain
     };
     /// At x, whose rows are c.
-    void start(ConstVectorRef x, ConstVectorRef c, Variant variant);
+    void start(ConstVectorRef x, ConstVectorRef c, Variant variant, double first_bound);
 
     enum class Step {
         on_the_way,
@@ -50,7 +50,7 @@ private:
     Variant variant_ = Variant::quick;
     double largest_product_ = infinity;
     int failures_ = 0;
-    bool is_interior_ = false, is_warm_ = false;
+    bool is_interior_ = false, is_warm_ = false, is_finishing_ = false;
 };
 
 }  // namespace proxlag

@@ -16,7 +16,8 @@ struct ContinuationPhase::Parameters {
     /// After a path that has led to no feasible branch: the other variant, and then both from starts at this
     /// relative distance.
     static constexpr SearchBudget::Allowance for_more_paths{.work = 1e7, .factor = 0};
-    static constexpr Index most_paths = 12;
+    /// A wide relaxation forgets the start.
+    static constexpr std::array first_bounds{1.0, 1e-2, 1e-3, 1e-4, 1e-3, 1e-4, 1e-5};
     static constexpr double radius = 0.5;
     /// A rounding may be far from its branch.
     static constexpr Index steps_after_rounding = 200;
@@ -110,12 +111,13 @@ void ContinuationPhase::follow_products(Iterate& iterate) {
     if (!homotopy_) homotopy_.emplace(context(), branches_.restricted_to(branch_), branches_.disjunctions());
     first_x_ = x_;
     budget_.start(Parameters::for_more_paths);
-    for (Index path = 0; path == 0 || (!budget_.is_spent() && path < Parameters::most_paths); ++path) {
+    for (Index path = 0; path == 0 || (!budget_.is_spent() && path < 2 * count(Parameters::first_bounds)); ++path) {
         x_ = first_x_;
         if (path > 1) perturb_start();
         branches_.restricted_to(branch_);
         evaluate_rows();
-        homotopy_->start(x_, rows_, path % 2 == 0 ? Variant::quick : Variant::plain);
+        homotopy_->start(x_, rows_, path % 2 == 0 ? Variant::quick : Variant::plain,
+ Parameters::first_bounds.at(path / 2));
         for (Step step = Step::on_the_way; step != Step::ended;) {
             step = homotopy_->step(x_, multipliers_, rows_);
             if (step != Step::on_the_way && solve_nearest_branch(iterate, Parameters::steps_to_feasibility))

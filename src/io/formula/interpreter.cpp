@@ -195,6 +195,15 @@ bool Interpreter::holds(const Syntax& syntax) {
     return true;
 }
 
+Constraint Interpreter::alternative(const Syntax& syntax) {
+    if (syntax.kind != Kind::logic) return constraint(syntax);
+    return at(syntax, [&] {
+        std::vector<Constraint> parts;
+        for (std::size_t k = 0; k < syntax.children.size(); k += 2) parts.push_back(alternative(syntax.children[k]));
+        return syntax.children[1].text == "or" ? either_or(parts) : all_of(parts);
+    });
+}
+
 Constraint Interpreter::constraint(const Syntax& syntax) {
     return at(syntax, [&] {
         if (syntax.kind == Kind::logic) reject("for 'or' use either_or; for 'and', a list of constraints");

@@ -26,6 +26,8 @@ public:
     Expression value(const Syntax& syntax);
     /// From a comparison, or a chain of two.
     Constraint constraint(const Syntax& syntax);
+    /// The same, or several joined by `and` and `or`.
+    Constraint alternative(const Syntax& syntax);
     /// Calls `visit` with the element of a generator for each pass of its loops, or once with anything else.
     void for_each(const Syntax& syntax, const std::function<void(const Syntax&)>& visit);
 

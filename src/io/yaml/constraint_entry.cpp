@@ -10,6 +10,7 @@ Expression slack(const YamlNode& node, FormulaReader& formulas) {
     const auto is_absent = [](const Expression& bound) {
         return bound.shape().rank == 0 && std::isinf(model::entry(bound, 0).value);
     };
+    if (inequality.set) node.fail("expected a formula, or a single inequality");
     if (is_absent(inequality.upper)) return inequality.rows - inequality.lower;
     if (!is_absent(inequality.lower)) node.fail("expected a formula, or a single inequality");
     return inequality.upper - inequality.rows;

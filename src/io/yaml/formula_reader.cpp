@@ -36,7 +36,7 @@ void FormulaReader::constraints(const YamlNode& node, const std::function<void(c
 
 Constraint FormulaReader::condition(const YamlNode& node) {
     return with_syntax(node, formula::parse, [this](const Syntax& syntax) {
-        return syntax.kind == Syntax::Kind::comparison ? interpreter_.constraint(syntax)
+        return syntax.kind == Syntax::Kind::comparison || syntax.kind == Syntax::Kind::logic ? interpreter_.alternative(syntax)
                                                        : Constraint{interpreter_.value(syntax), 0, infinity};
     });
 }
