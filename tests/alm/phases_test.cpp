@@ -13,10 +13,10 @@ variables: {x: {start: 3}, y: {start: 1}}
 minimize: x + y
 constraints: {disc: x**2 + y**2 <= 1, line: x + 2 * y >= 5})";
 
-Index runs_of(const Result& result, Phase phase) {
-    const auto work = std::ranges::find(result.phases, phase, &PhaseWork::phase);
-    return work == result.phases.end() ? 0 : work->runs;
-}
+const std::string discrete_model = R"(
+variables: {x: {size: 3}}
+minimize: sum_squares(x - range(3) / 3)
+nonsmooth: [{type: finite_set, of: x, values: [0, 1]}])";
 
 std::string log_of(const std::string& yaml) {
     std::ostringstream log;
@@ -44,7 +44,9 @@ struct CountingPolicies final : PenaltyPolicy, WarmStartPolicy {
 }  // namespace
 
 TEST_CASE("the work of the phases adds up to the result's") {
-    const Result result = solve_text(infeasible_model, GENERATE("", "multistart.starts=3"));
+    const Result result = solve_text(
+        infeasible_model + GENERATE(as<std::string>(), "", "\nnonsmooth: [{type: on_off, of: x, lower: 2}]"),
+        GENERATE("", "multistart.starts=3"));
     REQUIRE(result.status == Status::infeasible);
     CHECK(runs_of(result, Phase::restoration) > 0);
     PhaseWork sum;
@@ -62,9 +64,9 @@ TEST_CASE("the work of the phases adds up to the result's") {
 
 TEST_CASE("each phase runs where it is needed, unless its option turns it off") {
     const auto [phase, yaml] = GENERATE(table<Phase, std::string>({
-        {Phase::relaxation,
-         "variables: {x: {size: 3}}\nminimize: sum_squares(x - range(3))\n"
-         "nonsmooth: [{type: cardinality, of: x, at_most: 1}]"},
+        {Phase::continuation, discrete_model},
+        {Phase::local_search, discrete_model},
+        {Phase::tree_search, discrete_model},
         {Phase::sqp, "variables: {x: {size: 2}}\nminimize: x @ x\nconstraints: {c: sum(x) == 1}"},
         {Phase::backtracking,
          "variables: {x: {start: 1}}\nminimize: -exp(x**2 / 2) - 200 * x**9\nconstraints: {c: 1e-3 * log(1 + "

@@ -89,7 +89,9 @@ TEST_CASE("Newton directions work for every separable term") {
     const Expression x = model.variable("x", 5, {.start = 0.8 * expected});
     model.minimize(sum_squares(x - target) / 2);
     model.add_nonsmooth(x, term);
-    const Result result = solved(*model.build(), "inner.direction=newton");
+    const Result result = solved(*model.build(),
+                                 "inner.direction=newton phases.continuation=false phases.local_search=false "
+                                 "phases.tree_search=false");
     CHECK(distance(result.x, expected) < 1e-5);
     CHECK(result.iterations <= 5);
 }

@@ -30,6 +30,11 @@ Result solve_text(const std::string& yaml, const std::string& settings) {
     return solve(*file.problem, options_of(settings));
 }
 
+Index runs_of(const Result& result, Phase phase) {
+    const auto work = std::ranges::find(result.phases, phase, &PhaseWork::phase);
+    return work == result.phases.end() ? 0 : work->runs;
+}
+
 const std::vector<std::string>& first_order_methods() {
     static const std::vector<std::string> methods{"inner.direction=lbfgs",
                                                   "inner.direction=newton_cg",

@@ -21,6 +21,8 @@ Options options_of(const std::string& settings);
 /// Solves a problem that is given as the text of a YAML file.
 Result solve_text(const std::string& yaml, const std::string& settings = "");
 
+Index runs_of(const Result& result, Phase phase);
+
 /// The configurations that work from first derivatives alone, and all of them.
 const std::vector<std::string>& first_order_methods();
 const std::vector<std::string>& all_methods();

@@ -188,8 +188,12 @@ void ReducedModel::sweep(Index j, double sign) {
     budget_.count_operations(static_cast<double>(count(tableau_)));
 }
 
+bool ReducedModel::has_room(Index released, Index variables) {
+    return released * variables <= Parameters::most_stored;
+}
+
 bool ReducedModel::release(Index j) {
-    if (count(tableau_) + point_.size() > Parameters::most_stored) return false;
+    if (!has_room(count(released_) + 1, point_.size())) return false;
     load_column(j);
     if (!(column_[j] > least_curvatures_[j])) return false;
     move(j, -slopes_[j] / column_[j]);

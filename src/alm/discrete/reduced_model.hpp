@@ -39,6 +39,8 @@ public:
     /// At the solution, in the solver's units.
     const SparseMatrix& jacobian();
 
+    /// Whether so many variables can be released.
+    [[nodiscard]] static bool has_room(Index released, Index variables);
     /// False if q has no minimum along it, or there is no room.
     bool release(Index j);
     /// Holds the variable at this value.

@@ -1,5 +1,6 @@
 #include "alm/discrete/reweighting.hpp"
 
+#include "core/conic_form.hpp"
 #include "core/numeric.hpp"
 
 namespace proxlag {
@@ -12,10 +13,19 @@ struct Reweighting::Parameters {
     static constexpr double first_limit_weight = 0.01, limit_weight_factor = 4;
 };
 
-class Reweighting::WeightedNorm final : public Regularizer {
+class Reweighting::WeightedNorm final : public Regularizer, public ConicTerm {
 public:
     WeightedNorm(const Vector& weights, std::vector<Index> variables)
-        : weights_(weights), variables_(std::move(variables)) {}
+        : weights_(weights),
+          variables_(std::move(variables)),
+          diagonal_(count(variables_), count(variables_)) {
+        diagonal_.setIdentity();
+    }
+
+    [[nodiscard]] std::optional<ConicForm> conic_form() const override {
+        for (Index k = 0; k < diagonal_.rows(); ++k) diagonal_.valuePtr()[k] = weight(k);
+        return ConicForm{.kind = ConicForm::Kind::norm, .size = 1, .group_size = 1, .matrix = &diagonal_};
+    }
 
     [[nodiscard]] bool is_convex() const override { return true; }
     [[nodiscard]] bool has_pieces() const override { return true; }
@@ -45,6 +55,7 @@ private:
 
     const Vector& weights_;
     std::vector<Index> variables_;
+    mutable Eigen::SparseMatrix<double, Eigen::RowMajor> diagonal_;
 };
 
 bool Reweighting::is_replaced(const Problem::Term& term) {

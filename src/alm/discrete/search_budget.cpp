@@ -22,9 +22,9 @@ double SearchBudget::iteration_size() const {
 
 void SearchBudget::start(Allowance allowance) {
     iterations_before_ = context_.work.iterations();
-    allowed_ =
-        context_.options.search.effort * std::max(allowance.work / iteration_size(),
-                                                  allowance.factor * static_cast<double>(iterations_before_));
+    allowed_ = context_.options.search.effort *
+               std::max(allowance.work / iteration_size(),
+                        allowance.factor * static_cast<double>(iterations_before_ + 1));
     spent_ = 0;
     last_report_ = context_.lagrangian.evaluator.stopwatch.seconds();
 }

@@ -64,6 +64,7 @@ SupportSearch::Move SupportSearch::best_move() const {
     for (const SupportLimit& limit : disjunctions_.limits()) {
         for (Index d = limit.first; d < limit.end; ++d) {
             if (branch_[d] != switched_on || disjunctions_.root()[d].is_decided()) continue;
+            if (budget_.is_spent()) return best;
             const Move leaves{d, none, price_of_leaving(d)};
             if (disjunctions_[d].cost > 0 && leaves.change < best.change && is_allowed(leaves)) best = leaves;
             price_entries(limit, d, leaves.change, best);
@@ -120,9 +121,13 @@ void SupportSearch::settle() {
 
 void SupportSearch::propose(const BranchSolution& solution, const Problem& on_branch, Proposals& proposals) {
     is_discrete_.assign(solution.x.size(), false);
+    Index on = 0;
     for (Index d = 0; d < disjunctions_.size(); ++d) {
         for (const Index j : disjunctions_[d].variables) is_discrete_[j] = true;
+        if (disjunctions_[d].kind == Disjunction::Kind::support && solution.branch[d] == switched_on)
+            on += disjunctions_[d].size();
     }
+    if (!ReducedModel::has_room(on + 1, solution.x.size())) return;
     if (!model_.linearise(solution, on_branch, is_discrete_, true)) return;
     branch_ = solution.branch;
     tabu_until_.assign(branch_.size(), 0);

@@ -12,7 +12,7 @@ struct ValueSearch::Parameters {
     /// On rho at each step, and how far that may take it from where it began.
     static constexpr double penalty_factor = 1.3, penalty_range = 1e4;
     /// Pricing a move, or its effect on a row, is no vector operation.
-    static constexpr double operations_per_price = 5;
+    static constexpr double operations_per_price = 20;
 };
 
 template <class Visit>

@@ -19,6 +19,8 @@ struct ContinuationPhase::Parameters {
     /// A wide relaxation forgets the start.
     static constexpr std::array first_bounds{1.0, 1e-2, 1e-3, 1e-4, 1e-3, 1e-4, 1e-5};
     static constexpr double radius = 0.5;
+    /// Enough to halve any number of variables, and to go on for as long again.
+    static constexpr int most_roundings = 40;
     /// A rounding may be far from its branch.
     static constexpr Index steps_after_rounding = 200;
 };
@@ -48,7 +50,7 @@ Outcome ContinuationPhase::run(Outcome /*last*/, Iterate& iterate) {
     if (disjunctions.has(Kind::boxes)) {
         follow_products(iterate);
     } else if (branches_.can_branch()) {
-        if (disjunctions.has(Kind::intervals)) solve_hull();
+        if (disjunctions.has(Kind::intervals)) dive();
         evaluate_rows();
         solve_nearest_branch(iterate, Parameters::steps_after_rounding);
     }
@@ -83,7 +85,32 @@ void ContinuationPhase::choose_supports() {
     branches_.disjunctions().round_supports(x_, branch_);
 }
 
-void ContinuationPhase::solve_hull() { take(branches_.solve(branch_, x_, nullptr, Effort::thorough)); }
+// Rounding all at once would break the rows. So the nearer half of the variables that lie between two of
+// their intervals is fixed, and the others make up for it.
+void ContinuationPhase::dive() {
+    const Disjunctions& disjunctions = branches_.disjunctions();
+    const Result* result = &branches_.solve(branch_, x_, nullptr, Effort::thorough);
+    take(*result);
+    for (int round = 0; round < Parameters::most_roundings && result->status == Status::solved; ++round) {
+        by_distance_.clear();
+        for (Index d = 0; d < disjunctions.size(); ++d) {
+            if (branch_[d].is_decided()) continue;
+            const double distance =
+                disjunctions[d].distance(disjunctions[d].nearest(branch_[d], x_, x_), x_, x_);
+            if (distance > context().options.constraint_tolerance) by_distance_.emplace_back(distance, d);
+        }
+        if (by_distance_.empty()) return;
+        std::ranges::sort(by_distance_);
+        by_distance_.resize((by_distance_.size() + 1) / 2);
+        for (const auto& [distance, d] : by_distance_)
+            branch_[d].first = branch_[d].last = disjunctions[d].nearest(branch_[d], x_, x_);
+        result = &branches_.solve(branch_, x_, &multipliers_, Effort::quick,
+                                  newton_steps_worth(context(), Parameters::steps_after_rounding));
+        if (result->status != Status::solved) return;
+        x_ = result->x;
+        multipliers_ = result->multipliers;
+    }
+}
 
 bool ContinuationPhase::solve_nearest_branch(Iterate& iterate, Index most_steps_to_feasibility) {
     rounded_ = branch_;
@@ -111,13 +138,14 @@ void ContinuationPhase::follow_products(Iterate& iterate) {
     if (!homotopy_) homotopy_.emplace(context(), branches_.restricted_to(branch_), branches_.disjunctions());
     first_x_ = x_;
     budget_.start(Parameters::for_more_paths);
-    for (Index path = 0; path == 0 || (!budget_.is_spent() && path < 2 * count(Parameters::first_bounds)); ++path) {
+    for (Index path = 0; path == 0 || (!budget_.is_spent() && path < 2 * count(Parameters::first_bounds));
+         ++path) {
         x_ = first_x_;
         if (path > 1) perturb_start();
         branches_.restricted_to(branch_);
         evaluate_rows();
         homotopy_->start(x_, rows_, path % 2 == 0 ? Variant::quick : Variant::plain,
- Parameters::first_bounds.at(path / 2));
+                         Parameters::first_bounds.at(path / 2));
         for (Step step = Step::on_the_way; step != Step::ended;) {
             step = homotopy_->step(x_, multipliers_, rows_);
             if (step != Step::on_the_way && solve_nearest_branch(iterate, Parameters::steps_to_feasibility))

@@ -28,7 +28,7 @@ private:
     // Each goes on from x_, multipliers_ and branch_, and leaves them for the next.
 
     void choose_supports();
-    void solve_hull();
+    void dive();
     void follow_products(Iterate& iterate);
     /// Returns whether it was solved.
     bool solve_nearest_branch(Iterate& iterate, Index most_steps_to_feasibility);
@@ -43,6 +43,7 @@ private:
     std::optional<Reweighting> reweighting_;
     std::optional<ProductHomotopy> homotopy_;
     Vector first_x_, x_, multipliers_, rows_, scratch_, branch_multipliers_;
+    std::vector<std::pair<double, Index>> by_distance_;
     Branch branch_, rounded_, last_tried_;
 };
 

@@ -6,11 +6,19 @@ namespace proxlag {
 
 struct LocalSearchPhase::Parameters {
     /// A search mostly ends by its patience long before this.
-    static constexpr SearchBudget::Allowance for_terms{.work = 1e7, .factor = 100};
+    static constexpr SearchBudget::Allowance for_terms{.work = 1e7, .factor = 1};
+    /// There the search is the whole solve, and must read a column of the Hessian for each entry.
+    static constexpr SearchBudget::Allowance for_subset_selection{.work = 1e7, .factor = 100};
     /// Switches that fail are the rule on degenerate problems.
     static constexpr SearchBudget::Allowance for_sets{.work = 2e4, .factor = 0.2};
     /// A neighbouring branch that needs more Newton steps is mostly infeasible.
-    static constexpr Index newton_steps = 100;
+    static constexpr Index newton_steps = 100, newton_steps_if_quadratic = 20;
+    /// A proposal is tried unless it is predicted to be worse by this fraction of the objective.
+    static constexpr double model_error = 0.1;
+    /// Prox steps are tried from one that moves x by this multiple of its size, halving, and so often in a
+    /// row.
+    static constexpr double longest_move = 4;
+    static constexpr int stepsizes = 12, most_prox_steps = 50;
     /// All switches at once are tried again so often, each time by the multipliers of the last try.
     static constexpr int joint_switches = 3;
 };
@@ -34,24 +42,65 @@ bool LocalSearchPhase::applies(Outcome /*last*/, const Iterate& /*iterate*/) {
 Outcome LocalSearchPhase::run(Outcome /*last*/, Iterate& iterate) {
     using enum Disjunction::Kind;
     const Disjunctions& disjunctions = branches_.disjunctions();
-    budget_.start(disjunctions.has(support) || disjunctions.has(intervals) ? Parameters::for_terms
-                                                                           : Parameters::for_sets);
+    const bool has_terms = disjunctions.has(support) || disjunctions.has(intervals);
+    const auto descend = [&] {
+        for (int k = 0; has_terms && k < Parameters::most_prox_steps && take_prox_step(iterate); ++k) {
+        }
+    };
+    // From an empty support the model chooses better than a prox would.
+    if (!context().method.spares_hessian) descend();
+    budget_.start(context().method.spares_hessian ? Parameters::for_subset_selection
+                  : has_terms                     ? Parameters::for_terms
+                                                  : Parameters::for_sets);
+    // A warm start that is stationary as it stands is an earlier solution, whose support has been searched.
+    const bool has_supports =
+        disjunctions.has(support) && !(context().start.is_warm && context().work.iterations() == 0);
     // An exact model has been searched around its best point too.
     const bool repeats = !branches_.has_exact_model();
     for (bool has_gained = true; has_gained;) {
-        has_gained = disjunctions.has(support) && try_proposals(supports_, iterate) && repeats;
+        has_gained = has_supports && try_proposals(supports_, iterate) && repeats;
         has_gained =
             (disjunctions.has(intervals) && try_proposals(values_, iterate) && repeats) || has_gained;
         has_gained = (disjunctions.has(boxes) && switch_biactive_sets(iterate)) || has_gained;
     }
+    if (budget_.is_spent()) descend();
     searched_objective_ = branches_.best().objective;
     return branches_.conclude(iterate);
 }
 
+// It changes any number of choices at once, where a model's move changes one or two.
+bool LocalSearchPhase::take_prox_step(Iterate& iterate) {
+    AugmentedLagrangian& lagrangian = context().lagrangian;
+    const BranchSolution& best = branches_.best();
+    branches_.hand_over(best.x, best.multipliers, iterate);
+    for (Vector* vector : {&gradient_, &forward_, &backward_}) vector->resize(iterate.x.size());
+    lagrangian.gradient(iterate.x, gradient_);
+    const double margin = lagrangian.weight() * context().monitor.distinct_margin(best.objective);
+    const double wanted = lagrangian.value(iterate.x) + lagrangian.nonsmooth().value(iterate.x) - margin;
+    double least = wanted;
+    double step = Parameters::longest_move * std::max(1.0, max_norm(iterate.x)) / max_norm(gradient_);
+    for (int k = 0; k < Parameters::stepsizes && std::isfinite(step); ++k, step /= 2) {
+        forward_ = iterate.x - step * gradient_;
+        const double nonsmooth = lagrangian.nonsmooth().prox(forward_, step, backward_);
+        if (backward_ == iterate.x) break;
+        if (const double value = lagrangian.value(backward_) + nonsmooth; value < least) {
+            least = value;
+            lowest_ = backward_.cwiseProduct(lagrangian.evaluator.units());
+        }
+    }
+    if (!(least < wanted)) return false;
+    trial_ = branches_.disjunctions().root();
+    branches_.disjunctions().round(lowest_, best.rows, trial_);
+    return trial_ != best.branch && branches_.keep_if_better(trial_, solve(trial_, lowest_), iterate);
+}
+
 const Result& LocalSearchPhase::solve(const Branch& branch, ConstVectorRef x) {
     budget_.count_solve();
+    const Evaluator& evaluator = context().lagrangian.evaluator;
+    const Index steps =
+        evaluator.is_quadratic() ? Parameters::newton_steps_if_quadratic : Parameters::newton_steps;
     return branches_.solve(branch, x, &branches_.best().multipliers, BranchSolver::Effort::quick,
-                           newton_steps_worth(context(), Parameters::newton_steps));
+                           newton_steps_worth(context(), steps));
 }
 
 template <class Search>
@@ -60,8 +109,10 @@ bool LocalSearchPhase::try_proposals(Search& search, Iterate& iterate) {
     const BranchSolution& best = branches_.best();
     proposals_.restart(best.branch, best.x);
     search.propose(best, branches_.restricted_to(best.branch), proposals_);
+    const bool trusts_model = branches_.has_exact_model() || context().start.is_warm;
     for (const auto& [prediction, branch, x] : proposals_) {
-        if (branches_.has_exact_model() && best.objective + prediction >= branches_.cutoff()) return false;
+        const double doubt = trusts_model ? 0 : Parameters::model_error * std::abs(best.objective);
+        if (best.objective + prediction - doubt >= branches_.cutoff()) return false;
         if (branches_.keep_if_better(branch, solve(branch, x), iterate)) return true;
         if (budget_.is_spent()) return false;
     }

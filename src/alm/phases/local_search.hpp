@@ -21,6 +21,7 @@ private:
 
     /// Where rows lie in two of their boxes at once, and the multipliers point into the other one.
     bool switch_biactive_sets(Iterate& iterate);
+    bool take_prox_step(Iterate& iterate);
     template <class Search>
     bool try_proposals(Search& search, Iterate& iterate);
     const Result& solve(const Branch& branch, ConstVectorRef x);
@@ -35,6 +36,7 @@ private:
     Proposals proposals_;
     std::vector<std::pair<Index, int>> switches_;
     Branch trial_;
+    Vector gradient_, forward_, backward_, lowest_;
     /// The best objective when it last ended.
     double searched_objective_ = infinity;
 };

@@ -9,6 +9,8 @@ using Kind = Disjunction::Kind;
 struct TreeSearchPhase::Parameters {
     /// To improve on a solution. Continuation seldom leaves much to gain with sets, and rounding often does.
     static constexpr SearchBudget::Allowance for_sets{.work = 3e4, .factor = 0};
+    /// Under linear rows a node takes a step or two, and its bound is more often true.
+    static constexpr SearchBudget::Allowance for_sets_of_linear_rows{.work = 1e5, .factor = 0};
     static constexpr SearchBudget::Allowance for_terms{.work = 2e6, .factor = 2};
     /// To find one.
     static constexpr SearchBudget::Allowance for_feasibility{.work = 1e7, .factor = 2};
@@ -21,9 +23,10 @@ struct TreeSearchPhase::Parameters {
 void TreeSearchPhase::start_budget() {
     const Disjunctions& disjunctions = branches_.disjunctions();
     const bool has_terms = disjunctions.has(Kind::intervals) || disjunctions.has(Kind::support);
-    budget_.start(!branches_.has_solution() ? Parameters::for_feasibility
-                  : has_terms               ? Parameters::for_terms
-                                            : Parameters::for_sets);
+    if (!branches_.has_solution()) return budget_.start(Parameters::for_feasibility);
+    if (has_terms) return budget_.start(Parameters::for_terms);
+    const bool is_linear = context().lagrangian.evaluator.has_linear_constraints();
+    budget_.start(is_linear ? Parameters::for_sets_of_linear_rows : Parameters::for_sets);
 }
 
 bool TreeSearchPhase::applies(Outcome last, const Iterate& iterate) {
