@@ -42,7 +42,7 @@ class Regression:
 
 
 def regression(rows: int, columns: int, size: int, kind: str, seed: int) -> Regression:
-    """Neighbouring columns correlate at 0.8, or all at 0.6. The signal has three times the noise's variance."""
+    """Neighbouring columns correlate at 0.8, or all at 0.6. The signal-to-noise ratio is 3."""
     random = np.random.default_rng([seed, rows, columns])
     samples = random.normal(size=(rows, columns))
     if kind == "all":
@@ -85,7 +85,7 @@ def rows() -> Iterator[list[object]]:
         cases = itertools.product(["neighbours", "all"], range(SEEDS))
         runs = [compare(regression(*size, kind, seed)) for kind, seed in cases]
         everything += runs
-        yield summary("{} × {}, best {}".format(*size), runs)
+        yield summary("{} by {}, best {}".format(*size), runs)
     yield summary("All", everything)
 
 

@@ -1,5 +1,5 @@
 # The AMPL solver library, as the target ASL::ASL. It is linked statically, so that its calls to end the
-# process can be diverted (see src/io/nl/asl_guard.cpp).
+# process can be diverted (see tests/support/asl_guard.cpp).
 find_path(ASL_INCLUDE_DIR asl.h PATH_SUFFIXES ampl-netlib-solvers asl)
 find_library(ASL_LIBRARY NAMES libamplsolver.a libasl.a)
 

@@ -30,17 +30,14 @@ if(NOT PROXLAG_BUILD_FILES)
   return()
 endif()
 
-find_package(ASL REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_library(YAML_CPP_ARCHIVE NAMES libyaml-cpp.a yaml-cpp REQUIRED)
 find_package(nlohmann_json REQUIRED)
 proxlag_sources(io_sources io)
-# The AMPL library's macros would spill into the other sources.
-set_source_files_properties(io/nl/asl_guard.cpp io/nl/asl_problem.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 proxlag_library(proxlag_files files ${io_sources})
-target_link_libraries(proxlag_files PUBLIC proxlag PRIVATE ASL::ASL yaml-cpp)
+target_link_libraries(proxlag_files PUBLIC proxlag PRIVATE yaml-cpp)
 # yaml-cpp's archive can go into a program, but not into a module.
-target_link_libraries(proxlag_files_static PUBLIC proxlag_static PRIVATE ASL::ASL nlohmann_json::nlohmann_json
+target_link_libraries(proxlag_files_static PUBLIC proxlag_static PRIVATE nlohmann_json::nlohmann_json
                       $<IF:$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>,${YAML_CPP_ARCHIVE},yaml-cpp>)
 
 if(NOT PROXLAG_BUILD_PROGRAM)

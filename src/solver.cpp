@@ -1,5 +1,6 @@
 #include "proxlag/solver.hpp"
 
+#include <atomic>
 #include <mutex>
 
 #include "core/numeric.hpp"
@@ -32,6 +33,17 @@ Extensions with_locked_progress(Extensions extensions) {
 class Solver::Implementation : public LoweringSolver {
 public:
     using LoweringSolver::LoweringSolver;
+
+    const Result& solve_alone(const WarmPoint* warm) {
+        if (is_running_.exchange(true))
+            reject("this Solver is already running; a callback or another thread needs its own");
+        const std::unique_ptr<std::atomic<bool>, void (*)(std::atomic<bool>*)> running(
+            &is_running_, [](std::atomic<bool>* flag) { *flag = false; });
+        return solve(warm);
+    }
+
+private:
+    std::atomic<bool> is_running_ = false;
 };
 
 Solver::Solver(Problem& problem, const Options& options, const Extensions& extensions)
@@ -42,18 +54,18 @@ Solver::Solver(Solver&&) noexcept = default;
 Solver& Solver::operator=(Solver&&) noexcept = default;
 Solver::~Solver() = default;
 
-const Result& Solver::solve() { return implementation_->solve(nullptr); }
+const Result& Solver::solve() { return implementation_->solve_alone(nullptr); }
 
 const Result& Solver::solve(ConstVectorRef x, ConstVectorRef multipliers) {
     const Vector none;
     const WarmPoint warm{x, multipliers, none, none};
-    return implementation_->solve(&warm);
+    return implementation_->solve_alone(&warm);
 }
 
 const Result& Solver::solve(const Result& earlier) {
     const WarmPoint warm{earlier.x, earlier.multipliers, earlier.lower_bound_multipliers,
                          earlier.upper_bound_multipliers};
-    return implementation_->solve(&warm);
+    return implementation_->solve_alone(&warm);
 }
 
 Result solve(Problem& problem, const Options& options, const Extensions& extensions) {

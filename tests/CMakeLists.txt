@@ -1,4 +1,5 @@
 find_package(Catch2 2.13 REQUIRED)
+find_package(ASL REQUIRED)
 find_package(Threads REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(fmt REQUIRED)
@@ -6,6 +7,8 @@ include(Catch)
 
 proxlag_sources(test_sources core prox model linalg inner_solvers alm io support)
 list(FILTER test_sources EXCLUDE REGEX "/main.cpp$")
+# The AMPL library's macros would spill into the other sources.
+set_source_files_properties(support/asl_guard.cpp support/asl_problem.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_library(proxlag_test_main OBJECT support/main.cpp)
 target_link_libraries(proxlag_test_main PRIVATE Catch2::Catch2)
 add_executable(proxlag_tests ${test_sources})
@@ -14,11 +17,17 @@ proxlag_precompile(proxlag_tests <catch2/catch.hpp>)
 target_include_directories(proxlag_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(proxlag_tests PRIVATE PROXLAG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(proxlag_tests PRIVATE proxlag_test_main proxlag_files_static proxlag_static_spdlog Catch2::Catch2
-                                            Threads::Threads)
+                                            ASL::ASL Threads::Threads)
 # The tests spend their time in the library, so optimising them would only slow the build.
 target_compile_options(proxlag_tests PRIVATE -O0)
 target_compile_options(proxlag_test_main PRIVATE -O0)
 catch_discover_tests(proxlag_tests PROPERTIES LABELS main)
+
+add_executable(proxlag_first_release compatibility/format_1/program.cpp)
+target_compile_features(proxlag_first_release PRIVATE cxx_std_20)
+target_compile_options(proxlag_first_release PRIVATE -O0)
+target_link_libraries(proxlag_first_release PRIVATE proxlag_files_static)
+add_test(NAME "a program of the first release" COMMAND proxlag_first_release ${CMAKE_CURRENT_SOURCE_DIR}/compatibility/format_1)
 
 # The few tests that the thread sanitizer needs, so that it need not build the rest.
 add_executable(proxlag_thread_tests EXCLUDE_FROM_ALL alm/threads_test.cpp support/helpers.cpp)

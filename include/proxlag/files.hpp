@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "proxlag/model.hpp"
 #include "proxlag/options.hpp"
@@ -17,6 +18,8 @@ struct ProblemFile {
     std::shared_ptr<ModelProblem> problem;
     /// The options passed in, with those of the file's `solver` section on top.
     Options options;
+    /// Where the file may not have been read as it was meant. Show these to the user.
+    std::vector<std::string> warnings{};
 };
 
 /// Reads a YAML problem or an AMPL .nl file. Throws InputError, naming the cause and the place.

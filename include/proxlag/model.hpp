@@ -83,7 +83,8 @@ public:
     using TermFactory = std::function<std::shared_ptr<Regularizer>(ConstVectorRef arguments)>;
     void add_nonsmooth(const Expression& variables, const Expression& arguments, TermFactory factory);
 
-    /// The problem does not refer to the model, and may outlive it.
+    /// The problem does not refer to the model, and may outlive it. It has its own copies of the catalogue's
+    /// terms and sets. One of your own is shared by all problems, unless it comes from a TermFactory.
     [[nodiscard]] std::unique_ptr<ModelProblem> build() const;
 
 private:

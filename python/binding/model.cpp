@@ -5,6 +5,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "arrays.hpp"
+#include "core/limits.hpp"
 #include "core/numeric.hpp"
 #include "core/text.hpp"
 #include "io/formula/functions.hpp"
@@ -92,12 +93,14 @@ void bind_model(nb::module_& module) {
         .def("index", [](const Expression& e, const nb::tuple& keys) {
             if (keys.size() != 1 && keys.size() != 2) reject("expected one or two indices");
             return keys.size() == 1 ? e[to_subscript(keys[0])]
-                                    : e(to_subscript(keys[0]), to_subscript(keys[1]));
+                                    : model::index_as_numpy(e, to_subscript(keys[0]), to_subscript(keys[1]));
         });
     module.def("constant", dense_constant)
         .def("stored_entries", stored_entries)
         .def("sparse_constant", sparse_constant)
-        .def("apply", apply);
+        .def("apply", apply)
+        .def("concatenate_along", formula::concatenate_along);
+    module.attr("most_nonzeros") = limits::nonzeros;
 
     const nb::class_<Constraint> constraint(module, "Constraint");
     module.def("equal", [](const Expression& a, const Expression& b) { return a == b; })

@@ -1,17 +1,17 @@
 // The thin layer below python/proxlag, which is what users call.
-#include <mutex>
-
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/map.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "arrays.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
 #include "core/work.hpp"
+#include "model/built_model.hpp"
 #include "proxlag/files.hpp"
 #include "proxlag/solver.hpp"
 
@@ -62,7 +62,7 @@ nb::dict describe(const Result& result) {
     return fields;
 }
 
-/// A Solver, with the problems that it works on.
+/// A Solver, with the problems that it works on. Python's Solver lets in one call at a time.
 class Session {
 public:
     /// Copies of the problem after the first are for the other threads of a multistart.
@@ -75,8 +75,6 @@ public:
     }
 
     nb::dict solve(const std::vector<InputArray>& warm_start, nb::handle callback) {
-        const std::unique_lock lock(running_, std::try_to_lock);
-        if (!lock) reject("this Solver is already running; give each thread its own");
         callback_ = callback;
         Result result;
         Vector* parts[] = {&result.x, &result.multipliers, &result.lower_bound_multipliers,
@@ -104,15 +102,26 @@ private:
 
     std::vector<std::shared_ptr<Problem>> problems_;
     std::optional<Solver> solver_;
-    std::mutex running_;
     nb::handle callback_;
     Stopwatch since_check_;
 };
 
-void set_parameter(Problem& problem, const std::string& name, const InputArray& value) {
-    auto* const built = dynamic_cast<ModelProblem*>(&problem);
-    if (built == nullptr) reject("unknown parameter '", name, "'; this problem has none");
-    built->set_parameter(name, to_matrix(value));
+/// All of them, or none if one is refused.
+void set_parameters(Problem& problem, const std::vector<std::pair<std::string, InputArray>>& values) {
+    auto* const built = dynamic_cast<model::BuiltModel*>(&problem);
+    if (built == nullptr) reject("unknown parameter '", values.at(0).first, "'; this problem has none");
+    std::vector<Matrix> earlier;
+    try {
+        for (const auto& [name, value] : values) {
+            Matrix present = built->parameter(name);
+            built->set_parameter(name, to_matrix(value));
+            earlier.push_back(std::move(present));
+        }
+    } catch (const InputError&) {
+        for (; !earlier.empty(); earlier.pop_back())
+            built->set_parameter(values[earlier.size() - 1].first, earlier.back());
+        throw;
+    }
 }
 
 }  // namespace
@@ -131,17 +140,17 @@ NB_MODULE(_core, module) {
         .def("get", [](const Options& options, const std::string& name) { return options.get(name); });
     const nb::class_<Regularizer> term(module, "Term");
     nb::class_<Problem>(module, "Problem")
-        .def("set_parameter", set_parameter)
+        .def("set_parameters", set_parameters)
         .def("variable_groups", [](const Problem& problem) { return describe(problem.variable_groups); })
         .def("constraint_groups", [](const Problem& problem) { return describe(problem.constraint_groups); })
         .def("copy_terms",
              [](Problem& problem, const Problem& other) { problem.nonsmooth = other.nonsmooth; });
-    module.def("read_problem",
-               [](const std::filesystem::path& path, const std::map<std::string, std::string>& parameters) {
-                   const nb::gil_scoped_release without_gil;
-                   ProblemFile file = read_problem(path, {}, parameters);
-                   return std::pair(std::shared_ptr<Problem>(std::move(file.problem)), file.options);
-               });
+    module.def("read_problem", [](const std::filesystem::path& path,
+                                  const std::map<std::string, std::string>& parameters) {
+        const nb::gil_scoped_release without_gil;
+        ProblemFile file = read_problem(path, {}, parameters);
+        return std::tuple(std::shared_ptr<Problem>(std::move(file.problem)), file.options, file.warnings);
+    });
     nb::class_<Session>(module, "Session")
         .def(nb::init<const std::vector<std::shared_ptr<Problem>>&, const Options&>())
         .def("solve", &Session::solve, nb::arg(), nb::arg().none());

@@ -34,7 +34,9 @@ class Recorded:
 
 class Constraint(Recorded):
     def __bool__(self) -> NoReturn:
-        raise TypeError("a constraint has no truth value; for a <= x <= b write between(a, x, b), and for 'and' write &")
+        raise TypeError(
+            "a constraint has no truth value; for a <= x <= b write between(a, x, b), and for 'and' write &"
+        )
 
     def __and__(self, other: Constraint) -> Constraint:
         """Both hold. It makes one alternative of them for either_or."""
@@ -69,7 +71,11 @@ class Expression(Recorded):
         return (self[k] for k in range(len(self)))
 
     def __getitem__(self, key: Any) -> Expression:
-        keys = tuple(map(_plain_index, key if isinstance(key, tuple) else (key,)))
+        if not isinstance(key, tuple) and np.ndim(key) == 2 and np.asarray(key).dtype == bool:
+            _check_mask(np.shape(key), self.shape)
+            key = np.nonzero(key)
+        parts = key if isinstance(key, tuple) else (key,)
+        keys = tuple(_plain_index(part, self.shape[axis : axis + 1]) for axis, part in enumerate(parts))
         return self._model._record(Expression, "index", self, keys)
 
     def __repr__(self) -> str:
@@ -127,15 +133,21 @@ class Expression(Recorded):
         return call(Constraint, "at_least", self, other)
 
 
-def _plain_index(key: Any) -> Any:
+def _check_mask(shape: tuple[int, ...], wanted: tuple[int, ...]) -> None:
+    if shape != wanted:
+        raise _core.InputError(f"a mask of truth values needs the shape {wanted}, not {shape}")
+
+
+def _plain_index(key: Any, length: tuple[int, ...]) -> Any:
     if isinstance(key, slice):
         return slice(
             *(None if part is None else operator.index(part) for part in (key.start, key.stop, key.step))
         )
-    if np.ndim(key) == 0:
-        return operator.index(key)
     positions = np.asarray(key)
-    return [operator.index(k) for k in (np.flatnonzero(positions) if positions.dtype == bool else positions)]
+    if positions.dtype == bool:
+        _check_mask(positions.shape, length)
+        return np.flatnonzero(positions).tolist()
+    return operator.index(key) if positions.ndim == 0 else [operator.index(k) for k in positions]
 
 
 def _find_model(values: Any) -> Model | None:
@@ -168,6 +180,10 @@ def constant(value: Any) -> Any:
     if not hasattr(value, "tocsc"):
         array = np.require(value, float, "A")
         return _core.constant(array if min(array.strides, default=0) >= 0 else array.copy())
+    if max(value.nnz, *value.shape) > _core.most_nonzeros:
+        raise _core.InputError(
+            f"a sparse matrix exceeds the limit of {_core.most_nonzeros} nonzeros, rows or columns"
+        )
     matrix = value.tocsc()
     if not matrix.has_canonical_format:
         matrix = matrix.copy()

@@ -1,9 +1,10 @@
 """The functions of expressions, and the constraints that are not comparisons."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from proxlag.expression import Constraint, Expression, apply, call
+from proxlag.expression import Constraint, Expression, _find_model, apply, call
 
 
 def sqrt(x: Any) -> Expression:
@@ -130,10 +131,18 @@ def sum_squares(x: Any, axis: int | None = None) -> Expression:
     return apply("sum_squares", x, axis)
 
 
-def norm(x: Any, axis: float | None = None, *, ord: float | None = None) -> Expression:
-    """`ord` is 1, 2 or inf. A vector has no axis of those numbers, so norm(x, 1) is its 1-norm."""
-    if ord is None and axis is not None and axis >= 1 and len(getattr(x, "shape", [0])) == 1:
-        ord, axis = axis, None
+def norm(x: Any, *second: float | None, axis: int | None = None, ord: float | None = None) -> Expression:
+    """`ord` is 1, 2 or inf. A second argument is the axis if x has one of that number, or else `ord`."""
+    if len(second) > 1 or (second and axis is not None and ord is not None):
+        raise TypeError("write norm(x, ord=..., axis=...)")
+    for number in (number for number in second if number is not None):
+        rank = len(getattr(x, "shape", [0]))
+        if axis is not None or (ord is None and not -rank <= number < rank):
+            ord = number
+            continue
+        if ord is None:
+            warnings.warn("the second argument of norm is the axis, not NumPy's ord; name it", stacklevel=2)
+        axis = int(number)
     return apply("norm", x, ord, axis)
 
 
@@ -154,7 +163,7 @@ def huber(x: Any, delta: Any = 1) -> Expression:
     return apply("huber", x, delta)
 
 
-def reshape(x: Any, rows: int, columns: int | None = None) -> Expression:
+def reshape(x: Any, rows: int | Sequence[int], columns: int | None = None) -> Expression:
     return apply("reshape", x, rows, columns)
 
 
@@ -162,8 +171,15 @@ def stack(parts: Iterable[Any]) -> Expression:
     return apply("stack", *parts)
 
 
-def concatenate(parts: Iterable[Any]) -> Expression:
-    return apply("concatenate", *parts)
+def concatenate(parts: Iterable[Any], axis: int | None = 0) -> Expression:
+    items = list(parts)
+    model = _find_model(items)
+    if model is None:
+        return apply("concatenate", *items)
+    operands = [model._operand(item) for item in items]
+    if axis is None:
+        operands = [apply("flatten", operand) for operand in operands]
+    return model._record(Expression, "concatenate_along", operands, axis or 0)
 
 
 def between(lower: Any, rows: Any, upper: Any) -> Constraint:

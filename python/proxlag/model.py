@@ -1,5 +1,6 @@
 """Problems written as formulas, with automatic derivatives."""
 
+import weakref
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
@@ -39,7 +40,7 @@ class Model:
         self._core = _core.Model()
         self._calls: list[tuple[str, list[Any]]] = []
         self._outcomes: list[Any] = []
-        self._has_python_terms = False
+        self._callbacks: list[Any] = []
 
     def variable(
         self,
@@ -121,19 +122,17 @@ class Model:
             outcome = values[0].index(values[1])
         elif function == "add_term":
             term = values[1]
-            self._has_python_terms = True
-            outcome = self._core.add_term(
-                values[0],
-                _core.callback_term(
-                    lambda x: as_array(term.value(x)), lambda z, step: as_array(term.prox(z, step))
-                ),
-            )
+            functions = [lambda x: as_array(term.value(x)), lambda z, step: as_array(term.prox(z, step))]
+            self._callbacks += functions
+            outcome = self._core.add_term(values[0], _core.callback_term(*map(weakref.proxy, functions)))
         else:
             outcome = getattr(self._core if hasattr(self._core, function) else _core, function)(*values)
         self._calls.append((function, arguments))
         self._outcomes.append(outcome)
 
-    def _build(self) -> Any:
+    def _build(self, callbacks: list[Any]) -> Any:
+        """Adds the functions that the problem needs to be kept alive."""
+        callbacks += self._callbacks
         return self._core.build()
 
     def __getstate__(self) -> dict[str, Any]:

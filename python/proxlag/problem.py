@@ -2,6 +2,7 @@
 
 import json
 import os
+import weakref
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -42,7 +43,7 @@ class Problem:
     #: A term of your own, or a catalogue entry such as {"type": "l1", "weight": 0.1}.
     nonsmooth: Term | Mapping[str, Any] | None = None
 
-    def _build(self) -> Any:
+    def _build(self, callbacks: list[Any]) -> Any:
         start = as_array(self.start).ravel()
         n = start.size
         m = (
@@ -74,6 +75,8 @@ class Problem:
         if self.hessian:
             triangle = np.tril_indices(n) if self.hessian_sparsity is None else None
             given["hessian"] = _entries("hessian", self.hessian, (n, n), self.hessian_sparsity, triangle)
+        callbacks += filter(callable, given.values())
+        given |= {name: weakref.proxy(value) for name, value in given.items() if callable(value)}
         problem = _core.callback_problem(
             given, m, _pattern(self.jacobian_sparsity), _pattern(self.hessian_sparsity)
         )
@@ -83,7 +86,7 @@ class Problem:
                 dict(self.nonsmooth) if isinstance(self.nonsmooth, Mapping) else {"type": self.nonsmooth}
             )
             holder.add_nonsmooth(holder.variable("x", n), arguments.pop("type"), **arguments)
-            problem.copy_terms(holder._build())
+            problem.copy_terms(holder._build(callbacks))
         return problem
 
 
@@ -95,7 +98,11 @@ def _fitted(name: str, values: Any, size: int) -> Array:
 
 
 def _pattern(sparsity: tuple[Any, Any] | None) -> Any:
-    return None if sparsity is None else tuple(np.ascontiguousarray(part, dtype=np.intc) for part in sparsity)
+    if sparsity is None:
+        return None
+    if any(np.abs(np.asarray(part)).max(initial=0) > np.iinfo(np.intc).max for part in sparsity):
+        raise _core.InputError("an index of a sparsity pattern is outside its matrix")
+    return tuple(np.ascontiguousarray(part, dtype=np.intc) for part in sparsity)
 
 
 def _entries(
@@ -121,7 +128,7 @@ class ProblemFile:
     path: str | os.PathLike[str]
     parameters: Mapping[str, Any] = field(default_factory=dict)
 
-    def _read(self) -> tuple[Any, Any]:
+    def _read(self) -> tuple[Any, Any, list[str]]:
         texts = {name: json.dumps(as_array(value).tolist()) for name, value in self.parameters.items()}
-        problem, options = _core.read_problem(Path(self.path), texts)
-        return problem, options
+        problem, options, warnings = _core.read_problem(Path(self.path), texts)
+        return problem, options, warnings

@@ -1,7 +1,8 @@
 """Solving, and what comes of it."""
 
-import copy
 import os
+import threading
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -58,9 +59,14 @@ class Solver:
 
     def __init__(self, problem: Solvable, options: Mapping[str, Any] | None = None) -> None:
         source = ProblemFile(problem) if isinstance(problem, str | os.PathLike) else problem
-        first, settings = (
-            source._read() if isinstance(source, ProblemFile) else (source._build(), _core.Options())
-        )
+        # The core refers to Python's functions weakly, since the collector cannot see a cycle through it.
+        self._callbacks: list[Any] = []
+        if isinstance(source, ProblemFile):
+            first, settings, remarks = source._read()
+            for remark in remarks:
+                warnings.warn(remark, stacklevel=2)
+        else:
+            first, settings = source._build(self._callbacks), _core.Options()
         for name, value in _flattened(options or {}):
             settings.set(name, value)
         threads = min(
@@ -70,9 +76,10 @@ class Solver:
         # Python callbacks hold the GIL and may have state, so they get one thread.
         if isinstance(source, ProblemFile):
             self._problems += [source._read()[0] for _ in range(threads - 1)]
-        elif isinstance(source, Model) and not source._has_python_terms:
-            self._problems += [copy.copy(source)._build() for _ in range(threads - 1)]
+        elif isinstance(source, Model) and not self._callbacks:
+            self._problems += [source._build([]) for _ in range(threads - 1)]
         self._session = _core.Session(self._problems, settings)
+        self._running = threading.Lock()
         self._groups = first.variable_groups(), first.constraint_groups()
 
     def solve(
@@ -82,10 +89,8 @@ class Solver:
         warm_start: Result | None = None,
         callback: Callable[[Progress], Any] | None = None,
     ) -> Result:
-        """Parameters keep their new values. A callback that returns False ends the solve."""
-        for name, value in (parameters or {}).items():
-            for problem in self._problems:
-                problem.set_parameter(name, as_array(value))
+        """New parameters stay, unless one is refused. A callback that returns False ends the solve."""
+        values = [(name, as_array(value)) for name, value in (parameters or {}).items()]
         earlier = (
             []
             if warm_start is None
@@ -101,7 +106,16 @@ class Solver:
             answer = callback and callback(Progress(*state))
             return answer is None or bool(answer)
 
-        fields = self._session.solve([as_array(part) for part in earlier], proceed if callback else None)
+        if not self._running.acquire(blocking=False):
+            raise _core.InputError(
+                "this Solver is already running; a callback or another thread needs its own"
+            )
+        try:
+            for problem in self._problems if values else []:
+                problem.set_parameters(values)
+            fields = self._session.solve([as_array(part) for part in earlier], proceed if callback else None)
+        finally:
+            self._running.release()
         return Result(
             variables=_by_name(self._groups[0], fields["x"], "x"),
             multipliers=_by_name(self._groups[1], fields["y"], "c"),

@@ -8,6 +8,7 @@
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
 #include "core/validation.hpp"
+#include "core/warnings.hpp"
 #include "io/file_access.hpp"
 #include "io/nl/sol_file.hpp"
 #include "proxlag/solver.hpp"
@@ -16,16 +17,23 @@ namespace proxlag::cli {
 namespace {
 
 /// Modelling tools write both "key=value" and "key value", sometimes with quotes.
-void apply_option_text(std::string text, Options& options) {
+void apply_option_text(std::string text, Options& options, Index& objective) {
     std::ranges::replace(text, '=', ' ');
     std::istringstream words(text);
     for (std::string key, value; words >> std::quoted(key);) {
         if (!(words >> std::quoted(value))) {
-            (void)options.get(key);
+            if (key != "objno" && key != "wantsol") (void)options.get(key);
             reject("option '", key, "' has no value");
         }
-        // AMPL's own keyword; a .sol file is always written.
-        if (key != "wantsol") options.set(key, value);
+        // AMPL's own keywords. A .sol file is always written.
+        if (key == "objno") {
+            const double number = parse_number(value).value_or(-1);
+            if (number < 0 || number > std::numeric_limits<int>::max() || number != std::trunc(number))
+                reject("objno counts the objectives from 1, or is 0 for none; not '", value, "'");
+            objective = static_cast<Index>(number);
+        } else if (key != "wantsol") {
+            options.set(key, value);
+        }
     }
 }
 
@@ -55,20 +63,20 @@ Result solve_file(const NlFile& file, const Options& options) {
 
 int ampl_command(const std::string& stub, const std::vector<std::string>& settings) {
     Options options;
-    if (const char* text = std::getenv("proxlag_options")) apply_option_text(text, options);
-    apply_option_text(join(settings, " "), options);
+    Index objective = 1;
+    if (const char* text = std::getenv("proxlag_options")) apply_option_text(text, options, objective);
+    apply_option_text(join(settings, " "), options, objective);
 
     const std::string base = stub.ends_with(".nl") ? stub.substr(0, stub.size() - 3) : stub;
-    const NlFile file = read_nl(base + ".nl");
+    const WarningScope reading;
+    const NlFile file = read_nl(base + ".nl", objective);
     check_writable(base + ".sol");
     const Result result = solve_file(file, options);
 
     std::string message =
         concat("proxlag ", version(), ": ", to_string(result.status), ", ", result.iterations,
                " iterations, ", rounded_text(result.seconds), " seconds\n", result.message);
-    if (const Index integers = file.integer_variables; integers > 0) {
-        message += concat("\nwarning: ", integers, " integer variables were relaxed to continuous ones");
-    }
+    for (const std::string& warning : reading.warnings) message += "\nwarning: " + warning;
     write_atomically(base + ".sol", sol_text(file, result, message));
     std::cout << message << '\n';
     return exit_solved;

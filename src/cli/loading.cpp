@@ -1,5 +1,7 @@
 #include "cli/loading.hpp"
 
+#include <iostream>
+
 #include "io/yaml/solver_section.hpp"
 
 namespace proxlag::cli {
@@ -21,6 +23,7 @@ ProblemFile load(const std::string& path, const Overrides& overrides, const Opti
         }
     }
     ProblemFile file = read_problem(path, defaults, parameters);
+    for (const std::string& warning : file.warnings) std::cerr << "proxlag: warning: " << warning << '\n';
     for (const std::string& config : overrides.configs) apply_preset(config, file.options);
     for (const auto& [key, value] : options) file.options.set(key, value);
     return file;

@@ -89,15 +89,19 @@ void reject_unknown_command(const CLI::App& app, const std::string& word) {
 
 int run(int argc, char** argv) {
     std::vector<std::string> words(argv + 1, argv + argc);
-    if (std::erase(words, "-AMPL") > 0) {
-        if (words.empty()) reject("-AMPL needs the name of a .nl file before it");
+    if (!words.empty() && words.front() == "-=") return options_command(false);
+    const bool writes_solution = !words.empty() && words.front() == "-s";
+    if (writes_solution) words.erase(words.begin());
+    if (std::erase(words, "-AMPL") > 0 || writes_solution) {
+        if (words.empty())
+            reject("the name of a .nl file is missing: proxlag STUB -AMPL, or proxlag -s STUB");
         return ampl_command(words.front(), {words.begin() + 1, words.end()});
     }
 
     CLI::App app("Minimises f(x) + g(x) subject to c(x) in D.", "proxlag");
     app.set_version_flag("-v,--version", concat("proxlag ", version()));
     app.footer(
-        "As an AMPL solver: proxlag STUB -AMPL [key=value]...\n"
+        "As an AMPL solver: proxlag STUB -AMPL [key=value]..., or proxlag -s STUB; -= lists the keys\n"
         "Exit status: 0 solved, 1 ended otherwise, 2 bad input.");
     app.require_subcommand(1);
     int status = exit_solved;

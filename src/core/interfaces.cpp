@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "core/numeric.hpp"
+#include "core/sparse.hpp"
 #include "core/text.hpp"
 #include "core/validation.hpp"
 #include "core/work.hpp"
@@ -41,6 +42,7 @@ const char* to_string(Phase phase) {
 }
 
 Sparsity Sparsity::dense(Index row_count, Index column_count) {
+    check_nonzeros(row_count * column_count, "a dense pattern");
     Sparsity pattern;
     for (int i = 0; i < row_count; ++i) {
         for (int j = 0; j < column_count; ++j) {
@@ -52,6 +54,7 @@ Sparsity Sparsity::dense(Index row_count, Index column_count) {
 }
 
 Sparsity Sparsity::lower_triangle(Index size) {
+    check_nonzeros(size * (size + 1) / 2, "a dense pattern");
     Sparsity pattern;
     for (int i = 0; i < size; ++i) {
         for (int j = 0; j <= i; ++j) {

@@ -19,6 +19,8 @@ inline constexpr int expression_depth = 100;
 inline constexpr Index variables = 20'000'000;
 /// Entries of one dense array.
 inline constexpr Index array_entries = 100'000'000;
+/// Of a sparse matrix. Its indices are ints, and ordering it needs room for over twice as many.
+inline constexpr Index nonzeros = 800'000'000;
 inline constexpr Index operations = 200'000'000;
 /// Its formula has n^3 / 2 operations in n stages.
 inline constexpr Index logdet_order = 100;

@@ -2,7 +2,9 @@
 
 #include <numeric>
 
+#include "core/limits.hpp"
 #include "core/numeric.hpp"
+#include "core/text.hpp"
 
 namespace proxlag {
 namespace {
@@ -19,7 +21,13 @@ std::vector<int> counting_sort(const std::vector<int>& items, const std::vector<
 
 }  // namespace
 
+void check_nonzeros(Index nonzeros, const char* owner) {
+    if (nonzeros > limits::nonzeros)
+        reject(owner, " would exceed the limit of ", limits::nonzeros, " nonzeros");
+}
+
 std::vector<int> compress(const Sparsity& pattern, Index rows, Index columns, SparseMatrix& matrix) {
+    check_nonzeros(pattern.size(), "a sparse matrix");
     std::vector<int> order(pattern.size());
     std::iota(order.begin(), order.end(), 0);
     const auto precedes = [&](int a, int b) {

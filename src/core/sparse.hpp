@@ -16,6 +16,9 @@ inline Eigen::Map<const Vector> entries_of(const SparseMatrix& matrix) {
     return {matrix.valuePtr(), matrix.nonZeros()};
 }
 
+/// Throws InputError if they are more than the limit.
+void check_nonzeros(Index nonzeros, const char* owner);
+
 /// Gives `matrix` the pattern, with zeros in it, and returns where in its storage each entry went.
 std::vector<int> compress(const Sparsity& pattern, Index rows, Index columns, SparseMatrix& matrix);
 

@@ -50,8 +50,8 @@ std::string rounded_text(double value) {
 
 std::optional<double> parse_number(std::string_view text) {
     if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-    if (text == ".inf") return infinity;
-    if (text == "-.inf") return -infinity;
+    if (text == ".inf" || text == ".Inf" || text == ".INF") return infinity;
+    if (text == "-.inf" || text == "-.Inf" || text == "-.INF") return -infinity;
     double value = 0;
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
     if (error != std::errc() || end != text.data() + text.size() || std::isnan(value)) return std::nullopt;

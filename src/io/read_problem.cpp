@@ -1,3 +1,5 @@
+#include "core/text.hpp"
+#include "core/warnings.hpp"
 #include "io/nl/nl_file.hpp"
 #include "io/yaml/sections.hpp"
 #include "io/yaml/solver_section.hpp"
@@ -15,12 +17,10 @@ std::shared_ptr<ModelProblem> read_plain(const std::filesystem::path& path,
     return read_nl(path).problem;
 }
 
-}  // namespace
-
-ProblemFile read_problem(const std::filesystem::path& path, const Options& options,
-                         const std::map<std::string, std::string>& parameters) {
+ProblemFile read_file(const std::filesystem::path& path, const Options& options,
+                      const std::map<std::string, std::string>& parameters) {
     ProblemFile file{path.stem().string(), nullptr, options};
-    if (path.extension() == ".nl") {
+    if (lower_case(path.extension().string()) == ".nl") {
         file.problem = read_plain(path, parameters);
         return file;
     }
@@ -51,6 +51,16 @@ ProblemFile read_problem(const std::filesystem::path& path, const Options& optio
     reference->allow_keys({"file"});
     const YamlNode name = reference->require("file");
     file.problem = name.blame([&] { return read_plain(path.parent_path() / name.text(), parameters); });
+    return file;
+}
+
+}  // namespace
+
+ProblemFile read_problem(const std::filesystem::path& path, const Options& options,
+                         const std::map<std::string, std::string>& parameters) {
+    WarningScope reading;
+    ProblemFile file = read_file(path, options, parameters);
+    file.warnings = std::move(reading.warnings);
     return file;
 }
 

@@ -5,6 +5,8 @@
 #include "core/numeric.hpp"
 #include "linalg/ordering.hpp"
 
+#include "core/sparse.hpp"
+
 namespace proxlag {
 
 struct SymmetricSolver::Parameters {
@@ -17,6 +19,7 @@ struct SymmetricSolver::Parameters {
 
 SymmetricSolver::SymmetricSolver(const Sparsity& pattern, Index size, Ordering ordering)
     : positions_(pattern.size()) {
+    check_nonzeros(pattern.size(), "the Newton matrix");
     arrange(pattern, fill_reducing_order(pattern, size));
     const double work = predicted_work();
     if (ordering == Ordering::minimum_degree || work > Parameters::hopeless_work ||

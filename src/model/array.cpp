@@ -120,10 +120,12 @@ Expression entrywise(Op op, const Expression& a, const Expression& b) {
     const Shape shape = broadcast_shape(first, second);
     if (auto sparse = keep_sparse(op, a, b, shape)) return *sparse;
     if (auto sparse = op == Op::multiply ? keep_sparse(op, b, a, shape) : std::nullopt) return *sparse;
-    if ((op == Op::add || op == Op::subtract) && !graph && first == second && data_of(a)->is_sparse() &&
-        data_of(b)->is_sparse()) {
+    if ((op == Op::add || op == Op::subtract) && !graph && first == second && first.rank == 2 &&
+        data_of(a)->is_sparse() && data_of(b)->is_sparse()) {
         return SparseMatrix(data_of(a)->sparse() + (op == Op::add ? 1.0 : -1.0) * data_of(b)->sparse());
     }
+    if (graph && graph->size() + shape.size() > limits::operations)
+        reject("the model has more than the limit of ", limits::operations, " operations");
     return tabulate(graph, shape, [&](Index i, Index j) {
         return apply_in(graph, op, broadcast_entry(a, first, shape, i, j),
                         broadcast_entry(b, second, shape, i, j));

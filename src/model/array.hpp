@@ -15,6 +15,10 @@ struct Array {
     Shape shape;
     std::vector<Scalar> entries;
     std::shared_ptr<const DataMatrix> data;
+    /// If one is set, the array is that row or column of sparse `data`. A copy would have all its zeros.
+    Index row = -1, column = -1;
+
+    [[nodiscard]] bool is_line() const { return row >= 0 || column >= 0; }
 };
 
 struct Access {
@@ -26,12 +30,19 @@ struct Access {
 
     /// The positions that a subscript picks from an axis of this length.
     static std::vector<Index> positions(const Subscript& subscript, Index length);
+    static bool is_list(const Subscript& subscript) { return !subscript.position_ && !subscript.slice_; }
+    static bool is_all(const Subscript& subscript) {
+        const std::optional<Slice>& slice = subscript.slice_;
+        return slice && !slice->start && !slice->stop && slice->step == 1;
+    }
     static const std::optional<Index>& single(const Subscript& subscript) { return subscript.position_; }
 };
 
 inline Scalar entry(const Expression& e, Index row, Index column) {
     const Array* array = Access::array(e);
     if (array == nullptr) return Access::scalar(e);
+    if (array->is_line())
+        return array->row >= 0 ? array->data->at(array->row, row) : array->data->at(row, array->column);
     return array->data ? array->data->at(row, column) : array->entries[row * array->shape.columns + column];
 }
 
@@ -42,9 +53,9 @@ inline Scalar entry(const Expression& e, Index position) {
     return entry(e, position / array->shape.columns, position % array->shape.columns);
 }
 
-/// The data of a constant vector or matrix, or null.
+/// The data of a constant vector or matrix, or null; null too for a line of a sparse matrix.
 inline std::shared_ptr<const DataMatrix> data_of(const Expression& e) {
-    return Access::array(e) != nullptr ? Access::array(e)->data : nullptr;
+    return Access::array(e) != nullptr && !Access::array(e)->is_line() ? Access::array(e)->data : nullptr;
 }
 
 /// "a scalar", "a vector of 3" or "a 2 x 3 matrix".
@@ -79,6 +90,9 @@ Expression tabulate(const GraphPointer& graph, Shape shape, Make&& make) {
     }
     return Access::from_array(graph, std::move(array));
 }
+
+/// As operator(), but two lists pick pairs of a row and a column.
+Expression index_as_numpy(const Expression& e, const Subscript& rows, const Subscript& columns);
 
 Shape broadcast_shape(Shape a, Shape b);
 Expression broadcast_to(const Expression& e, Shape shape);

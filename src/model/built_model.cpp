@@ -5,6 +5,7 @@
 #include "core/numeric.hpp"
 #include "core/text.hpp"
 #include "model/array.hpp"
+#include "model/lowering/formulas.hpp"
 
 namespace proxlag {
 
@@ -34,13 +35,35 @@ void BuiltModel::remake_terms() {
     }
 }
 
-void BuiltModel::set_parameter(std::string_view name, const Eigen::Ref<const Matrix>& value) {
+const BuiltModel::Parameter& BuiltModel::find_parameter(std::string_view name) const {
     const auto found = std::ranges::find(parameters, name, &Parameter::name);
     if (found == parameters.end()) {
         std::vector<std::string> names;
         for (const Parameter& parameter : parameters) names.push_back(parameter.name);
         reject("unknown parameter '", name, "'", suggestion(name, names));
     }
+    return *found;
+}
+
+Matrix BuiltModel::parameter(std::string_view name) const {
+    const Parameter& found = find_parameter(name);
+    return Matrix::NullaryExpr(found.shape.rows, found.shape.columns, [&](Index i, Index j) {
+        return passive[found.first + static_cast<int>(i * found.shape.columns + j)];
+    });
+}
+
+void BuiltModel::check_terms_of_formulas() const {
+    if (!formulas) return;
+    for (const Formulas::Term& term : formulas->terms) {
+        if (term.recipe.arguments.bindings.empty()) continue;
+        Numbers arguments = term.recipe.arguments;
+        arguments.refresh(passive);
+        term.recipe.factory(Eigen::Map<const Vector>(arguments.values.data(), count(arguments.values)));
+    }
+}
+
+void BuiltModel::set_parameter(std::string_view name, const Eigen::Ref<const Matrix>& value) {
+    const Parameter* const found = &find_parameter(name);
     const Shape shape = found->shape;
     if (value.rows() != shape.rows || value.cols() != shape.columns) {
         reject("parameter '", name, "' is ", describe(shape), ", not ",
@@ -54,8 +77,18 @@ void BuiltModel::set_parameter(std::string_view name, const Eigen::Ref<const Mat
                    "' sets a size, an index or a data matrix, so the model must be built again to change it");
         }
     }
-    for (int k = 0; k < shape.size(); ++k) passive.set(found->first + k, entry_at(k));
-    follow_parameters();
+    for (int k = 0; k < shape.size(); ++k) {
+        earlier_value[k] = passive[found->first + k];
+        passive.set(found->first + k, entry_at(k));
+    }
+    try {
+        follow_parameters();
+    } catch (...) {
+        for (int k = 0; k < shape.size(); ++k) passive.set(found->first + k, earlier_value[k]);
+        passive.update();
+        remake_terms();
+        throw;
+    }
 }
 
 bool BuiltModel::copy_parameters(const BuiltModel& source) {
@@ -72,10 +105,12 @@ bool BuiltModel::copy_parameters(const BuiltModel& source) {
 
 void BuiltModel::follow_parameters() {
     passive.update();
+    // These may refuse, so they come before anything that a user could have set by hand is overwritten.
+    check_terms_of_formulas();
+    remake_terms();
     refresh(passive);
     for (const Follower& follower : followers_)
         (this->*follower.vector)[follower.position] = passive[follower.source];
-    remake_terms();
 }
 
 }  // namespace model

@@ -31,6 +31,9 @@ public:
 
     void set_parameter(std::string_view name, const Eigen::Ref<const Matrix>& value) override;
 
+    /// Its present value.
+    [[nodiscard]] Matrix parameter(std::string_view name) const;
+
     /// Sets a vector of this problem, and notes which of its entries follow parameters.
     void assign(Vector Problem::*vector, const Numbers& numbers);
     void remake_terms();
@@ -39,13 +42,18 @@ public:
 
     PassiveValues passive;
     std::vector<Parameter> parameters;
+    /// As long as the largest of them, so that setting one allocates nothing.
+    std::vector<double> earlier_value;
     /// One for each of the first nonsmooth terms.
     std::vector<TermRecipe> recipes;
     /// Null if there is nothing to lower.
     std::shared_ptr<const Formulas> formulas;
 
 private:
+    [[nodiscard]] const Parameter& find_parameter(std::string_view name) const;
     void follow_parameters();
+    /// Throws InputError if a term of a formula cannot be made from the present values.
+    void check_terms_of_formulas() const;
 
     std::vector<Follower> followers_;
 };

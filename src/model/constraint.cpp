@@ -51,7 +51,8 @@ BoxedRows boxed_rows(const Constraint& condition) {
 
 // A set's rows have lost the shape of their matrix, so any other part must lose it too.
 std::vector<BoxedRows> boxed_rows(const std::vector<Constraint>& conditions) {
-    const bool flattens = std::ranges::any_of(conditions, [](const Constraint& c) { return c.set != nullptr; });
+    const bool flattens =
+        std::ranges::any_of(conditions, [](const Constraint& c) { return c.set != nullptr; });
     std::vector<BoxedRows> parts;
     for (const Constraint& condition : conditions) {
         for (Expression& row : parts.emplace_back(boxed_rows(condition)).rows)

@@ -79,6 +79,13 @@ Expression Expression::operator()(const Subscript& rows, const Subscript& column
         return Access::from_scalar(
             graph_, entry(*this, checked_position(*row, own.rows), checked_position(*column, own.columns)));
     }
+    if (const auto data = model::data_of(*this); data && data->is_sparse()) {
+        if (row && Access::is_all(columns))
+            return Access::from_array(nullptr, {own.columns, {}, data, checked_position(*row, own.rows), -1});
+        if (column && Access::is_all(rows))
+            return Access::from_array(nullptr,
+                                      {own.rows, {}, data, -1, checked_position(*column, own.columns)});
+    }
     const std::vector<Index> is = Access::positions(rows, own.rows);
     const std::vector<Index> js = Access::positions(columns, own.columns);
     if (row) return tabulate(graph_, count(js), [&](Index k, Index) { return entry(*this, is[0], js[k]); });
@@ -88,6 +95,19 @@ Expression Expression::operator()(const Subscript& rows, const Subscript& column
     }
     return tabulate(graph_, column ? Shape(count(is)) : Shape(count(is), count(js)),
                     [&](Index i, Index j) { return entry(*this, is[i], js[j]); });
+}
+
+Expression model::index_as_numpy(const Expression& e, const Subscript& rows, const Subscript& columns) {
+    if (e.shape().rank != 2 || !Access::is_list(rows) || !Access::is_list(columns)) return e(rows, columns);
+    const std::vector<Index> is = Access::positions(rows, e.shape().rows);
+    const std::vector<Index> js = Access::positions(columns, e.shape().columns);
+    if (count(is) != count(js) && count(is) != 1 && count(js) != 1) {
+        reject("two lists of indices pick pairs, so they need one length, not ", count(is), " and ",
+               count(js), "; for a block write M[rows][:, columns]");
+    }
+    return tabulate(Access::graph(e), broadcast_shape(count(is), count(js)), [&](Index k, Index) {
+        return entry(e, is[count(is) == 1 ? 0 : k], js[count(js) == 1 ? 0 : k]);
+    });
 }
 
 Expression transpose(const Expression& a) {
@@ -112,7 +132,7 @@ Expression diag(const Expression& a) {
         return tabulate(Access::graph(a), std::min(own.rows, own.columns),
                         [&](Index i, Index) { return entry(a, i, i); });
     }
-    if (const auto data = model::data_of(a)) return SparseMatrix(data->dense().col(0).asDiagonal());
+    if (!Access::graph(a)) return SparseMatrix(model::data_of(reshape(a, own))->dense().col(0).asDiagonal());
     return tabulate(Access::graph(a), {own.rows, own.rows},
                     [&](Index i, Index j) { return i == j ? entry(a, i) : 0; });
 }

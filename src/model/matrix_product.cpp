@@ -17,10 +17,41 @@ constexpr Index short_row = 4;
 constexpr Index small_matrix = 64;
 
 Expression constant_product(const DataMatrix& a, const DataMatrix& b) {
-    if (a.is_sparse() && b.is_sparse()) return SparseMatrix(a.sparse() * b.sparse());
+    if (a.is_sparse() && b.is_sparse()) {
+        Index most = 0;
+        for (Index j = 0; j < b.columns(); ++j) {
+            Index in_column = 0;
+            for (SparseMatrix::InnerIterator stored(b.sparse(), j); stored; ++stored)
+                in_column += a.sparse().col(stored.index()).nonZeros();
+            most += std::min(in_column, a.rows());
+        }
+        check_nonzeros(most, "this product");
+        return SparseMatrix(a.sparse() * b.sparse());
+    }
     model::check_array_size({a.rows(), b.columns()});
     if (a.is_sparse()) return Matrix(a.sparse() * b.dense());
     return b.is_sparse() ? Matrix(a.dense() * b.sparse()) : Matrix(a.dense() * b.dense());
+}
+
+bool is_sparse_line(const Expression& e) {
+    return Access::array(e) != nullptr && Access::array(e)->is_line();
+}
+
+Expression line_product(const Expression& line, const Expression& vector) {
+    const model::Array& array = *Access::array(line);
+    const model::GraphPointer& graph = Access::graph(vector);
+    Scalar sum = 0;
+    const auto add = [&](Index k, double value) {
+        sum = model::apply_in(graph, Op::add, sum,
+                              model::apply_in(graph, Op::multiply, entry(vector, k, 0), value));
+    };
+    if (array.row >= 0) {
+        array.data->for_each_in_row(array.row, add);
+    } else {
+        for (SparseMatrix::InnerIterator stored(array.data->sparse(), array.column); stored; ++stored)
+            add(stored.index(), stored.value());
+    }
+    return Access::from_scalar(graph, sum);
 }
 
 /// b is a vector or a matrix, and the result has its rank.
@@ -59,6 +90,11 @@ Expression matmul(const Expression& a, const Expression& b) {
     const Index inner = left.rank == 2 ? left.columns : left.rows;
     if (left.rank == 0 || right.rank == 0 || inner != right.rows) {
         reject("cannot form the matrix product of ", model::describe(left), " and ", model::describe(right));
+    }
+    if (is_sparse_line(a) || is_sparse_line(b)) {
+        if (left.rank == 1 && right.rank == 1)
+            return is_sparse_line(a) ? line_product(a, b) : line_product(b, a);
+        return is_sparse_line(a) ? matmul(reshape(a, left), b) : matmul(a, reshape(b, right));
     }
     const auto left_data = model::data_of(a);
     const auto right_data = model::data_of(b);

@@ -1,11 +1,13 @@
 #include "proxlag/model.hpp"
 
 #include <map>
+#include <mutex>
 #include <set>
 
 #include "core/limits.hpp"
 #include "core/numeric.hpp"
 #include "core/text.hpp"
+#include "core/unshared.hpp"
 #include "core/validation.hpp"
 #include "model/array.hpp"
 #include "model/lowering/formulas.hpp"
@@ -68,6 +70,8 @@ struct Model::Content {
     std::vector<BuiltModel::TermRecipe> recipes;
     std::vector<model::Formulas::Term> terms_of_formulas;
     std::vector<bool> covered;
+    /// Building adds to the graph.
+    std::mutex building;
 };
 
 namespace {
@@ -167,7 +171,7 @@ void Model::constrain(const std::string& name, const Constraint& constraint) {
 }
 
 void Model::add_nonsmooth(const Expression& variables, std::shared_ptr<Regularizer> term) {
-    add_nonsmooth(variables, 0, [term = std::move(term)](ConstVectorRef) { return term; });
+    add_nonsmooth(variables, 0, [term = std::move(term)](ConstVectorRef) { return unshared(term); });
 }
 
 void Model::add_nonsmooth(const Expression& variables, const Expression& arguments, TermFactory factory) {
@@ -188,12 +192,15 @@ void Model::add_nonsmooth(const Expression& variables, const Expression& argumen
     term.variables = model::claim_plain_variables(*content.graph, entries, content.covered);
     if (term.variables.empty())
         return content.terms_of_formulas.push_back({std::move(entries), std::move(recipe)});
+    // Each problem makes its own.
+    term.function.reset();
     content.terms.push_back(std::move(term));
     content.recipes.push_back(std::move(recipe));
 }
 
 std::unique_ptr<ModelProblem> Model::build() const {
-    const Content& content = *content_;
+    Content& content = *content_;
+    const std::scoped_lock lock(content.building);
     std::vector<Scalar> rows;
     rows.reserve(content.row_count);
     for (const Content::Family& family : content.families)
@@ -203,10 +210,15 @@ std::unique_ptr<ModelProblem> Model::build() const {
 
     Numbers row_lower;
     Numbers row_upper;
+    std::map<const Set*, std::shared_ptr<Set>> own_sets;
     for (const Content::Family& family : content.families) {
         const Index first = count(row_lower.values);
         problem->constraint_groups.push_back({family.name, family.whole_shape(), first});
-        for (const auto& [set, offset, size] : family.sets) problem->add_set(set, first + offset, size);
+        for (const auto& [set, offset, size] : family.sets) {
+            std::shared_ptr<Set>& own = own_sets[set.get()];
+            if (!own) own = unshared(set);
+            problem->add_set(own, first + offset, size);
+        }
         row_lower.append(family.lower);
         row_upper.append(family.upper);
     }
@@ -220,7 +232,10 @@ std::unique_ptr<ModelProblem> Model::build() const {
     problem->nonsmooth = content.terms;
     problem->recipes = content.recipes;
     problem->parameters = content.parameters;
+    for (const BuiltModel::Parameter& parameter : content.parameters)
+        problem->earlier_value.resize(std::max(count(problem->earlier_value), parameter.shape.size()));
     problem->passive = content.graph->passive;
+    problem->remake_terms();
     model::keep_formulas(*problem, *content.graph, content.objective, rows, content.terms_of_formulas,
                          model::Norms::kinked);
     return problem;

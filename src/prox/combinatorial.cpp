@@ -5,6 +5,7 @@
 
 #include "core/discrete_form.hpp"
 #include "core/numeric.hpp"
+#include "core/unshared.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
 
@@ -190,7 +191,7 @@ std::shared_ptr<Regularizer> terms::on_off(double lower, double upper) {
 
 std::shared_ptr<Regularizer> terms::cardinality(Index at_most, Index group_size) {
     const char* const name = "cardinality";
-    return std::make_shared<Cardinality>(
+    return make_remakeable<Regularizer, Cardinality>(
         name, DiscreteForm{.groups_per_limit = nonnegative(name, "the group size", group_size),
                            .at_most = nonnegative(name, "at_most", at_most)});
 }
@@ -198,7 +199,7 @@ std::shared_ptr<Regularizer> terms::cardinality(Index at_most, Index group_size)
 std::shared_ptr<Regularizer> terms::group_cardinality(Index at_most, Index group_size) {
     const char* const name = "group_cardinality";
     if (group_size == 0) reject(name, ": the groups must be given, by 'by' or by 'group_size'");
-    return std::make_shared<Cardinality>(
+    return make_remakeable<Regularizer, Cardinality>(
         name, DiscreteForm{.group_size = positive(name, "the group size", group_size),
                            .at_most = nonnegative(name, "at_most", at_most)});
 }

@@ -3,6 +3,7 @@
 // alternating minimization algorithms" (2024), section 3.
 #include "core/numeric.hpp"
 #include "core/text.hpp"
+#include "core/unshared.hpp"
 #include "prox/dual_prox.hpp"
 #include "proxlag/ada_ama.hpp"
 #include "proxlag/catalogue.hpp"
@@ -77,7 +78,7 @@ private:
 std::shared_ptr<Regularizer> terms::composed(const std::shared_ptr<Regularizer>& outer,
                                              const Eigen::SparseMatrix<double>& matrix) {
     if (!outer || matrix.size() == 0) reject("composed: the term is null, or the matrix empty");
-    return std::make_shared<Composed>(outer, matrix);
+    return make_remakeable<Regularizer, Composed>(outer, matrix);
 }
 
 }  // namespace proxlag

@@ -2,6 +2,7 @@
 // of the largest lowers those above a level to it, by step times weight in all.
 #include <Eigen/Eigenvalues>
 
+#include "core/unshared.hpp"
 #include "prox/matrix_term.hpp"
 #include "proxlag/catalogue.hpp"
 
@@ -118,15 +119,16 @@ private:
 }  // namespace
 
 std::shared_ptr<Regularizer> terms::positive_semidefinite(Index size) {
-    return std::make_shared<PositiveSemidefinite>(size);
+    return make_remakeable<Regularizer, PositiveSemidefinite>(size);
 }
 
 std::shared_ptr<Regularizer> terms::largest_eigenvalue(double weight, Index size) {
-    return std::make_shared<LargestEigenvalue>(nonnegative("largest_eigenvalue", "weight", weight), size);
+    return make_remakeable<Regularizer, LargestEigenvalue>(
+        nonnegative("largest_eigenvalue", "weight", weight), size);
 }
 
 std::shared_ptr<Set> sets::positive_semidefinite(Index size) {
-    return std::make_shared<SemidefiniteCone>(size);
+    return make_remakeable<Set, SemidefiniteCone>(size);
 }
 
 }  // namespace proxlag

@@ -5,6 +5,7 @@
 #include "core/discrete_form.hpp"
 #include "core/numeric.hpp"
 #include "core/prox_jacobian.hpp"
+#include "core/unshared.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
 
@@ -277,22 +278,23 @@ struct Simplex {
 }  // namespace
 
 std::shared_ptr<Regularizer> terms::group_l2(double weight, Index group_size) {
-    return std::make_shared<Grouped<Norm>>("group_l2", Norm{nonnegative("group_l2", "weight", weight)},
-                                           group_size);
+    return make_remakeable<Regularizer, Grouped<Norm>>(
+        "group_l2", Norm{nonnegative("group_l2", "weight", weight)}, group_size);
 }
 
 std::shared_ptr<Regularizer> terms::simplex(double total, Index group_size) {
-    return std::make_shared<Grouped<Simplex>>("simplex", Simplex{positive("simplex", "total", total)},
-                                              group_size);
+    return make_remakeable<Regularizer, Grouped<Simplex>>(
+        "simplex", Simplex{positive("simplex", "total", total)}, group_size);
 }
 
 std::shared_ptr<Regularizer> terms::ball(double radius, Index group_size) {
-    return std::make_shared<Grouped<Ball>>("ball", Ball{nonnegative("ball", "radius", radius)}, group_size);
+    return make_remakeable<Regularizer, Grouped<Ball>>("ball", Ball{nonnegative("ball", "radius", radius)},
+                                                       group_size);
 }
 
 std::shared_ptr<Regularizer> terms::sphere(double radius, Index group_size) {
-    return std::make_shared<Grouped<Sphere>>("sphere", Sphere{positive("sphere", "radius", radius)},
-                                             group_size);
+    return make_remakeable<Regularizer, Grouped<Sphere>>(
+        "sphere", Sphere{positive("sphere", "radius", radius)}, group_size);
 }
 
 }  // namespace proxlag

@@ -4,6 +4,7 @@
 // under local Lipschitz gradient continuity" (2022).
 #include "core/numeric.hpp"
 #include "core/text.hpp"
+#include "core/unshared.hpp"
 #include "proxlag/catalogue.hpp"
 
 namespace proxlag {
@@ -95,7 +96,7 @@ std::shared_ptr<Regularizer> terms::penalty(ScalarFunction value, ScalarFunction
     if (!value || !slope) reject("penalty: a function is missing");
     if (!std::isfinite(value(0)) || !(slope(0) >= 0))
         reject("penalty: at zero the function must be finite and must not fall");
-    return std::make_shared<LocalDescent>(std::move(value), std::move(slope));
+    return make_remakeable<Regularizer, LocalDescent>(std::move(value), std::move(slope));
 }
 
 }  // namespace proxlag

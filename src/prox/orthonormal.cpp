@@ -2,6 +2,7 @@
 #include <Eigen/SVD>
 
 #include "core/numeric.hpp"
+#include "core/unshared.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
 
@@ -47,7 +48,7 @@ std::shared_ptr<Regularizer> terms::orthonormal(Index rows, Index columns) {
     if (positive("orthonormal", "columns", columns) > rows)
         reject("orthonormal: ", columns, " columns of ", rows,
                " entries cannot be orthogonal; transpose the matrix");
-    return std::make_shared<Orthonormal>(rows, columns);
+    return make_remakeable<Regularizer, Orthonormal>(rows, columns);
 }
 
 }  // namespace proxlag

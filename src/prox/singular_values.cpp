@@ -1,6 +1,7 @@
 // Terms of singular values: the nuclear norm soft-thresholds them, and a limit on the rank truncates them.
 #include <Eigen/SVD>
 
+#include "core/unshared.hpp"
 #include "prox/matrix_term.hpp"
 #include "proxlag/catalogue.hpp"
 
@@ -82,13 +83,13 @@ private:
 }  // namespace
 
 std::shared_ptr<Regularizer> terms::nuclear_norm(double weight, Index rows, Index columns) {
-    return std::make_shared<SingularValueTerm>("nuclear_norm", nonnegative("nuclear_norm", "weight", weight),
-                                               rows, rows, columns);
+    return make_remakeable<Regularizer, SingularValueTerm>(
+        "nuclear_norm", nonnegative("nuclear_norm", "weight", weight), rows, rows, columns);
 }
 
 std::shared_ptr<Regularizer> terms::rank(Index at_most, Index rows, Index columns) {
-    return std::make_shared<SingularValueTerm>("rank", 0, nonnegative("rank", "at_most", at_most), rows,
-                                               columns);
+    return make_remakeable<Regularizer, SingularValueTerm>("rank", 0, nonnegative("rank", "at_most", at_most),
+                                                           rows, columns);
 }
 
 }  // namespace proxlag

@@ -3,6 +3,7 @@
 //     x = clip(z - step D'v),   y+ = project(v + D x / (8 step)),   v = y+ + momentum (y+ - y),
 // in one pass over the image a step.
 #include "core/numeric.hpp"
+#include "core/unshared.hpp"
 #include "core/vectorised.hpp"
 #include "prox/arguments.hpp"
 #include "prox/chain_denoising.hpp"
@@ -253,7 +254,7 @@ std::shared_ptr<Regularizer> terms::total_variation(double weight, Index rows, I
     positive("total_variation", "rows", rows);
     positive("total_variation", "columns", columns);
     if (rows == 1) std::swap(rows, columns);
-    return std::make_shared<TotalVariation>(weight, rows, columns, isotropic);
+    return make_remakeable<Regularizer, TotalVariation>(weight, rows, columns, isotropic);
 }
 
 }  // namespace proxlag

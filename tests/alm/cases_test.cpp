@@ -109,9 +109,13 @@ TEST_CASE("a stopping test is not fooled by scale or round-off") {
     const Result lost = solve_case("x: {start: 1}, y: {start: 1000}", "minimize: 1e12 * x**2 + (y - 1)**2",
                                    method + " max_iterations=5000");
     CHECK((lost.status != Status::solved || std::abs(lost.x[1] - 1) < 1e-6));
+    // Giving up at the start would pass that too.
+    CHECK(lost.objective < 1e6);
+    if (method == "inner.direction=newton") CHECK(lost.status == Status::solved);
     const Result degenerate = solve_case("x: {start: 1}", "minimize: x\nconstraints: {c: x**2 <= 0}",
                                          method + " max_iterations=20000");
     CHECK(degenerate.status != Status::infeasible);
+    CHECK(std::abs(degenerate.x[0]) < 0.05);
     CHECK((degenerate.status != Status::solved || std::abs(degenerate.x[0]) < 1e-5));
 }
 

@@ -55,6 +55,75 @@ TEST_CASE("policies follow their rules") {
     CHECK(lancelot->next(state, 1000) == Approx(1e-3));
 }
 
+TEST_CASE("each branch of a penalty policy has its effect") {
+    struct Case {
+        PenaltyKind policy;
+        double violation;
+        InnerResult inner;
+        bool is_feasible;
+        double factor;
+    };
+    constexpr InnerResult hard{InnerStatus::converged, 10, 0};
+    constexpr InnerResult failed{InnerStatus::iteration_limit, 10, 1};
+    const Case tested = GENERATE_COPY(values<Case>({
+        {PenaltyKind::classic, 0.11, hard, false, 4},
+        {PenaltyKind::classic, 0.09, hard, false, 1},
+        {PenaltyKind::uniform, 0.11, hard, false, 4},
+        {PenaltyKind::uniform, 0.09, hard, false, 1},
+        {PenaltyKind::uniform, 0.09, {InnerStatus::converged, 2, 0}, false, 4},
+        {PenaltyKind::uniform, 0.09, {InnerStatus::converged, 1, 0}, false, 16},
+        {PenaltyKind::uniform, 0.11, hard, true, 1},
+        {PenaltyKind::uniform, 0.11, failed, true, 0.25},
+    }));
+    const Vector now = vector_of({tested.violation});
+    const Vector before = vector_of({1});
+    Vector penalties = vector_of({100});
+    make_penalty_policy({.policy = tested.policy, .initial = 1, .factor = 4})
+        ->update({1, now, before, tested.violation, 1, 100, 1, tested.inner, 1e-8, tested.is_feasible},
+                 penalties);
+    CHECK(penalties[0] == 100 * tested.factor);
+}
+
+TEST_CASE("the loop does what its tolerance and warm-start policies say") {
+    struct Watcher final : InnerSolver {
+        InnerResult solve(Subproblem& subproblem, VectorRef x, const InnerRequest& request) override {
+            requests.push_back(request);
+            starts.emplace_back(x);
+            return method->solve(subproblem, x, request);
+        }
+        std::shared_ptr<InnerSolver> method = make_inner_solver(options_of("inner.direction=lbfgs").inner);
+        std::vector<InnerRequest> requests;
+        std::vector<Vector> starts;
+    };
+    const std::string warm_start = GENERATE("none", "primal", "full");
+    FunctionProblem problem = hs71(hs71_functions(false));
+    const auto watcher = std::make_shared<Watcher>();
+    solve(problem,
+          options_of("inner_tolerance.policy=geometric inner_tolerance.factor=0.5 max_outer_iterations=2 "
+                     "warm_start.policy=" +
+                     warm_start),
+          {.inner_solver = watcher});
+    REQUIRE(watcher->requests.size() == 2);
+    CHECK(watcher->requests[0].tolerance == 0.01);
+    CHECK(watcher->requests[1].tolerance == 0.005);
+    CHECK(watcher->requests[1].keep_memory == (warm_start == "full"));
+    CHECK((watcher->starts[1] == watcher->starts[0]) == (warm_start == "none"));
+}
+
+TEST_CASE("multipliers that a tolerance policy holds back stay as they are") {
+    struct Holding final : TolerancePolicy {
+        double first(double final_tolerance, double /*penalty*/) override { return final_tolerance; }
+        bool accepts_multipliers(const OuterState& /*state*/) override { return false; }
+        double next(const OuterState& state, double /*penalty*/) override { return state.final_tolerance; }
+    };
+    // Under the penalty alone, x^2 / 2 with x = 1 is least at sigma / (1 + sigma).
+    FunctionProblem problem = quadratic_program(Matrix::Identity(1, 1), vector_of({0}), Matrix::Ones(1, 1));
+    problem.constraint_lower[0] = problem.constraint_upper[0] = 1;
+    const Options options = options_of(
+        "scaling=false penalty.initial=1 penalty.policy=classic penalty.factor=3 max_outer_iterations=2");
+    CHECK(solve(problem, options, {.tolerance_policy = std::make_shared<Holding>()}).x[0] == Approx(0.75));
+}
+
 TEST_CASE("pg gets units that even out the curvature") {
     const std::string yaml = R"(
 parameters: {weights: 10**(range(40) / 5)}

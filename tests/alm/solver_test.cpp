@@ -132,6 +132,31 @@ TEST_CASE("a repeated solve gives the same bits and allocates nothing") {
     CHECK(again.iterations == first.iterations);
 }
 
+TEST_CASE("each residual has the value of its formula") {
+    Model model;
+    const Expression x = model.variable("x", 2, {.lower = 0});
+    model.minimize(4 * x[0] + x[1]);
+    model.constrain("floor", x[0] >= 1);
+    model.constrain("cap", x[1] <= 2);
+    const auto problem = model.build();
+    const auto measured = [&](const Vector& point, const Vector& multipliers, double of_bound) {
+        Result answer;
+        answer.x = point;
+        answer.multipliers = multipliers;
+        answer.lower_bound_multipliers = vector_of({0, of_bound});
+        answer.upper_bound_multipliers = Vector::Zero(2);
+        const Residuals r = measure_residuals(*problem, answer);
+        return vector_of({r.violation, r.stationarity, r.complementarity, r.objective_error});
+    };
+    CHECK(measured(vector_of({1, 0}), vector_of({-4, 0}), 1) == Vector::Zero(4));
+    CHECK(measured(vector_of({0.75, 0}), vector_of({-4, 0}), 1) == vector_of({0.25, 0, 0, 1.0 / 3}));
+    CHECK(measured(vector_of({1, 0}), vector_of({-3, 0}), 1) == vector_of({0, 0.25, 0, 0}));
+    CHECK(measured(vector_of({1.5, 0}), vector_of({-4, 0}), 1) == vector_of({0, 0, 0.5, 0}));
+    CHECK(measured(vector_of({1, 1}), vector_of({-4, 0}), 1) == vector_of({0, 0, 0.25, 0}));
+    // A multiplier of the wrong sign balances nothing.
+    CHECK(measured(vector_of({1, 2}), vector_of({-4, -1}), 0) == vector_of({0, 1, 0, 0}));
+}
+
 TEST_CASE("residuals are measured for any solver's answer") {
     Random random(3);
     const Planted planted(random, 8, 3);

@@ -29,6 +29,46 @@ TEST_CASE("solvers at once give the same bits as one after the other") {
     CHECK(points[1] == points[2]);
 }
 
+TEST_CASE("problems built from one model share nothing") {
+    Random random(1);
+    Model model;
+    const Expression x = model.variable("x", {4, 4});
+    const Expression y = model.variable("y", {3, 3});
+    const Expression z = model.variable("z", {2, 2});
+    const Expression w = model.variable("w", 4);
+    model.minimize(sum_squares(x - random.matrix(4, 4)) + sum_squares(y - random.matrix(3, 3)) +
+                   model.parameter("factor", 2) * sum_squares(z - random.matrix(2, 2)) + sum_squares(w - 1));
+    model.add_nonsmooth(x, terms::total_variation(0.2, 4, 4));
+    model.add_nonsmooth(y, terms::nuclear_norm(0.3, 3, 3));
+    model.add_nonsmooth(w, terms::composed(terms::group_l2(0.3), random.matrix(3, 4).sparseView()));
+    model.add_nonsmooth(2 * w, terms::ball(3));
+    model.constrain("cone", positive_semidefinite(z));
+    const auto run = [&model](Vector& point) {
+        point = solve(*model.build(), options_of("max_iterations=20")).x;
+    };
+    std::array<Vector, 3> points;
+    {
+        const std::jthread first(run, std::ref(points[0]));
+        const std::jthread second(run, std::ref(points[1]));
+    }
+    run(points[2]);
+    CHECK(points[0] == points[2]);
+    CHECK(points[1] == points[2]);
+    CHECK(model.build()->nonsmooth[0].function != model.build()->nonsmooth[0].function);
+}
+
+TEST_CASE("a solver cannot be entered from its own callback") {
+    const auto problem = many_minima();
+    Solver* self = nullptr;
+    Solver solver(*problem, {}, {.progress = [&self](const Progress&) {
+        return self == nullptr || self->solve().iterations > 0;
+    }});
+    self = &solver;
+    CHECK_THROWS_WITH(solver.solve(), Contains("already running"));
+    self = nullptr;
+    CHECK(solver.solve().status == Status::solved);
+}
+
 TEST_CASE("multistart finds the global minimum, with the same bits on any number of threads") {
     CHECK(solve(*many_minima()).objective > 1);
     const Result alone = solve(*many_minima(), options_of("multistart.starts=100 seed=3"));

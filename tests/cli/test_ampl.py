@@ -31,3 +31,31 @@ def test_arguments_override_the_environment(run, stub):
     assert read_solution(stub)[0] == 400
     run(stub, "-AMPL", "max_iterations=100", env={"proxlag_options": "max_iterations=1"})
     assert read_solution(stub)[0] == 0
+
+
+TWO_OBJECTIVES = (
+    "g3 1 1 0\n 1 0 2 0 0\n 0 2\n 0 0\n 0 1 0\n 0 0 0 1\n 0 0 0 0 1\n 0 0\n 0 0\n 0 0 0 0 0\n"
+    "S0 1 sosno\n0 1\nO0 0\no77\no1\nv0\nn1.5\nO1 0\no77\no1\nv0\nn4\nb\n3\n"
+)
+
+
+def test_ampls_own_flags_and_keywords(run, tmp_path):
+    (tmp_path / "two.nl").write_text(TWO_OBJECTIVES)
+    for arguments, point, number in ([], 1.5, 0), (["objno=2"], 4, 1), (["objno", "0"], 0, -1):
+        run("-s", tmp_path / "two", *arguments)
+        *_, value, last = (tmp_path / "two.sol").read_text().splitlines()
+        assert abs(float(value) - point) < 1e-6
+        assert last == f"objno {number} 0"
+    assert "2 objectives" in run(tmp_path / "two", "-AMPL", "objno=3", status=2).stderr
+    assert "constraint_tolerance" in run("-=").stdout
+
+
+def test_what_is_relaxed_is_warned_of_by_every_command(run, tmp_path):
+    (tmp_path / "two.nl").write_text(TWO_OBJECTIVES)
+    told = [
+        run(tmp_path / "two", "-AMPL").stdout,
+        *(run(word, tmp_path / "two.nl").stderr for word in ("solve", "check")),
+    ]
+    for text in told:
+        assert "1 integer variables were relaxed" in text
+        assert "special ordered sets were left out" in text

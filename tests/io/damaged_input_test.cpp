@@ -1,6 +1,6 @@
 #include "io/file_access.hpp"
-#include "io/nl/asl_problem.hpp"
 #include "proxlag/files.hpp"
+#include "support/asl_problem.hpp"
 #include "support/helpers.hpp"
 
 namespace proxlag::test {

@@ -1,6 +1,6 @@
 #include "core/evaluator.hpp"
-#include "io/nl/asl_problem.hpp"
 #include "io/nl/nl_writer.hpp"
+#include "support/asl_problem.hpp"
 #include "support/helpers.hpp"
 
 namespace proxlag::test {

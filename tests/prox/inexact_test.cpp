@@ -20,12 +20,21 @@ TEST_CASE("an inexact prox reports no less than its true error") {
     const ProxReport report = term->last_prox();
     CHECK(report.iterations < tight_iterations);
     CHECK(cost(loose) - cost(tight) <= report.gap + 1e-10);
+    // An early stop leaves an error, and the report must own up to it.
+    CHECK(distance(loose, tight) > 1e-9);
+    CHECK(report.error > 1e-9);
+    CHECK(report.gap > 1e-12);
     CHECK((criterion == ProxCriterion::gap ? std::sqrt(2 * report.gap / 30) : report.error) <= 0.05);
 
     // However loose the tolerance, it must do as well as a given point.
     const Vector rival = loose;
+    term->set_accuracy({.tolerance = 100, .criterion = criterion, .warm_start = false});
+    term->prox(z, 1, loose);
+    const Index unchallenged = term->last_prox().iterations;
+    const bool must_go_on = cost(loose) > cost(rival) * (1 + 1e-13);
     term->set_accuracy({.tolerance = 100, .criterion = criterion, .warm_start = false, .to_beat = &rival});
     term->prox(z, 1, loose);
+    CHECK((term->last_prox().iterations > unchallenged) == must_go_on);
     CHECK(cost(loose) <= cost(rival) * (1 + 1e-13));
 }
 

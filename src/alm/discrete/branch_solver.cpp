@@ -1,7 +1,5 @@
 #include "alm/discrete/branch_solver.hpp"
 
-#include <ranges>
-
 #include "alm/phases/backtracking.hpp"
 #include "core/numeric.hpp"
 #include "core/text.hpp"
@@ -39,10 +37,12 @@ void BranchSolver::restart() {
     best_.objective = infinity;
     if (!problem_) return;
     // A term may have been replaced by a discrete one, or the other way round.
-    const auto is_kept = [](const Problem::Term& term) { return !is_disjunctive(term); };
-    const auto& variables = &Problem::Term::variables;
-    if (std::ranges::equal(problem.nonsmooth | std::views::filter(is_kept), problem_->nonsmooth, {},
-                           variables, variables))
+    auto copy = problem_->nonsmooth.begin();
+    const auto is_unchanged = [&](const Problem::Term& term) {
+        return is_disjunctive(term) ||
+               (copy != problem_->nonsmooth.end() && (copy++)->variables == term.variables);
+    };
+    if (std::ranges::all_of(problem.nonsmooth, is_unchanged) && copy == problem_->nonsmooth.end())
         return copy_all_but_disjunctions(problem, *problem_);
     reject("a nonsmooth term was replaced by one of another kind; make a new Solver");
 }

@@ -82,7 +82,8 @@ ProductHomotopy::Step ProductHomotopy::step(VectorRef x, VectorRef multipliers, 
     const double small = level_.penalty > 0 ? Parameters::small_penalised_product : Parameters::small_product;
     if (largest_product_ >= small) return Step::on_the_way;
     // Under a loose tolerance the products may vanish on a branch that is not quite feasible.
-    if (!is_interior_ && variant_ == Variant::quick && !std::exchange(is_finishing_, true) && violation > Parameters::plain_tolerance) {
+    if (!is_interior_ && variant_ == Variant::quick && !std::exchange(is_finishing_, true) &&
+        violation > Parameters::plain_tolerance) {
         level_.bound /= Parameters::bound_factor;
         return Step::on_the_way;
     }

@@ -33,7 +33,7 @@ public:
         list_.back().prediction = prediction;
         list_.back().branch = branch;
         list_.back().x = x;
-        std::ranges::rotate(
+        std::rotate(
             std::ranges::upper_bound(list_.begin(), list_.end() - 1, prediction, {}, &Proposal::prediction),
             list_.end() - 1, list_.end());
     }

@@ -1,7 +1,5 @@
 #include "alm/discrete/reduced_model.hpp"
 
-#include <ranges>
-
 #include "core/numeric.hpp"
 
 namespace proxlag {
@@ -125,8 +123,9 @@ bool ReducedModel::linearise(const BranchSolution& solution, const Problem& on_b
         return !is_discrete[j] && !lagrangian.nonsmooth().covers(j) && on_branch.lower[j] < point_[j] &&
                point_[j] < on_branch.upper[j];
     };
-    const bool releases =
-        std::ranges::count_if(std::views::iota(Index(0), n), is_continuous) <= Parameters::most_continuous;
+    Index continuous = 0;
+    for (Index j = 0; j < n; ++j) continuous += is_continuous(j) ? 1 : 0;
+    const bool releases = continuous <= Parameters::most_continuous;
     if (releases && m > 0 && evaluator.has_jacobian())
         set_penalties(solution, on_branch, keeps_discrete_rows);
     least_curvatures_ = Parameters::relative_pivot * diagonal_.cwiseAbs();

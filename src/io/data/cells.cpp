@@ -41,6 +41,21 @@ std::string narrowed(std::string_view cell) {
     return text;
 }
 
+/// With a symbol, brackets mean a negative amount.
+void remove_currency(std::string& text) {
+    for (const std::string_view symbol : {"$"sv, "€"sv, "£"sv, "¥"sv, "₹"sv}) {
+        const std::size_t at = text.find(symbol);
+        if (at == std::string::npos) continue;
+        const std::string_view before = trim(std::string_view(text).substr(0, at));
+        const std::string_view after = trim(std::string_view(text).substr(at + symbol.size()));
+        if (before.find_first_not_of("(+-") != std::string_view::npos && !after.empty() && after != ")")
+            return;
+        text = concat(before, after);
+        if (text.starts_with('(') && text.ends_with(')')) text = concat("-", text.substr(1, text.size() - 2));
+        return;
+    }
+}
+
 /// Removes the marks between groups of three digits. False if the whole part is not so grouped.
 bool ungroup(std::string& text, char decimal) {
     const std::size_t first = text.find_first_not_of("+-");
@@ -83,6 +98,7 @@ std::string_view RecordReader::take_cell() {
 
 bool RecordReader::next(Record& record) {
     record.cells.clear();
+    record.empty_rows_above = 0;
     while (record.cells.empty() && !rest_.empty()) {
         record.line = line_++;
         if (rest_.starts_with("# ") || rest_.starts_with("#\n")) {
@@ -91,13 +107,16 @@ bool RecordReader::next(Record& record) {
         }
         // How a missing value is written in a file of one column.
         const bool is_quoted_blank = rest_.starts_with("\"\"\n");
+        record.starts_with_quote = rest_.starts_with('"');
         for (char ending = delimiter_; ending != '\n' && !rest_.empty();
              rest_.remove_prefix(rest_.empty() ? 0 : 1)) {
             record.cells.push_back(take_cell());
             ending = rest_.empty() ? '\n' : rest_[0];
         }
+        const bool has_delimiters = record.cells.size() > 1 && delimiter_ != ' ';
         while (!record.cells.empty() && record.cells.back().empty() && !is_quoted_blank)
             record.cells.pop_back();
+        record.empty_rows_above += record.cells.empty() && has_delimiters ? 1 : 0;
     }
     return !record.cells.empty();
 }
@@ -106,6 +125,7 @@ std::optional<double> cell_number(std::string_view cell, char decimal) {
     if (decimal == '.' || cell.find('.') == std::string_view::npos) {
         if (const std::optional<double> plain = parse_number(cell)) return plain;
     }
+    if (is_truth_value(cell)) return cell.size() == 4 ? 1 : 0;
     constexpr std::size_t longest_number = 400;
     if (cell.size() > longest_number) return std::nullopt;
     std::string text = narrowed(cell);
@@ -113,6 +133,7 @@ std::optional<double> cell_number(std::string_view cell, char decimal) {
     for (const std::string_view blank : wide_blanks) replace_all(text, blank, " ");
     replace_all(text, "−", "-");
     replace_all(text, "’", "'");
+    remove_currency(text);
     const bool is_percentage = text.ends_with('%');
     if (is_percentage) text = std::string(trim(text.substr(0, text.size() - 1)));
     if (!ungroup(text, decimal) || (decimal == ',' && text.find('.') != std::string::npos))
@@ -122,6 +143,11 @@ std::optional<double> cell_number(std::string_view cell, char decimal) {
     for (const char* exponent : {"D+", "D-", "d+", "d-"})
         replace_all(text, exponent, exponent[1] == '+' ? "e+" : "e-");
     return parse_number(is_percentage ? text + "e-2" : text);
+}
+
+bool is_truth_value(std::string_view cell) {
+    constexpr std::array spellings{"True"sv, "TRUE"sv, "true"sv, "False"sv, "FALSE"sv, "false"sv};
+    return std::ranges::find(spellings, cell) != spellings.end();
 }
 
 bool is_numeric(std::string_view cell) { return cell_number(cell, '.') || cell_number(cell, ','); }

@@ -14,6 +14,9 @@ namespace proxlag {
 struct Record {
     Index line = 0;
     std::vector<std::string_view> cells;
+    /// The rows of nothing but delimiters between it and the row before, or the end of the text.
+    Index empty_rows_above = 0;
+    bool starts_with_quote = false;
 };
 
 /// Steps through the rows that hold anything. A space as the delimiter means any run of blanks.
@@ -34,8 +37,10 @@ private:
 };
 
 /// The cell as a number with this decimal mark. It may group its digits in threes with the other mark,
-/// a space or an apostrophe.
+/// a space or an apostrophe, and have a currency's symbol. True and false are 1 and 0.
 std::optional<double> cell_number(std::string_view cell, char decimal);
+
+bool is_truth_value(std::string_view cell);
 
 /// Whether it is a number with either decimal mark.
 bool is_numeric(std::string_view cell);

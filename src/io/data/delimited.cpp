@@ -54,7 +54,22 @@ Matrix read_delimited(const TextFile& file, const TableRequest& request) {
     const char decimal = request.decimal != '\0' ? request.decimal : find_decimal_mark(layout);
     std::vector<double> values;
     RecordReader reader = layout.body();
-    for (Record record; reader.next(record);) {
+    Record record;
+    // A spreadsheet writes a blank row, and pandas a row of NaN, as nothing but delimiters.
+    const auto fill_empty_rows = [&](bool has_row_below) {
+        if (record.empty_rows_above == 0) return;
+        if (!request.missing) {
+            return layout.warn(record.line, "a row with no values ",
+                               has_row_below ? "above this line" : "at the end",
+                               " was passed over; to keep it, give missing: NUMBER");
+        }
+        const Index added = record.empty_rows_above * count(layout.columns);
+        if (count(values) + added > limits::array_entries)
+            layout.fail(record.line, "the table exceeds the limit of ", limits::array_entries, " entries");
+        values.insert(values.end(), added, *request.missing);
+    };
+    while (reader.next(record)) {
+        fill_empty_rows(true);
         check_row(layout, record);
         for (const std::size_t j : layout.columns) {
             const std::string_view cell = j < record.cells.size() ? record.cells[j] : std::string_view();
@@ -74,6 +89,7 @@ Matrix read_delimited(const TextFile& file, const TableRequest& request) {
         if (count(values) > limits::array_entries)
             layout.fail(record.line, "the table exceeds the limit of ", limits::array_entries, " entries");
     }
+    fill_empty_rows(false);
     if (values.empty()) reject(file.name, ": found no rows of numbers");
     return Eigen::Map<Matrix>(values.data(), count(layout.columns), count(values) / count(layout.columns))
         .transpose();

@@ -9,6 +9,8 @@
 namespace proxlag {
 namespace {
 
+constexpr std::size_t sampled_bytes = 10000;
+
 /// Steps through the words of each line that has any, leaving out comments.
 class WordReader {
 public:
@@ -101,7 +103,7 @@ Banner read_banner(const TextFile& file) {
     const std::string_view symmetry = words.word();
     if (layout != "coordinate" && layout != "array")
         words.fail("the layout must be coordinate or array, not '", layout, "'");
-    if (field != "real" && field != "double" && field != "integer" &&
+    if (field != "real" && field != "double" && field != "integer" && field != "unsigned-integer" &&
         (field != "pattern" || layout == "array")) {
         words.fail("the entries must be real, integer or pattern, not '", field, "'");
     }
@@ -117,12 +119,17 @@ Banner read_banner(const TextFile& file) {
 }  // namespace
 
 bool looks_like_libsvm(std::string_view text) {
-    text = trim(text);
-    const std::string_view line = take_line(text);
-    const std::size_t blank = line.find_first_of(" \t");
-    const std::size_t colon = line.find(':');
-    return blank < colon && colon != std::string_view::npos && parse_number(line.substr(0, blank)) &&
-           parse_number(trim(line.substr(blank, colon - blank)));
+    const TextFile start{"", std::string(text.substr(0, sampled_bytes))};
+    WordReader words(start, '#');
+    // A sample may have no features.
+    while (words.next_line() && parse_number(words.word())) {
+        const std::string_view pair = words.word();
+        const std::size_t colon = pair.find(':');
+        if (!pair.empty())
+            return colon != std::string_view::npos &&
+                   (pair.starts_with("qid:") || parse_number(pair.substr(0, colon)));
+    }
+    return false;
 }
 
 Samples read_libsvm(const TextFile& file, std::optional<Index> feature_count) {

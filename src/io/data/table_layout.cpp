@@ -8,6 +8,7 @@ namespace proxlag {
 namespace {
 
 constexpr std::size_t sampled_rows = 200;
+constexpr double first_year = 1800, last_year = 2200;
 
 bool has_number(const Record& record) { return std::ranges::any_of(record.cells, is_numeric); }
 
@@ -32,6 +33,12 @@ bool is_spoilt_number(std::string_view cell) {
             cell.find_first_of("-/:") == std::string_view::npos);
 }
 
+/// Digits with a unit or brackets, as opposed to a date or a name.
+bool is_amount(std::string_view cell) {
+    return cell.find_first_of("0123456789") <= (cell.starts_with('(') || cell.starts_with('-') ? 1 : 0) &&
+           cell.find_first_of("-/:", 1) == std::string_view::npos;
+}
+
 /// The most frequent length of the rows that hold a number; the longer one in a tie.
 std::size_t usual_width(const std::vector<Record>& records) {
     std::map<std::size_t, int> votes{{0, 0}};
@@ -39,6 +46,32 @@ std::size_t usual_width(const std::vector<Record>& records) {
     return std::max_element(votes.rbegin(), votes.rend(),
                             [](const auto& a, const auto& b) { return a.second < b.second; })
         ->first;
+}
+
+/// Is "120 340" on every line two columns or one number? A group of digits may begin with a zero, and numbers
+/// have as many groups as they need.
+bool blanks_make_columns(const std::vector<Record>& by_blanks) {
+    const auto first = std::ranges::find_if(by_blanks, has_number);
+    const auto is_plain = [](std::string_view cell) {
+        return parse_number(cell) && !(cell.size() > 1 && cell[0] == '0' && is_digits(cell.substr(1, 1)));
+    };
+    return first != by_blanks.end() && first->cells.size() > 1 &&
+           (first == by_blanks.begin() || first[-1].cells.size() > 1) &&
+           std::all_of(first, by_blanks.end(), [&](const Record& record) {
+               return record.cells.size() == first->cells.size() &&
+                      std::ranges::all_of(record.cells, is_plain);
+           });
+}
+
+bool is_whole(std::string_view cell) { return is_digits(cell.substr(cell.starts_with('-') ? 1 : 0)); }
+
+/// A data frame saved without column names gets 0, 1, 2, ... for a header.
+bool is_numbered_header(const Record& record) {
+    const std::size_t first = record.cells[0].empty() ? 1 : 0;
+    for (std::size_t j = first; j < record.cells.size(); ++j) {
+        if (record.cells[j] != std::to_string(j - first)) return false;
+    }
+    return record.cells.size() > first;
 }
 
 }  // namespace
@@ -57,6 +90,7 @@ TableLayout::TableLayout(const TextFile& file, const TableRequest& request)
     if (std::ranges::none_of(sample_, has_number)) reject(name_, ": found no rows of numbers");
     find_numeric_columns();
     find_first_row();
+    find_header();
     choose_columns();
 }
 
@@ -96,6 +130,7 @@ void TableLayout::choose_delimiter() {
     }
     const std::vector<Record> by_blanks = sample(' ');
     if (rows_all_numbers(by_blanks) > rows_all_numbers(by_commas) ||
+        (rows_all_numbers(by_blanks) == rows_all_numbers(by_commas) && blanks_make_columns(by_blanks)) ||
         rows_read(by_blanks) > 2 * rows_read(by_commas)) {
         delimiter = rows_split(by_blanks) > 0 ? ' ' : ',';
     } else if (request_.decimal == ',' || (request_.decimal == '\0' && commas_are_decimal(by_commas))) {
@@ -157,63 +192,134 @@ bool TableLayout::names_a_wanted_column(const Record& record) const {
     });
 }
 
-// A data frame saved without column names gets 0, 1, 2, ... for a header.
-bool TableLayout::is_numbered_header(const Record& record) const {
-    const std::size_t first = record.cells[0].empty() ? 1 : 0;
-    for (std::size_t j = first; j < record.cells.size(); ++j) {
-        if (record.cells[j] != std::to_string(j - first)) return false;
+bool TableLayout::could_be_names(const Record& record) const {
+    return record.cells.size() + 1 >= width &&
+           (record.cells.size() > 1 || width == 1 || record.starts_with_quote);
+}
+
+bool TableLayout::is_data(std::size_t row) const {
+    const Record& record = sample_[row];
+    if (names_a_wanted_column(record) || (record.cells.size() == 1 && width > 1 && !numeric_[0]))
+        return false;
+    const std::vector<std::string_view>& last = sample_.back().cells;
+    int words = 0;
+    int numbers = 0;
+    bool is_measured = false;
+    for (std::size_t j = 0; j < std::min(record.cells.size(), numeric_.size()); ++j) {
+        if (!numeric_[j]) continue;
+        const std::string_view cell = record.cells[j];
+        const bool is_name =
+            is_truth_value(cell) && j < last.size() && !is_truth_value(last[j]) && !is_missing(last[j]);
+        words += is_word(cell) || is_name ? 1 : 0;
+        numbers += is_numeric(cell) && !is_name ? 1 : 0;
+        is_measured = is_measured || (cell.starts_with('#') && is_spoilt_number(cell)) ||
+                      (is_numeric(cell) && !is_name && !is_whole(cell));
     }
-    return record.cells.size() > 1;
+    // A header may have a year among its names, but it does not stand below another.
+    const bool is_below_names = row > 0 && sample_[row - 1].cells.size() >= width && words <= numbers;
+    if (numbers > 0) return words == 0 || is_below_names || (is_measured && record.cells.size() >= width);
+    const bool is_row_of_units = record.cells[0].empty() && record.cells.back() == "-";
+    if (is_row_of_units) return false;
+    // A row of missing or mistyped values is no title.
+    return std::ranges::all_of(record.cells, is_missing) ||
+           (record.cells.size() >= width && is_spoilt_number(record.cells.back()));
+}
+
+void TableLayout::check_numeric_header() const {
+    const Record& first = sample_[first_row_];
+    const auto below = std::span(sample_).subspan(first_row_ + 1);
+    std::vector<double> names;
+    bool all_below_are_fractional = true;
+    bool is_out_of_range = false;
+    for (std::size_t j = 0; j < std::min(first.cells.size(), numeric_.size()); ++j) {
+        if (!numeric_[j]) continue;
+        if (!is_whole(first.cells[j])) return;
+        const double name = names.emplace_back(parse_number(first.cells[j]).value_or(0));
+        double least = infinity;
+        double most = -infinity;
+        for (const Record& record : below) {
+            if (j >= record.cells.size()) continue;
+            all_below_are_fractional = all_below_are_fractional && !is_whole(record.cells[j]);
+            least = std::min(least, parse_number(record.cells[j]).value_or(name));
+            most = std::max(most, parse_number(record.cells[j]).value_or(name));
+        }
+        const double reach =
+            below.size() > 1 ? std::max(1.0, most - least) : std::max(1.0, std::abs(most) / 2);
+        is_out_of_range = is_out_of_range || name < least - reach || name > most + reach;
+    }
+    const bool is_numbered = is_numbered_header(first);
+    const bool rises =
+        names.size() > 1 && std::ranges::adjacent_find(names, std::greater_equal()) == names.end();
+    const bool are_years = rises && names.front() >= first_year && names.back() <= last_year;
+    const char* const remedy = " may be a header or data; say which with header: true or header: false";
+    const bool looks_unlike_data = all_below_are_fractional || (names.size() > 1 && is_out_of_range);
+    if (is_numbered &&
+        (looks_unlike_data || (names.size() > 1 && !std::ranges::all_of(below[0].cells, is_whole))))
+        fail(first.line, names.size() > 1 ? "the row 0, 1, ..." : "the first row, 0,", remedy);
+    if (are_years && looks_unlike_data) fail(first.line, "the row of years", remedy);
+    if (is_numbered || (rises && (all_below_are_fractional || (below.size() > 2 && is_out_of_range))))
+        warn(first.line, "this row was read as data, but it", remedy);
 }
 
 void TableLayout::find_first_row() {
-    const auto is_data = [this](const Record& record) {
-        if (record.cells.size() == 1 && width > 1 && !numeric_[0]) return false;
-        bool has_words = false;
-        bool has_numbers = false;
-        for (std::size_t j = 0; j < std::min(record.cells.size(), numeric_.size()); ++j) {
-            if (!numeric_[j]) continue;
-            has_numbers = has_numbers || is_numeric(record.cells[j]);
-            has_words = has_words || is_word(record.cells[j]);
-        }
-        // A header may have a year among its names.
-        if (has_numbers) return !has_words && !names_a_wanted_column(record);
-        // A row of missing or mistyped values is no title.
-        const bool is_spoilt = std::ranges::all_of(record.cells, is_missing) ||
-                               (record.cells.size() >= width && is_spoilt_number(record.cells.back()));
-        return is_spoilt && !names_a_wanted_column(record);
-    };
-    first_row_ = std::ranges::find_if(sample_, is_data) - sample_.begin();
+    while (first_row_ < sample_.size() && !is_data(first_row_)) ++first_row_;
     if (first_row_ == sample_.size()) reject(name_, ": found no rows of numbers");
     const Record& first = sample_[first_row_];
-    const bool has_names_above = first_row_ > 0 && sample_[first_row_ - 1].cells.size() + 1 >= width &&
-                                 (sample_[first_row_ - 1].cells.size() > 1 || width == 1);
-    if (request_.has_header == true && !has_names_above) {
-        ++first_row_;
-    } else if (!request_.has_header && !has_names_above && first_row_ + 1 < sample_.size()) {
-        const auto is_whole = [](std::string_view cell) {
-            return is_digits(cell.substr(cell.starts_with('-') ? 1 : 0));
-        };
-        if (first.cells[0].empty() && !request_.missing && !sample_[first_row_ + 1].cells[0].empty() &&
-            (is_numbered_header(first) || !numeric_[0])) {
+    if (first_row_ > 0 && could_be_names(sample_[first_row_ - 1])) return;
+    if (request_.has_header) {
+        first_row_ += *request_.has_header ? 1 : 0;
+    } else if (first_row_ + 1 < sample_.size()) {
+        const bool stands_over_index = first.cells[0].empty() && !sample_[first_row_ + 1].cells[0].empty() &&
+                                       (is_numbered_header(first) || (!request_.missing && !numeric_[0]));
+        if (stands_over_index)
             ++first_row_;
-        } else if (is_numbered_header(first) &&
-                   !std::ranges::all_of(sample_[first_row_ + 1].cells, is_whole)) {
-            fail(first.line,
-                 "the row 0, 1, ... may be a header or data; say which with header: true or header: false");
-        }
+        else
+            check_numeric_header();
     }
-    if (request_.has_header == false) return;
-    // Titles and units may stand around the header.
-    for (std::size_t k = 0; k < first_row_; ++k) {
-        if (sample_[k].cells.size() + 1 >= width && (sample_[k].cells.size() > 1 || width == 1))
-            header_ = sample_[k].cells;
-        if (!names_a_wanted_column(sample_[k])) continue;
-        header_ = sample_[k].cells;
-        if (header_.size() + 1 >= width) break;
+}
+
+// R leaves out the header's cell above the row names, which are 1, 2, ... unless they were given.
+bool TableLayout::lacks_cell_for_row_names(const Record& record) const {
+    if (record.cells.size() + 1 != width || first_row_ >= sample_.size()) return false;
+    const auto rows = std::span(sample_).subspan(first_row_);
+    if (!numeric_[0] || (record.starts_with_quote && std::ranges::all_of(rows, &Record::starts_with_quote)))
+        return true;
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+        if (rows[k].cells[0] != std::to_string(k + 1)) return false;
     }
-    // R leaves out the header's cell above the row names.
-    if (header_.size() + 1 == width && !numeric_[0]) header_.insert(header_.begin(), "");
+    if (names_a_wanted_column(record)) return true;
+    warn(record.line,
+         "this row is one cell short, so the first column may be row names; it was read as data unless "
+         "columns are chosen by name");
+    return false;
+}
+
+// Titles and units may stand around the header.
+void TableLayout::find_header() {
+    const auto above = std::span<const Record>(sample_).first(first_row_);
+    const Record* header = nullptr;
+    for (const Record& record : above) {
+        if (request_.has_header == false) break;
+        if (could_be_names(record) || names_a_wanted_column(record)) header = &record;
+        if (names_a_wanted_column(record) && record.cells.size() + 1 >= width) break;
+    }
+    const auto is_figure = [](std::string_view cell) { return is_numeric(cell) && !is_truth_value(cell); };
+    const auto is_full = [this](const Record& record) { return record.cells.size() >= width; };
+    for (const Record& record : above) {
+        const bool is_below_header =
+            is_full(record) && std::any_of(above.data(), &record, is_full) && !names_a_wanted_column(record);
+        const bool is_known_header =
+            &record == header &&
+            (request_.has_header || names_a_wanted_column(record) || record.cells[0].empty());
+        const bool may_be_data =
+            is_full(record) && (std::ranges::any_of(record.cells, is_figure) || request_.has_header == false);
+        if (is_below_header || (may_be_data && !is_known_header))
+            warn(record.line,
+                 "this row was passed over as a heading; if it is one, skip_rows or header: true says so");
+    }
+    if (header == nullptr) return;
+    header_ = header->cells;
+    if (lacks_cell_for_row_names(*header)) header_.insert(header_.begin(), "");
     if (!request_.columns.empty()) width = std::max(width, header_.size());
 }
 
@@ -259,7 +365,12 @@ void TableLayout::choose_columns() {
             return j < r.cells.size() && (is_numeric(r.cells[j]) || (j > 0 && is_spoilt_number(r.cells[j])));
         };
         const auto rows = std::span(sample_).subspan(first_row_);
-        if (std::ranges::any_of(rows, is_value) || std::ranges::none_of(rows, is_text)) columns.push_back(j);
+        if (std::ranges::any_of(rows, is_value) || std::ranges::none_of(rows, is_text)) {
+            columns.push_back(j);
+        } else if (const Record& top = rows.front(); j < top.cells.size() && is_amount(top.cells[j])) {
+            warn(top.line, column_label(j), " was passed over as text, such as '", top.cells[j].substr(0, 40),
+                 "'");
+        }
     }
     if (columns.empty()) reject(name_, ": found no column of numbers");
 }

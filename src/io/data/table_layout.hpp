@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/text.hpp"
+#include "core/warnings.hpp"
 #include "io/data/cells.hpp"
 #include "io/data/delimited.hpp"
 
@@ -19,6 +19,10 @@ public:
     [[noreturn]] void fail(Index line, const Parts&... parts) const {
         reject(name_, ":", line, ": ", parts...);
     }
+    template <class... Parts>
+    void warn(Index line, const Parts&... parts) const {
+        proxlag::warn(name_, ":", line, ": ", parts...);
+    }
 
     char delimiter = '\0';
     std::size_t width = 0;
@@ -31,7 +35,11 @@ private:
     [[nodiscard]] bool commas_are_decimal(const std::vector<Record>& by_commas) const;
     void find_numeric_columns();
     void find_first_row();
-    [[nodiscard]] bool is_numbered_header(const Record& record) const;
+    [[nodiscard]] bool is_data(std::size_t row) const;
+    [[nodiscard]] bool could_be_names(const Record& record) const;
+    [[nodiscard]] bool lacks_cell_for_row_names(const Record& record) const;
+    void check_numeric_header() const;
+    void find_header();
     void choose_columns();
     [[nodiscard]] std::size_t find_column(const std::string& wanted) const;
     [[nodiscard]] bool names_a_wanted_column(const Record& record) const;

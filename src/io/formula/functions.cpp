@@ -5,6 +5,7 @@
 
 #include "core/text.hpp"
 #include "model/array.hpp"
+#include "proxlag/catalogue.hpp"
 
 namespace proxlag::formula {
 namespace {
@@ -28,6 +29,52 @@ Shape shape_of(const Expression& rows, const std::optional<Expression>& columns)
     const Shape shape = columns ? Shape(length(rows), length(*columns)) : Shape(length(rows));
     model::check_array_size(shape);
     return shape;
+}
+
+/// The same, where one length may be -1 for whatever makes this size.
+Shape new_shape(Index size, const Expression& rows, const std::optional<Expression>& columns) {
+    if (rows.shape().rank == 1 && rows.size() <= 2 && !columns)
+        return new_shape(size, rows[0], rows.size() == 2 ? std::optional(rows[1]) : std::nullopt);
+    const Index first = whole_number(rows, "a size");
+    const Index second = columns ? whole_number(*columns, "a size") : 1;
+    if (first != -1 && second != -1) return shape_of(rows, columns);
+    const Index given = first == -1 ? second : first;
+    if (given <= 0 || size % given != 0) reject(size, " entries cannot be laid out with a length of ", given);
+    if (!columns) return size;
+    return first == -1 ? Shape(size / given, given) : Shape(given, size / given);
+}
+
+/// Whether an axis, which is the last if there is none, runs down the columns of x.
+bool runs_down(const Expression& x, const std::optional<Expression>& axis) {
+    const int rank = x.shape().rank;
+    const int number = axis_of(axis).value_or(-1);
+    if (number < -rank || number >= rank) reject(model::describe(x.shape()), " has no axis ", number);
+    return (number + rank) % rank == 0;
+}
+
+Expression differences(Expression x, Index order, bool down) {
+    if (order < 0) reject("the order of diff cannot be negative; for an axis write axis=");
+    const Slice later{.start = 1};
+    const Slice earlier{.stop = -1};
+    for (Index k = 0; k < order && x.size() > 0; ++k)
+        x = down ? x[later] - x[earlier] : x(all, later) - x(all, earlier);
+    return x;
+}
+
+/// Along each row of a matrix, or along a vector.
+Expression running_sums(const Expression& x) {
+    const model::GraphPointer& graph = model::Access::graph(x);
+    model::Scalar total = 0;
+    return model::tabulate(graph, x.shape(), [&](Index i, Index j) {
+        return total =
+                   model::apply_in(graph, Op::add, x.shape().rank == 2 && j == 0 ? 0 : total, entry(x, i, j));
+    });
+}
+
+/// Python's a % b, which has the sign of b.
+double modulo(double a, double b) {
+    const double rest = std::fmod(a, b);
+    return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
 }
 
 std::vector<Expression> values_of(const Arguments& arguments) {
@@ -128,10 +175,25 @@ void add_entrywise(Table& table) {
     table["huber"] = {{"x", "delta"}, 1, [](const Arguments& a) { return huber(*a[0], a[1].value_or(1)); }};
 }
 
+Expression spectral_norm(const Expression& x) {
+    if (model::has_variables(x))
+        reject(
+            "the 2-norm of a matrix is its largest singular value, which is no formula of variables; leave "
+            "out ord for the root of the sum of squares");
+    const Expression known = frozen(x, "a matrix under norm");
+    const Expression gram = x.shape().rows < x.shape().columns ? matmul(known, transpose(known))
+                                                               : matmul(transpose(known), known);
+    if (gram.size() == 0) return 0;
+    const Expression entries = reshape(gram + transpose(gram), gram.size());
+    return std::sqrt(
+        terms::largest_eigenvalue(0.5, gram.shape().rows)->value(model::data_of(entries)->dense().col(0)));
+}
+
 /// As in NumPy, the 1-norm of a whole matrix is its largest column sum, and the maximum norm its largest row
 /// sum.
 Expression norm_of_order(const Expression& x, const std::optional<Expression>& ord, std::optional<int> axis) {
     const double order = !ord ? 2 : ord->size() == 1 ? entry(frozen(*ord, "ord"), 0).value : 0;
+    if (ord && order == 2 && x.shape().rank == 2 && !axis) return spectral_norm(x);
     if (order == 2) return norm(x, axis);
     if (order != 1 && order != infinity)
         reject("ord must be 1, 2 or inf; l0 and lp are terms under 'nonsmooth'");
@@ -174,25 +236,20 @@ void add_reductions(Table& table) {
 
 void add_rearrangements(Table& table) {
     table["reshape"] = {{"x", "rows", "columns"}, 2, [](const Arguments& a) {
-                            return reshape(*a[0], shape_of(*a[1], a[2]));
+                            return reshape(*a[0], new_shape(a[0]->size(), *a[1], a[2]));
                         }};
-    table["concat"] =
-        table["concatenate"] = {{}, 0, [](const Arguments& a) { return concatenate(values_of(a)); }, true};
+    table["concat"] = table["concatenate"] = {
+        {}, 0, [](const Arguments& a) { return concatenate_along(values_of(a), 0); }, true};
     table["vstack"] = {{}, 0, [](const Arguments& a) { return stack_rows(values_of(a)); }, true};
     table["hstack"] = {{}, 0, [](const Arguments& a) { return stack_columns(values_of(a)); }, true};
-    table["diff"] = {{"x", "axis"}, 1, [](const Arguments& a) {
-                         const Expression& x = *a[0];
-                         const Slice later{.start = 1};
-                         const Slice earlier{.stop = -1};
-                         const bool down = x.shape().rank < 2 || axis_of(a[1]) == 0;
-                         return down ? x[later] - x[earlier] : x(all, later) - x(all, earlier);
+    table["diff"] = {{"x", "n", "axis"}, 1, [](const Arguments& a) {
+                         return differences(*a[0], whole_number(a[1].value_or(1), "n"),
+                                            runs_down(*a[0], a[2]));
                      }};
-    table["cumsum"] = {{"x"}, 1, [](const Arguments& a) {
-                           const model::GraphPointer& graph = model::Access::graph(*a[0]);
-                           model::Scalar total = 0;
-                           return model::tabulate(graph, a[0]->size(), [&](Index k, Index) {
-                               return total = model::apply_in(graph, Op::add, total, entry(*a[0], k));
-                           });
+    table["cumsum"] = {{"x", "axis"}, 1, [](const Arguments& a) {
+                           if (!a[1]) return running_sums(reshape(*a[0], a[0]->size()));
+                           return runs_down(*a[0], a[1]) ? transpose(running_sums(transpose(*a[0])))
+                                                         : running_sums(*a[0]);
                        }};
 }
 
@@ -221,18 +278,36 @@ void add_constant_arrays(Table& table) {
                              const Expression shares = model::tabulate(nullptr, shape, [&](Index k, Index) {
                                  return static_cast<double>(k) / gaps;
                              });
-                             return (1 - shares) * *a[0] + shares * *a[1];
+                             const int rank = std::max(a[0]->shape().rank, a[1]->shape().rank);
+                             if (rank == 2) reject("the ends of linspace are numbers or vectors");
+                             const Expression along = rank == 0 ? shares : reshape(shares, {shape.rows, 1});
+                             return (1 - along) * *a[0] + along * *a[1];
                          }};
 }
 
 }  // namespace
 
+Expression concatenate_along(const std::vector<Expression>& parts, Index axis) {
+    const auto is_matrix = [](const Expression& part) { return part.shape().rank == 2; };
+    const bool of_matrices = !parts.empty() && std::ranges::all_of(parts, is_matrix);
+    if (of_matrices && axis >= -2 && axis < 2)
+        return axis % 2 == 0 ? stack_rows(parts) : stack_columns(parts);
+    if (axis != 0 && (axis != -1 || std::ranges::any_of(parts, is_matrix)))
+        reject("these arrays cannot be joined along axis ", axis);
+    return concatenate(parts);
+}
+
 Expression apply_infix(const std::string& symbol, const Expression& a, const Expression& b) {
     if (symbol == "//" || symbol == "%") {
         const char* role = "an operand of // or %";
-        const Expression quotient =
-            model::entrywise(model::Op::floor, model::frozen(a, role) / model::frozen(b, role));
-        return symbol == "%" ? a - quotient * b : quotient;
+        const Shape shape = model::broadcast_shape(a.shape(), b.shape());
+        const Expression left = model::broadcast_to(frozen(a, role), shape);
+        const Expression right = model::broadcast_to(frozen(b, role), shape);
+        return model::tabulate(nullptr, shape, [&](Index i, Index j) {
+            const double top = entry(left, i, j).value;
+            const double bottom = entry(right, i, j).value;
+            return symbol == "%" ? modulo(top, bottom) : std::round((top - modulo(top, bottom)) / bottom);
+        });
     }
     switch (symbol[0]) {
         case '+': return a + b;

@@ -22,6 +22,9 @@ struct Function {
 
 const std::map<std::string, Function, std::less<>>& functions();
 
+/// NumPy's. Where that would refuse the parts for their ranks, axis 0 gives all their entries as one vector.
+Expression concatenate_along(const std::vector<Expression>& parts, Index axis);
+
 /// One of + - * / @ // % and ^.
 Expression apply_infix(const std::string& symbol, const Expression& a, const Expression& b);
 

@@ -1,6 +1,8 @@
 #include "io/formula/interpreter.hpp"
 
+#include <bit>
 #include <numbers>
+#include <span>
 
 #include "core/limits.hpp"
 #include "core/numeric.hpp"
@@ -19,6 +21,41 @@ bool compare(const std::string& symbol, double a, double b) {
     if (symbol[0] == '>') std::swap(a, b);
     return symbol.size() == 2 ? a <= b : a < b;
 }
+
+bool is_literal_list(const Syntax& syntax) {
+    return syntax.kind == Kind::list || syntax.kind == Kind::generator;
+}
+
+bool is_constant_number(const Expression& e) { return e.shape().rank == 0 && !model::has_variables(e); }
+
+bool is_count(const Expression& e) {
+    return is_constant_number(e) && model::entry(e, 0).value > 1 &&
+           std::fmod(model::entry(e, 0).value, 1) == 0;
+}
+
+bool is_array(const std::optional<Expression>& e) { return e && e->shape().rank > 0; }
+
+/// Refuses a loop as soon as its passes so far show that the model will pass the limit on operations.
+class GrowthForecast {
+public:
+    GrowthForecast(const Scope& scope, Index passes) : scope_(scope), passes_(passes) {}
+
+    void after_pass(Index done) {
+        if (!std::has_single_bit(static_cast<std::size_t>(done))) return;
+        const Index now = scope_.operations();
+        const Index growth = now - std::exchange(operations_, now);
+        const bool is_steady = growth == 2 * std::exchange(growth_, growth);
+        // The first pass also evaluates the names that it uses. Passes that differ may go on shrinking.
+        const double forecast =
+            2 * static_cast<double>(growth) / static_cast<double>(done) * static_cast<double>(passes_ - done);
+        if (done >= 4 && static_cast<double>(now) + forecast > (is_steady ? 1 : 4) * limits::operations)
+            reject("this loop would exceed the limit of ", limits::operations, " operations");
+    }
+
+private:
+    const Scope& scope_;
+    Index passes_, operations_ = 0, growth_ = 0;
+};
 
 }  // namespace
 
@@ -81,6 +118,14 @@ Expression Interpreter::arithmetic(const Syntax& syntax) {
     for (std::size_t k = 1; k < syntax.children.size(); k += 2) {
         const Syntax& infix = syntax.children[k];
         const Expression operand = value(syntax.children[k + 1]);
+        const Syntax& left = syntax.children[0];
+        const Syntax& right = syntax.children[k + 1];
+        const bool repeats = infix.text == "*" && ((is_literal_list(left) && is_count(operand)) ||
+                                                   (is_literal_list(right) && is_count(result)));
+        if (k == 1 && (repeats || (infix.text == "+" && is_literal_list(left) && is_literal_list(right))))
+            note_difference(infix,
+                            "a list is an array here, so + and * go entry by entry; to join or repeat lists "
+                            "as Python does, use concatenate or ones");
         result = at(infix, [&] { return apply_infix(infix.text, result, operand); });
         if (result.shape().rank == 0 && std::isnan(model::entry(result, 0).value)) {
             at(infix, [] { reject("this value is undefined (NaN)"); });
@@ -92,9 +137,13 @@ Expression Interpreter::arithmetic(const Syntax& syntax) {
 Expression Interpreter::index(const Syntax& syntax) {
     const std::vector<Syntax>& parts = syntax.children;
     const Expression array = value(parts[0]);
-    if (parts.size() == 2) return array[subscript(parts[1])];
-    if (parts.size() != 3) reject("expected one or two indices");
-    return array(subscript(parts[1]), subscript(parts[2]));
+    const bool is_tuple =
+        parts.size() == 2 && parts[1].kind == Kind::list && parts[1].text == "(" && array.shape().rank == 2;
+    const std::span<const Syntax> keys =
+        is_tuple ? std::span(parts[1].children) : std::span(parts).subspan(1);
+    if (keys.size() == 1) return array[subscript(keys[0])];
+    if (keys.size() != 2) reject("expected one or two indices");
+    return model::index_as_numpy(array, subscript(keys[0]), subscript(keys[1]));
 }
 
 Subscript Interpreter::subscript(const Syntax& syntax) {
@@ -105,6 +154,11 @@ Subscript Interpreter::subscript(const Syntax& syntax) {
         };
         return Slice{part(0), part(1), part(2).value_or(1)};
     }
+    const auto is_truth = [](const Syntax& item) {
+        return item.kind == Kind::name && (item.text == "true" || item.text == "false");
+    };
+    if (is_truth(syntax) || (is_literal_list(syntax) && std::ranges::any_of(syntax.children, is_truth)))
+        reject("an index cannot be true or false; list the positions");
     const Expression positions = value(syntax);
     if (positions.shape().rank != 1) return whole_number(positions, "an index");
     std::vector<Index> list(positions.size());
@@ -151,6 +205,66 @@ Arguments Interpreter::arguments(const Syntax& call, const Function& function) {
     return values;
 }
 
+void Interpreter::note_difference(const Syntax& syntax, const char* warning) {
+    if (noted_.insert(&syntax).second) warnings_.emplace_back(warning);
+}
+
+void Interpreter::note_differences(const Syntax& call, const Arguments& values) {
+    const std::vector<Syntax>& given = call.children;
+    if (call.text == "rand" || call.text == "randn") {
+        if (!values[2])
+            note_difference(
+                call, "without seed=, rand and randn give the same numbers at every call, unlike NumPy's");
+        if (values[2] && given.back().kind != Kind::keyword)
+            note_difference(call, "a third number is the seed, and no length as in NumPy; write seed=");
+    }
+    if ((call.text != "max" && call.text != "min") || given.empty() || given.back().kind == Kind::keyword)
+        return;
+    const auto is_axis = [&](const Expression& e) {
+        const double rank = values[0]->shape().rank;
+        const double axis = model::entry(e, 0).value;
+        return axis == std::trunc(axis) && axis >= -rank && axis < rank;
+    };
+    if (given.size() == 2 && is_constant_number(*values[1]) && is_axis(*values[1]))
+        note_difference(call,
+                        "max(x, 0) and min(x, 0) compare each entry with that number, where NumPy takes an "
+                        "axis; write maximum, minimum or axis=");
+    if (given.size() == 1 && given[0].kind == Kind::list && values.size() > 1 &&
+        std::ranges::any_of(values, is_array))
+        note_difference(call,
+                        "max and min of a list of arrays go entry by entry, where NumPy gives one number; "
+                        "write maximum, minimum, amax or amin");
+}
+
+// The arrays are the items of one list, the rows of one array, or else all the arguments.
+Expression Interpreter::join_arrays(const Syntax& call) {
+    std::span<const Syntax> given = call.children;
+    const bool takes_axis = call.text.starts_with("concat");
+    std::optional<Expression> axis;
+    if (!given.empty() && given.back().kind == Kind::keyword && given.back().text == "axis" && takes_axis) {
+        axis = value(given.back().children[0]);
+        given = given.first(given.size() - 1);
+    }
+    if (std::ranges::count(given, Kind::keyword, &Syntax::kind) > 0)
+        reject(call.text, takes_axis ? " takes no named argument but axis" : " takes no named arguments");
+    std::vector<Expression> parts;
+    if (!given.empty() && given.size() <= 2 && is_literal_list(given[0])) parts = items(given[0]);
+    const bool has_arrays = std::ranges::any_of(parts, is_array);
+    if (given.size() == 2 && takes_axis && !axis && has_arrays && is_constant_number(value(given[1]))) {
+        axis = value(given[1]);
+    } else if (given.size() != 1 || !is_literal_list(given[0])) {
+        parts.clear();
+        for (const Syntax& argument : given) parts.push_back(value(argument));
+        if (given.size() == 1 && is_array(parts[0])) {
+            const Expression whole = parts[0];
+            parts.clear();
+            for (Index k = 0; k < whole.shape().rows; ++k) parts.push_back(whole[k]);
+        }
+    }
+    if (axis) return concatenate_along(parts, whole_number(*axis, "axis"));
+    return functions().at(call.text).apply(Arguments(parts.begin(), parts.end()));
+}
+
 Expression Interpreter::call(const Syntax& syntax) {
     // As in Python, the sum over a generator adds its items, which may be arrays.
     if (syntax.text == "sum" && syntax.children.size() == 1 && syntax.children[0].kind == Kind::generator) {
@@ -162,7 +276,13 @@ Expression Interpreter::call(const Syntax& syntax) {
     const bool has_keyword = !syntax.children.empty() && syntax.children.back().kind == Kind::keyword;
     const bool is_along_axis = has_keyword && (syntax.text == "max" || syntax.text == "min");
     const auto found = functions().find(is_along_axis ? "a" + syntax.text : syntax.text);
-    if (found != functions().end()) return found->second.apply(arguments(syntax, found->second));
+    if (found != functions().end()) {
+        if (found->second.takes_items && syntax.text != "max" && syntax.text != "min")
+            return join_arrays(syntax);
+        const Arguments values = arguments(syntax, found->second);
+        note_differences(syntax, values);
+        return found->second.apply(values);
+    }
     if (scope_.find(syntax.text) != nullptr)
         reject("'", syntax.text, "' is not a function; index it with [ ], or multiply with *");
     std::vector<std::string> names;
@@ -199,7 +319,8 @@ Constraint Interpreter::alternative(const Syntax& syntax) {
     if (syntax.kind != Kind::logic) return constraint(syntax);
     return at(syntax, [&] {
         std::vector<Constraint> parts;
-        for (std::size_t k = 0; k < syntax.children.size(); k += 2) parts.push_back(alternative(syntax.children[k]));
+        for (std::size_t k = 0; k < syntax.children.size(); k += 2)
+            parts.push_back(alternative(syntax.children[k]));
         return syntax.children[1].text == "or" ? either_or(parts) : all_of(parts);
     });
 }
@@ -261,10 +382,12 @@ void Interpreter::run_clauses(const Syntax& generator, std::size_t clause,
             reject("these loops exceed the limit of ", limits::loop_passes, " passes");
         }
         const std::size_t outer_bindings = bindings_.size();
+        GrowthForecast forecast(scope_, length);
         for (Index k = 0; k < length; ++k) {
             bind(syntax, range ? Expression(static_cast<double>(range->start + k * range->step)) : array[k]);
             run_clauses(generator, clause + 1, visit);
             bindings_.resize(outer_bindings);
+            forecast.after_pass(k + 1);
         }
         expected_passes_ = outer_passes;
     });

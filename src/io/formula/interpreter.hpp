@@ -1,6 +1,8 @@
 #pragma once
 
 #include <functional>
+#include <set>
+#include <utility>
 
 #include "io/formula/functions.hpp"
 #include "io/formula/syntax.hpp"
@@ -15,6 +17,8 @@ public:
     /// Null if there is no such name.
     virtual const Expression* find(const std::string& name) = 0;
     [[nodiscard]] virtual std::vector<std::string> names() const = 0;
+    /// The size of the model so far.
+    [[nodiscard]] virtual Index operations() const { return 0; }
 };
 
 /// Turns formulas into expressions and constraints. Throws FormulaError.
@@ -30,6 +34,8 @@ public:
     Constraint alternative(const Syntax& syntax);
     /// Calls `visit` with the element of a generator for each pass of its loops, or once with anything else.
     void for_each(const Syntax& syntax, const std::function<void(const Syntax&)>& visit);
+    /// Where the formulas so far keep a meaning that is not NumPy's. Each is told once.
+    std::vector<std::string> take_warnings() { return std::exchange(warnings_, {}); }
 
 private:
     struct Binding {
@@ -48,6 +54,9 @@ private:
     Subscript subscript(const Syntax& syntax);
     Expression call(const Syntax& syntax);
     Arguments arguments(const Syntax& call, const Function& function);
+    Expression join_arrays(const Syntax& call);
+    void note_difference(const Syntax& syntax, const char* warning);
+    void note_differences(const Syntax& call, const Arguments& values);
     std::vector<Expression> items(const Syntax& syntax);
     bool holds(const Syntax& syntax);
     void run_clauses(const Syntax& generator, std::size_t clause,
@@ -56,6 +65,8 @@ private:
 
     Scope& scope_;
     std::vector<Binding> bindings_;
+    std::vector<std::string> warnings_;
+    std::set<const Syntax*> noted_;
     /// The product of the lengths of the loops now running, to refuse a hopeless nest before it starts.
     double expected_passes_ = 1;
     Index passes_ = 0;

@@ -227,7 +227,8 @@ private:
         }
         if (!at("(") && !at("[")) unexpected("a number, a name or a bracket");
         Syntax list{Kind::list, token_.position};
-        const bool is_round = take().text == "(";
+        list.text = take().text;
+        const bool is_round = list.text == "(";
         read_items(list, is_round ? ")" : "]", &Parser::element);
         const bool is_one_value =
             list.children.size() == 1 && (is_round || list.children[0].kind == Kind::generator);

@@ -38,6 +38,7 @@ struct Syntax {
         index,
         slice,
         transpose,
+        /// `text` is its opening bracket.
         list,
         /// The element, then `loop` and `filter` clauses.
         generator,

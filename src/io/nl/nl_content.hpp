@@ -20,17 +20,16 @@ struct Content {
 
     model::Graph graph;
     std::vector<model::Scalar> variables, rows;
-    /// The first objective, as the file states it.
+    /// The chosen objective, as the file states it.
     model::Scalar objective;
     bool maximises = false;
     Vector start, lower, upper, row_lower, row_upper, duals;
     bool has_duals = false;
     std::vector<Complementarity> complementarities;
-    /// The graph is then not the model, and only the AMPL solver library can evaluate the file.
-    bool needs_ampl_library = false;
+    bool has_ordered_sets = false;
 };
 
-/// Throws InputError with the line or the byte at fault.
-Content parse(std::string_view bytes, const std::string& name);
+/// Objectives count from 1, and 0 is none. Throws InputError with the line or the byte at fault.
+Content parse(std::string_view bytes, const std::string& name, Index objective);
 
 }  // namespace proxlag::nl

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <span>
+#include <optional>
 #include <vector>
 
 #include "io/nl/nl_scanner.hpp"
@@ -19,9 +19,6 @@ public:
 
     /// Defined variables stay empty until their definition has been read.
     std::vector<std::optional<model::Scalar>> variables;
-    /// Set by an operator that is valid, but that a graph cannot hold.
-    bool met_foreign_operator = false;
-    std::size_t depth = 0;
 
 private:
     struct Pending {
@@ -30,8 +27,6 @@ private:
     };
 
     int operand_count(int code);
-    model::Scalar apply(int code, std::span<const model::Scalar> operands);
-    model::Scalar apply_logic(int code, model::Scalar a, model::Scalar b);
 
     Scanner& scanner_;
     model::Graph& graph_;

@@ -6,8 +6,8 @@
 #include "core/limits.hpp"
 #include "core/numeric.hpp"
 #include "core/text.hpp"
+#include "core/warnings.hpp"
 #include "io/file_access.hpp"
-#include "io/nl/asl_problem.hpp"
 #include "io/nl/nl_content.hpp"
 #include "io/text_file.hpp"
 #include "model/lowering/formulas.hpp"
@@ -74,15 +74,15 @@ std::string read_content(const fs::path& path) {
 
 }  // namespace
 
-NlFile read_nl(const fs::path& path) {
-    nl::Content content = nl::parse(read_content(path), path.string());
+NlFile read_nl(const fs::path& path, Index objective) {
+    nl::Content content = nl::parse(read_content(path), path.string(), objective);
+    if (content.integer_variables > 0)
+        warn(content.integer_variables, " integer variables were relaxed to continuous ones");
+    if (content.has_ordered_sets) warn("the special ordered sets were left out");
     const Index m = count(content.rows);
-    NlFile file{content.needs_ampl_library ? AslProblem::read(path) : build_problem(content),
-                content.header_options,
-                content.bound_tolerance,
-                content.integer_variables,
-                std::vector<Index>(m),
-                std::nullopt};
+    NlFile file{build_problem(content),  content.header_options,
+                content.bound_tolerance, objective,
+                std::vector<Index>(m),   std::nullopt};
     Problem& problem = *file.problem;
     problem.variable_groups = read_names(path, ".col", problem.variable_count(), "x");
     problem.constraint_groups = read_names(path, ".row", m, "c");

@@ -13,7 +13,7 @@ struct NlFile {
     /// The header's options and tolerance, which a .sol file must repeat.
     std::vector<int> header_options;
     double bound_tolerance = 0;
-    Index integer_variables = 0;
+    Index objective = 1;
     /// For each of the file's constraints, the problem's row that has its multiplier. They differ for a
     /// complementarity, whose row and variable are repeated at the end as a pair in a set.
     std::vector<Index> multiplier_rows;
@@ -21,7 +21,8 @@ struct NlFile {
     std::optional<Vector> start_multipliers;
 };
 
-/// Takes names from the .col and .row files beside it, if there are any. Throws InputError.
-NlFile read_nl(const std::filesystem::path& path);
+/// Takes names from the .col and .row files beside it, if there are any. Objectives count from 1, and 0 is
+/// none. Throws InputError.
+NlFile read_nl(const std::filesystem::path& path, Index objective = 1);
 
 }  // namespace proxlag

@@ -14,19 +14,15 @@ namespace {
 
 using model::Scalar;
 
-/// The AMPL library reads and evaluates by recursion.
-constexpr std::size_t deepest_foreign_expression = 1000;
-
 class Parser {
 public:
-    Parser(std::string_view bytes, const std::string& name)
-        : scanner_(bytes, name), expressions_(scanner_, content_.graph) {}
+    Parser(std::string_view bytes, const std::string& name, Index objective)
+        : scanner_(bytes, name), expressions_(scanner_, content_.graph), objective_(objective) {}
 
     Content run() {
         read_header();
         while (!scanner_.at_end()) read_segment(scanner_.letter());
         check_complete();
-        content_.needs_ampl_library = expressions_.met_foreign_operator;
         return std::move(content_);
     }
 
@@ -80,6 +76,8 @@ private:
         n_ = n;
         m_ = m;
         objectives_ = objectives;
+        if (objective_ > std::max<Index>(1, objectives))
+            reject("objno is ", objective_, ", but the file has ", objectives, " objectives");
         for (int j = 0; j < n; ++j) content_.variables.push_back(content_.graph.leaf(model::Op::variable, j));
         expressions_.variables.assign(content_.variables.begin(), content_.variables.end());
         expressions_.variables.resize(n + defined);
@@ -109,14 +107,14 @@ private:
         }
     }
 
-    /// The constraint or objective that a segment adds to; null for an objective after the first.
+    /// The constraint or objective that a segment adds to; null for an objective that is not the chosen one.
     Scalar* owner(char letter) {
         std::vector<bool>& seen = seen_[letter];
         const int index = scanner_.integer(0, count(seen) - 1, "the number of a constraint or objective");
         if (seen[index]) scanner_.fail("segment ", letter, index, " is repeated");
         seen[index] = true;
         if (letter == 'C' || letter == 'J') return &content_.rows[index];
-        return index == 0 ? &content_.objective : nullptr;
+        return index + 1 == objective_ ? &content_.objective : nullptr;
     }
 
     void read_nonlinear_part(char letter) {
@@ -128,13 +126,12 @@ private:
         if (total != nullptr) *total = content_.graph.add(*total, part);
     }
 
-    Scalar read_linear_terms(int length, bool is_in_jacobian) {
+    Scalar read_linear_terms(int length) {
         Scalar sum = 0;
         for (int k = 0; k < length; ++k) {
             const int j = scanner_.integer(0, n_ - 1, "a variable's number");
             sum = content_.graph.add(sum, content_.graph.multiply(content_.variables[j], scanner_.real()));
             scanner_.end_line();
-            if (is_in_jacobian && j < count(column_lengths_)) --column_lengths_[j];
         }
         return sum;
     }
@@ -145,7 +142,7 @@ private:
         const int length = scanner_.integer(0, std::min(n_, left), "the number of linear terms");
         left -= length;
         scanner_.end_line();
-        const Scalar part = read_linear_terms(length, letter == 'J');
+        const Scalar part = read_linear_terms(length);
         if (total != nullptr) *total = content_.graph.add(*total, part);
     }
 
@@ -197,13 +194,11 @@ private:
     }
 
     void read_column_ends() {
-        column_lengths_.resize(scanner_.integer(std::max<Index>(n_ - 1, 0), std::max<Index>(n_ - 1, 0),
-                                                "the number of column counts"));
+        const Index columns = std::max<Index>(n_ - 1, 0);
+        scanner_.integer(columns, columns, "the number of column counts");
         scanner_.end_line();
-        int end = 0;
-        for (int& length : column_lengths_) {
-            length = scanner_.integer(end, jacobian_left_, "a column count") - end;
-            end += length;
+        for (Index j = 0, end = 0; j < columns; ++j) {
+            end = scanner_.integer(end, jacobian_left_, "a column count");
             scanner_.end_line();
         }
     }
@@ -214,7 +209,7 @@ private:
         const int length = scanner_.integer(0, static_cast<Index>(scanner_.size()), "the length of a suffix");
         const std::string_view name = scanner_.word();
         scanner_.end_line();
-        if (name == "sosno" || name == "sos") scanner_.fail("special ordered sets are not supported");
+        content_.has_ordered_sets = content_.has_ordered_sets || name == "sosno" || name == "sos";
         content_.has_duals =
             content_.has_duals || (length > 0 && (name == "ipopt_zL_in" || name == "ipopt_zU_in"));
         const std::array<Index, 4> sizes{n_, m_, objectives_, 1};
@@ -233,34 +228,20 @@ private:
             content_.row_lower.size() != m_ || jacobian_left_ != 0 || gradients_left_ != 0) {
             scanner_.fail("it lacks parts that its header announces; it may be cut short");
         }
-        if (!expressions_.met_foreign_operator) return;
-        const bool has_columns =
-            m_ == 0 || (singles_.contains('k') &&
-                        std::ranges::all_of(column_lengths_, [](int left) { return left == 0; }));
-        if (!has_columns || !std::ranges::all_of(expressions_.variables,
-                                                 [](const auto& value) { return value.has_value(); })) {
-            scanner_.fail("its column counts or defined variables do not match its content");
-        }
-        if (expressions_.depth > deepest_foreign_expression || !content_.complementarities.empty()) {
-            scanner_.fail(
-                "rounding and piecewise-linear operators cannot be combined with complementarity, or with "
-                "expressions over ",
-                deepest_foreign_expression, " levels deep");
-        }
     }
 
     Content content_;
     Scanner scanner_;
     ExpressionReader expressions_;
-    Index n_ = 0, m_ = 0, objectives_ = 0, jacobian_left_ = 0, gradients_left_ = 0;
+    Index objective_, n_ = 0, m_ = 0, objectives_ = 0, jacobian_left_ = 0, gradients_left_ = 0;
     std::map<char, std::vector<bool>> seen_;
     std::set<char> singles_;
-    /// Counted down as the Jacobian's entries are read.
-    std::vector<int> column_lengths_;
 };
 
 }  // namespace
 
-Content parse(std::string_view bytes, const std::string& name) { return Parser(bytes, name).run(); }
+Content parse(std::string_view bytes, const std::string& name, Index objective) {
+    return Parser(bytes, name, objective).run();
+}
 
 }  // namespace proxlag::nl

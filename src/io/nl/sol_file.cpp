@@ -59,7 +59,7 @@ std::string sol_text(const NlFile& file, const Result& result, const std::string
     const double sense = problem.negated_objective ? -1 : 1;
     for (const Index i : file.multiplier_rows) append_line(text, -sense * result.multipliers[i]);
     for (Index j = 0; j < n; ++j) append_line(text, result.x[j]);
-    text += concat("objno 0 ", ampl_result_code(result.status), "\n");
+    text += concat("objno ", file.objective - 1, " ", ampl_result_code(result.status), "\n");
     append_bound_duals(text, "ipopt_zL_out", problem.lower, sense * result.lower_bound_multipliers);
     append_bound_duals(text, "ipopt_zU_out", problem.upper, -sense * result.upper_bound_multipliers);
     return text;

@@ -46,8 +46,9 @@ Expression read_table(const YamlNode& entry, const TextFile& file) {
                                 : columns ? columns->items()
                                           : std::vector<YamlNode>())
         request.columns.push_back(name.text());
-    if (const std::string header = choice(entry, "header", {"true", "false"}, ""); !header.empty())
-        request.has_header = header == "true";
+    if (const std::string header = choice(entry, "header", {"true", "false", "True", "False"}, "");
+        !header.empty())
+        request.has_header = lower_case(header) == "true";
     const std::string delimiter = choice(entry, "delimiter", {",", ";", "|", "tab", "space", "\t", " "}, "");
     request.delimiter = delimiter == "tab" ? '\t' : delimiter == "space" ? ' ' : delimiter[0];
     request.decimal = choice(entry, "decimal", {".", ","}, "")[0];

@@ -14,6 +14,8 @@ public:
 
     /// A formula, or a list of them, or a list of lists.
     Expression value(const YamlNode& node);
+    /// The same for a single number, where a list with a dash can only be a formula that starts with a minus.
+    Expression number(const YamlNode& node);
     /// Passes on each constraint of a comparison, which may have `for` clauses.
     void constraints(const YamlNode& node, const std::function<void(const Constraint&)>& take);
     /// A comparison; a bare formula must be 0 or more.
@@ -22,6 +24,7 @@ public:
     void repeat(const YamlNode& map, const std::function<void()>& body);
 
 private:
+    Expression nested_value(const YamlNode& node);
     template <class Action>
     auto with_syntax(const YamlNode& node, formula::Syntax (*parse)(std::string_view), Action&& action);
 

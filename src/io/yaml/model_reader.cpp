@@ -62,6 +62,7 @@ public:
     }
 
     [[nodiscard]] std::vector<std::string> names() const override { return order_; }
+    [[nodiscard]] Index operations() const override { return graph_ ? graph_->size() : 0; }
 
 private:
     /// Each holds the stack of a formula that may itself be deeply nested.
@@ -115,7 +116,9 @@ private:
             *setting =
                 value.size() == 1 ? value : given->blame([&] { return model::broadcast_to(value, shape); });
         }
-        return model_.variable(name, shape, settings);
+        Expression variable = model_.variable(name, shape, settings);
+        if (!graph_) graph_ = model::Access::graph(variable);
+        return variable;
     }
 
     static Shape read_shape(const Expression& size) {
@@ -134,8 +137,8 @@ private:
         const std::optional<YamlNode> highest = document_.find("maximize");
         if (lowest && highest) highest->fail("give either minimize or maximize, not both");
         FormulaReader formulas(*this);
-        if (lowest) lowest->blame([&] { model_.minimize(formulas.value(*lowest)); });
-        if (highest) highest->blame([&] { model_.maximize(formulas.value(*highest)); });
+        if (lowest) lowest->blame([&] { model_.minimize(formulas.number(*lowest)); });
+        if (highest) highest->blame([&] { model_.maximize(formulas.number(*highest)); });
     }
 
     void read_constraints(const YamlNode& section) {
@@ -154,6 +157,7 @@ private:
     YamlNode document_;
     std::filesystem::path folder_;
     Model model_;
+    model::GraphPointer graph_;
     std::unordered_map<std::string, Definition> definitions_;
     std::vector<std::string> order_;
     int depth_ = 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/limits.hpp"
+#include "core/warnings.hpp"
 #include "io/text_file.hpp"
 
 namespace proxlag {
@@ -51,6 +52,12 @@ void YamlNode::fail_at(std::size_t position, const std::string& message) const {
         next = found + 1;
     }
     fail_in_source(*source_, offset, message);
+}
+
+void YamlNode::warn(const std::string& message) const {
+    if (!WarningScope::wants_more()) return;
+    const std::string_view before = std::string_view(source_->text).substr(0, value_->offset);
+    proxlag::warn(source_->name, ":", std::ranges::count(before, '\n') + 1, ": ", message);
 }
 
 const std::string& YamlNode::text() const {

@@ -19,6 +19,8 @@ public:
     };
     struct Value {
         enum class Kind { null, scalar, list, map } kind = Kind::null;
+        /// Whether a list has a dash before each item.
+        bool has_dashes = false;
         std::string text;
         /// A map's keys and values alternate.
         std::vector<std::shared_ptr<const Value>> children;
@@ -37,6 +39,7 @@ public:
     [[nodiscard]] bool is_scalar() const { return value_->kind == Value::Kind::scalar; }
     [[nodiscard]] bool is_list() const { return value_->kind == Value::Kind::list; }
     [[nodiscard]] bool is_map() const { return value_->kind == Value::Kind::map; }
+    [[nodiscard]] bool has_dashes() const { return value_->has_dashes; }
 
     // Each of these fails if the node is of another kind. Null counts as an empty list or map.
     [[nodiscard]] const std::string& text() const;
@@ -53,6 +56,7 @@ public:
     }
     /// Points at a position within the scalar's text.
     [[noreturn]] void fail_at(std::size_t position, const std::string& message) const;
+    void warn(const std::string& message) const;
 
     /// Runs `action`, and gives this place to any InputError of it that has none.
     template <class Action>

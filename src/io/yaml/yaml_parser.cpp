@@ -47,8 +47,9 @@ public:
         add(value, anchor);
     }
     void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
-                         YAML::EmitterStyle::value /*style*/) override {
+                         YAML::EmitterStyle::value style) override {
         open(Kind::list, mark, anchor);
+        open_.back().value->has_dashes = style == YAML::EmitterStyle::Block;
     }
     void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                     YAML::EmitterStyle::value /*style*/) override {
@@ -149,6 +150,8 @@ const char* hint_for(const YAML::ParserException& error, std::string_view text) 
     if (line.substr(0, line.find_first_not_of(" \t")).find('\t') != std::string_view::npos) {
         return "; YAML is indented with spaces, not tabs";
     }
+    if (error.msg == YAML::ErrorMsg::BLOCK_ENTRY)
+        return "; a minus with a space after it begins a list, so remove the space";
     if (error.msg.find("flow") != std::string::npos) {
         return "; inside { } or [ ], put quotes around an expression that has brackets or commas";
     }

@@ -4,7 +4,7 @@
 
 #include "core/text.hpp"
 
-#include "io/nl/asl_guard.hpp"
+#include "support/asl_guard.hpp"
 
 namespace proxlag {
 namespace {

@@ -1,9 +1,9 @@
-#include "io/nl/asl_problem.hpp"
+#include "support/asl_problem.hpp"
 
 #include "core/numeric.hpp"
 #include "core/text.hpp"
 
-#include "io/nl/asl_guard.hpp"
+#include "support/asl_guard.hpp"
 
 namespace proxlag {
 namespace {
