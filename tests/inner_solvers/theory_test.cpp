@@ -183,6 +183,30 @@ TEST_CASE("adapg follows its stepsize rule and decreases its Lyapunov function, 
     }
 }
 
+TEST_CASE("varying adapg's parameters lets the stepsize grow faster") {
+    // While the stepsize is far below 1 / L, only the bound (1 + q ratio) / next q holds it back.
+    const auto sixth_step = [](const std::string& varying) {
+        Composite problem = Composite::lasso(2, 0.3);
+        problem.stop_after = 8;
+        Vector x = Vector::Ones(10);
+        problem.run("inner.method=adapg inner.first_step=1e-7 inner.adapg.varying=" + varying, x);
+        return problem.iterates.at(6).step;
+    };
+    CHECK(sixth_step("true") > 1.5 * sixth_step("false"));
+}
+
+TEST_CASE("a direction with memory needs far fewer steps than none on an ill-conditioned quadratic") {
+    const Vector curvatures = vector_of({1, 10, 100, 1000});
+    Composite problem;
+    problem.smooth = [&](ConstVectorRef x) { return x.dot(curvatures.cwiseProduct(x)) / 2; };
+    problem.slope = [&](ConstVectorRef x) { return Vector(curvatures.cwiseProduct(x)); };
+    const auto steps = [&](const std::string& direction) {
+        Vector x = Vector::Ones(4);
+        return problem.run("inner.direction=" + direction, x, 1e-4).iterations;
+    };
+    CHECK(10 * steps(GENERATE("lbfgs", "anderson")) < steps("none"));
+}
+
 TEST_CASE("adapg says when it meets a nonconvex function") {
     Model model;
     const Expression x = model.variable("x", {}, {.start = 0.1});
