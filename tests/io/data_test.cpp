@@ -65,6 +65,7 @@ TEST_CASE("tables read as the tools that wrote them read them back") {
     const WarningScope reading;
     CHECK(same(table_of(text), expected));
     CHECK(reading.warnings.empty());
+    CHECK(same(table_of(" a b\n0 1.5 10\n4 2.5 20\n", columns({"a"})), Matrix{{1.5}, {2.5}}));
     CHECK(same(table_of("a b\n1 1.5 10\n2 2.5 20\n", columns({"a"})), Matrix{{1.5}, {2.5}}));
 }
 

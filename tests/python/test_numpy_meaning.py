@@ -64,7 +64,7 @@ def formulas(random, count):
         lambda: f"{pick('concatenate', 'hstack', 'vstack')}({pick(parts(), array())})",
         lambda: f"reshape({array()}, {pick(-1, 3, 12, (-1, 3), (4, -1), (1, -1), [-1], (3, 3))})",
         lambda: f"linspace({array()}, {array()}, {pick(1, 3, 4)})",
-        lambda: f"{pick('zeros', 'ones')}({pick(2, (2, 3))}) + {pick('eye(3)[1:]', 'range(3)', 's')}",
+        lambda: f"{pick('zeros', 'ones')}({pick(2, [3], (2, 3))}) + {pick('eye(3)[1:]', 'range(3)', 's')}",
         lambda: f"arange({whole()}, {whole()}, {whole()})",
         lambda: f"{pick('trace', 'flatten')}({pick('M', 'N')})",
         lambda: f"[{whole()}, 2] {pick('*', '+')} {pick(2, [3, 4], 'u[:2]')}",

@@ -278,15 +278,13 @@ void TableLayout::find_first_row() {
     }
 }
 
-// R leaves out the header's cell above the row names, which are 1, 2, ... unless they were given.
+// R, and pandas between blanks, leave out the header's cell above the row names, which are mostly numbers.
 bool TableLayout::lacks_cell_for_row_names(const Record& record) const {
     if (record.cells.size() + 1 != width || first_row_ >= sample_.size()) return false;
     const auto rows = std::span(sample_).subspan(first_row_);
     if (!numeric_[0] || (record.starts_with_quote && std::ranges::all_of(rows, &Record::starts_with_quote)))
         return true;
-    for (std::size_t k = 0; k < rows.size(); ++k) {
-        if (rows[k].cells[0] != std::to_string(k + 1)) return false;
-    }
+    if (!std::ranges::all_of(rows, [](const Record& row) { return is_digits(row.cells[0]); })) return false;
     if (names_a_wanted_column(record)) return true;
     warn(record.line,
          "this row is one cell short, so the first column may be row names; it was read as data unless "

@@ -25,6 +25,7 @@ std::optional<int> axis_of(const std::optional<Expression>& axis) {
 /// From (rows), (rows, columns) or ([rows, columns]).
 Shape shape_of(const Expression& rows, const std::optional<Expression>& columns) {
     const auto length = [](const Expression& e) { return whole_number(e, "a size"); };
+    if (rows.shape() == Shape(1) && !columns) return shape_of(rows[0], {});
     if (rows.shape() == Shape(2) && !columns) return shape_of(rows[0], rows[1]);
     const Shape shape = columns ? Shape(length(rows), length(*columns)) : Shape(length(rows));
     model::check_array_size(shape);
