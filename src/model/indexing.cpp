@@ -132,7 +132,9 @@ Expression diag(const Expression& a) {
         return tabulate(Access::graph(a), std::min(own.rows, own.columns),
                         [&](Index i, Index) { return entry(a, i, i); });
     }
-    if (!Access::graph(a)) return SparseMatrix(model::data_of(reshape(a, own))->dense().col(0).asDiagonal());
+    // Eigen 3.4 writes through a null pointer when it makes a sparse matrix of an empty diagonal.
+    if (!Access::graph(a) && own.rows > 0)
+        return SparseMatrix(model::data_of(reshape(a, own))->dense().col(0).asDiagonal());
     return tabulate(Access::graph(a), {own.rows, own.rows},
                     [&](Index i, Index j) { return i == j ? entry(a, i) : 0; });
 }

@@ -185,3 +185,10 @@ def test_infinity_as_yaml_spells_it_and_a_dash_on_several_lines(tmp_path):
     path.write_text("variables: {x: {}}\nminimize:\n  - x\n  - 1")
     with pytest.raises(proxlag.InputError, match="remove the space"):
         proxlag.solve(path)
+
+
+@pytest.mark.parametrize("empty", ["eye(0)", "diag(zeros(0))"])
+def test_an_empty_diagonal_matrix(empty, tmp_path):
+    path = tmp_path / "model.yaml"
+    path.write_text(f"variables: {{x: {{}}}}\nminimize: (x - 2 - sum({empty}) - len({empty}))**2")
+    assert proxlag.solve(path).x == pytest.approx([2])
