@@ -152,7 +152,7 @@ Method choose_method(const Options& options, const Extensions& extensions, Augme
     if (!parts.inner_solver) parts.inner_solver = choose_inner_solver(method, lagrangian);
     choose_limits_and_penalties(method, lagrangian.problem());
     method.fits_penalty_to_terms = options.penalty.initial == 0 && options.scaling &&
-                                   !has_own_parts(extensions) && lagrangian.nonsmooth().is_convex() &&
+                                   !method.has_users_parts && lagrangian.nonsmooth().is_convex() &&
                                    !lagrangian.nonsmooth().has_pieces();
     choose_phases(method, options, extensions, lagrangian);
     if (!parts.tolerance_policy) parts.tolerance_policy = make_tolerance_policy(options.inner_tolerance);

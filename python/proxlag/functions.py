@@ -135,14 +135,16 @@ def norm(x: Any, *second: float | None, axis: int | None = None, ord: float | No
     """`ord` is 1, 2 or inf. A second argument is the axis if x has one of that number, or else `ord`."""
     if len(second) > 1 or (second and axis is not None and ord is not None):
         raise TypeError("write norm(x, ord=..., axis=...)")
-    for number in (number for number in second if number is not None):
+    if second and (number := second[0]) is not None:
         rank = len(getattr(x, "shape", [0]))
         if axis is not None or (ord is None and not -rank <= number < rank):
             ord = number
-            continue
-        if ord is None:
-            warnings.warn("the second argument of norm is the axis, not NumPy's ord; name it", stacklevel=2)
-        axis = int(number)
+        else:
+            if ord is None:
+                warnings.warn(
+                    "the second argument of norm is the axis, not NumPy's ord; name it", stacklevel=2
+                )
+            axis = int(number)
     return apply("norm", x, ord, axis)
 
 

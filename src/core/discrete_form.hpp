@@ -65,6 +65,11 @@ public:
 
     [[nodiscard]] const Matrix& lower() const { return lower_; }
     [[nodiscard]] const Matrix& upper() const { return upper_; }
+    /// The point of one box that is nearest to z, as an expression that refers to z.
+    template <class Point>
+    [[nodiscard]] auto projection_on(Index box, const Point& z) const {
+        return z.cwiseMax(lower_.col(box)).cwiseMin(upper_.col(box));
+    }
 
 private:
     Matrix lower_, upper_;

@@ -124,8 +124,7 @@ Expression entrywise(Op op, const Expression& a, const Expression& b) {
         data_of(a)->is_sparse() && data_of(b)->is_sparse()) {
         return SparseMatrix(data_of(a)->sparse() + (op == Op::add ? 1.0 : -1.0) * data_of(b)->sparse());
     }
-    if (graph && graph->size() + shape.size() > limits::operations)
-        reject("the model has more than the limit of ", limits::operations, " operations");
+    if (graph) check_operation_count(graph->size() + shape.size());
     return tabulate(graph, shape, [&](Index i, Index j) {
         return apply_in(graph, op, broadcast_entry(a, first, shape, i, j),
                         broadcast_entry(b, second, shape, i, j));

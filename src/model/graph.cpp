@@ -20,13 +20,12 @@ std::uint64_t pair_of(int a, int b) {
     return static_cast<std::uint64_t>(a) << 32U | static_cast<std::uint32_t>(b);
 }
 
-void check_operation_count(std::size_t operations) {
-    if (static_cast<Index>(operations) >= limits::operations) {
-        reject("the model has more than the limit of ", limits::operations, " operations");
-    }
-}
-
 }  // namespace
+
+void check_operation_count(Index operations) {
+    if (operations > limits::operations)
+        reject("the model has more than the limit of ", limits::operations, " operations");
+}
 
 double compute(Op op, double a, double b) {
     double result = a;
@@ -35,7 +34,7 @@ double compute(Op op, double a, double b) {
 }
 
 int PassiveValues::add(Op op, int a, int b, double value) {
-    check_operation_count(4 * nodes_.size());
+    check_operation_count(4 * std::ssize(nodes_) + 1);
     nodes_.push_back({op, false, a, b, value});
     return static_cast<int>(nodes_.size()) - 1;
 }
@@ -64,7 +63,7 @@ int Graph::shared(Key key, Create&& create) {
 
 Scalar Graph::push(Node node) {
     const auto create = [&] {
-        check_operation_count(nodes_.size());
+        check_operation_count(std::ssize(nodes_) + 1);
         nodes_.push_back(node);
         return size() - 1;
     };

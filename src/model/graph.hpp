@@ -127,4 +127,7 @@ private:
 
 inline Scalar active_node(int id) { return {Kind::active, id, 0}; }
 
+/// Throws InputError if a model of so many operations is beyond the limit.
+void check_operation_count(Index operations);
+
 }  // namespace proxlag::model

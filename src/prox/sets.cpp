@@ -39,7 +39,7 @@ public:
     }
     void project(ConstVectorRef z, VectorRef nearest) override {
         const Index k = nearest_index(z);
-        nearest = z.cwiseMax(lower().col(k)).cwiseMin(upper().col(k));
+        nearest = projection_on(k, z);
     }
     [[nodiscard]] bool has_boxes() const override { return true; }
     void nearest_box(ConstVectorRef z, VectorRef least, VectorRef most) override {
@@ -54,7 +54,7 @@ private:
         Index nearest = 0;
         double least = infinity;
         for (Index k = 0; k < lower().cols(); ++k) {
-            const double distance = (z - z.cwiseMax(lower().col(k)).cwiseMin(upper().col(k))).squaredNorm();
+            const double distance = (z - projection_on(k, z)).squaredNorm();
             if (distance < least) {
                 least = distance;
                 nearest = k;

@@ -10,7 +10,7 @@ struct ASL;
 namespace proxlag {
 
 /// A .nl file, read and evaluated by the AMPL solver library. That library has global state, so all
-/// such problems share one lock. It trusts the file's indices, so read_nl checks them first.
+/// such problems share one lock. It trusts the file's indices, so give it only valid files.
 class AslProblem final : public ModelProblem {
 public:
     /// Throws InputError where the library would have ended the process.

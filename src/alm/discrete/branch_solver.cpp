@@ -83,6 +83,13 @@ const Result& BranchSolver::solve(const Branch& branch, ConstVectorRef x, const 
     return result_;
 }
 
+const Vector& BranchSolver::rows_at(ConstVectorRef x) {
+    Evaluator& evaluator = context_.lagrangian.evaluator;
+    point_ = x.cwiseQuotient(evaluator.units());
+    context_.lagrangian.value(point_);
+    return evaluator.constraints();
+}
+
 double BranchSolver::cutoff() const {
     return has_solution() ? best_.objective - context_.monitor.distinct_margin(best_.objective) : infinity;
 }
@@ -111,14 +118,11 @@ void BranchSolver::catch_up() {
     const Incumbent& incumbent = context_.monitor.incumbent();
     if (!context_.monitor.has_solution()) return;
     if (has_solution() && best_.is_certified && incumbent.standing().objective >= cutoff()) return;
-    Evaluator& evaluator = context_.lagrangian.evaluator;
     best_.x = incumbent.x();
     best_.multipliers = incumbent.multipliers();
     best_.objective = incumbent.standing().objective;
     best_.is_certified = true;
-    point_ = best_.x.cwiseQuotient(evaluator.units());
-    context_.lagrangian.value(point_);
-    best_.rows = evaluator.constraints();
+    best_.rows = rows_at(best_.x);
     best_.branch = disjunctions_.root();
     disjunctions_.round(best_.x, best_.rows, best_.branch);
 }

@@ -33,6 +33,8 @@ public:
     const Result& solve(const Branch& branch, ConstVectorRef x, const Vector* multipliers, Effort effort,
                         Index most_iterations = Plan::no_limit);
     const Vector& rows_at_result() { return solver_->rows_at_result(); }
+    /// At a point in the user's units.
+    const Vector& rows_at(ConstVectorRef x);
 
     /// Takes the last solve's result, on a branch in which all is decided, if it is clearly the best
     /// solution.

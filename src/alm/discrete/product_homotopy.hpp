@@ -13,9 +13,8 @@ public:
 
     enum class Variant {
         /// The barrier method takes them for as long as it converges. The user's method goes on from there,
-        /// and
-        /// soon turns to the penalty: the relaxations lose their interior, and the penalty makes products
-        /// zero.
+        /// and soon turns to the penalty: the relaxations lose their interior, and the penalty makes
+        /// products zero.
         quick,
         /// The user's method takes them all, as they are. It is slower, and fails on other problems.
         plain

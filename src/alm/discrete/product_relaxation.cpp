@@ -38,7 +38,7 @@ bool is_never_positive(const BoxUnion& set, const Factor& u, const Factor& v) {
 
 bool is_in_a_box(const BoxUnion& set, const Eigen::Vector2d& point) {
     for (Index box = 0; box < set.lower().cols(); ++box) {
-        if (point.cwiseMax(set.lower().col(box)).cwiseMin(set.upper().col(box)) == point) return true;
+        if (set.projection_on(box, point) == point) return true;
     }
     return false;
 }

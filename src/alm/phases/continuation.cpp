@@ -41,7 +41,7 @@ Outcome ContinuationPhase::run(Outcome /*last*/, Iterate& iterate) {
     // A feasible start may be a choice of branch, which the solve must not end above.
     if (context().monitor.incumbent().is_feasible() && !start.x.isZero(0) && branches_.can_branch()) {
         x_ = context().monitor.incumbent().x();
-        evaluate_rows();
+        rows_ = branches_.rows_at(x_);
         solve_nearest_branch(iterate, Parameters::steps_after_rounding);
         x_ = start.x;
     }
@@ -51,7 +51,7 @@ Outcome ContinuationPhase::run(Outcome /*last*/, Iterate& iterate) {
         follow_products(iterate);
     } else if (branches_.can_branch()) {
         if (disjunctions.has(Kind::intervals)) dive();
-        evaluate_rows();
+        rows_ = branches_.rows_at(x_);
         solve_nearest_branch(iterate, Parameters::steps_after_rounding);
     }
     if (branches_.has_solution()) return branches_.conclude(iterate);
@@ -65,12 +65,6 @@ void ContinuationPhase::take(const Result& result) {
     x_ = result.x;
     if (result.status == Status::solved) multipliers_ = result.multipliers;
     if (context().start.rounds_at_random) context().starts.jitter(x_);
-}
-
-void ContinuationPhase::evaluate_rows() {
-    scratch_ = x_.cwiseQuotient(context().lagrangian.evaluator.units());
-    context().lagrangian.value(scratch_);
-    rows_ = context().lagrangian.evaluator.constraints();
 }
 
 void ContinuationPhase::choose_supports() {
@@ -143,7 +137,7 @@ void ContinuationPhase::follow_products(Iterate& iterate) {
         x_ = first_x_;
         if (path > 1) perturb_start();
         branches_.restricted_to(branch_);
-        evaluate_rows();
+        rows_ = branches_.rows_at(x_);
         homotopy_->start(x_, rows_, path % 2 == 0 ? Variant::quick : Variant::plain,
                          Parameters::first_bounds.at(path / 2));
         for (Step step = Step::on_the_way; step != Step::ended;) {

@@ -34,7 +34,6 @@ private:
     bool solve_nearest_branch(Iterate& iterate, Index most_steps_to_feasibility);
 
     void take(const Result& result);
-    void evaluate_rows();
     void perturb_start();
 
     BranchSolver& branches_;

@@ -27,9 +27,7 @@ Admitted admitted(double multiplier, double row, double lower, double upper) {
 
 void Certificate::admit_on_branch(const BoxUnion& set, Index first, ConstVectorRef multipliers) {
     const auto c = lagrangian_.evaluator.constraints().segment(first, set.lower().rows());
-    const auto distance = [&](Index box) {
-        return max_norm(c - c.cwiseMax(set.lower().col(box)).cwiseMin(set.upper().col(box)));
-    };
+    const auto distance = [&](Index box) { return max_norm(c - set.projection_on(box, c)); };
     double nearest = infinity;
     for (Index box = 0; box < set.lower().cols(); ++box) nearest = std::min(nearest, distance(box));
     double least_error = infinity;

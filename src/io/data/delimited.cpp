@@ -55,6 +55,10 @@ Matrix read_delimited(const TextFile& file, const TableRequest& request) {
     std::vector<double> values;
     RecordReader reader = layout.body();
     Record record;
+    const auto check_size = [&](Index entries) {
+        if (entries > limits::array_entries)
+            layout.fail(record.line, "the table exceeds the limit of ", limits::array_entries, " entries");
+    };
     // A spreadsheet writes a blank row, and pandas a row of NaN, as nothing but delimiters.
     const auto fill_empty_rows = [&](bool has_row_below) {
         if (record.empty_rows_above == 0) return;
@@ -64,8 +68,7 @@ Matrix read_delimited(const TextFile& file, const TableRequest& request) {
                                " was passed over; to keep it, give missing: NUMBER");
         }
         const Index added = record.empty_rows_above * count(layout.columns);
-        if (count(values) + added > limits::array_entries)
-            layout.fail(record.line, "the table exceeds the limit of ", limits::array_entries, " entries");
+        check_size(count(values) + added);
         values.insert(values.end(), added, *request.missing);
     };
     while (reader.next(record)) {
@@ -86,8 +89,7 @@ Matrix read_delimited(const TextFile& file, const TableRequest& request) {
             }
             values.push_back(*value);
         }
-        if (count(values) > limits::array_entries)
-            layout.fail(record.line, "the table exceeds the limit of ", limits::array_entries, " entries");
+        check_size(count(values));
     }
     fill_empty_rows(false);
     if (values.empty()) reject(file.name, ": found no rows of numbers");
