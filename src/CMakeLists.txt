@@ -4,7 +4,8 @@ find_package(Threads REQUIRED)
 
 proxlag_sources(solver_sources core prox linalg alm model ${PROJECT_SOURCE_DIR}/inner_solvers)
 list(FILTER solver_sources EXCLUDE REGEX "iteration_log.cpp$")
-proxlag_library(proxlag proxlag solver.cpp lowering_solver.cpp problem_solver.cpp method.cpp multistart.cpp ${solver_sources})
+proxlag_library(proxlag proxlag solver.cpp acceptable_level.cpp lowering_solver.cpp problem_solver.cpp method.cpp
+                multistart.cpp ${solver_sources})
 target_compile_definitions(proxlag_static PRIVATE PROXLAG_VERSION="${PROJECT_VERSION}")
 foreach(target proxlag proxlag_static)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
@@ -35,7 +36,11 @@ find_library(YAML_CPP_ARCHIVE NAMES libyaml-cpp.a yaml-cpp REQUIRED)
 find_package(nlohmann_json REQUIRED)
 proxlag_sources(io_sources io)
 proxlag_library(proxlag_files files ${io_sources})
-target_link_libraries(proxlag_files PUBLIC proxlag PRIVATE yaml-cpp)
+# Imported functions need one header of the AMPL library, whose macros would spill into the other sources.
+find_package(ASL REQUIRED)
+target_include_directories(proxlag_files_static SYSTEM PRIVATE ${ASL_INCLUDE_DIR})
+set_source_files_properties(io/nl/function_library.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_link_libraries(proxlag_files PUBLIC proxlag PRIVATE yaml-cpp ${CMAKE_DL_LIBS})
 # yaml-cpp's archive can go into a program, but not into a module.
 target_link_libraries(proxlag_files_static PUBLIC proxlag_static PRIVATE nlohmann_json::nlohmann_json
                       $<IF:$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>,${YAML_CPP_ARCHIVE},yaml-cpp>)

@@ -17,11 +17,6 @@ Kinks first_choice(const Options& options, const Extensions& extensions) {
     return options.lowering && !has_own_parts(extensions) ? Kinks::lowered : Kinks::kept;
 }
 
-void add_earlier_work(Result& result, const Result& earlier) {
-    add_counts(result, earlier);
-    for (const PhaseWork& work : earlier.phases) add_work(result.phases, work);
-}
-
 }  // namespace
 
 LoweringSolver::Form::Form(Problem& problem, Kinks kinks, const Options& options, Extensions extensions)

@@ -3,10 +3,10 @@
 #include <atomic>
 #include <mutex>
 
+#include "acceptable_level.hpp"
 #include "core/numeric.hpp"
 #include "core/text.hpp"
 #include "core/validation.hpp"
-#include "lowering_solver.hpp"
 
 namespace proxlag {
 namespace {
@@ -30,9 +30,9 @@ Extensions with_locked_progress(Extensions extensions) {
 
 }  // namespace
 
-class Solver::Implementation : public LoweringSolver {
+class Solver::Implementation : public AcceptableLevelSolver {
 public:
-    using LoweringSolver::LoweringSolver;
+    using AcceptableLevelSolver::AcceptableLevelSolver;
 
     const Result& solve_alone(const WarmPoint* warm) {
         if (is_running_.exchange(true))

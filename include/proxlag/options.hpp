@@ -104,6 +104,9 @@ struct Options {
         double effort = 1;
     } search;
 
+    double acceptable_tolerance = 0;
+    bool given_scales = true;
+
     /// Sets an option from text. Throws InputError for an unknown name or an unfit value.
     void set(std::string_view name, std::string_view value);
     [[nodiscard]] std::string get(std::string_view name) const;

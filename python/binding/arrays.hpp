@@ -33,5 +33,6 @@ inline nb::object to_numpy(ConstVectorRef values) {
 
 void bind_model(nb::module_& module);
 void bind_callbacks(nb::module_& module);
+void bind_instructions(nb::module_& module);
 
 }  // namespace proxlag::python

@@ -10,7 +10,9 @@
 #include "arrays.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
+#include "core/warnings.hpp"
 #include "core/work.hpp"
+#include "io/options/option_reader.hpp"
 #include "model/built_model.hpp"
 #include "proxlag/files.hpp"
 #include "proxlag/solver.hpp"
@@ -106,10 +108,39 @@ private:
     Stopwatch since_check_;
 };
 
+/// Returns the warnings.
+std::vector<std::string> read_options(Options& options,
+                                      const std::vector<std::pair<std::string, std::string>>& settings) {
+    WarningScope reading;
+    OptionReader reader(options);
+    for (const auto& [name, value] : settings) reader.set(name, value);
+    reader.finish();
+    return std::move(reading.warnings);
+}
+
+void set_bounds(Problem& problem, const InputArray& lower, const InputArray& upper, const InputArray& row_lower,
+                const InputArray& row_upper) {
+    problem.lower = entries(lower);
+    problem.upper = entries(upper);
+    problem.constraint_lower = entries(row_lower);
+    problem.constraint_upper = entries(row_upper);
+}
+
+nb::object constraint_values(Problem& problem, const InputArray& x) {
+    Vector values(problem.constraint_count());
+    if (values.size() > 0) problem.constraints(entries(x), values);
+    return to_numpy(values);
+}
+
+model::BuiltModel& with_parameter(Problem& problem, const std::string& name) {
+    auto* const built = dynamic_cast<model::BuiltModel*>(&problem);
+    if (built == nullptr) reject("unknown parameter '", name, "'; this problem has none");
+    return *built;
+}
+
 /// All of them, or none if one is refused.
 void set_parameters(Problem& problem, const std::vector<std::pair<std::string, InputArray>>& values) {
-    auto* const built = dynamic_cast<model::BuiltModel*>(&problem);
-    if (built == nullptr) reject("unknown parameter '", values.at(0).first, "'; this problem has none");
+    model::BuiltModel* const built = &with_parameter(problem, values.at(0).first);
     std::vector<Matrix> earlier;
     try {
         for (const auto& [name, value] : values) {
@@ -135,12 +166,20 @@ NB_MODULE(_core, module) {
     module.attr("version") = version();
     nb::class_<Options>(module, "Options")
         .def(nb::init<>())
-        .def("set", [](Options& options, const std::string& name,
-                       const std::string& value) { options.set(name, value); })
+        .def("read", read_options)
         .def("get", [](const Options& options, const std::string& name) { return options.get(name); });
     const nb::class_<Regularizer> term(module, "Term");
     nb::class_<Problem>(module, "Problem")
         .def("set_parameters", set_parameters)
+        .def("parameter",
+             [](Problem& problem, const std::string& name) {
+                 const Matrix value = with_parameter(problem, name).parameter(name);
+                 return nb::make_tuple(to_numpy(value.reshaped()), value.rows(), value.cols());
+             })
+        .def("start", [](const Problem& problem) { return to_numpy(problem.start); })
+        .def("set_start", [](Problem& problem, const InputArray& start) { problem.start = entries(start); })
+        .def("set_bounds", set_bounds)
+        .def("constraints", constraint_values)
         .def("variable_groups", [](const Problem& problem) { return describe(problem.variable_groups); })
         .def("constraint_groups", [](const Problem& problem) { return describe(problem.constraint_groups); })
         .def("copy_terms",
@@ -156,4 +195,5 @@ NB_MODULE(_core, module) {
         .def("solve", &Session::solve, nb::arg(), nb::arg().none());
     bind_model(module);
     bind_callbacks(module);
+    bind_instructions(module);
 }

@@ -63,12 +63,10 @@ class Solver:
         self._callbacks: list[Any] = []
         if isinstance(source, ProblemFile):
             first, settings, remarks = source._read()
-            for remark in remarks:
-                warnings.warn(remark, stacklevel=2)
         else:
-            first, settings = source._build(self._callbacks), _core.Options()
-        for name, value in _flattened(options or {}):
-            settings.set(name, value)
+            first, settings, remarks = source._build(self._callbacks), _core.Options(), []
+        for remark in remarks + settings.read(list(_flattened(options or {}))):
+            warnings.warn(remark, stacklevel=2)
         threads = min(
             int(settings.get("threads")) or os.cpu_count() or 1, int(settings.get("multistart.starts"))
         )
@@ -141,7 +139,7 @@ def _flattened(options: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[s
         if isinstance(value, Mapping):
             yield from _flattened(value, f"{prefix}{name}.")
         else:
-            yield prefix + name, str(value).lower() if isinstance(value, bool) else str(value)
+            yield prefix + name, str(value)
 
 
 def _by_name(groups: list[tuple[str, int, int, int, int]], values: Array, unnamed: str) -> dict[str, Any]:

@@ -1,44 +1,22 @@
-#include <cstdlib>
-#include <iomanip>
 #include <iostream>
-#include <sstream>
 
+#include "acceptable_level.hpp"
+#include "cli/ampl_settings.hpp"
 #include "cli/commands.hpp"
 #include "cli/interruption.hpp"
+#include "cli/ipopt_log.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
 #include "core/validation.hpp"
 #include "core/warnings.hpp"
 #include "io/file_access.hpp"
 #include "io/nl/sol_file.hpp"
-#include "proxlag/solver.hpp"
 
 namespace proxlag::cli {
 namespace {
 
-/// Modelling tools write both "key=value" and "key value", sometimes with quotes.
-void apply_option_text(std::string text, Options& options, Index& objective) {
-    std::ranges::replace(text, '=', ' ');
-    std::istringstream words(text);
-    for (std::string key, value; words >> std::quoted(key);) {
-        if (!(words >> std::quoted(value))) {
-            if (key != "objno" && key != "wantsol") (void)options.get(key);
-            reject("option '", key, "' has no value");
-        }
-        // AMPL's own keywords. A .sol file is always written.
-        if (key == "objno") {
-            const double number = parse_number(value).value_or(-1);
-            if (number < 0 || number > std::numeric_limits<int>::max() || number != std::trunc(number))
-                reject("objno counts the objectives from 1, or is 0 for none; not '", value, "'");
-            objective = static_cast<Index>(number);
-        } else if (key != "wantsol") {
-            options.set(key, value);
-        }
-    }
-}
-
 /// Crossed bounds are an answer that the modelling tool can show, rather than a failure of the solver.
-Result solve_file(const NlFile& file, const Options& options) {
+Result solve_file(const NlFile& file, const AmplSettings& settings, std::optional<IpoptLog>& log) {
     Problem& problem = *file.problem;
     const Stopwatch stopwatch;
     Result result;
@@ -53,32 +31,43 @@ Result solve_file(const NlFile& file, const Options& options) {
             Vector::Zero(problem.variable_count());
         return result;
     }
-    Solver solver(problem, options, stop_on_interruption());
-    result = file.start_multipliers ? solver.solve(problem.start, *file.start_multipliers) : solver.solve();
+    Extensions extensions = stop_on_interruption();
+    extensions.progress = [&log, goes_on = extensions.progress](const Progress& now) {
+        if (log) log->add(now);
+        return goes_on(now);
+    };
+    Solver solver(problem, settings.options, extensions);
+    const Vector multipliers = file.start_multipliers.value_or(Vector::Zero(problem.constraint_count()));
+    result = settings.is_warm.value_or(file.start_multipliers.has_value()) ? solver.solve(problem.start, multipliers)
+                                                                          : solver.solve();
     result.seconds = stopwatch.seconds();
     return result;
 }
 
 }  // namespace
 
-int ampl_command(const std::string& stub, const std::vector<std::string>& settings) {
-    Options options;
-    Index objective = 1;
-    if (const char* text = std::getenv("proxlag_options")) apply_option_text(text, options, objective);
-    apply_option_text(join(settings, " "), options, objective);
-
-    const std::string base = stub.ends_with(".nl") ? stub.substr(0, stub.size() - 3) : stub;
+int ampl_command(const std::string& stub, const std::vector<std::string>& arguments, bool is_named_ipopt) {
     const WarningScope reading;
-    const NlFile file = read_nl(base + ".nl", objective);
+    const AmplSettings settings = read_ampl_settings(arguments, is_named_ipopt);
+    const std::string base = stub.ends_with(".nl") ? stub.substr(0, stub.size() - 3) : stub;
+    const NlFile file = read_nl(base + ".nl", settings.objective);
     check_writable(base + ".sol");
-    const Result result = solve_file(file, options);
+    std::optional<IpoptLog> log;
+    if (settings.stands_in_for_ipopt) log.emplace(settings.prints_ipopt_log, settings.ipopt_log_file);
+    const Result result = solve_file(file, settings, log);
 
-    std::string message =
-        concat("proxlag ", version(), ": ", to_string(result.status), ", ", result.iterations,
-               " iterations, ", rounded_text(result.seconds), " seconds\n", result.message);
-    for (const std::string& warning : reading.warnings) message += "\nwarning: " + warning;
-    write_atomically(base + ".sol", sol_text(file, result, message));
-    std::cout << message << '\n';
+    const std::string ending = ipopt_ending(result.status, is_only_acceptable(result, settings.options));
+    std::string message = concat("proxlag ", version(), ": ", to_string(result.status), ", ", result.iterations,
+                                 " iterations, ", rounded_text(result.seconds), " seconds\n",
+                                 log ? ending + ": " : "", result.message);
+    std::string warnings;
+    for (const std::string& warning : reading.warnings) warnings += "\nwarning: " + warning;
+    std::string for_solution = warnings;
+    // Pyomo's appsi_ipopt finds the values by their line numbers.
+    if (log) std::ranges::replace(for_solution, '\n', ' ');
+    write_atomically(base + ".sol", sol_text(file, result, message + for_solution, log.has_value()));
+    if (log) log->finish(result, ending);
+    std::cout << message << warnings << '\n';
     return exit_solved;
 }
 

@@ -41,6 +41,6 @@ int check_command(const std::string& path, const Overrides& overrides);
 int export_command(const std::string& path, const std::string& output, const Overrides& overrides);
 int options_command(bool as_markdown);
 /// proxlag STUB -AMPL [key=value]...
-int ampl_command(const std::string& stub, const std::vector<std::string>& settings);
+int ampl_command(const std::string& stub, const std::vector<std::string>& arguments, bool is_named_ipopt);
 
 }  // namespace proxlag::cli

@@ -2,9 +2,18 @@
 
 #include <iostream>
 
+#include "core/warnings.hpp"
+#include "io/options/option_reader.hpp"
 #include "io/yaml/solver_section.hpp"
 
 namespace proxlag::cli {
+namespace {
+
+void print_warnings(const std::vector<std::string>& warnings) {
+    for (const std::string& warning : warnings) std::cerr << "proxlag: warning: " << warning << '\n';
+}
+
+}  // namespace
 
 ProblemFile load(const std::string& path, const Overrides& overrides, const Options& defaults) {
     constexpr std::string_view parameter_prefix = "parameters.";
@@ -23,9 +32,13 @@ ProblemFile load(const std::string& path, const Overrides& overrides, const Opti
         }
     }
     ProblemFile file = read_problem(path, defaults, parameters);
-    for (const std::string& warning : file.warnings) std::cerr << "proxlag: warning: " << warning << '\n';
+    print_warnings(file.warnings);
     for (const std::string& config : overrides.configs) apply_preset(config, file.options);
-    for (const auto& [key, value] : options) file.options.set(key, value);
+    const WarningScope setting;
+    OptionReader reader(file.options);
+    for (const auto& [key, value] : options) reader.set(key, value);
+    reader.finish();
+    print_warnings(setting.warnings);
     return file;
 }
 

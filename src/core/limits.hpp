@@ -26,5 +26,7 @@ inline constexpr Index operations = 200'000'000;
 inline constexpr Index logdet_order = 100;
 /// Passes through the loops of one expression.
 inline constexpr Index loop_passes = 50'000'000;
+/// Of an imported function, whose Hessian is dense.
+inline constexpr Index function_arguments = 1000;
 
 }  // namespace proxlag::limits

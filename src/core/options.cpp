@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "core/bypassing_phases.hpp"
+#include "core/ipopt_names.hpp"
 #include "core/numeric.hpp"
 #include "core/text.hpp"
 
@@ -88,6 +89,8 @@ std::vector<Entry> general_options() {
                "Largest stationarity, complementarity and objective error of a solved problem."),
         number(PROXLAG_OPTION(constraint_tolerance), positive_range,
                "Largest violation of a solved problem."),
+        number(PROXLAG_OPTION(acceptable_tolerance), nonnegative_range,
+               "If those two prove out of reach, residuals within this still count as solved. 0 is never."),
         number(PROXLAG_OPTION(time_limit), duration_range, "Seconds after which the best point is returned."),
         number(PROXLAG_OPTION(max_iterations), whole_range,
                "Limit on inner iterations, over all subproblems."),
@@ -103,6 +106,8 @@ std::vector<Entry> general_options() {
                "Seed for random starts, and for the random moves that leave a bad point."),
         choice(PROXLAG_OPTION(scaling), {"false", "true"},
                "Scale the objective and each constraint by the size of its gradient."),
+        choice(PROXLAG_OPTION(given_scales), {"false", "true"},
+               "Start from the scales in the scaling_factor suffix of a .nl file."),
         choice(PROXLAG_OPTION(lowering), {"false", "true"},
                "Rewrite abs, max, min and norm in formulas as terms, rows and cones."),
     };
@@ -222,6 +227,8 @@ const Entry& find_entry(std::string_view name) {
         if (entry.name == name) return entry;
         names.push_back(entry.name);
     }
+    if (is_ipopt_option(name))
+        reject("unknown option '", name, "'; it is one of Ipopt's, which only AMPL, --set and Python take");
     reject("unknown option '", name, "'", suggestion(name, names));
 }
 
@@ -235,10 +242,12 @@ const Entry& find_entry(std::string_view name) {
 void Options::set(std::string_view name, std::string_view value) {
     const Entry& entry = find_entry(trim(name));
     value = trim(value);
+    const std::optional<bool> truth = parse_truth(value);
+    const std::string_view word = !truth ? value : *truth ? "true" : "false";
     const double parsed =
         entry.choices.empty()
             ? parse_number(value).value_or(not_a_number)
-            : static_cast<double>(std::ranges::find(entry.choices, value) - entry.choices.begin());
+            : static_cast<double>(std::ranges::find(entry.choices, word) - entry.choices.begin());
     if (!entry.fits(parsed)) reject_value(entry, value);
     entry.write(*this, parsed);
     // To name a method or a policy is to choose it, even where it is the default.

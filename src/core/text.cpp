@@ -58,6 +58,12 @@ std::optional<double> parse_number(std::string_view text) {
     return value;
 }
 
+std::optional<bool> parse_truth(std::string_view text) {
+    const std::string word = lower_case(text);
+    if (word == "true" || word == "yes") return true;
+    return word == "false" || word == "no" ? std::optional(false) : std::nullopt;
+}
+
 std::string_view trim(std::string_view text) {
     constexpr std::string_view blanks = " \t\r\n";
     const std::size_t first = text.find_first_not_of(blanks);

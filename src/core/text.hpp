@@ -20,6 +20,9 @@ std::string rounded_text(double value);
 /// The whole of `text` as a number, whatever the locale.
 std::optional<double> parse_number(std::string_view text);
 
+/// True, yes, false or no, in any case.
+std::optional<bool> parse_truth(std::string_view text);
+
 std::string_view trim(std::string_view text);
 
 /// Of ASCII letters only.

@@ -50,4 +50,9 @@ inline void add_work(std::vector<PhaseWork>& phases, const PhaseWork& work) {
     add_counts(*entry, work);
 }
 
+inline void add_earlier_work(Result& result, const Result& earlier) {
+    add_counts(result, earlier);
+    for (const PhaseWork& work : earlier.phases) add_work(result.phases, work);
+}
+
 }  // namespace proxlag

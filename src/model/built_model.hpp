@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/given_scales.hpp"
 #include "model/tape_problem.hpp"
 
 namespace proxlag::model {
@@ -7,7 +8,7 @@ namespace proxlag::model {
 struct Formulas;
 
 /// A tape, with all else in a Problem that follows the model's parameters.
-class BuiltModel final : public TapeProblem {
+class BuiltModel final : public TapeProblem, public KnownScales {
 public:
     struct Parameter {
         std::string name;

@@ -169,6 +169,13 @@ Scalar Graph::choose(Scalar condition, Scalar if_true, Scalar if_false) {
     return add(first_part, apply(Op::where, apply(Op::equal, condition, 0), if_false));
 }
 
+Scalar Graph::call(std::shared_ptr<const ImportedFunction> function, const std::vector<Scalar>& arguments) {
+    Scalar list = arguments.front();
+    for (std::size_t k = 1; k < arguments.size(); ++k) list = apply(Op::argument, list, arguments[k]);
+    functions.push_back(std::move(function));
+    return apply(Op::call, list, static_cast<double>(functions.size() - 1));
+}
+
 Scalar Graph::product(std::shared_ptr<const DataMatrix> matrix, std::vector<Scalar> inputs) {
     // The product reads its inputs from nodes, so a value without one gets one.
     for (Scalar& input : inputs) {

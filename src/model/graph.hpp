@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "model/data_matrix.hpp"
+#include "model/imported_function.hpp"
 #include "model/operations.hpp"
 
 namespace proxlag::model {
@@ -76,6 +77,8 @@ public:
     Scalar apply(Op op, Scalar a, Scalar b = 0);
     /// The rows of matrix times inputs, kept as one product. Returns the first; the others follow it.
     Scalar product(std::shared_ptr<const DataMatrix> matrix, std::vector<Scalar> inputs);
+    /// There is at least one argument, and all are active.
+    Scalar call(std::shared_ptr<const ImportedFunction> function, const std::vector<Scalar>& arguments);
 
     Scalar add(Scalar a, Scalar b) { return apply(Op::add, a, b); }
     Scalar subtract(Scalar a, Scalar b) { return apply(Op::subtract, a, b); }
@@ -93,6 +96,7 @@ public:
     [[nodiscard]] const std::vector<Product>& products() const { return products_; }
 
     PassiveValues passive;
+    std::vector<std::shared_ptr<const ImportedFunction>> functions;
 
 private:
     struct Key {

@@ -25,6 +25,9 @@ enum class Op : std::uint8_t {
     less_equal,
     equal,
     where,
+    // An imported function: call(arguments, its number), where argument(list, next) extends the list.
+    argument,
+    call,
     // Unary.
     negate,
     square,

@@ -6,18 +6,30 @@
 
 namespace proxlag::model {
 
-Pattern::Pattern(std::vector<Step> steps) : steps_(std::move(steps)) {
+Pattern::Pattern(std::vector<Step> steps, std::shared_ptr<const ImportedFunction> imported) : steps_(std::move(steps)) {
     for (const Step& step : steps_) {
         input_count_ += step.op == Op::variable ? 1 : 0;
         slot_count_ += step.op == Op::parameter ? 1 : 0;
     }
+    if (imported) {
+        imported_.emplace(std::move(imported), inputs_of_arguments());
+        return;
+    }
     Graph graph(true);
     const Scalar result = rebuild(graph);
-    value = Kernel(graph, {result});
+    value_ = Kernel(graph, {result});
     Differentiator differentiator(graph);
     std::vector<Scalar> partials(input_count_);
     for (int k = 0; k < input_count_; ++k) partials[k] = differentiator.derivative(result, k);
-    gradient = Kernel(graph, partials);
+    gradient_ = Kernel(graph, partials);
+}
+
+std::vector<int> Pattern::inputs_of_arguments() const {
+    std::vector<int> inputs;
+    Step list = steps_[steps_.back().a];
+    for (; list.op == Op::argument; list = steps_[list.a]) inputs.push_back(steps_[list.b].a);
+    inputs.push_back(list.a);
+    return {inputs.rbegin(), inputs.rend()};
 }
 
 Scalar Pattern::rebuild(Graph& graph) const {
@@ -47,24 +59,30 @@ int Pattern::degree() const {
     return degrees.back();
 }
 
-Pattern::Hessian& Pattern::hessian() {
-    if (hessian_) return *hessian_;
+const std::vector<std::pair<int, int>>& Pattern::hessian_pairs() {
+    if (hessian_pairs_) return *hessian_pairs_;
+    std::vector<std::pair<int, int>>& pairs = hessian_pairs_.emplace();
+    if (imported_) {
+        for (int k = 0; k < input_count_; ++k) {
+            for (int l = 0; l <= k; ++l) pairs.emplace_back(k, l);
+        }
+        return pairs;
+    }
     Graph graph(true);
     const Scalar result = rebuild(graph);
     Differentiator differentiator(graph);
-    Hessian& hessian = hessian_.emplace();
     std::vector<Scalar> entries;
     for (int k = 0; k < input_count_; ++k) {
         const Scalar partial = differentiator.derivative(result, k);
         for (int l = 0; l <= k; ++l) {
             const Scalar entry = differentiator.derivative(partial, l);
             if (entry.is(0)) continue;
-            hessian.pairs.emplace_back(k, l);
+            pairs.emplace_back(k, l);
             entries.push_back(entry);
         }
     }
-    hessian.kernel = Kernel(graph, entries);
-    return hessian;
+    hessian_ = Kernel(graph, entries);
+    return pairs;
 }
 
 }  // namespace proxlag::model

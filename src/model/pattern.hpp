@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "model/kernel.hpp"
+#include "model/imported_call.hpp"
 
 namespace proxlag::model {
 
@@ -18,7 +18,8 @@ public:
         int a, b;
     };
 
-    explicit Pattern(std::vector<Step> steps);
+    /// `imported` is the function that the last step calls, if it is a call.
+    Pattern(std::vector<Step> steps, std::shared_ptr<const ImportedFunction> imported);
 
     [[nodiscard]] const std::vector<Step>& steps() const { return steps_; }
     [[nodiscard]] int input_count() const { return input_count_; }
@@ -27,21 +28,23 @@ public:
     /// As a polynomial in its inputs, with 3 for anything above 2.
     [[nodiscard]] int degree() const;
 
-    Kernel value, gradient;
-
     /// The second derivatives that are not always zero, each pair of inputs once.
-    struct Hessian {
-        std::vector<std::pair<int, int>> pairs;
-        Kernel kernel;
-    };
-    Hessian& hessian();
+    const std::vector<std::pair<int, int>>& hessian_pairs();
+
+    void values(const Kernel::Lanes& lanes) { imported_ ? imported_->run(0, lanes) : value_.run(lanes); }
+    void gradients(const Kernel::Lanes& lanes) { imported_ ? imported_->run(1, lanes) : gradient_.run(lanes); }
+    /// After hessian_pairs(), and in their order.
+    void hessians(const Kernel::Lanes& lanes) { imported_ ? imported_->run(2, lanes) : hessian_.run(lanes); }
 
 private:
     Scalar rebuild(Graph& graph) const;
+    [[nodiscard]] std::vector<int> inputs_of_arguments() const;
 
     std::vector<Step> steps_;
     int input_count_ = 0, slot_count_ = 0;
-    std::optional<Hessian> hessian_;
+    Kernel value_, gradient_, hessian_;
+    std::optional<std::vector<std::pair<int, int>>> hessian_pairs_;
+    std::optional<ImportedCall> imported_;
 };
 
 }  // namespace proxlag::model

@@ -27,7 +27,7 @@ void for_each_operand(const Graph::Node& node, Visit&& visit) {
     if (is_binary(node.op) && node.b_kind == Kind::active) visit(node.b);
 }
 
-/// Counts uses up to two. A product is used as a whole, and needs all its inputs as values.
+/// Counts uses up to two. A product is used as a whole. It and an imported function need their inputs as values.
 std::vector<Mark> count_uses(const Graph& graph, Scalar objective, const std::vector<Scalar>& constraints) {
     std::vector<Mark> marks(graph.size());
     const auto use = [&marks](int id) { marks[id].uses = marks[id].uses == 0 ? 1 : 2; };
@@ -39,6 +39,12 @@ std::vector<Mark> count_uses(const Graph& graph, Scalar objective, const std::ve
         if (marks[id].uses == 0) continue;
         const Graph::Node& node = graph[id];
         for_each_operand(node, use);
+        if (node.op == Op::call) marks[id].is_cut = true;
+        if (node.op == Op::call || node.op == Op::argument) {
+            for_each_operand(node, [&](int operand) {
+                marks[operand].is_cut = !is_leaf(graph[operand].op) && graph[operand].op != Op::argument;
+            });
+        }
         if (node.op != Op::product_row) continue;
         if (node.b > 0) {
             use(id - node.b);
@@ -56,7 +62,7 @@ std::vector<Mark> count_uses(const Graph& graph, Scalar objective, const std::ve
 /// finished.
 bool choose_cuts(const Graph& graph, std::vector<Mark>& marks, int largest_copy, bool may_share) {
     for (int id = 0; id < graph.size(); ++id) {
-        if (marks[id].uses == 0 || is_leaf(graph[id].op)) continue;
+        if (marks[id].uses == 0 || is_leaf(graph[id].op) || graph[id].op == Op::argument) continue;
         const bool linear = is_linear(graph[id]);
         int size = 1;
         for_each_operand(graph[id], [&](int operand) {

@@ -103,7 +103,7 @@ const Vector& Tape::evaluate(ConstVectorRef x) {
         std::ranges::copy(stage.constants.values, values_.data() + stage.first_row);
         add_links(stage, stage.linear_terms, values_.data());
         for (const Batch& batch : stage.batches) {
-            batch.pattern->value.run(lanes(stage, batch, batch.coefficients.values.data(), scratch_.data()));
+            batch.pattern->values(lanes(stage, batch, batch.coefficients.values.data(), scratch_.data()));
             add_to_rows(stage.links.rows.data() + batch.first_partial, batch.count, values_.data(),
                         [terms = scratch_.data()](Index k) { return terms[k]; });
         }
@@ -116,7 +116,7 @@ const Vector& Tape::evaluate(ConstVectorRef x) {
 const std::vector<double>& Tape::partials(Stage& stage) {
     if (!std::exchange(stage.partials_are_current, true)) {
         for (const Batch& batch : stage.batches) {
-            batch.pattern->gradient.run(lanes(stage, batch, batch.coefficients.values.data(),
+            batch.pattern->gradients(lanes(stage, batch, batch.coefficients.values.data(),
                                               stage.partials.values.data() + batch.first_partial));
         }
     }
@@ -180,7 +180,7 @@ Sparsity Tape::curvature_pattern() {
                 const auto first = stage.links.columns.begin() + batch.first_partial + input * batch.count;
                 indices.insert(indices.end(), first, first + batch.count);
             };
-            for (const auto& [k, l] : batch.pattern->hessian().pairs) {
+            for (const auto& [k, l] : batch.pattern->hessian_pairs()) {
                 append_input(k, pattern.rows);
                 append_input(l, pattern.columns);
             }
@@ -195,9 +195,9 @@ void Tape::curvature(ConstVectorRef adjoints, double* entries) {
             const int* const rows = stage.links.rows.data() + batch.first_partial;
             for (Index i = 0; i < batch.count; ++i)
                 scratch_[i] = batch.coefficients.values[i] * adjoints[rows[i]];
-            Pattern::Hessian& hessian = batch.pattern->hessian();
-            hessian.kernel.run(lanes(stage, batch, scratch_.data(), entries));
-            entries += batch.count * count(hessian.pairs);
+            const Index pairs = count(batch.pattern->hessian_pairs());
+            batch.pattern->hessians(lanes(stage, batch, scratch_.data(), entries));
+            entries += batch.count * pairs;
         }
     }
 }

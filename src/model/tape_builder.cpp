@@ -149,8 +149,14 @@ private:
 
     void add_nonlinear_term(int id, Scalar factor) {
         reader_.read(id);
+        std::shared_ptr<const ImportedFunction> imported;
+        if (graph_[id].op == Op::call) {
+            const auto number = static_cast<char32_t>(graph_.second(graph_[id]).value);
+            imported = graph_.functions[number];
+            reader_.key += number;
+        }
         const auto [entry, is_new] = pattern_indices_.try_emplace(reader_.key, count(patterns_));
-        if (is_new) patterns_.push_back(std::make_unique<Pattern>(reader_.steps));
+        if (is_new) patterns_.push_back(std::make_unique<Pattern>(reader_.steps, imported));
         Uses& uses = uses_[entry->second];
         uses.inputs.resize(reader_.inputs.size());
         uses.slots.resize(reader_.slots.size());

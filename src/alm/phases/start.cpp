@@ -1,5 +1,6 @@
 #include "alm/phases/start.hpp"
 
+#include "alm/scaling/rescaling.hpp"
 #include "core/numeric.hpp"
 
 namespace proxlag {
@@ -10,6 +11,8 @@ struct StartPhase::Parameters {
     /// What the first penalty times the violation should be, beside the slope of a term that is not
     /// separable.
     static constexpr double first_multiplier = 0.1, least_penalty_fraction = 1e-10;
+    /// Squares of scales must not overflow.
+    static constexpr double largest_given_scale = 1e50;
 };
 
 StartPhase::StartPhase(const PhaseContext& context)
@@ -27,10 +30,12 @@ Outcome StartPhase::prepare(Iterate& iterate, Units units, double penalty) {
     AugmentedLagrangian& lagrangian = context().lagrangian;
     const Start& start = context().start;
     if (units != Units::present && lagrangian.evaluator.has_units()) lagrangian.set_units(units_.setOnes());
-    if (!find_defined_point(iterate)) return Outcome::undefined;
+    const GivenScales* const scales = units == Units::as_needed ? given_scales() : nullptr;
+    if (!(scales != nullptr ? use_given_scales(*scales, iterate) : find_defined_point(iterate)))
+        return Outcome::undefined;
 
     is_equilibrated_ = units == Units::equilibrated ||
-                       (units == Units::as_needed && context().options.scaling && !start.is_warm &&
+                       (units == Units::as_needed && scales == nullptr && context().options.scaling && !start.is_warm &&
                         equilibration_.is_needed(lagrangian, iterate.x, iterate.scaling.rows));
     for (int round = 0; is_equilibrated_ && round < Parameters::equilibration_rounds; ++round) {
         units_ =
@@ -41,6 +46,31 @@ Outcome StartPhase::prepare(Iterate& iterate, Units units, double penalty) {
     iterate.multipliers = iterate.scaling.objective * start.multipliers;
     context().loop.begin_attempt(iterate, penalty * penalty_fraction(iterate));
     return Outcome::prepared;
+}
+
+const GivenScales* StartPhase::given_scales() const {
+    const auto* const known = dynamic_cast<const KnownScales*>(&context().lagrangian.problem());
+    if (known == nullptr || !context().options.scaling || !context().options.given_scales) return nullptr;
+    const GivenScales& scales = known->scales;
+    return scales.objective > 0 || scales.variables.size() + scales.rows.size() > 0 ? &scales : nullptr;
+}
+
+// What has no factor of its own is scaled by its slope, in the given units.
+bool StartPhase::use_given_scales(const GivenScales& scales, Iterate& iterate) {
+    const Problem& problem = context().lagrangian.problem();
+    const auto within_range = [](double factor) { return clip(factor, 1 / Parameters::largest_given_scale, Parameters::largest_given_scale); };
+    units_.setOnes();
+    for (Index j = 0; j < scales.variables.size(); ++j) {
+        if (scales.variables[j] > 0) units_[j] = 1 / within_range(scales.variables[j]);
+    }
+    round_to_units(problem, units_);
+    context().lagrangian.set_units(units_);
+    if (!find_defined_point(iterate)) return false;
+    if (scales.objective > 0) iterate.scaling.objective = power_of_two_near(within_range(scales.objective));
+    for (Index i = 0; i < scales.rows.size(); ++i) {
+        if (scales.rows[i] > 0) iterate.scaling.rows[i] = within_range(scales.rows[i]);
+    }
+    return true;
 }
 
 // Under a larger penalty, a prox would shrink too little for the rank or the support to settle.

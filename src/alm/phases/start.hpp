@@ -3,6 +3,7 @@
 
 #include "alm/phases/phase.hpp"
 #include "alm/scaling/equilibration.hpp"
+#include "core/given_scales.hpp"
 
 namespace proxlag {
 
@@ -12,7 +13,8 @@ public:
 
     Outcome run(Outcome last, Iterate& iterate) override;
 
-    /// `as_needed` equilibrates a cold start whose units are suspect.
+    /// `as_needed` takes the scales that the problem gives, or else equilibrates a cold start whose units are
+    /// suspect.
     enum class Units { as_needed, users, equilibrated, present };
     /// Begins an attempt at the start. The outcome is `prepared` or `undefined`.
     Outcome prepare(Iterate& iterate, Units units, double penalty);
@@ -22,8 +24,11 @@ public:
 private:
     struct Parameters;
 
-    /// Sets x and the scaling. False if nothing near the start is defined.
     double penalty_fraction(const Iterate& iterate);
+    /// Null if there are none, or if they are not to be used.
+    [[nodiscard]] const GivenScales* given_scales() const;
+    bool use_given_scales(const GivenScales& scales, Iterate& iterate);
+    /// Sets x and the scaling. False if nothing near the start is defined.
     bool find_defined_point(Iterate& iterate);
 
     Equilibration equilibration_;

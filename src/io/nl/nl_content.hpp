@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "core/given_scales.hpp"
 #include "model/graph.hpp"
 
 namespace proxlag::nl {
@@ -25,6 +26,7 @@ struct Content {
     bool maximises = false;
     Vector start, lower, upper, row_lower, row_upper, duals;
     bool has_duals = false;
+    GivenScales scales;
     std::vector<Complementarity> complementarities;
     bool has_ordered_sets = false;
 };

@@ -49,6 +49,7 @@ std::shared_ptr<ModelProblem> build_problem(nl::Content& content) {
     auto problem =
         std::make_shared<model::BuiltModel>(content.graph, count(content.variables), objective, content.rows);
     problem->negated_objective = content.maximises;
+    problem->scales = content.scales;
     problem->start = content.start;
     problem->lower = content.lower;
     problem->upper = content.upper;

@@ -6,6 +6,7 @@
 
 #include "core/limits.hpp"
 #include "core/numeric.hpp"
+#include "core/warnings.hpp"
 #include "io/nl/nl_content.hpp"
 #include "io/nl/nl_expression.hpp"
 
@@ -54,7 +55,9 @@ private:
         if (sizes[5] > 0) scanner_.fail("logical constraints are not supported");
         for (const int required : {2, 2, 2}) counts(required);
         const auto functions = counts(2);
-        if (functions[1] > 0) scanner_.fail("imported functions are not supported");
+        if (functions[1] > static_cast<Index>(scanner_.size()))
+            scanner_.fail("it is too short for the counts in its header");
+        expressions_.functions.resize(functions[1]);
         const auto discrete = counts(2);
         content_.integer_variables = std::accumulate(discrete.begin(), discrete.end(), Index{0});
         const auto nonzeros = counts(2);
@@ -96,6 +99,7 @@ private:
             case 'O': return read_nonlinear_part(letter);
             case 'J':
             case 'G': return read_linear_part(letter);
+            case 'F': return read_function();
             case 'V': return read_definition();
             case 'x': return read_values(content_.start);
             case 'd': return read_values(content_.duals);
@@ -144,6 +148,16 @@ private:
         scanner_.end_line();
         const Scalar part = read_linear_terms(length);
         if (total != nullptr) *total = content_.graph.add(*total, part);
+    }
+
+    // The library's own account of the arguments is the one that calls are checked against.
+    void read_function() {
+        const int index = scanner_.integer(0, count(expressions_.functions) - 1, "an imported function's number");
+        scanner_.integer(0, 1, "the kind of an imported function");
+        scanner_.integer(-999'999'999, 999'999'999, "the number of arguments");
+        const std::string name(scanner_.word());
+        expressions_.functions[index] = scanner_.blame([&name] { return LibraryFunction(name); });
+        scanner_.end_line();
     }
 
     void read_definition() {
@@ -214,10 +228,23 @@ private:
             content_.has_duals || (length > 0 && (name == "ipopt_zL_in" || name == "ipopt_zU_in"));
         const std::array<Index, 4> sizes{n_, m_, objectives_, 1};
         for (int k = 0; k < length; ++k) {
-            scanner_.integer(0, sizes[kind % 4] - 1, "a suffix's position");
-            scanner_.constant(kind >= 4 ? 'n' : 'l');
+            const int position = scanner_.integer(0, sizes[kind % 4] - 1, "a suffix's position");
+            const double value = scanner_.constant(kind >= 4 ? 'n' : 'l');
+            if (name == "scaling_factor") keep_scale(kind % 4, position, value);
             scanner_.end_line();
         }
+    }
+
+    /// The owner is 0 for a variable, 1 for a constraint and 2 for an objective.
+    void keep_scale(int owner, int position, double factor) {
+        if (factor < 0 || std::isinf(factor))
+            return warn("a scaling_factor that is negative or infinite was left out");
+        GivenScales& scales = content_.scales;
+        if (owner == 2 && position + 1 == objective_) scales.objective = factor;
+        if (owner >= 2) return;
+        Vector& factors = owner == 0 ? scales.variables : scales.rows;
+        if (factors.size() == 0) factors.setZero(owner == 0 ? n_ : m_);
+        factors[position] = factor;
     }
 
     void check_complete() {

@@ -64,6 +64,19 @@ std::string_view Scanner::word() {
     return bytes_.substr(position_ - length, length);
 }
 
+std::string_view Scanner::text() {
+    if (is_binary_) return word();
+    const std::string_view rest = bytes_.substr(position_);
+    std::size_t length = 0;
+    const auto [end, error] = std::from_chars(rest.begin(), rest.end(), length);
+    if (error != std::errc() || end == rest.end() || *end != ':') fail("expected the length of a string");
+    const std::size_t first = end - rest.begin() + 1;
+    if (length > rest.size() - first) fail("it is cut short");
+    position_ += first + length;
+    line_ += std::ranges::count(rest.substr(first, length), '\n');
+    return rest.substr(first, length);
+}
+
 int Scanner::integer(Index least, Index most, const char* what) {
     int value = 0;
     if (is_binary_) {

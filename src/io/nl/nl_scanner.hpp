@@ -24,6 +24,8 @@ public:
     /// The number after the letter n, s or l.
     double constant(char kind);
     std::string_view word();
+    /// The string after the letter h.
+    std::string_view text();
     /// Whether the text line has another number.
     [[nodiscard]] bool has_number();
     /// Skips any comment to the next line.
@@ -31,11 +33,22 @@ public:
 
     template <class... Parts>
     [[noreturn]] void fail(const Parts&... parts) const {
-        reject(name_, is_binary_ ? concat(": at byte ", position_) : concat(":", line_),
-               ": not a valid .nl file: ", parts...);
+        reject(place(), ": not a valid .nl file: ", parts...);
+    }
+    /// Adds the place to an InputError of the action.
+    template <class Action>
+    auto blame(Action&& action) const {
+        try {
+            return action();
+        } catch (const InputError& error) {
+            reject(place(), ": ", error.what());
+        }
     }
 
 private:
+    [[nodiscard]] std::string place() const {
+        return is_binary_ ? concat(name_, ": at byte ", position_) : concat(name_, ":", line_);
+    }
     void skip_blanks();
     template <class Number>
     Number binary();

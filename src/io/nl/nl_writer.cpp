@@ -30,6 +30,7 @@ std::string notation(Op op) {
         case Op::log1p: return "o43 o0 A n1";
         case Op::sigmoid: return "o0 n0.5 o2 n0.5 o37 o2 n0.5 A";
         case Op::softplus: return "o43 o0 o44 A n1";
+        case Op::call: reject("a model with imported functions cannot be exported");
         default: break;
     }
     const auto* found = std::ranges::find(nl::opcodes, op, &nl::Opcode::op);

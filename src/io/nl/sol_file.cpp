@@ -14,10 +14,10 @@ void append_line(std::string& text, double value) {
 }
 
 /// Zeros are listed too: Pyomo has no value for a variable that a suffix leaves out.
-void append_bound_duals(std::string& text, const char* name, ConstVectorRef bounds, ConstVectorRef duals) {
+void append_bound_duals(std::string& text, const char* name, ConstVectorRef bounds, ConstVectorRef duals, bool even_if_empty) {
     constexpr int real_on_variables = 4;
     const Index listed = bounds.array().isFinite().count();
-    if (listed == 0) return;
+    if (listed == 0 && !even_if_empty) return;
     text +=
         concat("suffix ", real_on_variables, " ", listed, " ", std::strlen(name) + 1, " 0 0\n", name, "\n");
     for (Index j = 0; j < duals.size(); ++j) {
@@ -43,7 +43,7 @@ int ampl_result_code(Status status) {
     return 599;
 }
 
-std::string sol_text(const NlFile& file, const Result& result, const std::string& message) {
+std::string sol_text(const NlFile& file, const Result& result, const std::string& message, bool as_ipopt) {
     const Problem& problem = *file.problem;
     const Index n = problem.variable_count();
     const Index m = count(file.multiplier_rows);
@@ -60,8 +60,8 @@ std::string sol_text(const NlFile& file, const Result& result, const std::string
     for (const Index i : file.multiplier_rows) append_line(text, -sense * result.multipliers[i]);
     for (Index j = 0; j < n; ++j) append_line(text, result.x[j]);
     text += concat("objno ", file.objective - 1, " ", ampl_result_code(result.status), "\n");
-    append_bound_duals(text, "ipopt_zL_out", problem.lower, sense * result.lower_bound_multipliers);
-    append_bound_duals(text, "ipopt_zU_out", problem.upper, -sense * result.upper_bound_multipliers);
+    append_bound_duals(text, "ipopt_zU_out", problem.upper, -sense * result.upper_bound_multipliers, as_ipopt);
+    append_bound_duals(text, "ipopt_zL_out", problem.lower, sense * result.lower_bound_multipliers, as_ipopt);
     return text;
 }
 

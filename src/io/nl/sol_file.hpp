@@ -10,7 +10,8 @@ namespace proxlag {
 /// AMPL's solve_result_num. Never 100 to 199, which modelling tools read as optimal.
 int ampl_result_code(Status status);
 
-/// The text of the .sol file that reports `result` to a modelling tool.
-std::string sol_text(const NlFile& file, const Result& result, const std::string& message);
+/// The text of the .sol file that reports `result` to a modelling tool. Ipopt's has both suffixes of bound
+/// duals even where there are no bounds.
+std::string sol_text(const NlFile& file, const Result& result, const std::string& message, bool as_ipopt = false);
 
 }  // namespace proxlag

@@ -52,6 +52,7 @@ Lowering::Lowering(BuiltModel& original, LoweredFormulas lowered, Graph definiti
     problem_.variable_groups = original.variable_groups;
     problem_.variable_groups.push_back(
         {"the variables added for kinks and terms", values_.size(), original.variable_count()});
+    problem_.scales = original.scales;
     problem_.negated_objective = original.negated_objective;
     problem_.passive = std::move(lowered.graph.passive);
     definitions_.passive = std::move(definitions.passive);

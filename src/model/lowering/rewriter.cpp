@@ -19,6 +19,7 @@ public:
           is_absorbed_(old_.size()),
           is_covered_(problem.variable_count()) {
         out_.graph.passive = old_.passive;
+        out_.graph.functions = old_.functions;
         for (Numbers* bounds : {&out_.lower, &out_.upper}) bounds->values.resize(problem.variable_count());
         for (Numbers* bounds : {&out_.row_lower, &out_.row_upper})
             bounds->values.resize(problem.constraint_count());

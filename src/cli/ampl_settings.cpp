@@ -1,0 +1,84 @@
+#include "cli/ampl_settings.hpp"
+
+#include <cmath>
+#include <cstdlib>
+#include <filesystem>
+
+#include "core/text.hpp"
+#include "core/warnings.hpp"
+#include "io/options/option_reader.hpp"
+
+namespace proxlag::cli {
+namespace {
+
+constexpr const char* default_option_file = "ipopt.opt";
+
+/// Pyomo passes a path with spaces as one argument, without quotes.
+std::string quoted_if_path(const std::string& argument) {
+    for (const std::string key : {"option_file_name=", "output_file="}) {
+        if (!argument.starts_with(key)) continue;
+        const std::string path = argument.substr(key.size());
+        if (path.starts_with('"') || path.starts_with('\'')) break;
+        const char quote = path.find('"') == std::string::npos ? '"' : '\'';
+        return concat(key, quote, path, quote);
+    }
+    return argument;
+}
+
+Index objective_number(const Setting& setting) {
+    if (!setting.value) reject("option 'objno' has no value");
+    const double number = parse_number(*setting.value).value_or(-1);
+    if (number < 0 || number > std::numeric_limits<int>::max() || number != std::trunc(number))
+        reject("objno counts the objectives from 1, or is 0 for none; not '", *setting.value, "'");
+    return static_cast<Index>(number);
+}
+
+bool is_yes(const std::string& name, const std::string& value) {
+    const std::optional<bool> truth = parse_truth(value);
+    if (!truth) reject("option '", name, "' must be yes or no, not '", value, "'");
+    return *truth;
+}
+
+}  // namespace
+
+AmplSettings read_ampl_settings(const std::vector<std::string>& arguments, bool is_named_ipopt) {
+    AmplSettings settings;
+    OptionReader reader(settings.options);
+    if (std::error_code ignored; std::filesystem::is_regular_file(default_option_file, ignored))
+        reader.option_file = default_option_file;
+    const auto read = [&](const std::string& text, const std::string& source) {
+        for (const Setting& setting : split_settings(text, source)) {
+            // AMPL's own keywords. A .sol file is always written.
+            if (setting.name == "objno") {
+                settings.objective = objective_number(setting);
+            } else if (setting.name != "wantsol" || !setting.value) {
+                reader.set(setting);
+            }
+        }
+    };
+    for (const char* variable : {"ipopt_options", "proxlag_options"}) {
+        try {
+            if (const char* text = std::getenv(variable)) read(text, "line");
+        } catch (const InputError& error) {
+            reject("in ", variable, ": ", error.what());
+        }
+    }
+    std::string text;
+    for (const std::string& argument : arguments) text += quoted_if_path(argument) + " ";
+    read(text, "the arguments");
+    if (reader.option_file == default_option_file) warn("options were read from ", default_option_file);
+    reader.read_option_file();
+
+    if (const auto warm = reader.take("warm_start_init_point"))
+        settings.is_warm = is_yes("warm_start_init_point", *warm);
+    settings.ipopt_log_file = reader.take("output_file").value_or("");
+    reader.finish();
+    settings.stands_in_for_ipopt = is_named_ipopt || reader.has_ipopt_names;
+    // The two logs do not mix: Pyomo takes every line that starts with a number for a row of Ipopt's.
+    settings.prints_ipopt_log =
+        reader.print_level ? settings.options.verbosity > 0 : settings.options.verbosity == 0;
+    if (reader.print_level) settings.options.verbosity = 0;
+    return settings;
+}
+
+}  // namespace proxlag::cli

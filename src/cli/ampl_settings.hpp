@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "proxlag/options.hpp"
+
+namespace proxlag::cli {
+
+/// All that the caller of an AMPL solver has asked for.
+struct AmplSettings {
+    Options options;
+    /// Counts from 1, and 0 is none.
+    Index objective = 1;
+    /// Set by warm_start_init_point. Otherwise a start with duals is a warm one.
+    std::optional<bool> is_warm;
+    /// The caller has used Ipopt's name or options, and may read the log and the message as Ipopt's.
+    bool stands_in_for_ipopt = false;
+    bool prints_ipopt_log = false;
+    std::string ipopt_log_file;
+};
+
+/// From ipopt_options, proxlag_options, the arguments and the option file, in that order.
+AmplSettings read_ampl_settings(const std::vector<std::string>& arguments, bool is_named_ipopt);
+
+}  // namespace proxlag::cli

@@ -1,0 +1,178 @@
+#include "io/options/option_reader.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "core/ipopt_names.hpp"
+#include "core/limits.hpp"
+#include "core/text.hpp"
+#include "core/warnings.hpp"
+#include "io/text_file.hpp"
+
+namespace proxlag {
+namespace {
+
+/// Ipopt's defaults, which hold beside the options that are given.
+constexpr double ipopt_violation_limit = 1e-4;
+constexpr double ipopt_table_level = 5;
+/// A push this far below the usual 1% asks that the start stay where it is.
+constexpr double negligible_push = 1e-4;
+
+/// Ipopt's files may have Fortran's exponents, as in 1d-8.
+double number_of(const std::string& name, const std::string& value) {
+    std::string text = lower_case(value);
+    std::ranges::replace(text, 'd', 'e');
+    const std::optional<double> number = parse_number(text);
+    if (!number || std::isnan(*number)) reject("option '", name, "' must be a number, not '", value, "'");
+    return *number;
+}
+
+double positive_of(const std::string& name, const std::string& value) {
+    const double number = number_of(name, value);
+    if (number <= 0) reject("option '", name, "' must be a positive number, not '", value, "'");
+    return number;
+}
+
+Index whole_of(const std::string& name, const std::string& value, double most = 9e15) {
+    const double number = number_of(name, value);
+    if (number < 0 || number > most || number != std::trunc(number))
+        reject("option '", name, "' must be a whole number from 0 to ", most, ", not '", value, "'");
+    return static_cast<Index>(number);
+}
+
+std::string word_of(const std::string& name, const std::string& value, const std::vector<std::string>& words) {
+    std::string word = lower_case(value);
+    if (std::ranges::count(words, word) == 0)
+        reject("option '", name, "' must be one of ", join(words), ", not '", value, "'", suggestion(word, words));
+    return word;
+}
+
+void check_own_name(const std::string& name) {
+    std::vector<std::string> names;
+    for (const OptionDescription& option : describe_options()) names.push_back(option.name);
+    if (std::ranges::count(names, trim(name)) > 0) return;
+    names.insert(names.end(), ipopt_option_names().begin(), ipopt_option_names().end());
+    reject("unknown option '", name, "'", suggestion(name, names));
+}
+
+}  // namespace
+
+void OptionReader::set(const Setting& setting) {
+    if (setting.value) return set(setting.name, *setting.value);
+    if (!is_ipopt_option(lower_case(setting.name))) check_own_name(setting.name);
+    reject("option '", setting.name, "' has no value");
+}
+
+void OptionReader::set(const std::string& name, const std::string& value) {
+    const std::string key = lower_case(trim(name));
+    if (!is_ipopt_option(key)) {
+        check_own_name(name);
+        return options_.set(name, value);
+    }
+    has_ipopt_names = true;
+    if (key == "option_file_name") {
+        option_file = value;
+    } else if (key == "print_level" || key == "outlev") {
+        print_level = whole_of(key, value, 12);
+        options_.verbosity = *print_level < ipopt_table_level ? 0 : *print_level == ipopt_table_level ? 1 : 2;
+    } else if (key != "sb" && !set_tolerance(key, value) && !set_limit(key, value) && !set_method(key, value)) {
+        take(key);
+        passed_over_.push_back({key, value});
+    }
+}
+
+bool OptionReader::set_tolerance(const std::string& name, const std::string& value) {
+    if (name == "tol") {
+        tol_ = positive_of(name, value);
+        options_.tolerance = std::min(tol_, optimality_limit_);
+        if (!has_violation_limit_) options_.constraint_tolerance = std::min(tol_, ipopt_violation_limit);
+    } else if (name == "dual_inf_tol" || name == "compl_inf_tol") {
+        optimality_limit_ = std::min(optimality_limit_, positive_of(name, value));
+        options_.tolerance = std::min(options_.tolerance, optimality_limit_);
+    } else if (name == "constr_viol_tol") {
+        options_.constraint_tolerance = positive_of(name, value);
+        has_violation_limit_ = true;
+    } else if (name == "acceptable_tol") {
+        acceptable_tol_ = positive_of(name, value);
+    } else if (name == "acceptable_iter") {
+        accepts_less_ = whole_of(name, value) > 0;
+    } else {
+        return false;
+    }
+    options_.acceptable_tolerance = accepts_less_ ? acceptable_tol_ : 0;
+    return true;
+}
+
+bool OptionReader::set_limit(const std::string& name, const std::string& value) {
+    if (name == "max_iter" || name == "maxit") {
+        options_.max_iterations = whole_of(name, value);
+    } else if (name == "max_cpu_time" || name == "max_wall_time") {
+        options_.time_limit = seconds_ = std::min(seconds_, positive_of(name, value));
+    } else {
+        return false;
+    }
+    return true;
+}
+
+bool OptionReader::set_method(const std::string& name, const std::string& value) {
+    if (name == "hessian_approximation") {
+        const bool is_exact = word_of(name, value, {"exact", "limited-memory"}) == "exact";
+        options_.inner.direction = is_exact ? DirectionKind::automatic : DirectionKind::lbfgs;
+        options_.phases.quasi_newton = is_exact ? Choice::automatic : Choice::on;
+    } else if (name == "limited_memory_max_history") {
+        options_.inner.memory = whole_of(name, value, 1000);
+    } else if (name == "nlp_scaling_method") {
+        const std::string method =
+            word_of(name, value, {"none", "user-scaling", "gradient-based", "equilibration-based"});
+        options_.scaling = method != "none";
+        options_.given_scales = method == "user-scaling";
+    } else if (name == "bound_push" || name == "bound_frac") {
+        if (positive_of(name, value) <= negligible_push) options_.phases.interior_start = false;
+    } else {
+        if (name == "obj_scaling_factor" && number_of(name, value) < 0)
+            reject("a negative obj_scaling_factor makes Ipopt maximise; here, negate the objective instead");
+        return false;
+    }
+    return true;
+}
+
+std::optional<std::string> OptionReader::take(const std::string& name) {
+    const auto found = std::ranges::find(passed_over_, name, &Setting::name);
+    if (found == passed_over_.end()) return std::nullopt;
+    std::optional<std::string> value = std::move(found->value);
+    passed_over_.erase(found);
+    return value;
+}
+
+void OptionReader::read_option_file() {
+    const std::string path = std::exchange(option_file, "");
+    if (path.empty()) return;
+    // Ipopt goes on without a word.
+    if (std::error_code ignored; !std::filesystem::exists(path, ignored))
+        return warn("the option file ", path, " does not exist");
+    const std::vector<Setting> settings = split_settings(read_text(path, limits::yaml_bytes), path);
+    // Of two lines for one option, Ipopt keeps the first.
+    std::set<std::string> seen;
+    for (const Setting& setting : settings) {
+        try {
+            if (seen.insert(lower_case(setting.name)).second) {
+                set(setting);
+            } else {
+                warn(path, ":", setting.line, ": ", setting.name, " is set again; its first value holds");
+            }
+        } catch (const InputError& error) {
+            reject(path, ":", setting.line, ": ", error.what());
+        }
+    }
+    option_file.clear();
+}
+
+void OptionReader::finish() {
+    read_option_file();
+    std::vector<std::string> names;
+    for (const Setting& setting : passed_over_) names.push_back(setting.name);
+    if (!names.empty()) warn("passed over Ipopt options that have no meaning here: ", join(names));
+}
+
+}  // namespace proxlag

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "io/options/option_text.hpp"
+#include "proxlag/options.hpp"
+
+namespace proxlag {
+
+/// Sets options by our names or by Ipopt's. docs/coming-from-ipopt.md has the table.
+class OptionReader {
+public:
+    explicit OptionReader(Options& options) : options_(options) {}
+
+    /// Throws InputError for a name that neither solver has, or for an unfit value.
+    void set(const std::string& name, const std::string& value);
+    void set(const Setting& setting);
+
+    /// Reads the option file, which overrides the rest as it does in Ipopt, and warns of what was passed over.
+    void finish();
+
+    /// Of Ipopt's options, those that are no setting of the solver. A front end takes the ones that it can
+    /// honour, and the others count as passed over.
+    std::optional<std::string> take(const std::string& name);
+    void read_option_file();
+
+    /// Empty for none.
+    std::string option_file;
+    bool has_ipopt_names = false;
+    std::optional<Index> print_level;
+
+private:
+    bool set_tolerance(const std::string& name, const std::string& value);
+    bool set_limit(const std::string& name, const std::string& value);
+    bool set_method(const std::string& name, const std::string& value);
+
+    Options& options_;
+    /// Ipopt needs all of these to hold, whatever their order.
+    double tol_ = infinity, optimality_limit_ = infinity, seconds_ = infinity;
+    double acceptable_tol_ = Options().tolerance;
+    bool has_violation_limit_ = false, accepts_less_ = true;
+    std::vector<Setting> passed_over_;
+};
+
+}  // namespace proxlag
