@@ -10,6 +10,7 @@ phases:
   barrier: false
   quasi_newton: false
   sqp: false
+  newton: false
   backtracking: false
   restoration: false
   refinement: false

@@ -96,6 +96,7 @@ struct Options {
         bool continuation = true;
         bool local_search = true;
         bool tree_search = true;
+        bool newton = true;
     } phases;
 
     bool lowering = true;

@@ -60,7 +60,8 @@ enum class Phase {
     continuation,
     local_search,
     tree_search,
-    hull
+    hull,
+    newton
 };
 
 const char* to_string(Phase phase);

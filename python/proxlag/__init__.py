@@ -1,5 +1,8 @@
 """An augmented Lagrangian solver for nonconvex, nonsmooth optimisation."""
 
+import importlib
+from typing import Any
+
 from proxlag._core import InputError
 from proxlag._core import version as __version__
 from proxlag.expression import Constraint, Expression
@@ -50,6 +53,7 @@ from proxlag.functions import (
     trace,
     vanishing,
 )
+from proxlag.many import Failure, solve_many
 from proxlag.model import Model, Term
 from proxlag.problem import Problem, ProblemFile
 from proxlag.scipy_interface import scipy_method
@@ -58,6 +62,7 @@ from proxlag.solver import Progress, Result, Solver, solve
 __all__ = [
     "Constraint",
     "Expression",
+    "Failure",
     "InputError",
     "Model",
     "Problem",
@@ -105,6 +110,7 @@ __all__ = [
     "sin",
     "sinh",
     "solve",
+    "solve_many",
     "sqrt",
     "square",
     "stack",
@@ -115,3 +121,10 @@ __all__ = [
     "trace",
     "vanishing",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # CasADi is needed only by those who use it.
+    if name == "casadi":
+        return importlib.import_module("proxlag.casadi")
+    raise AttributeError(f"module 'proxlag' has no attribute {name!r}")

@@ -46,15 +46,7 @@ class Problem:
     def _build(self, callbacks: list[Any]) -> Any:
         start = as_array(self.start).ravel()
         n = start.size
-        m = (
-            0
-            if self.constraints is None
-            else np.size(
-                self.constraints(
-                    np.clip(start, _fitted("lower", self.lower, n), _fitted("upper", self.upper, n))
-                )
-            )
-        )
+        m = self._row_count(np.clip(start, _fitted("lower", self.lower, n), _fitted("upper", self.upper, n)))
         absent = 0 if self.constraint_lower is None and self.constraint_upper is None else np.inf
         given: dict[str, Any] = {
             "start": start,
@@ -80,14 +72,20 @@ class Problem:
         problem = _core.callback_problem(
             given, m, _pattern(self.jacobian_sparsity), _pattern(self.hessian_sparsity)
         )
-        if self.nonsmooth is not None:
-            holder = Model()
-            arguments = (
-                dict(self.nonsmooth) if isinstance(self.nonsmooth, Mapping) else {"type": self.nonsmooth}
-            )
-            holder.add_nonsmooth(holder.variable("x", n), arguments.pop("type"), **arguments)
+        if holder := self._term_holder(n):
             problem.copy_terms(holder._build(callbacks))
         return problem
+
+    def _row_count(self, start: Array) -> int:
+        return 0 if self.constraints is None else np.size(self.constraints(start))
+
+    def _term_holder(self, size: int) -> Model | None:
+        if self.nonsmooth is None:
+            return None
+        holder = Model()
+        arguments = dict(self.nonsmooth) if isinstance(self.nonsmooth, Mapping) else {"type": self.nonsmooth}
+        holder.add_nonsmooth(holder.variable("x", size), arguments.pop("type"), **arguments)
+        return holder
 
 
 def _fitted(name: str, values: Any, size: int) -> Array:

@@ -58,15 +58,25 @@ class Solver:
     """Solves one problem many times, with one workspace. Options may be dotted or nested."""
 
     def __init__(self, problem: Solvable, options: Mapping[str, Any] | None = None) -> None:
+        self._prepare(problem, _core.Options(), options or {})
+
+    @classmethod
+    def _with_settings(cls, problem: Model | Problem, settings: Any) -> "Solver":
+        """For a front end that has read the options, and given their warnings."""
+        solver = cls.__new__(cls)
+        solver._prepare(problem, settings, {})
+        return solver
+
+    def _prepare(self, problem: Solvable, settings: Any, options: Mapping[str, Any]) -> None:
         source = ProblemFile(problem) if isinstance(problem, str | os.PathLike) else problem
         # The core refers to Python's functions weakly, since the collector cannot see a cycle through it.
         self._callbacks: list[Any] = []
         if isinstance(source, ProblemFile):
             first, settings, remarks = source._read()
         else:
-            first, settings, remarks = source._build(self._callbacks), _core.Options(), []
-        for remark in remarks + settings.read(list(_flattened(options or {}))):
-            warnings.warn(remark, stacklevel=2)
+            first, remarks = source._build(self._callbacks), []
+        for remark in remarks + settings.read(list(_flattened(options))):
+            warnings.warn(remark, stacklevel=3)
         threads = min(
             int(settings.get("threads")) or os.cpu_count() or 1, int(settings.get("multistart.starts"))
         )
@@ -88,7 +98,6 @@ class Solver:
         callback: Callable[[Progress], Any] | None = None,
     ) -> Result:
         """New parameters stay, unless one is refused. A callback that returns False ends the solve."""
-        values = [(name, as_array(value)) for name, value in (parameters or {}).items()]
         earlier = (
             []
             if warm_start is None
@@ -99,6 +108,17 @@ class Solver:
                 warm_start.upper_bound_multipliers,
             ]
         )
+        fields = self._run(parameters or {}, earlier, callback)
+        return Result(
+            variables=_by_name(self._groups[0], fields["x"], "x"),
+            multipliers=_by_name(self._groups[1], fields["y"], "c"),
+            **fields,
+        )
+
+    def _run(
+        self, parameters: Mapping[str, Any], earlier: list[Array], callback: Callable[[Progress], Any] | None
+    ) -> dict[str, Any]:
+        values = [(name, as_array(value)) for name, value in parameters.items()]
 
         def proceed(*state: Any) -> bool:
             answer = callback and callback(Progress(*state))
@@ -111,14 +131,10 @@ class Solver:
         try:
             for problem in self._problems if values else []:
                 problem.set_parameters(values)
-            fields = self._session.solve([as_array(part) for part in earlier], proceed if callback else None)
+            fields: dict[str, Any] = self._session.solve([as_array(part) for part in earlier], proceed if callback else None)
         finally:
             self._running.release()
-        return Result(
-            variables=_by_name(self._groups[0], fields["x"], "x"),
-            multipliers=_by_name(self._groups[1], fields["y"], "c"),
-            **fields,
-        )
+        return fields
 
 
 def solve(

@@ -6,6 +6,7 @@
 #include "alm/phases/hull.hpp"
 #include "alm/phases/local_search.hpp"
 #include "alm/phases/main_loop.hpp"
+#include "alm/phases/newton.hpp"
 #include "alm/phases/perturbation.hpp"
 #include "alm/phases/quasi_newton.hpp"
 #include "alm/phases/refinement.hpp"
@@ -49,6 +50,7 @@ std::vector<Driver::Entry> Driver::make_table() {
         {Phase::barrier,      on.barrier != Choice::off,      {prepared, unsettled},               When::repeatedly,    make_shared<BarrierPhase>(context_)},
         {Phase::quasi_newton, on.quasi_newton != Choice::off, {prepared},                          When::once,          make_shared<QuasiNewtonPhase>(context_)},
         {Phase::sqp,          on.sqp == Choice::on,           {prepared},                          When::once,          make_shared<SqpPhase>(context_)},
+        {Phase::newton,       on.newton,                      {unfinished},                        When::once,          make_shared<NewtonPhase>(context_)},
         {Phase::main,         true,                           {prepared, unfinished, unsettled},   When::repeatedly,    make_shared<MainPhase>(context_)},
         {Phase::backtracking, on.backtracking,                {diverged},                          When::repeatedly,    make_shared<BacktrackingPhase>(context_)},
         {Phase::restoration,  on.restoration,                 {violation_stalled, infeasible_ray}, When::repeatedly,    make_shared<RestorationPhase>(context_)},

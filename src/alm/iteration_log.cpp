@@ -29,6 +29,7 @@ const char* purpose(Phase phase) {
         case Phase::barrier: return "smoothing the bounds, to find the active ones";
         case Phase::quasi_newton: return "one step a subproblem, with an approximate Hessian";
         case Phase::sqp: return "one subproblem under a large penalty";
+        case Phase::newton: return "Newton's method on a square system";
         case Phase::main: return "the augmented Lagrangian method";
         case Phase::backtracking: return "going back with a larger penalty";
         case Phase::restoration: return "looking for a feasible point";

@@ -188,6 +188,8 @@ std::vector<Entry> phase_options() {
         choice(PROXLAG_OPTION(phases.sqp), {"auto", "false", "true"},
                "Try one subproblem under a large penalty first. auto does so unless you set a method or a "
                "policy."),
+        choice(PROXLAG_OPTION(phases.newton), {"false", "true"},
+               "Solve a square system by Newton's method with an LU factorisation, if the sqp phase fails."),
         choice(PROXLAG_OPTION(phases.backtracking), {"false", "true"},
                "Reject a subproblem that leads away from the constraints."),
         choice(PROXLAG_OPTION(phases.restoration), {"false", "true"},

@@ -8,7 +8,7 @@
 
 namespace proxlag {
 
-inline constexpr std::size_t phase_count = static_cast<std::size_t>(Phase::hull) + 1;
+inline constexpr std::size_t phase_count = static_cast<std::size_t>(Phase::newton) + 1;
 
 struct EvaluationCounter {
     const char* name;

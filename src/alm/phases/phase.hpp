@@ -30,11 +30,14 @@ struct PhaseContext {
     Start& start;
 };
 
-/// Whether the equations alone determine the variables, so that a penalty has nothing to be traded against.
-inline bool is_square(const Problem& problem) {
-    return (problem.constraint_lower.array() == problem.constraint_upper.array()).count() >=
-           (problem.lower.array() < problem.upper.array()).count();
+/// Free variables less equations.
+inline Index degrees_of_freedom(const Problem& problem) {
+    return (problem.lower.array() < problem.upper.array()).count() -
+           (problem.constraint_lower.array() == problem.constraint_upper.array()).count();
 }
+
+/// Whether the equations alone determine the variables, so that a penalty has nothing to be traded against.
+inline bool is_square(const Problem& problem) { return degrees_of_freedom(problem) <= 0; }
 
 /// One step of the driver. The driver's table says which outcomes it may follow.
 class PhaseRunner {

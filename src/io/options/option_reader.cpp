@@ -19,6 +19,10 @@ constexpr double ipopt_table_level = 5;
 /// A push this far below the usual 1% asks that the start stay where it is.
 constexpr double negligible_push = 1e-4;
 
+/// A small max_iter is a budget, and holds as given. A large one is a safeguard, set at a few times what Ipopt
+/// needs. On a hard model our phases together take this many times as many iterations as Ipopt does.
+constexpr Index least_safeguard = 100, safeguard_factor = 20;
+
 /// Ipopt's files may have Fortran's exponents, as in 1d-8.
 double number_of(const std::string& name, const std::string& value) {
     std::string text = lower_case(value);
@@ -106,7 +110,8 @@ bool OptionReader::set_tolerance(const std::string& name, const std::string& val
 
 bool OptionReader::set_limit(const std::string& name, const std::string& value) {
     if (name == "max_iter" || name == "maxit") {
-        options_.max_iterations = whole_of(name, value);
+        const Index limit = whole_of(name, value, std::numeric_limits<int>::max());
+        options_.max_iterations = limit < least_safeguard ? limit : safeguard_factor * limit;
     } else if (name == "max_cpu_time" || name == "max_wall_time") {
         options_.time_limit = seconds_ = std::min(seconds_, positive_of(name, value));
     } else {

@@ -1,0 +1,212 @@
+"""proxlag in the place of `casadi.nlpsol`."""
+
+import functools
+import time
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import casadi
+import numpy as np
+
+from proxlag import _core
+from proxlag._casadi_problem import CasadiProblem
+from proxlag.expression import Array
+from proxlag.model import Model
+from proxlag.solver import Progress, Solver, _flattened
+
+__all__ = ["NlpSolver", "nlpsol"]
+
+_INPUTS = ("x0", "p", "lbx", "ubx", "lbg", "ubg", "lam_x0", "lam_g0")
+_DEFAULTS = dict(zip(_INPUTS, (0, 0, -np.inf, np.inf, -np.inf, np.inf, 0, 0), strict=True))
+#: Ipopt takes a bound of this size for none.
+_NO_BOUND = 1e19
+#: These only change how fast CasADi evaluates, or what it prints and works out besides.
+_WITHOUT_EFFECT = {
+    *("print_time", "record_time", "verbose", "expand", "jit", "jit_options", "compiler", "calc_lam_p"),
+    *("calc_lam_x", "calc_f", "calc_g", "calc_multipliers", "no_nlp_grad", "show_eval_warnings"),
+}
+_OF_FATROP = {"fatrop", "structure_detection", "nx", "nu", "ng", "N", "debug"}
+#: Ipopt's name for each ending, and the one that CasADi's solvers share.
+_ENDINGS = {
+    "solved": ("Solve_Succeeded", "SUCCESS"),
+    "infeasible": ("Infeasible_Problem_Detected", "INFEASIBLE"),
+    "unbounded": ("Diverging_Iterates", "UNKNOWN"),
+    "iteration_limit": ("Maximum_Iterations_Exceeded", "LIMITED"),
+    "time_limit": ("Maximum_WallTime_Exceeded", "LIMITED"),
+    "interrupted": ("User_Requested_Stop", "UNKNOWN"),
+    "stalled": ("Search_Direction_Becomes_Too_Small", "UNKNOWN"),
+    "evaluation_error": ("Invalid_Number_Detected", "NAN"),
+}
+
+
+def nlpsol(
+    name: str, *arguments: Any, options: Mapping[str, Any] | None = None, nonsmooth: Sequence[Mapping[str, Any]] = ()
+) -> "NlpSolver":
+    """`nlpsol(name, nlp, options)`, or as in CasADi `nlpsol(name, "ipopt", nlp, options)`.
+
+    The options are proxlag's, Ipopt's and CasADi's. Each item of `nonsmooth` is a term with the keys that it has
+    in YAML, such as `{"type": "l1", "of": u, "weight": p[0]}`; `of` is all of x if left out.
+    """
+    nlp, *rest = arguments[1:] if arguments and isinstance(arguments[0], str) else arguments or [None]
+    if nlp is None or len(rest) + (options is not None) > 1:
+        raise TypeError("nlpsol takes a name, a problem and a dictionary of options")
+    terms = [nonsmooth] if isinstance(nonsmooth, Mapping) else nonsmooth
+    return NlpSolver(name, CasadiProblem(nlp, terms), rest[0] if rest else options or {})
+
+
+class _Solution(dict[str, Any]):
+    """`lam_p` costs a derivative of its own, so it is worked out when it is first asked for."""
+
+    find_lam_p: Callable[[], Any]
+
+    def __missing__(self, key: str) -> Any:
+        if key != "lam_p":
+            raise KeyError(key)
+        return self.setdefault(key, self.find_lam_p())
+
+
+class NlpSolver:
+    """What `nlpsol` returns. It takes numbers, and cannot be a part of a CasADi graph."""
+
+    def __init__(self, name: str, problem: CasadiProblem, options: Mapping[str, Any]) -> None:
+        self._name, self._problem = name, problem
+        given = dict(options)
+        self._raises = bool(given.pop("error_on_fail", False))
+        self._callback = given.pop("iteration_callback", None)
+        self._options, passed_over = _split_options(given)
+        self._may_be_warm = self._options.pop("warm_start_init_point", "yes").lower() not in ("no", "false")
+        self._settings = _core.Options()
+        remarks = self._settings.read(list(self._options.items()))
+        if passed_over:
+            remarks.append(f"passed over CasADi options that have no meaning here: {', '.join(passed_over)}")
+        if remarks:
+            warnings.warn("; ".join(remarks), stacklevel=3)
+        n, m = problem.n, problem.m
+        self._sizes = dict(zip(_INPUTS, (n, problem.parameters.size, n, n, m, m, n, m), strict=True))
+        self._x_pattern, self._g_pattern = (casadi.Sparsity.dense(*s) for s in (problem.x_shape, problem.g_shape))
+        self._solver: Solver | None = None
+        self._has_model_parameters = False
+        self._last: dict[str, Any] | None = None
+
+    def name(self) -> str:
+        """The name that `nlpsol` was given."""
+        return self._name
+
+    def __call__(self, **inputs: Any) -> dict[str, Any]:
+        """From x0, p, lbx, ubx, lbg, ubg, lam_x0 and lam_g0 to x, f, g, lam_x, lam_g and lam_p.
+
+        A start with multipliers that are not all zero is a warm one.
+        """
+        began = time.perf_counter(), time.process_time()
+        if unknown := inputs.keys() - self._sizes.keys():
+            raise _core.InputError(f"the inputs are {', '.join(_INPUTS)}, not {sorted(unknown)[0]!r}")
+        x0, p, lbx, ubx, lbg, ubg, lam_x, lam_g = (self._entries(key, inputs.get(key)) for key in _INPUTS)
+        lbx, lbg = (np.where(side <= -_NO_BOUND, -np.inf, side) for side in (lbx, lbg))
+        ubx, ubg = (np.where(side >= _NO_BOUND, np.inf, side) for side in (ubx, ubg))
+        self._problem.parameters = p
+        solver = self._prepared_solver(lbx, ubx, lbg, ubg)
+        for core in solver._problems:
+            core.set_bounds(lbx, ubx, lbg, ubg)
+            core.set_start(x0)
+        is_warm = self._may_be_warm and (lam_g.any() or lam_x.any())
+        warm = [x0, lam_g, np.maximum(-lam_x, 0), np.maximum(lam_x, 0)] if is_warm else []
+        fields = solver._run({"p": p} if self._has_model_parameters else {}, warm, self._callback and self._report)
+        self._last = fields | {"wall": time.perf_counter() - began[0], "process": time.process_time() - began[1]}
+        if self._raises and fields["status"] != "solved":
+            raise RuntimeError(f"{self._name}: {fields['status']}: {fields['message']}")
+        return self._solution(fields, solver._problems[0].constraints(fields["x"]), p)
+
+    def call(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
+        """The same, from a dictionary."""
+        return self(**inputs)
+
+    def stats(self) -> dict[str, Any]:
+        """Of the last call, by CasADi's names. `status`, `message` and `residuals` are proxlag's own."""
+        if self._last is None:
+            raise RuntimeError(f"{self._name} has no statistics until it has been called")
+        last, counts = self._last, self._last["evaluations"]
+        ending, shared = _ENDINGS[last["status"]]
+        return {
+            "success": last["status"] == "solved",
+            "return_status": "Solved_To_Acceptable_Level" if "acceptable_tolerance" in last["message"] else ending,
+            "unified_return_status": f"SOLVER_RET_{shared}",
+            "iter_count": last["iterations"],
+            "t_wall_total": last["wall"],
+            "t_proc_total": last["process"],
+            "n_call_nlp_f": counts["values"],
+            "n_call_nlp_g": counts["values"],
+            "n_call_nlp_grad_f": counts["gradients"],
+            "n_call_nlp_jac_g": counts["jacobians"],
+            "n_call_nlp_hess_l": counts["hessians"],
+        } | {key: last[key] for key in ("status", "message", "residuals")}
+
+    def _entries(self, key: str, value: Any) -> Array:
+        """Column after column, as CasADi stores a matrix. One number stands for all."""
+        size, value = self._sizes[key], getattr(value, "cat", value)
+        if isinstance(value, casadi.SX | casadi.MX):
+            raise _core.InputError(f"{key} must hold numbers: this solver cannot be a part of a CasADi graph")
+        if isinstance(value, casadi.DM):
+            value = value.nonzeros() if value.is_dense() else value.full()
+        entries = np.asarray([] if value is None else value, dtype=float).ravel("F")
+        if entries.size == size:
+            return entries
+        if entries.size > 1:
+            raise _core.InputError(f"{key} has {entries.size} entries, not {size}")
+        return np.full(size, entries[0] if entries.size else _DEFAULTS[key], dtype=float)
+
+    def _prepared_solver(self, lbx: Array, ubx: Array, lbg: Array, ubg: Array) -> Solver:
+        """It is built at the first call, since the bounds decide the form in which kinks and terms are solved."""
+        if self._solver is None:
+            needs_hessian = self._options.get("hessian_approximation") != "limited-memory"
+            problem = self._problem.build((lbx, ubx), (lbg, ubg), needs_hessian)
+            self._has_model_parameters = isinstance(problem, Model) and self._sizes["p"] > 0
+            self._solver = Solver._with_settings(problem, self._settings)
+        return self._solver
+
+    def _report(self, progress: Progress) -> bool:
+        x = progress.x.reshape(self._problem.x_shape, order="F")
+        g = self._problem.function(x, self._problem.parameters.reshape(self._problem.p_shape, order="F"))[1]
+        (answer,) = self._callback.call([x, progress.objective, g, casadi.DM(), casadi.DM(), casadi.DM()])
+        return bool(answer.is_zero())
+
+    def _solution(self, fields: dict[str, Any], rows: Array, parameters: Array) -> _Solution:
+        lam_x = fields["upper_bound_multipliers"] - fields["lower_bound_multipliers"]
+        solution = _Solution(
+            f=casadi.DM(fields["objective"]),
+            g=_matrix(self._g_pattern, rows),
+            lam_g=_matrix(self._g_pattern, fields["y"]),
+            lam_x=_matrix(self._x_pattern, lam_x),
+            x=_matrix(self._x_pattern, fields["x"]),
+        )
+        solution.find_lam_p = functools.partial(
+            self._problem.parameter_multipliers, fields["x"], fields["y"], parameters.copy()
+        )
+        return solution
+
+
+def _matrix(pattern: Any, entries: Array) -> Any:
+    # CasADi reads a list faster than an array.
+    return casadi.DM(pattern, entries.tolist()) if entries.size else casadi.DM(pattern)
+
+
+def _split_options(options: Mapping[str, Any]) -> tuple[dict[str, str], list[str]]:
+    """Those for the solver, by their own names or Ipopt's; and the names of CasADi's that are passed over."""
+    kept, passed_over = {}, []
+    for name, value in options.items():
+        group = name.partition(".")[0]
+        if group in ("ipopt", "proxlag"):
+            kept |= {key.removeprefix(f"{group}."): text for key, text in _flattened({name: value})}
+        elif group in _WITHOUT_EFFECT:
+            continue
+        elif group in _OF_FATROP or _casadi_knows(group):
+            passed_over.append(group)
+        else:
+            kept |= dict(_flattened({name: value}))
+    return kept, list(dict.fromkeys(passed_over))
+
+
+def _casadi_knows(option: str) -> bool:
+    x = casadi.SX.sym("x")
+    plugin = "ipopt" if casadi.has_nlpsol("ipopt") else "sqpmethod"
+    return bool(casadi.nlpsol("probe", plugin, {"x": x, "f": x**2}).has_option(option))
