@@ -26,14 +26,18 @@ bool is_only_acceptable(const Result& result, const Options& options) {
 
 AcceptableLevelSolver::AcceptableLevelSolver(Problem& problem, const Options& options,
                                              const Extensions& extensions)
-    : problem_(problem), options_(options), extensions_(extensions), first_(problem, loosened(options), extensions) {}
+    : problem_(problem),
+      options_(options),
+      extensions_(extensions),
+      first_(problem, loosened(options), extensions) {}
 
 LoweringSolver& AcceptableLevelSolver::polisher() {
     if (polisher_) return *polisher_;
     // It is to stay at the solution that has been found.
     Options options = options_;
     Options::Phases& phases = options.phases;
-    phases.retry = phases.restoration = phases.perturbation = phases.local_search = phases.tree_search = false;
+    phases.retry = phases.restoration = phases.perturbation = phases.local_search = phases.tree_search =
+        false;
     options.penalty.second_path = false;
     options.multistart.starts = 1;
     Extensions extensions = extensions_;

@@ -11,11 +11,16 @@ list(FILTER test_sources EXCLUDE REGEX "/main.cpp$")
 set_source_files_properties(support/asl_guard.cpp support/asl_problem.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_library(proxlag_test_main OBJECT support/main.cpp)
 target_link_libraries(proxlag_test_main PRIVATE Catch2::Catch2)
+add_library(amplfunc MODULE amplfunc/functions.cpp)
+proxlag_configure(amplfunc)
+target_include_directories(amplfunc SYSTEM PRIVATE ${ASL_INCLUDE_DIR})
 add_executable(proxlag_tests ${test_sources})
 proxlag_configure(proxlag_tests)
 proxlag_precompile(proxlag_tests <catch2/catch.hpp>)
 target_include_directories(proxlag_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_definitions(proxlag_tests PRIVATE PROXLAG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_compile_definitions(proxlag_tests PRIVATE PROXLAG_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                                 PROXLAG_AMPLFUNC="$<TARGET_FILE:amplfunc>")
+add_dependencies(proxlag_tests amplfunc)
 target_link_libraries(proxlag_tests PRIVATE proxlag_test_main proxlag_files_static proxlag_static_spdlog Catch2::Catch2
                                             ASL::ASL Threads::Threads)
 # The tests spend their time in the library, so optimising them would only slow the build.

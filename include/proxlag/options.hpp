@@ -106,7 +106,7 @@ struct Options {
     } search;
 
     double acceptable_tolerance = 0;
-    bool given_scales = true;
+    Choice given_scales = Choice::automatic;
 
     /// Sets an option from text. Throws InputError for an unknown name or an unfit value.
     void set(std::string_view name, std::string_view value);

@@ -38,8 +38,9 @@ Result solve_file(const NlFile& file, const AmplSettings& settings, std::optiona
     };
     Solver solver(problem, settings.options, extensions);
     const Vector multipliers = file.start_multipliers.value_or(Vector::Zero(problem.constraint_count()));
-    result = settings.is_warm.value_or(file.start_multipliers.has_value()) ? solver.solve(problem.start, multipliers)
-                                                                          : solver.solve();
+    result = settings.is_warm.value_or(file.start_multipliers.has_value())
+                 ? solver.solve(problem.start, multipliers)
+                 : solver.solve();
     result.seconds = stopwatch.seconds();
     return result;
 }
@@ -57,9 +58,9 @@ int ampl_command(const std::string& stub, const std::vector<std::string>& argume
     const Result result = solve_file(file, settings, log);
 
     const std::string ending = ipopt_ending(result.status, is_only_acceptable(result, settings.options));
-    std::string message = concat("proxlag ", version(), ": ", to_string(result.status), ", ", result.iterations,
-                                 " iterations, ", rounded_text(result.seconds), " seconds\n",
-                                 log ? ending + ": " : "", result.message);
+    std::string message = concat("proxlag ", version(), ": ", to_string(result.status), ", ",
+                                 result.iterations, " iterations, ", rounded_text(result.seconds),
+                                 " seconds\n", log ? ending + ": " : "", result.message);
     std::string warnings;
     for (const std::string& warning : reading.warnings) warnings += "\nwarning: " + warning;
     std::string for_solution = warnings;

@@ -22,9 +22,11 @@ void IpoptLog::write(const std::string& text) {
 void IpoptLog::write_row(Index iteration, double objective, double violation, double stationarity) {
     constexpr const char* absent = "     -        -    -         -        -   -\n";
     if (!prints_ && path_.empty()) return;
-    for (; rows_ < iteration; ++rows_) write(fmt::format("{:4} {:>14} {:>8} {:>8} {}", rows_, "-", "-", "-", absent));
+    for (; rows_ < iteration; ++rows_)
+        write(fmt::format("{:4} {:>14} {:>8} {:>8} {}", rows_, "-", "-", "-", absent));
     if (rows_ == iteration)
-        write(fmt::format("{:4} {:14.7e} {:8.2e} {:8.2e} {}", rows_++, objective, violation, stationarity, absent));
+        write(fmt::format("{:4} {:14.7e} {:8.2e} {:8.2e} {}", rows_++, objective, violation, stationarity,
+                          absent));
 }
 
 void IpoptLog::add(const Progress& progress) {
@@ -39,17 +41,18 @@ void IpoptLog::add(const Progress& progress) {
 void IpoptLog::finish(const Result& result, const std::string& ending) {
     write_row(result.iterations, result.objective, result.residuals.violation, result.residuals.stationarity);
     // Evaluations are not timed apart, so the first time is the whole.
-    write(fmt::format(
-        "\nNumber of Iterations....: {}\n\n"
-        "Total CPU secs in IPOPT (w/o function evaluations)   = {:10.3f}\n\n"
-        "EXIT: {}.\n",
-        result.iterations, result.seconds, ending));
+    write(
+        fmt::format("\nNumber of Iterations....: {}\n\n"
+                    "Total CPU secs in IPOPT (w/o function evaluations)   = {:10.3f}\n\n"
+                    "EXIT: {}.\n",
+                    result.iterations, result.seconds, ending));
     file_.flush();
 }
 
 std::string ipopt_ending(Status status, bool is_only_acceptable) {
     switch (status) {
-        case Status::solved: return is_only_acceptable ? "Solved To Acceptable Level" : "Optimal Solution Found";
+        case Status::solved:
+            return is_only_acceptable ? "Solved To Acceptable Level" : "Optimal Solution Found";
         case Status::infeasible: return "Problem may be infeasible";
         case Status::unbounded: return "The problem might be unbounded";
         case Status::iteration_limit: return "Maximum Number of Iterations Exceeded";

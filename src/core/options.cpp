@@ -106,8 +106,10 @@ std::vector<Entry> general_options() {
                "Seed for random starts, and for the random moves that leave a bad point."),
         choice(PROXLAG_OPTION(scaling), {"false", "true"},
                "Scale the objective and each constraint by the size of its gradient."),
-        choice(PROXLAG_OPTION(given_scales), {"false", "true"},
-               "Start from the scales in the scaling_factor suffix of a .nl file."),
+        choice(PROXLAG_OPTION(given_scales), {"auto", "false", "true"},
+               "Start from the scales in a .nl file's scaling_factor suffix. With true, the variables keep "
+               "their "
+               "units if there are none."),
         choice(PROXLAG_OPTION(lowering), {"false", "true"},
                "Rewrite abs, max, min and norm in formulas as terms, rows and cones."),
     };

@@ -31,7 +31,8 @@ void ImportedCall::run(int order, const Kernel::Lanes& lanes) {
                                                  order == 2 ? hessian_ : std::span<double>());
         double* const out = lanes.outputs + lane;
         if (order == 0) *out = weight * value;
-        for (Index k = 0; order == 1 && k < count(inputs_); ++k) out[inputs_[k] * lanes.count] += weight * gradient_[k];
+        for (Index k = 0; order == 1 && k < count(inputs_); ++k)
+            out[inputs_[k] * lanes.count] += weight * gradient_[k];
         if (order == 2) add_hessian(weight, out, lanes.count);
     }
 }
@@ -41,7 +42,8 @@ void ImportedCall::add_hessian(double weight, double* outputs, Index stride) con
         for (Index i = 0; i <= j; ++i) {
             const auto [low, high] = std::minmax(inputs_[i], inputs_[j]);
             const double both_halves = i != j && low == high ? 2 : 1;
-            outputs[(triangle_size(high) + low) * stride] += both_halves * weight * hessian_[triangle_size(j) + i];
+            outputs[(triangle_size(high) + low) * stride] +=
+                both_halves * weight * hessian_[triangle_size(j) + i];
         }
     }
 }

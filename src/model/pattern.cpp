@@ -6,7 +6,8 @@
 
 namespace proxlag::model {
 
-Pattern::Pattern(std::vector<Step> steps, std::shared_ptr<const ImportedFunction> imported) : steps_(std::move(steps)) {
+Pattern::Pattern(std::vector<Step> steps, std::shared_ptr<const ImportedFunction> imported)
+    : steps_(std::move(steps)) {
     for (const Step& step : steps_) {
         input_count_ += step.op == Op::variable ? 1 : 0;
         slot_count_ += step.op == Op::parameter ? 1 : 0;

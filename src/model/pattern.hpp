@@ -32,7 +32,9 @@ public:
     const std::vector<std::pair<int, int>>& hessian_pairs();
 
     void values(const Kernel::Lanes& lanes) { imported_ ? imported_->run(0, lanes) : value_.run(lanes); }
-    void gradients(const Kernel::Lanes& lanes) { imported_ ? imported_->run(1, lanes) : gradient_.run(lanes); }
+    void gradients(const Kernel::Lanes& lanes) {
+        imported_ ? imported_->run(1, lanes) : gradient_.run(lanes);
+    }
     /// After hessian_pairs(), and in their order.
     void hessians(const Kernel::Lanes& lanes) { imported_ ? imported_->run(2, lanes) : hessian_.run(lanes); }
 

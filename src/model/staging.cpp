@@ -27,7 +27,8 @@ void for_each_operand(const Graph::Node& node, Visit&& visit) {
     if (is_binary(node.op) && node.b_kind == Kind::active) visit(node.b);
 }
 
-/// Counts uses up to two. A product is used as a whole. It and an imported function need their inputs as values.
+/// Counts uses up to two. A product is used as a whole. It and an imported function need their inputs as
+/// values.
 std::vector<Mark> count_uses(const Graph& graph, Scalar objective, const std::vector<Scalar>& constraints) {
     std::vector<Mark> marks(graph.size());
     const auto use = [&marks](int id) { marks[id].uses = marks[id].uses == 0 ? 1 : 2; };

@@ -117,7 +117,7 @@ const std::vector<double>& Tape::partials(Stage& stage) {
     if (!std::exchange(stage.partials_are_current, true)) {
         for (const Batch& batch : stage.batches) {
             batch.pattern->gradients(lanes(stage, batch, batch.coefficients.values.data(),
-                                              stage.partials.values.data() + batch.first_partial));
+                                           stage.partials.values.data() + batch.first_partial));
         }
     }
     return stage.partials.values;

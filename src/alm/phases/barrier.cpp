@@ -29,6 +29,8 @@ struct BarrierPhaseParameters {
     static constexpr double final_error = 1e-7;
     /// If so many predictions fail, some bounds are degenerate, which the inner solver settles faster.
     static constexpr Index most_predictions = 15;
+    /// A subproblem's tolerance below this is lost in round-off. With mu this small the path is at its end.
+    static constexpr double unreachable_tolerance = 1e-12, small_mu = 1e-6;
     /// The log has a row each time that mu has fallen by this factor.
     static constexpr double logged_fall = 10;
 };
@@ -60,6 +62,14 @@ bool BarrierPhase::applies(Outcome last, const Iterate& /*iterate*/) {
 Outcome BarrierPhase::run(Outcome /*last*/, Iterate& iterate) {
     Outcome outcome = follow_path(Penalty::hard, iterate);
     if (outcome == Outcome::diverged) outcome = follow_path(Penalty::soft, iterate);
+    if ((outcome == Outcome::stalled || outcome == Outcome::inaccurate) && needs_other_units(iterate)) {
+        iterate.x = method_->x();
+        iterate.multipliers = method_->multipliers();
+        iterate.values = context().monitor.evaluate(iterate.x);
+        // From a good prediction the main loop would raise its penalties in vain, and then refine.
+        if (outcome == Outcome::inaccurate) return Outcome::stalled;
+        outcome = Outcome::inaccurate;
+    }
     if (outcome == Outcome::stalled) return return_to_start(context(), iterate);
     if (outcome != Outcome::inaccurate) return outcome;
     context().loop.restart(
@@ -123,6 +133,17 @@ Outcome BarrierPhase::take_steps(Penalty penalty, Iterate& iterate) {
         predictions > 0 &&
         std::max(method.error(), context().monitor.residuals().violation) < Parameters::near_error;
     return is_near && all_finite(iterate.multipliers) ? Outcome::inaccurate : Outcome::stalled;
+}
+
+bool BarrierPhase::needs_other_units(const Iterate& iterate) const {
+    using Parameters = BarrierPhaseParameters;
+    const auto& [lagrangian, method, options, monitor, work, log, loop, starts, start] = context();
+    const bool can_refine =
+        options.scaling && options.phases.refinement && work.runs_of(Phase::refinement) == 0;
+    return can_refine && method.kkt && !lagrangian.evaluator.has_linear_constraints() &&
+           loop.final_tolerance(iterate) < Parameters::unreachable_tolerance &&
+           method_->mu() < Parameters::small_mu &&
+           lagrangian.violation(method_->x()) < Parameters::near_error;
 }
 
 Index BarrierPhase::patience() const {

@@ -22,6 +22,8 @@ private:
     /// first steps, and `stalled` for any other failure.
     Outcome follow_path(Penalty penalty, Iterate& iterate);
     Outcome take_steps(Penalty penalty, Iterate& iterate);
+    /// Whether only the units keep the end of the path from being certified.
+    [[nodiscard]] bool needs_other_units(const Iterate& iterate) const;
     [[nodiscard]] Index patience() const;
     [[nodiscard]] bool can_predict() const;
     bool certifies_prediction(Iterate& iterate);

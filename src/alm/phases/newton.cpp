@@ -10,14 +10,14 @@ struct NewtonPhase::Parameters {
     static constexpr Index most_steps = 50;
     /// In multiplications of the symmetric factorisation. The LU cannot be interrupted, and is slower.
     static constexpr double affordable_work = 2e9;
-    /// A point with a smaller scaled residual is worth going on from.
+    /// A point with a smaller scaled violation is worth going on from.
     static constexpr double nearly_solved = 1e-8;
 };
 
 bool NewtonPhase::applies(Outcome /*last*/, const Iterate& /*iterate*/) {
     const auto& [lagrangian, method, options, monitor, work, log, loop, starts, start] = context();
     return work.runs_of(Phase::sqp) > 0 && work.runs_of(Phase::main) == 0 && method.kkt &&
-           degrees_of_freedom(lagrangian.problem()) == 0 && lagrangian.problem().variable_count() > 0 &&
+           degrees_of_freedom(lagrangian.problem()) == 0 &&
            method.kkt->predicted_work() <= Parameters::affordable_work;
 }
 
@@ -28,7 +28,8 @@ Outcome NewtonPhase::run(Outcome /*last*/, Iterate& iterate) {
     iterate.x = method_->x();
     log_own_steps(context(), {iterate.x, 0, infinity, 0}, outcome, iterate);
     if (outcome != Outcome::stalled) return outcome;
-    if (!(method_->residual() <= Parameters::nearly_solved) || !all_finite(iterate.multipliers))
+    if (!method_->is_regular() || !(scaled_violation(context(), iterate) <= Parameters::nearly_solved) ||
+        !all_finite(iterate.multipliers))
         return return_to_start(context(), iterate);
     context().loop.restart(iterate, context().method.sqp_penalty);
     iterate.request.tolerance = context().loop.final_tolerance(iterate);
@@ -46,11 +47,17 @@ Outcome NewtonPhase::take_steps(Iterate& iterate) {
         iterate.x = method.x();
         method.find_multipliers(iterate.scaling.objective, iterate.multipliers);
         if (!all_finite(iterate.multipliers)) break;
-        if (const std::optional<Outcome> outcome = context().monitor.examine_as_given(iterate)) return *outcome;
+        if (!method.is_regular()) {
+            iterate.multipliers.setZero();
+        } else if (const std::optional<Outcome> outcome = context().monitor.examine_as_given(iterate)) {
+            return *outcome;
+        }
         if (!work.allows_iteration()) return Outcome::iteration_limit;
         if (!method.step() || is_divergent(method.x())) break;
-        const InnerIterate step{steps, method.x(), not_a_number, not_a_number, method.residual(), method.step_length()};
-        if (const std::optional<Outcome> outcome = report_own_step(context(), step, iterate.multipliers, iterate))
+        const InnerIterate step{steps,        method.x(),        not_a_number,
+                                not_a_number, method.residual(), method.step_length()};
+        if (const std::optional<Outcome> outcome =
+                report_own_step(context(), step, iterate.multipliers, iterate))
             return *outcome;
     }
     return Outcome::stalled;

@@ -33,6 +33,10 @@ void log_own_steps(const PhaseContext& context, const SubproblemEnd& end, std::o
     context.log.outer(monitor.progress(end.x, monitor.evaluate(end.x), stationarity), iterate, outcome);
 }
 
+double scaled_violation(const PhaseContext& context, const Iterate& iterate) {
+    return max_norm(context.lagrangian.row_violations(iterate.x).cwiseProduct(iterate.scaling.rows));
+}
+
 bool is_divergent(ConstVectorRef x) { return max_norm(x) > OwnStepParameters::divergent_size; }
 
 Outcome return_to_start(const PhaseContext& context, Iterate& iterate) {

@@ -17,6 +17,8 @@ struct SubproblemEnd {
 void log_own_steps(const PhaseContext& context, const SubproblemEnd& end, std::optional<Outcome> outcome,
                    Iterate& iterate);
 
+double scaled_violation(const PhaseContext& context, const Iterate& iterate);
+
 /// Whether x is so large that it must be on its way along a ray, which only the outer loop can prove.
 bool is_divergent(ConstVectorRef x);
 

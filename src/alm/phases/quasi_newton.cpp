@@ -37,9 +37,7 @@ Outcome QuasiNewtonPhase::run(Outcome /*last*/, Iterate& iterate) {
                    context().loop.final_tolerance(iterate)},
                   outcome, iterate);
     if (outcome != Outcome::stalled) return outcome;
-    const double violation =
-        max_norm(context().lagrangian.row_violations(iterate.x).cwiseProduct(iterate.scaling.rows));
-    if (!(violation <= Parameters::nearly_feasible) || is_divergent(iterate.x) ||
+    if (!(scaled_violation(context(), iterate) <= Parameters::nearly_feasible) || is_divergent(iterate.x) ||
         !context().starts.is_defined(iterate.x))
         return return_to_start(context(), iterate);
     context().loop.restart(iterate, context().options.penalty.initial);

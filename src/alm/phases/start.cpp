@@ -34,9 +34,10 @@ Outcome StartPhase::prepare(Iterate& iterate, Units units, double penalty) {
     if (!(scales != nullptr ? use_given_scales(*scales, iterate) : find_defined_point(iterate)))
         return Outcome::undefined;
 
-    is_equilibrated_ = units == Units::equilibrated ||
-                       (units == Units::as_needed && scales == nullptr && context().options.scaling && !start.is_warm &&
-                        equilibration_.is_needed(lagrangian, iterate.x, iterate.scaling.rows));
+    is_equilibrated_ =
+        units == Units::equilibrated ||
+        (units == Units::as_needed && scales == nullptr && context().options.scaling && !start.is_warm &&
+         equilibration_.is_needed(lagrangian, iterate.x, iterate.scaling.rows));
     for (int round = 0; is_equilibrated_ && round < Parameters::equilibration_rounds; ++round) {
         units_ =
             equilibration_.unit_factors(lagrangian, iterate.x).cwiseProduct(lagrangian.evaluator.units());
@@ -50,15 +51,19 @@ Outcome StartPhase::prepare(Iterate& iterate, Units units, double penalty) {
 
 const GivenScales* StartPhase::given_scales() const {
     const auto* const known = dynamic_cast<const KnownScales*>(&context().lagrangian.problem());
-    if (known == nullptr || !context().options.scaling || !context().options.given_scales) return nullptr;
+    const Choice choice = context().options.given_scales;
+    if (known == nullptr || !context().options.scaling || choice == Choice::off) return nullptr;
     const GivenScales& scales = known->scales;
-    return scales.objective > 0 || scales.variables.size() + scales.rows.size() > 0 ? &scales : nullptr;
+    const bool has_any = scales.objective > 0 || scales.variables.size() + scales.rows.size() > 0;
+    return has_any || choice == Choice::on ? &scales : nullptr;
 }
 
 // What has no factor of its own is scaled by its slope, in the given units.
 bool StartPhase::use_given_scales(const GivenScales& scales, Iterate& iterate) {
     const Problem& problem = context().lagrangian.problem();
-    const auto within_range = [](double factor) { return clip(factor, 1 / Parameters::largest_given_scale, Parameters::largest_given_scale); };
+    const auto within_range = [](double factor) {
+        return clip(factor, 1 / Parameters::largest_given_scale, Parameters::largest_given_scale);
+    };
     units_.setOnes();
     for (Index j = 0; j < scales.variables.size(); ++j) {
         if (scales.variables[j] > 0) units_[j] = 1 / within_range(scales.variables[j]);

@@ -1,5 +1,7 @@
 #include "alm/square/newton_method.hpp"
 
+#include <numbers>
+
 #include <Eigen/SparseLU>
 
 #include "core/numeric.hpp"
@@ -7,12 +9,15 @@
 namespace proxlag {
 
 struct NewtonMethod::Parameters {
-    /// A variable that would cross a bound goes this part of the way, since functions are often undefined there.
+    /// A variable that would cross a bound goes this part of the way, since functions are often undefined
+    /// there.
     static constexpr double fraction_to_bound = 0.99;
     /// The part of the decrease that a linear system would show, which a step must achieve.
     static constexpr double sufficient_decrease = 0.1;
     /// Shorter steps mean a singular Jacobian ahead, which the penalty's regularised steps pass better.
     static constexpr double least_step_length = 1e-3;
+    /// A singular matrix loses all digits of a known solution.
+    static constexpr double largest_solve_error = 1e-4;
 };
 
 struct NewtonMethod::Factor : Eigen::SparseLU<SparseMatrix> {};
@@ -51,7 +56,8 @@ bool NewtonMethod::find_residuals(const Vector& x) {
 double NewtonMethod::residual() const { return max_norm(residuals_); }
 
 bool NewtonMethod::factor() {
-    if (!find_residuals(x_)) return false;
+    is_regular_ = false;
+    if (free_.empty() || !find_residuals(x_)) return false;
     const SparseMatrix& jacobian = lagrangian_.evaluator.jacobian();
     SparseMatrix square(count(equations_), count(free_));
     square.reserve(jacobian.nonZeros());
@@ -67,8 +73,14 @@ bool NewtonMethod::factor() {
     if (square.nonZeros() < square.cols() || !all_finite(entries_of(square))) return false;
     lagrangian_.note_factorization();
     factor_->compute(square);
-    return factor_->info() == Eigen::Success;
+    if (factor_->info() != Eigen::Success) return false;
+    const Vector known = sizes().cwiseProduct(Vector::LinSpaced(square.cols(), 1, std::numbers::sqrt2));
+    const Vector found = factor_->solve(Vector(square * known));
+    is_regular_ = ((found - known).array().abs() <= Parameters::largest_solve_error * known.array()).all();
+    return true;
 }
+
+Vector NewtonMethod::sizes() const { return x_(free_).cwiseAbs().cwiseMax(1); }
 
 void NewtonMethod::find_multipliers(double weight, VectorRef multipliers) {
     lagrangian_.value(x_);
@@ -94,9 +106,7 @@ bool NewtonMethod::step() {
     const Vector direction = -Vector(factor_->solve(residuals_));
     if (!all_finite(direction)) return false;
     const double residual = residuals_.norm();
-    // Each variable counts relative to its size, or to its unit if that is larger.
-    Vector weights(count(free_));
-    for (Index k = 0; k < count(free_); ++k) weights[k] = 1 / std::max(1.0, std::abs(x_[free_[k]]));
+    const Vector weights = sizes().cwiseInverse();
     const double correction = direction.cwiseProduct(weights).norm();
     for (step_length_ = 1; step_length_ >= Parameters::least_step_length; step_length_ /= 2) {
         move_within_bounds(direction);

@@ -21,6 +21,9 @@ public:
     void start(const Iterate& iterate);
     /// False if the Jacobian is singular or undefined at x.
     bool factor();
+    /// Whether the last factor is more than round-off away from a singular one. Dependent rows would give
+    /// huge multipliers, whose terms can cancel any gradient.
+    [[nodiscard]] bool is_regular() const { return is_regular_; }
     /// Those that make x stationary, for an objective of this weight. It needs the factor.
     void find_multipliers(double weight, VectorRef multipliers);
     /// False if no step passes the test.
@@ -36,6 +39,8 @@ private:
 
     /// The scaled residuals of the equations. False if they are undefined.
     bool find_residuals(const Vector& x);
+    /// Of the free variables: each one's size, or its unit if that is larger.
+    [[nodiscard]] Vector sizes() const;
     void move_within_bounds(const Vector& direction);
 
     AugmentedLagrangian& lagrangian_;
@@ -45,6 +50,7 @@ private:
     std::vector<int> positions_;
     Vector x_, trial_, row_scales_, residuals_;
     double step_length_ = 0;
+    bool is_regular_ = false;
 };
 
 }  // namespace proxlag

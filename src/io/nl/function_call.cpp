@@ -14,7 +14,8 @@ constexpr double difference_step = 1.5e-8;
 /// A library's function of those arguments that vary, with the others fixed.
 class BoundFunction final : public model::ImportedFunction {
 public:
-    BoundFunction(const LibraryFunction& function, const std::vector<CallArgument>& given) : function_(function) {
+    BoundFunction(const LibraryFunction& function, const std::vector<CallArgument>& given)
+        : function_(function) {
         for (const CallArgument& argument : given) {
             if (const auto* text = std::get_if<std::string>(&argument)) {
                 arguments_.strings.push_back(strings_.emplace_front(*text).c_str());
@@ -37,7 +38,8 @@ public:
                     std::span<double> hessian) const override {
         const std::optional<double> value = call(x, !gradient.empty(), !hessian.empty());
         if (!value && !hessian.empty()) return difference_gradients(x, gradient, hessian);
-        for (Index k = 0; k < count(gradient); ++k) gradient[k] = value ? gradient_[varying_[k]] : not_a_number;
+        for (Index k = 0; k < count(gradient); ++k)
+            gradient[k] = value ? gradient_[varying_[k]] : not_a_number;
         for (Index j = 0, entry = 0; entry < count(hessian); ++j) {
             for (Index i = 0; i <= j; ++i)
                 hessian[entry++] = hessian_[varying_[i] + varying_[j] * (varying_[j] + 1) / 2];

@@ -93,8 +93,10 @@ private:
 
     void export_services() {
         exports.ASLdate = interface_date;
-        exports.Addfunc = [](const char* name, rfunc evaluate, int type, int arguments, void* context, AmplExports*) {
-            instance().loading_->insert_or_assign(name, LibraryFunction::Entry{name, evaluate, type, arguments, context});
+        exports.Addfunc = [](const char* name, rfunc evaluate, int type, int arguments, void* context,
+                             AmplExports*) {
+            instance().loading_->insert_or_assign(
+                name, LibraryFunction::Entry{name, evaluate, type, arguments, context});
         };
         exports.AtExit = exports.AtReset = [](AmplExports*, Exitfunc* action, void* argument) {
             instance().at_exit_.emplace_front(action, argument);
@@ -105,8 +107,8 @@ private:
         exports.Addrandinit = [](AmplExports*, RandSeedSetter seed, void* argument) { seed(argument, 1); };
         // Random variables and tables are for AMPL itself.
         exports.Addrand = [](const char*, rfunc, rfunc, int, int, void*, AmplExports*) {};
-        exports.Add_table_handler = [](int (*)(AmplExports*, TableInfo*), int (*)(AmplExports*, TableInfo*), char*,
-                                       int, void*) {};
+        exports.Add_table_handler = [](int (*)(AmplExports*, TableInfo*), int (*)(AmplExports*, TableInfo*),
+                                       char*, int, void*) {};
     }
 
     void export_standard_library() {

@@ -28,8 +28,8 @@ public:
 
     /// The derivatives are by all numbers, and are left out if empty. Returns nothing if the function reports
     /// an error, which is then in `error`. Calls take turns, since a library need not be thread-safe.
-    std::optional<double> call(LibraryArguments& arguments, std::span<double> gradient, std::span<double> hessian,
-                               std::string& error) const;
+    std::optional<double> call(LibraryArguments& arguments, std::span<double> gradient,
+                               std::span<double> hessian, std::string& error) const;
 
     struct Entry;
 

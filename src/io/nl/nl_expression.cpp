@@ -32,7 +32,8 @@ void ExpressionReader::begin_call() {
 }
 
 void ExpressionReader::read_string() {
-    if (pending_.empty() || !pending_.back().is_call) scanner_.fail("only an imported function takes a string");
+    if (pending_.empty() || !pending_.back().is_call)
+        scanner_.fail("only an imported function takes a string");
     strings_.emplace(operands_.size(), scanner_.text());
     operands_.emplace_back();
 }
@@ -54,7 +55,8 @@ Scalar ExpressionReader::read() {
         if (kind == 'o') {
             const int code = scanner_.integer(0, last_opcode, "an operator's number");
             scanner_.end_line();
-            pending_.push_back({false, code, operands_.size(), static_cast<std::size_t>(operand_count(code))});
+            pending_.push_back(
+                {false, code, operands_.size(), static_cast<std::size_t>(operand_count(code))});
             continue;
         }
         if (kind == 'v' || kind == 'n' || kind == 's' || kind == 'l') {

@@ -152,7 +152,8 @@ private:
 
     // The library's own account of the arguments is the one that calls are checked against.
     void read_function() {
-        const int index = scanner_.integer(0, count(expressions_.functions) - 1, "an imported function's number");
+        const int index =
+            scanner_.integer(0, count(expressions_.functions) - 1, "an imported function's number");
         scanner_.integer(0, 1, "the kind of an imported function");
         scanner_.integer(-999'999'999, 999'999'999, "the number of arguments");
         const std::string name(scanner_.word());

@@ -14,7 +14,8 @@ void append_line(std::string& text, double value) {
 }
 
 /// Zeros are listed too: Pyomo has no value for a variable that a suffix leaves out.
-void append_bound_duals(std::string& text, const char* name, ConstVectorRef bounds, ConstVectorRef duals, bool even_if_empty) {
+void append_bound_duals(std::string& text, const char* name, ConstVectorRef bounds, ConstVectorRef duals,
+                        bool even_if_empty) {
     constexpr int real_on_variables = 4;
     const Index listed = bounds.array().isFinite().count();
     if (listed == 0 && !even_if_empty) return;
@@ -60,7 +61,8 @@ std::string sol_text(const NlFile& file, const Result& result, const std::string
     for (const Index i : file.multiplier_rows) append_line(text, -sense * result.multipliers[i]);
     for (Index j = 0; j < n; ++j) append_line(text, result.x[j]);
     text += concat("objno ", file.objective - 1, " ", ampl_result_code(result.status), "\n");
-    append_bound_duals(text, "ipopt_zU_out", problem.upper, -sense * result.upper_bound_multipliers, as_ipopt);
+    append_bound_duals(text, "ipopt_zU_out", problem.upper, -sense * result.upper_bound_multipliers,
+                       as_ipopt);
     append_bound_duals(text, "ipopt_zL_out", problem.lower, sense * result.lower_bound_multipliers, as_ipopt);
     return text;
 }

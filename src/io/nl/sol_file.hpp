@@ -12,6 +12,7 @@ int ampl_result_code(Status status);
 
 /// The text of the .sol file that reports `result` to a modelling tool. Ipopt's has both suffixes of bound
 /// duals even where there are no bounds.
-std::string sol_text(const NlFile& file, const Result& result, const std::string& message, bool as_ipopt = false);
+std::string sol_text(const NlFile& file, const Result& result, const std::string& message,
+                     bool as_ipopt = false);
 
 }  // namespace proxlag

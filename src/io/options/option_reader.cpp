@@ -19,8 +19,8 @@ constexpr double ipopt_table_level = 5;
 /// A push this far below the usual 1% asks that the start stay where it is.
 constexpr double negligible_push = 1e-4;
 
-/// A small max_iter is a budget, and holds as given. A large one is a safeguard, set at a few times what Ipopt
-/// needs. On a hard model our phases together take this many times as many iterations as Ipopt does.
+/// A small max_iter is a budget, and holds as given. A large one is a safeguard, set at a few times what
+/// Ipopt needs. On a hard model our phases together take this many times as many iterations as Ipopt does.
 constexpr Index least_safeguard = 100, safeguard_factor = 20;
 
 /// Ipopt's files may have Fortran's exponents, as in 1d-8.
@@ -45,10 +45,12 @@ Index whole_of(const std::string& name, const std::string& value, double most = 
     return static_cast<Index>(number);
 }
 
-std::string word_of(const std::string& name, const std::string& value, const std::vector<std::string>& words) {
+std::string word_of(const std::string& name, const std::string& value,
+                    const std::vector<std::string>& words) {
     std::string word = lower_case(value);
     if (std::ranges::count(words, word) == 0)
-        reject("option '", name, "' must be one of ", join(words), ", not '", value, "'", suggestion(word, words));
+        reject("option '", name, "' must be one of ", join(words), ", not '", value, "'",
+               suggestion(word, words));
     return word;
 }
 
@@ -80,7 +82,8 @@ void OptionReader::set(const std::string& name, const std::string& value) {
     } else if (key == "print_level" || key == "outlev") {
         print_level = whole_of(key, value, 12);
         options_.verbosity = *print_level < ipopt_table_level ? 0 : *print_level == ipopt_table_level ? 1 : 2;
-    } else if (key != "sb" && !set_tolerance(key, value) && !set_limit(key, value) && !set_method(key, value)) {
+    } else if (key != "sb" && !set_tolerance(key, value) && !set_limit(key, value) &&
+               !set_method(key, value)) {
         take(key);
         passed_over_.push_back({key, value});
     }
@@ -131,7 +134,7 @@ bool OptionReader::set_method(const std::string& name, const std::string& value)
         const std::string method =
             word_of(name, value, {"none", "user-scaling", "gradient-based", "equilibration-based"});
         options_.scaling = method != "none";
-        options_.given_scales = method == "user-scaling";
+        options_.given_scales = method == "user-scaling" ? Choice::on : Choice::off;
     } else if (name == "bound_push" || name == "bound_frac") {
         if (positive_of(name, value) <= negligible_push) options_.phases.interior_start = false;
     } else {

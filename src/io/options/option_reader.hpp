@@ -14,7 +14,8 @@ public:
     void set(const std::string& name, const std::string& value);
     void set(const Setting& setting);
 
-    /// Reads the option file, which overrides the rest as it does in Ipopt, and warns of what was passed over.
+    /// Reads the option file, which overrides the rest as it does in Ipopt, and warns of what was passed
+    /// over.
     void finish();
 
     /// Of Ipopt's options, those that are no setting of the solver. A front end takes the ones that it can

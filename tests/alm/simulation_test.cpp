@@ -1,0 +1,64 @@
+// What process models need: square systems, given scales, and tolerances that are out of reach.
+#include "core/given_scales.hpp"
+#include "support/helpers.hpp"
+
+namespace proxlag::test {
+namespace {
+
+/// A cascade in which each stage magnifies the last, so that the Jacobian's condition number is 3^30.
+std::unique_ptr<ModelProblem> cascade() {
+    Model model;
+    const Expression x = model.variable("x", 31, {.lower = 0, .start = 2});
+    model.minimize(x[5]);
+    model.constrain("feed", x[0] == 1);
+    for (Index k = 0; k < 30; ++k)
+        model.constrain("stage", x[k + 1] + 1e-3 * sqrt(x[k + 1]) == 3 * x[k] + 1e-3 * sqrt(3 * x[k]));
+    return model.build();
+}
+
+}  // namespace
+
+TEST_CASE("Newton's method solves a square system that a penalty cannot condition") {
+    const auto problem = cascade();
+    const Result result = solve(*problem, options_of("constraint_tolerance=1 max_iterations=60"));
+    REQUIRE(result.status == Status::solved);
+    CHECK(runs_of(result, Phase::newton) == 1);
+    CHECK(result.x[30] == Approx(std::pow(3, 30)).epsilon(1e-4));
+    // The objective is 243 times the feed.
+    CHECK(result.multipliers[0] == Approx(-243).epsilon(1e-4));
+    CHECK(solve(*problem, options_of("constraint_tolerance=1 phases.newton=false")).iterations >
+          result.iterations);
+}
+
+TEST_CASE("a tolerance below round-off is met as far as can be, and the message says so") {
+    const std::string model = R"(
+variables: {x: {size: 20, start: 1}}
+minimize: sum((x - range(20))**4 + exp(x))
+constraints: {large: 1e6 * sum_squares(x) == 7e6 / 3})";
+    const std::string unreachable = "tolerance=1e-20 constraint_tolerance=1e-20";
+    CHECK(solve_text(model, unreachable).status == Status::stalled);
+    const Result accepted = solve_text(model, unreachable + " acceptable_tolerance=1e-6");
+    CHECK(accepted.status == Status::solved);
+    CHECK_THAT(accepted.message, Contains("acceptable_tolerance"));
+    CHECK(std::abs(1e6 * accepted.x.squaredNorm() - 7e6 / 3) <= 1e-6);
+
+    const Result polished = solve_text(model, "tolerance=1e-10 acceptable_tolerance=0.1");
+    CHECK_THAT(polished.message, !Contains("acceptable_tolerance"));
+    CHECK(polished.residuals.stationarity <= 1e-10);
+}
+
+TEST_CASE("given scales are the units in which a solve begins") {
+    // Of all the points that meet the row, the steps lead to the nearest in those units.
+    const auto share_of_first = [](const std::string& settings) {
+        Model model;
+        const Expression x = model.variable("x", 2);
+        model.constrain("total", sum(x) == 1);
+        const auto problem = model.build();
+        dynamic_cast<KnownScales&>(*problem).scales.variables = vector_of({1, 1e3});
+        return solve(*problem, options_of(settings)).x[0];
+    };
+    CHECK(share_of_first("") == Approx(1).margin(1e-4));
+    CHECK(share_of_first("given_scales=false") == Approx(0.5).margin(1e-4));
+}
+
+}  // namespace proxlag::test
