@@ -1,4 +1,6 @@
 // The thin layer below python/proxlag, which is what users call.
+#include <atomic>
+
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/map.h>
 #include <nanobind/stl/pair.h>
@@ -90,8 +92,12 @@ public:
         return describe(result);
     }
 
+    /// From any thread. This solve and all later ones end as interrupted.
+    void cancel() { is_cancelled_ = true; }
+
 private:
     bool proceed(const Progress& progress) {
+        if (is_cancelled_) return false;
         constexpr double seconds_between_signal_checks = 0.05;
         if (callback_.is_none() && since_check_.seconds() < seconds_between_signal_checks) return true;
         since_check_ = Stopwatch();
@@ -106,6 +112,7 @@ private:
     std::optional<Solver> solver_;
     nb::handle callback_;
     Stopwatch since_check_;
+    std::atomic<bool> is_cancelled_ = false;
 };
 
 /// Returns the warnings.
@@ -118,8 +125,8 @@ std::vector<std::string> read_options(Options& options,
     return std::move(reading.warnings);
 }
 
-void set_bounds(Problem& problem, const InputArray& lower, const InputArray& upper, const InputArray& row_lower,
-                const InputArray& row_upper) {
+void set_bounds(Problem& problem, const InputArray& lower, const InputArray& upper,
+                const InputArray& row_lower, const InputArray& row_upper) {
     problem.lower = entries(lower);
     problem.upper = entries(upper);
     problem.constraint_lower = entries(row_lower);
@@ -192,6 +199,7 @@ NB_MODULE(_core, module) {
     });
     nb::class_<Session>(module, "Session")
         .def(nb::init<const std::vector<std::shared_ptr<Problem>>&, const Options&>())
+        .def("cancel", &Session::cancel)
         .def("solve", &Session::solve, nb::arg(), nb::arg().none());
     bind_model(module);
     bind_callbacks(module);

@@ -75,7 +75,9 @@ _COMPOSED: dict[str, Callable[..., int]] = {
 
 
 def _by_number(table: dict[str, Any]) -> dict[int, Any]:
-    return {getattr(casadi, f"OP_{name}"): entry for name, entry in table.items() if hasattr(casadi, f"OP_{name}")}
+    return {
+        getattr(casadi, f"OP_{name}"): entry for name, entry in table.items() if hasattr(casadi, f"OP_{name}")
+    }
 
 
 _DIRECT = _by_number({name.upper(): name for name in _core.operations} | _RENAMED)

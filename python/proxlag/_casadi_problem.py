@@ -33,7 +33,8 @@ def _oracle(nlp: Any) -> tuple[Any, Any, Any, Any]:
         raise InputError(f"'x' must be an SX or MX symbol, not {type(x).__name__}")
     kind = type(x)
     p, g = (
-        kind(0, 1) if part is None else kind(casadi.vcat(part) if isinstance(part, list) else part) for part in (p, g)
+        kind(0, 1) if part is None else kind(casadi.vcat(part) if isinstance(part, list) else part)
+        for part in (p, g)
     )
     return x, p, kind(0 if f is None else f), g
 
@@ -57,7 +58,9 @@ class CasadiProblem:
         self._whole = casadi.Function("whole", [x, p], [casadi.densify(part) for part in (f, g, *parts)])
         self._p_gradient: Any = None
 
-    def build(self, bounds: tuple[Array, Array], row_bounds: tuple[Array, Array], needs_hessian: bool) -> Model | Problem:
+    def build(
+        self, bounds: tuple[Array, Array], row_bounds: tuple[Array, Array], needs_hessian: bool
+    ) -> Model | Problem:
         model = Model()
         x = model.variable("x", self.n, lower=bounds[0], upper=bounds[1])
         inputs = concatenate([x, model.parameter("p", self.parameters)]) if self.parameters.size else x
@@ -98,7 +101,9 @@ class CasadiProblem:
             selects = matrix.T.colind() == list(range(parts.numel() + 1)) and set(matrix.nonzeros()) == {1}
             if selects and at_zero.is_zero() and len(set(columns)) == len(columns):
                 return columns
-        raise InputError("in a graph that cannot be expanded, terms take numbers and distinct entries of x only")
+        raise InputError(
+            "in a graph that cannot be expanded, terms take numbers and distinct entries of x only"
+        )
 
     def _lagrangian(self) -> tuple[Any, Any, Any, Any, Any, Any, Any]:
         x, p = casadi.MX.sym("x", self.n), casadi.MX.sym("p", self.parameters.size)
@@ -122,7 +127,9 @@ class CasadiProblem:
             return evaluate
 
         problem = _ProblemWithTerms(
-            objective=numeric(f), gradient=numeric(casadi.densify(casadi.gradient(f, x))), start=np.zeros(self.n)
+            objective=numeric(f),
+            gradient=numeric(casadi.densify(casadi.gradient(f, x))),
+            start=np.zeros(self.n),
         )
         problem.rows = self.m
         if self.m:
@@ -131,7 +138,10 @@ class CasadiProblem:
             problem.jacobian_sparsity = jacobian.sparsity().get_triplet()
         if needs_hessian:
             hessian = casadi.tril(casadi.hessian(lagrangian, x)[0])
-            problem.hessian, problem.hessian_sparsity = numeric(hessian, weight, y), hessian.sparsity().get_triplet()
+            problem.hessian, problem.hessian_sparsity = (
+                numeric(hessian, weight, y),
+                hessian.sparsity().get_triplet(),
+            )
         if self._terms:
             problem.terms = Model()
             self._add_terms(problem.terms, problem.terms.variable("x", self.n)[self._variables_of_terms()])

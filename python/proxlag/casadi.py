@@ -41,7 +41,10 @@ _ENDINGS = {
 
 
 def nlpsol(
-    name: str, *arguments: Any, options: Mapping[str, Any] | None = None, nonsmooth: Sequence[Mapping[str, Any]] = ()
+    name: str,
+    *arguments: Any,
+    options: Mapping[str, Any] | None = None,
+    nonsmooth: Sequence[Mapping[str, Any]] = (),
 ) -> "NlpSolver":
     """`nlpsol(name, nlp, options)`, or as in CasADi `nlpsol(name, "ipopt", nlp, options)`.
 
@@ -84,7 +87,9 @@ class NlpSolver:
             warnings.warn("; ".join(remarks), stacklevel=3)
         n, m = problem.n, problem.m
         self._sizes = dict(zip(_INPUTS, (n, problem.parameters.size, n, n, m, m, n, m), strict=True))
-        self._x_pattern, self._g_pattern = (casadi.Sparsity.dense(*s) for s in (problem.x_shape, problem.g_shape))
+        self._x_pattern, self._g_pattern = (
+            casadi.Sparsity.dense(*s) for s in (problem.x_shape, problem.g_shape)
+        )
         self._solver: Solver | None = None
         self._has_model_parameters = False
         self._last: dict[str, Any] | None = None
@@ -111,8 +116,13 @@ class NlpSolver:
             core.set_start(x0)
         is_warm = self._may_be_warm and (lam_g.any() or lam_x.any())
         warm = [x0, lam_g, np.maximum(-lam_x, 0), np.maximum(lam_x, 0)] if is_warm else []
-        fields = solver._run({"p": p} if self._has_model_parameters else {}, warm, self._callback and self._report)
-        self._last = fields | {"wall": time.perf_counter() - began[0], "process": time.process_time() - began[1]}
+        fields = solver._run(
+            {"p": p} if self._has_model_parameters else {}, warm, self._callback and self._report
+        )
+        self._last = fields | {
+            "wall": time.perf_counter() - began[0],
+            "process": time.process_time() - began[1],
+        }
         if self._raises and fields["status"] != "solved":
             raise RuntimeError(f"{self._name}: {fields['status']}: {fields['message']}")
         return self._solution(fields, solver._problems[0].constraints(fields["x"]), p)
@@ -129,7 +139,9 @@ class NlpSolver:
         ending, shared = _ENDINGS[last["status"]]
         return {
             "success": last["status"] == "solved",
-            "return_status": "Solved_To_Acceptable_Level" if "acceptable_tolerance" in last["message"] else ending,
+            "return_status": "Solved_To_Acceptable_Level"
+            if "acceptable_tolerance" in last["message"]
+            else ending,
             "unified_return_status": f"SOLVER_RET_{shared}",
             "iter_count": last["iterations"],
             "t_wall_total": last["wall"],

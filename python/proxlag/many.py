@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+import threading
+import weakref
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, replace
@@ -13,7 +15,7 @@ from proxlag import _core
 from proxlag.expression import Array, as_array
 from proxlag.model import Model
 from proxlag.problem import Problem, ProblemFile
-from proxlag.solver import Progress, Result, Solvable, Solver, _by_name, _flattened
+from proxlag.solver import Result, Solvable, Solver, _by_name, _flattened
 
 
 @dataclass
@@ -54,7 +56,9 @@ def solve_many(
     if executor is not None and threads is not None:
         raise _core.InputError("give either an executor or a number of threads")
     _core.Options().read(list(_flattened(options or {})))
-    job = _Job(ProblemFile(problem) if isinstance(problem, str | os.PathLike) else problem, dict(options or {}))
+    job = _Job(
+        ProblemFile(problem) if isinstance(problem, str | os.PathLike) else problem, dict(options or {})
+    )
     outcomes: list[Any] = [None] * len(cases)
     futures: dict[Future[Result], int] = {}
     with (
@@ -71,9 +75,9 @@ def solve_many(
             interruption.results = outcomes  # type: ignore[attr-defined]
             raise
         finally:
-            job.is_cancelled = True
             for future in futures:
                 future.cancel()
+            job.cancel()
     return outcomes
 
 
@@ -104,7 +108,6 @@ def _workers(job: "_Job", executor: Any, threads: int | None) -> Iterator[tuple[
             source = job.problem
             calls_python = isinstance(source, Problem) or (isinstance(source, Model) and source._callbacks)
             threads = 1 if calls_python else len(os.sched_getaffinity(0))
-        job.can_be_cancelled = True
         with ThreadPoolExecutor(threads) as pool:
             yield pool, job
 
@@ -144,7 +147,8 @@ def _solve_case(job: "_Job", case: _Case) -> Result:
 class _Job:
     def __init__(self, problem: Model | Problem | ProblemFile, options: dict[str, Any]) -> None:
         self.problem, self.options = problem, options
-        self.can_be_cancelled = self.is_cancelled = False
+        self._solvers: weakref.WeakSet[Solver] = weakref.WeakSet()
+        self._lock, self._is_cancelled = threading.Lock(), False
         self._idle: list[Solver] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -154,29 +158,41 @@ class _Job:
         # A file's parameters may set its sizes, so it is read again.
         if isinstance(self.problem, ProblemFile) and case.parameters:
             source = replace(self.problem, parameters={**self.problem.parameters, **case.parameters})
-            return self._solve_from(Solver(source, self.options), case.start)
+            return _solve_from(self._new_solver(source), case.start)
         try:
             solver = self._idle.pop()
         except IndexError:
-            solver = Solver(self.problem, self.options)
+            solver = self._new_solver(self.problem)
         first = solver._problems[0]
         start, usual = first.start(), {name: _parameter(first, name) for name in case.parameters}
         _set(solver, case.parameters)
-        result = self._solve_from(solver, case.start)
+        result = _solve_from(solver, case.start)
         _set(solver, usual, start)
         self._idle.append(solver)
         return result
 
-    def _solve_from(self, solver: Solver, start: Any) -> Result:
-        callback = self._goes_on if self.can_be_cancelled else None
-        if isinstance(start, Result):
-            return solver.solve(warm_start=start, callback=callback)
-        if start is not None:
-            _set(solver, {}, _flat_start(solver, start))
-        return solver.solve(callback=callback)
+    def cancel(self) -> None:
+        """Ends the solves that run in this process."""
+        with self._lock:
+            self._is_cancelled = True
+            for solver in self._solvers:
+                solver._session.cancel()
 
-    def _goes_on(self, _: Progress) -> bool:
-        return not self.is_cancelled
+    def _new_solver(self, problem: Solvable) -> Solver:
+        solver = Solver(problem, self.options)
+        with self._lock:
+            self._solvers.add(solver)
+            if self._is_cancelled:
+                solver._session.cancel()
+        return solver
+
+
+def _solve_from(solver: Solver, start: Any) -> Result:
+    if isinstance(start, Result):
+        return solver.solve(warm_start=start)
+    if start is not None:
+        _set(solver, {}, _flat_start(solver, start))
+    return solver.solve()
 
 
 def _parameter(problem: Any, name: str) -> Array:
@@ -204,6 +220,8 @@ def _flat_start(solver: Solver, start: Any) -> Array:
             raise _core.InputError(f"a start names {name!r}, which is not a variable")
         places = np.asarray(positions[name], dtype=int)
         if np.shape(value) not in ((), places.shape):
-            raise _core.InputError(f"the start of {name!r} has the shape {np.shape(value)}, not {places.shape}")
+            raise _core.InputError(
+                f"the start of {name!r} has the shape {np.shape(value)}, not {places.shape}"
+            )
         flat[places] = value
     return flat

@@ -1,15 +1,16 @@
 """proxlag as a `method` of scipy.optimize.minimize."""
 
 import inspect
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from proxlag.expression import Array, as_array
-from proxlag.problem import Problem
-from proxlag.solver import Progress, solve
+from proxlag import _core
+from proxlag._scipy_constraints import read_bounds, read_constraints, slsqp_multipliers, split
+from proxlag.expression import as_array
+from proxlag.solver import Progress, _flattened
 
 _STATUSES = [
     "solved",
@@ -21,121 +22,83 @@ _STATUSES = [
     "stalled",
     "evaluation_error",
 ]
+_DEFAULT_TOLERANCE = 1e-6
+#: These steer the methods SLSQP, trust-constr, L-BFGS-B, BFGS and TNC, and mean nothing here.
+_PASSED_OVER = {
+    *("xtol", "xrtol", "barrier_tol", "sparse_jacobian", "factorization_method", "initial_constr_penalty"),
+    *(
+        "initial_tr_radius",
+        "initial_barrier_parameter",
+        "initial_barrier_tolerance",
+        "maxls",
+        "workers",
+        "norm",
+    ),
+    *("c1", "c2", "hess_inv0", "return_all", "scale", "offset", "mesg_num", "maxCGit", "eta", "stepmx"),
+    *("accuracy", "minfev", "rescale"),
+}
 
 
-@dataclass
-class _Rows:
-    values: Callable[[Array], Any]
-    lower: Any
-    upper: Any
-    jacobian: Any
-    hessian: Any
-    is_linear: bool = False
+def _tolerances(tol: float | None, ftol: float | None, gtol: float | None) -> dict[str, float]:
+    """SciPy's users ask for tolerances near round-off, and expect success with what can be had."""
+    options = {}
+    if tol is not None:
+        options = {"tolerance": tol, "constraint_tolerance": tol}
+    if ftol is not None and ftol > 0:
+        # Near a minimum, the objective's error goes with the square of the gradient.
+        options |= {"tolerance": min(_DEFAULT_TOLERANCE, ftol**0.5), "constraint_tolerance": ftol}
+    if gtol is not None:
+        options["tolerance"] = gtol
+    options = {name: value if value != 0 else np.finfo(float).eps for name, value in options.items()}
+    return options | {"acceptable_tolerance": _DEFAULT_TOLERANCE}
 
 
-def _dense(matrix: Any) -> Array:
-    return np.atleast_2d(as_array(matrix.toarray() if hasattr(matrix, "toarray") else matrix))
+def _settings(options: dict[str, Any]) -> Any:
+    """Takes SciPy's options out of the dictionary, and translates them."""
+    ours: dict[str, Any] = _tolerances(*(options.pop(name, None) for name in ("tol", "ftol", "gtol")))
+    if "maxiter" in options:
+        ours["max_iterations"] = int(options.pop("maxiter"))
+    if "maxcor" in options:
+        ours["inner.memory"] = options.pop("maxcor")
+    shown, verbose, iprint = (int(options.pop(name, 0)) for name in ("disp", "verbose", "iprint"))
+    ours["verbosity"] = min(2, max(0, shown, verbose, iprint if shown else 0))
+    passed_over = sorted(options.keys() & _PASSED_OVER)
+    settings = _core.Options()
+    remarks = settings.read(
+        list(_flattened(ours | {k: v for k, v in options.items() if k not in _PASSED_OVER}))
+    )
+    if passed_over:
+        remarks.append(f"passed over SciPy options that have no meaning here: {', '.join(passed_over)}")
+    if remarks:
+        from scipy.optimize import OptimizeWarning
+
+        warnings.warn("; ".join(remarks), OptimizeWarning, stacklevel=4)
+    return settings
 
 
-def _differences(function: Callable[[Array], Any], lower: Array, upper: Array) -> Callable[[Array], Array]:
-    """Differences of second order that stay within the bounds."""
-
-    def column(x: Array, j: int) -> Array:
-        def at(move: float) -> Array:
-            moved = x.copy()
-            moved[j] += move
-            return np.atleast_1d(as_array(function(moved)))
-
-        below, above = x[j] - lower[j], upper[j] - x[j]
-        step = min(6e-6 * max(1.0, abs(x[j])), max(below, above) / 2)
-        if step == 0:
-            return np.zeros_like(at(0))
-        if min(below, above) >= step:
-            return as_array((at(step) - at(-step)) / (2 * step))
-        step = step if above > below else -step
-        return as_array((4 * at(step) - at(2 * step) - 3 * at(0)) / (2 * step))
-
-    return lambda x: np.column_stack([column(x, j) for j in range(x.size)])
+def _asks_to_stop(callback: Callable[..., Any], state: Any) -> bool:
+    """Calls it in whichever of SciPy's three ways it takes."""
+    try:
+        parameters = inspect.signature(callback).parameters
+    except ValueError:
+        return _ends_solve(callback, state.x)
+    if "intermediate_result" in parameters:
+        return _ends_solve(callback, intermediate_result=state)
+    positional = [p for p in parameters.values() if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
+    if len(positional) >= 2 and (
+        positional[1].default is positional[1].empty or positional[1].name == "state"
+    ):
+        return _ends_solve(callback, state.x.copy(), state)
+    return _ends_solve(callback, state.x)
 
 
-def _rows_of(constraint: Any) -> _Rows:
-    if isinstance(constraint, dict):
-        extra, jacobian = constraint.get("args", ()), constraint.get("jac")
-        upper = {"eq": 0, "ineq": np.inf}[constraint["type"].lower()]
-        return _Rows(
-            lambda x: constraint["fun"](x, *extra),
-            0,
-            upper,
-            jacobian and (lambda x: jacobian(x, *extra)),
-            None,
-        )
-    if hasattr(constraint, "A"):
-        matrix = _dense(constraint.A)
-        return _Rows(
-            lambda x: matrix @ x,
-            constraint.lb,
-            constraint.ub,
-            lambda _: matrix,
-            None,
-            is_linear=True,
-        )
-    return _Rows(constraint.fun, constraint.lb, constraint.ub, constraint.jac, constraint.hess)
-
-
-def _bounds_of(bounds: Any, size: int) -> tuple[Array, Array]:
-    if bounds is None or hasattr(bounds, "lb"):
-        sides = (-np.inf, np.inf) if bounds is None else (bounds.lb, bounds.ub)
-    else:
-        sides = (
-            [-np.inf if low is None else low for low, _ in bounds],
-            [np.inf if high is None else high for _, high in bounds],
-        )
-    return as_array(np.broadcast_to(sides[0], size)), as_array(np.broadcast_to(sides[1], size))
-
-
-def _add_constraints(problem: Problem, blocks: list[_Rows]) -> list[int]:
-    """Returns the number of rows in each block."""
-    start = np.clip(problem.start, problem.lower, problem.upper)
-    sizes = [np.size(block.values(start)) for block in blocks]
-    if blocks:
-        jacobians = [
-            block.jacobian
-            if callable(block.jacobian)
-            else _differences(block.values, problem.lower, problem.upper)
-            for block in blocks
-        ]
-        problem.constraints = lambda x: np.concatenate([np.ravel(block.values(x)) for block in blocks])
-        problem.jacobian = lambda x: np.vstack([_dense(jacobian(x)) for jacobian in jacobians])
-        problem.constraint_lower, problem.constraint_upper = (
-            np.concatenate(
-                [
-                    np.broadcast_to(getattr(block, side), size)
-                    for block, size in zip(blocks, sizes, strict=True)
-                ]
-            )
-            for side in ("lower", "upper")
-        )
-    return sizes
-
-
-def _add_curvature(
-    problem: Problem, blocks: list[_Rows], sizes: list[int], hess: Any, hessp: Any, args: tuple[Any, ...]
-) -> None:
-    if not all(block.is_linear or callable(block.hessian) for block in blocks):
-        return
-
-    def row_hessians(x: Array, y: Array) -> Iterator[Any]:
-        parts = zip(blocks, np.split(y, np.cumsum(sizes)), strict=False)
-        return (block.hessian(x, part) for block, part in parts if not block.is_linear)
-
-    if callable(hess):
-        problem.hessian = lambda x, weight, y: (
-            weight * _dense(hess(x, *args)) + sum(map(_dense, row_hessians(x, y)))
-        )
-    elif callable(hessp):
-        problem.hessian_product = lambda x, weight, y, v: (
-            weight * np.ravel(hessp(x, v, *args)) + sum(_dense(matrix) @ v for matrix in row_hessians(x, y))
-        )
+def _ends_solve(callback: Callable[..., Any], *arguments: Any, **keywords: Any) -> bool:
+    try:
+        answer = callback(*arguments, **keywords)
+    except StopIteration:
+        return True
+    # As in trust-constr, whose form alone has two arguments.
+    return len(arguments) == 2 and bool(answer)
 
 
 def scipy_method(
@@ -150,47 +113,53 @@ def scipy_method(
     callback: Any = None,
     **options: Any,
 ) -> Any:
-    """Takes proxlag's options, or SciPy's tol, maxiter and disp. Differences stand in for a missing jac."""
+    """For `minimize(..., method=proxlag.scipy_method)`. It takes proxlag's options and those of SciPy's methods.
+
+    `multipliers` in the result are as SLSQP's, `v` as trust-constr's, and `y` are proxlag's own.
+    """
     from scipy.optimize import OptimizeResult
 
-    lower, upper = _bounds_of(bounds, np.size(x0))
+    from proxlag._scipy_problem import ScipyProblem
+    from proxlag._scipy_solver import ScipySolver
 
-    def objective(x: Array) -> Any:
-        return fun(x, *args)
-
-    gradient = (lambda x: jac(x, *args)) if callable(jac) else _differences(objective, lower, upper)
-    problem = Problem(objective=objective, gradient=gradient, start=x0, lower=lower, upper=upper)
-    listed = (
-        constraints if isinstance(constraints, list | tuple) else [] if constraints is None else [constraints]
+    options = {name: value for name, value in options.items() if value is not None}
+    steps = options.pop("eps", None), options.pop("finite_diff_rel_step", None)
+    most_calls = options.pop("maxfun", np.inf)
+    lower, upper = read_bounds(bounds, np.size(x0))
+    start = np.clip(as_array(x0).ravel(), lower, upper)
+    blocks = read_constraints(constraints, start)
+    problem = ScipyProblem(
+        {"fun": fun, "jac": jac, "hess": hess, "hessp": hessp}, args, (lower, upper), blocks, steps
     )
-    blocks = [_rows_of(constraint) for constraint in listed]
-    _add_curvature(problem, blocks, _add_constraints(problem, blocks), hess, hessp, args)
 
-    def report(progress: Progress) -> bool:
-        try:
-            if "intermediate_result" in inspect.signature(callback).parameters:
-                callback(intermediate_result=OptimizeResult(x=progress.x, fun=progress.objective))
-            else:
-                callback(progress.x)
-        except StopIteration:
-            return False
-        return True
+    def counts(iterations: int) -> dict[str, int]:
+        hessians = problem.products + (problem.hess.calls if problem.hess else 0)
+        return {"nit": iterations, "nfev": problem.fun.calls, "njev": problem.jac.calls, "nhev": hessians}
 
-    if (tolerance := options.pop("tol", None)) is not None:
-        options = {"tolerance": tolerance, "constraint_tolerance": tolerance} | options
-    for theirs, ours in (("maxiter", "max_iterations"), ("disp", "verbosity")):
-        if theirs in options:
-            options[ours] = int(options.pop(theirs))
-    result = solve(problem, options, callback=report if callback else None)
+    def report(now: Progress) -> bool:
+        state = OptimizeResult(x=now.x.copy(), fun=now.objective, constr_violation=now.violation)
+        state.update(counts(now.iteration), niter=now.iteration, optimality=now.stationarity)
+        return not (callback and _asks_to_stop(callback, state)) and problem.fun.calls < most_calls
+
+    solver = ScipySolver(problem, _settings(options), report if callback or most_calls < np.inf else None)
+    result = solver.solve(start)
+    if result.status == "interrupted" and problem.fun.calls >= most_calls:
+        result.status, result.message = "iteration_limit", "maxfun was reached"
+    bound_multipliers = result.upper_bound_multipliers - result.lower_bound_multipliers
     return OptimizeResult(
         x=result.x,
         fun=result.objective,
+        jac=as_array(problem.jac(result.x)).ravel()
+        if np.isfinite(result.objective)
+        else np.full(start.size, np.nan),
         success=result.solved,
         status=_STATUSES.index(result.status),
         message=f"{result.status}: {result.message}",
-        nit=result.iterations,
-        nfev=result.evaluations["values"],
-        njev=result.evaluations["gradients"],
         maxcv=result.residuals["violation"],
-        multipliers=result.y,
+        constr_violation=result.residuals["violation"],
+        optimality=result.residuals["stationarity"],
+        multipliers=slsqp_multipliers(blocks, result.y),
+        v=split(blocks, result.y) + ([] if bounds is None else [bound_multipliers]),
+        y=result.y,
+        **counts(solver.iterations),
     )

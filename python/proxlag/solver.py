@@ -108,7 +108,9 @@ class Solver:
                 warm_start.upper_bound_multipliers,
             ]
         )
-        fields = self._run(parameters or {}, earlier, callback)
+        return self._result(self._run(parameters or {}, earlier, callback))
+
+    def _result(self, fields: dict[str, Any]) -> Result:
         return Result(
             variables=_by_name(self._groups[0], fields["x"], "x"),
             multipliers=_by_name(self._groups[1], fields["y"], "c"),
@@ -131,7 +133,9 @@ class Solver:
         try:
             for problem in self._problems if values else []:
                 problem.set_parameters(values)
-            fields: dict[str, Any] = self._session.solve([as_array(part) for part in earlier], proceed if callback else None)
+            fields: dict[str, Any] = self._session.solve(
+                [as_array(part) for part in earlier], proceed if callback else None
+            )
         finally:
             self._running.release()
         return fields

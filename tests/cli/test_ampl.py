@@ -59,3 +59,29 @@ def test_what_is_relaxed_is_warned_of_by_every_command(run, tmp_path):
     for text in told:
         assert "1 integer variables were relaxed" in text
         assert "special ordered sets were left out" in text
+
+
+def test_ipopts_variable_and_its_option_file_are_read(run, stub):
+    run(stub, "-AMPL", env={"ipopt_options": "max_iter=1"})
+    assert read_solution(stub)[0] == 400
+    run(stub, "-AMPL", env={"ipopt_options": "max_iter=1", "proxlag_options": "max_iterations=100"})
+    assert read_solution(stub)[0] == 0
+    (stub.parent / "ipopt.opt").write_text("max_iter 1\n")
+    assert "read from ipopt.opt" in run(stub, "-AMPL", cwd=stub.parent).stdout
+    assert read_solution(stub)[0] == 400
+    assert (
+        "in ipopt_options: unknown option 'tl'"
+        in run(stub, "-AMPL", env={"ipopt_options": "tl=1"}, status=2).stderr
+    )
+
+
+def test_print_level_governs_the_table(run, stub):
+    assert "inf_pr" in run(stub, "-AMPL", "tol=1e-8").stdout
+    assert "inf_pr" not in run(stub, "-AMPL", "print_level=0").stdout
+    assert "inf_pr" not in run(stub, "-AMPL").stdout
+
+
+def test_the_solve_command_takes_ipopts_names(run, stub):
+    done = run("solve", f"{stub}.nl", "--set", "max_iter=1", "--set", "mu_init=1", status=1)
+    assert "iteration_limit" in done.stdout
+    assert "mu_init" in done.stderr

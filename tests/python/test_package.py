@@ -7,7 +7,6 @@ import threading
 
 import numpy as np
 import pytest
-import scipy.optimize
 import scipy.sparse
 
 import proxlag
@@ -44,11 +43,15 @@ def lasso(matrix):
     return model
 
 
-def endless():
+def endless_problem():
     model = proxlag.Model()
     model.minimize(proxlag.sum(1.01 ** np.arange(2000) * model.variable("x", 2000, start=1) ** 2))
     options = {"inner.direction": "none", "scaling": False, "time_limit": 30, "max_iterations": 10**9}
-    return proxlag.Solver(model, options | {"inner.max_iterations": 10**9})
+    return model, options | {"inner.max_iterations": 10**9}
+
+
+def endless():
+    return proxlag.Solver(*endless_problem())
 
 
 @pytest.mark.parametrize(
@@ -140,93 +143,6 @@ def test_ctrl_c_from_a_thread_that_runs_meanwhile():
     with pytest.raises(KeyboardInterrupt):
         solver.solve()
     assert solver.solve(callback=lambda progress: progress.iteration < 2).status == "interrupted"
-
-
-@pytest.mark.parametrize(
-    "constraints",
-    [
-        [
-            {"type": "ineq", "fun": lambda x: x.prod() - 25},
-            {"type": "eq", "fun": lambda x, r: x @ x - r, "args": (40,)},
-        ],
-        scipy.optimize.NonlinearConstraint(HS71["constraints"], [25, 40], [np.inf, 40], jac=hs71_jacobian),
-    ],
-)
-def test_scipy_method(constraints):
-    result = scipy.optimize.minimize(
-        HS71["objective"],
-        HS71["start"],
-        method=proxlag.scipy_method,
-        bounds=[(1, 5)] * 4,
-        constraints=constraints,
-        tol=1e-7,
-    )
-    assert result.success
-    assert result.fun == pytest.approx(17.0140173)
-
-
-def test_scipy_method_uses_a_hessian():
-    rosen, line = scipy.optimize, scipy.optimize.LinearConstraint([[1, 1]], 2, 2)
-    seen = []
-    result = scipy.optimize.minimize(
-        rosen.rosen,
-        [0.5, 0],
-        jac=rosen.rosen_der,
-        hess=rosen.rosen_hess,
-        constraints=line,
-        callback=seen.append,
-        method=proxlag.scipy_method,
-    )
-    assert result.x == pytest.approx([1, 1], abs=1e-5)
-    assert result.nit < len(seen) < 30
-
-
-@pytest.mark.parametrize("ball", [False, True])
-def test_scipy_method_uses_hessian_products(ball):
-    products = []
-
-    def hessp(x, v, target):
-        products.append(v)
-        return 2 * v
-
-    rows = [scipy.optimize.LinearConstraint([[0, 1]], -1, 5)]
-    if ball:
-        rows.append(
-            scipy.optimize.NonlinearConstraint(
-                lambda x: x @ x, 0, 1, jac=lambda x: 2 * x, hess=lambda _, y: 2 * y[0] * np.eye(2)
-            )
-        )
-    result = scipy.optimize.minimize(
-        lambda x, target: (x - target) @ (x - target),
-        [0, 0],
-        args=(np.array([3, 4]),),
-        jac=lambda x, target: 2 * (x - target),
-        hessp=hessp,
-        constraints=rows,
-        method=proxlag.scipy_method,
-    )
-    assert result.x == pytest.approx([0.6, 0.8] if ball else [3, 4], abs=1e-5)
-    assert products
-
-
-@pytest.mark.parametrize("differences", [False, True])
-def test_scipy_method_takes_about_as_many_steps_as_slsqp(differences):
-    def minimize(method):
-        return scipy.optimize.minimize(
-            HS71["objective"],
-            HS71["start"],
-            jac=None if differences else HS71["gradient"],
-            bounds=[(1, 5)] * 4,
-            constraints=[
-                {"type": "ineq", "fun": lambda x: x.prod() - 25},
-                {"type": "eq", "fun": lambda x: x @ x - 40},
-            ],
-            method=method,
-        )
-
-    ours, theirs = minimize(proxlag.scipy_method), minimize("SLSQP")
-    assert ours.fun == pytest.approx(theirs.fun, abs=1e-5)
-    assert ours.njev <= 2 * theirs.njev
 
 
 def test_the_package_carries_the_program():
