@@ -1,8 +1,6 @@
 """Each solver as a controller, which starts from its last plan shifted by a step."""
 
 import functools
-import hashlib
-import subprocess
 import time
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -12,7 +10,7 @@ import casadi
 import numpy as np
 
 import proxlag
-from harness import BUILD, output_to_standard_error
+from harness import output_to_standard_error
 from plants import Plant
 from proxlag.expression import Array
 
@@ -151,99 +149,4 @@ class Alpaqa:
         plan = Plan(self.controls.copy(), self.multipliers.copy(), seconds)
         shift(self.controls)
         shift(self.multipliers)
-        return plan
-
-
-def compiled(function: Any) -> Any:
-    """As machine code for this processor, kept between runs."""
-    generator = casadi.CodeGenerator("function")
-    generator.add(function)
-    source = generator.dump()
-    library = BUILD / "peers" / f"{hashlib.sha1(source.encode()).hexdigest()}.so"
-    if not library.exists():
-        command = ["gcc", "-O2", "-march=native", "-fno-math-errno", "-shared", "-fPIC", "-x", "c", "-", "-o"]
-        subprocess.run([*command, str(library)], input=source, text=True, check=True)
-    return casadi.external(function.name(), str(library))
-
-
-@functools.cache
-def multiple_shooting(plant: Plant) -> tuple[dict[str, Any], dict[str, Any]]:
-    """A problem for nlpsol, and its derivatives as options. Each maps one compiled stage.
-
-    Each step has a state and a control as variables, and the motion and the clearances as rows.
-    """
-    step, steps = stage(plant), plant.horizon + 1
-    size, height = step.size1_in(0), step.size1_out(0) + step.size1_out(2)
-    z, y, weight = casadi.SX.sym("z", size + step.size1_in(1)), casadi.SX.sym("y", height), casadi.SX.sym("w")
-    following, cost, clearances = step(z[:size], z[size:])
-    rows = casadi.vertcat(following, clearances)
-    curvature = casadi.triu(casadi.hessian(weight * cost + casadi.dot(y, rows), z)[0])
-
-    def along_horizon(name: str, inputs: list[Any], output: Any) -> Any:
-        return compiled(casadi.Function(name, inputs, [output], {"cse": True})).map(steps)
-
-    def block_diagonal(blocks: Any) -> Any:
-        return casadi.diagcat(*casadi.horzsplit(blocks, z.numel()))
-
-    x, multipliers = casadi.MX.sym("x", z.numel() * steps), casadi.MX.sym("y", height * steps)
-    none, sigma, stages = casadi.MX.sym("p", 0), casadi.MX.sym("w"), x.reshape((-1, steps))
-    next_states = casadi.kron(
-        casadi.sparsify(np.eye(steps, k=1)),
-        casadi.sparsify(np.eye(height, z.numel()) * (np.arange(z.numel()) < size)),
-    )
-    f = casadi.sum2(along_horizon("cost", [z], cost)(stages))
-    g = casadi.vec(along_horizon("rows", [z], rows)(stages)) - casadi.mtimes(next_states, x)
-    gradient = casadi.vec(along_horizon("slopes", [z], casadi.densify(casadi.gradient(cost, z)))(stages))
-    jacobian = block_diagonal(along_horizon("jacobian", [z], casadi.jacobian(rows, z))(stages)) - next_states
-    blocks = along_horizon("curvature", [z, y, weight], curvature)(
-        stages, multipliers.reshape((-1, steps)), sigma
-    )
-    return {"x": x, "f": f, "g": g}, {
-        "grad_f": casadi.Function("grad_f", [x, none], [f, gradient]),
-        "jac_g": casadi.Function("jac_g", [x, none], [g, jacobian]),
-        "hess_lag": casadi.Function("hess_lag", [x, none, sigma, multipliers], [block_diagonal(blocks)]),
-    }
-
-
-class Ipopt:
-    """Multiple shooting with compiled exact derivatives, and a primal-dual warm start."""
-
-    def __init__(self, plant: Plant, tolerance: float, barrier: float) -> None:
-        problem, derivatives = multiple_shooting(plant)
-        options = {
-            "print_level": 0,
-            "sb": "yes",
-            "tol": tolerance,
-            "mu_init": barrier,
-            "warm_start_init_point": "yes",
-        }
-        options |= {f"warm_start_{kind}_push": barrier for kind in ("bound", "mult_bound", "slack_bound")}
-        quiet = {"print_time": False, "calc_lam_p": False, "no_nlp_grad": True}
-        self.solver = casadi.nlpsol("mpc", "ipopt", problem, derivatives | quiet | {"ipopt": options})
-        guess = coasting(plant)
-        self.size, self.first = guess.shape[1], plant.first_constrained
-        self.x = np.hstack([guess, np.zeros((len(guess), len(plant.limits)))])
-        self.upper = np.hstack([np.full(guess.shape, np.inf), np.tile(plant.limits, (len(guess), 1))])
-        self.upper[-1, self.size :] = 0
-        self.lower = -self.upper
-        self.y = np.zeros((len(guess), problem["g"].numel() // len(guess)))
-        self.z = np.zeros(self.x.shape)
-        lower, upper = np.zeros(self.y.shape), np.zeros(self.y.shape)
-        lower[: self.first, self.size :] = lower[-1, : self.size] = -np.inf
-        upper[:, self.size :] = upper[-1, : self.size] = np.inf
-        self.row_bounds = {"lbg": casadi.DM(lower.ravel()), "ubg": casadi.DM(upper.ravel())}
-
-    def plan(self, state: Array) -> Plan:
-        self.x[0, : self.size] = self.lower[0, : self.size] = self.upper[0, : self.size] = state
-        arrays = {"x0": self.x, "lam_x0": self.z, "lam_g0": self.y, "lbx": self.lower, "ubx": self.upper}
-        arguments = {name: casadi.DM(values.ravel()) for name, values in arrays.items()} | self.row_bounds
-        start = time.perf_counter()
-        answer = self.solver.call(arguments)
-        seconds = time.perf_counter() - start
-        for name, values in (("x", self.x), ("lam_x", self.z), ("lam_g", self.y)):
-            values[:] = answer[name].full().reshape(values.shape)
-        plan = Plan(self.x[:-1, self.size :].copy(), self.y[self.first :, self.size :].copy(), seconds)
-        for values in (self.x, self.z, self.y):
-            shift(values[:, : self.size] if values is self.x else values[:-1])
-        shift(self.x[:-1, self.size :])
         return plan

@@ -1,4 +1,4 @@
-"""Closed-loop nonlinear MPC beside Ipopt and alpaqa, all held to one independently measured accuracy."""
+"""Closed-loop nonlinear MPC beside Ipopt, Fatrop and alpaqa, all at one independently measured accuracy."""
 
 import argparse
 import functools
@@ -9,17 +9,26 @@ from dataclasses import dataclass
 import casadi
 import numpy as np
 
-from controllers import Alpaqa, Controller, Ipopt, Plan, Proxlag, single_shooting
+from casadi_controllers import CasadiLoop, fatrop, ipopt, ours
+from controllers import Alpaqa, Controller, Plan, Proxlag, single_shooting
 from harness import print_table
 from plants import HangingChain, Plant, Vehicle
 from proxlag.expression import Array
 
 ACCURACY = 1e-4
-ROUNDS = 5
+ROUNDS = 3
 Maker = Callable[[Plant, float], Controller]
 CONTENDERS: dict[str, dict[str, Maker]] = {
     "proxlag": {"defaults": Proxlag},
-    "Ipopt": {f"μ {mu:g}": functools.partial(Ipopt, barrier=mu) for mu in (1e-4, 1e-6)},
+    "proxlag.casadi": {"defaults": functools.partial(CasadiLoop, solver=ours)},
+    **{
+        name + (", compiled" if is_compiled else ""): {
+            f"μ {mu:g}": functools.partial(CasadiLoop, solver=solver, barrier=mu, is_compiled=is_compiled)
+            for mu in barriers
+        }
+        for name, solver, barriers in (("Ipopt", ipopt, (1e-4, 1e-6)), ("Fatrop", fatrop, (1e-2, 1e-4, 1e-6)))
+        for is_compiled in (False, True)
+    },
     "alpaqa": {
         f"{method}, penalty {penalty:g}": functools.partial(Alpaqa, method=method, penalty=penalty)
         for method in ("PANOC", "PANTR")
@@ -104,13 +113,13 @@ def rows(plant: Plant, solvers: list[str], steps: int) -> Iterator[list[object]]
         for outcome in itertools.chain(*drives.values()):
             again = drive(plant, outcome.setting, steps)
             outcome.milliseconds = np.minimum(outcome.milliseconds, again.milliseconds)
-    ours = min(map(median, drives.get("proxlag", [])), default=np.nan)
+    own = [min(map(median, drives.get(name, [])), default=np.nan) for name in ("proxlag", "proxlag.casadi")]
     for solver in solvers:
         best = min(drives[solver], key=median, default=None)
         if best is None:
             yield [plant.name, solver, "none was accurate"]
             continue
-        times = [median(best), best.milliseconds.max(), ours / median(best)]
+        times = [median(best), best.milliseconds.max(), *(time / median(best) for time in own)]
         yield [plant.name, solver, best.setting.name, *times, f"{best.cost:.6g}"]
 
 
@@ -129,6 +138,7 @@ if __name__ == "__main__":
             "Median step, ms",
             "Worst, ms",
             "proxlag / it",
+            "proxlag.casadi / it",
             "Closed-loop cost",
         ],
         (row for name in arguments.plants for row in rows(plants[name], arguments.solvers, arguments.steps)),

@@ -43,3 +43,10 @@ function(proxlag_library name public_name)
   target_link_options(${name} PRIVATE -Wl,--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map
                       -Wl,-Bsymbolic-functions)
 endfunction()
+
+# proxlag_soname(OUT LIBRARY): the name by which a shared library is loaded.
+function(proxlag_soname out library)
+  execute_process(COMMAND ${CMAKE_OBJDUMP} -p ${library} OUTPUT_VARIABLE headers COMMAND_ERROR_IS_FATAL ANY)
+  string(REGEX MATCH "SONAME +([^\n]+)" _ "${headers}")
+  set(${out} "${CMAKE_MATCH_1}" PARENT_SCOPE)
+endfunction()

@@ -3,6 +3,8 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARI
                 OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
+set(nanobind_ROOT ${nanobind_ROOT} PARENT_SCOPE)
+
 proxlag_sources(binding_sources binding)
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS NOSTRIP ${binding_sources})
 proxlag_configure(_core)
@@ -17,7 +19,3 @@ foreach(file ${package_files} ${PROJECT_BINARY_DIR}/bin)
   get_filename_component(name ${file} NAME)
   file(CREATE_LINK ${file} ${PROJECT_BINARY_DIR}/python/proxlag/${name} SYMBOLIC)
 endforeach()
-
-if(SKBUILD)
-  install(TARGETS _core LIBRARY DESTINATION . COMPONENT program)
-endif()

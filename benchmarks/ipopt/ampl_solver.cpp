@@ -1,4 +1,4 @@
-// ipopt_ampl STUB -AMPL: Ipopt as an AMPL solver, with proxlag's reader and derivatives, for an outside
+// ipopt_ampl STUB -AMPL TOL: Ipopt as an AMPL solver, with proxlag's reader and derivatives, for an outside
 // judge.
 #include <iostream>
 
@@ -11,7 +11,7 @@ extern "C" proxlag::PeerFunction proxlag_solve_with_ipopt;
 
 int main(int argc, char** argv) try {
     using namespace proxlag;
-    if (argc < 2) reject("usage: ipopt_ampl STUB -AMPL");
+    if (argc != 4) reject("usage: ipopt_ampl STUB -AMPL TOL");
     const std::string stub = argv[1];
     const NlFile file = read_nl(stub + ".nl");
     Result result;
@@ -20,7 +20,7 @@ int main(int argc, char** argv) try {
     result.lower_bound_multipliers = result.upper_bound_multipliers = Vector::Zero(result.x.size());
     const Options defaults;
     proxlag_solve_with_ipopt(
-        *file.problem, {defaults.tolerance, defaults.constraint_tolerance, infinity, false, {}}, result);
+        *file.problem, {std::stod(argv[3]), defaults.constraint_tolerance, infinity, false, {}}, result);
     write_atomically(
         stub + ".sol",
         sol_text(file, result, concat(result.message, ", ", rounded_text(result.seconds), " seconds")));

@@ -8,10 +8,6 @@ from dask.distributed import Client
 import proxlag
 
 
-def solve_at(weight: float, model: proxlag.Model) -> proxlag.Result:
-    return proxlag.solve(model, parameters={"weight": weight})
-
-
 def main() -> None:
     random = np.random.default_rng(0)
     features = random.normal(size=(100, 30))
@@ -24,9 +20,14 @@ def main() -> None:
 
     weights = [0.003, 0.03, 0.3, 30]
     with Client(sys.argv[1]) if len(sys.argv) > 1 else Client(n_workers=2, dashboard_address=None) as client:
-        results = client.gather(client.map(solve_at, weights, model=model))
+        results = proxlag.solve_many(model, [{"weight": weight} for weight in weights], executor=client)
     for weight, result in zip(weights, results, strict=True):
-        print(f"weight {weight}: {result.status}, {np.count_nonzero(result.x)} nonzeros")
+        detail = (
+            result.message
+            if isinstance(result, proxlag.Failure)
+            else f"{np.count_nonzero(result.x)} nonzeros"
+        )
+        print(f"weight {weight}: {result.status}, {detail}")
 
 
 if __name__ == "__main__":

@@ -120,7 +120,7 @@ class CasadiProblem:
             def evaluate(*arguments: Any) -> Array:
                 try:
                     return as_array(function(self.parameters, *arguments).nonzeros())
-                # An integrator or a root finder that fails raises, and CasADi's solvers then try a shorter step.
+                # An integrator that fails raises, and CasADi's solvers then try a shorter step.
                 except RuntimeError:
                     return np.full(output.nnz(), np.nan)
 

@@ -1,7 +1,7 @@
 """Jacobians by differences of second order, with steps that suit each variable and stay within the bounds.
 
-The step is STEP times a length: at first max(1, |x|). Where a row then turns out to change by its own size over
-a far shorter length, as it does with a rate constant of 4e-6, that entry is measured again over that length.
+The step is STEP times a length: at first max(1, |x|). Where a row then turns out to change by its own size
+over a far shorter length, as with a rate constant of 4e-6, that entry is measured again over that length.
 """
 
 from collections.abc import Callable
@@ -58,7 +58,7 @@ class Differences:
             # A root or a logarithm may be undefined a step away, even with no bound to say so.
             is_undefined = ~np.isfinite(slopes) & np.isfinite(values)[:, None]
             wanted[is_undefined], is_too_long = 0, is_too_long | is_undefined
-            for j in np.flatnonzero(is_too_long.any(axis=0)):
+            for j in np.flatnonzero(is_too_long.any(axis=0)).tolist():
                 rows = is_too_long[:, j]
                 lengths[j] = max(wanted[rows, j].max(), lengths[j] / _MOST_SHORTENING)
                 slope, curvature = self._column(x, values, j, _STEP * lengths[j])

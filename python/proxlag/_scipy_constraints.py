@@ -15,7 +15,8 @@ class Counted:
 
     def __init__(self, function: Callable[..., Any], extra: tuple[Any, ...] = ()) -> None:
         self._function, self._extra = function, extra
-        self._point, self._value = b"", None
+        self._point = b""
+        self._value: Any = None
         self.calls = 0
 
     def __call__(self, x: Array) -> Any:
@@ -67,6 +68,8 @@ def read_constraints(constraints: Any, start: Array) -> list[Rows]:
 def _rows_of(constraint: Any, start: Array, name: str) -> Rows:
     values: Callable[[Array], Any]
     jacobian: Callable[[Array], Any] | None
+    lower: Any
+    upper: Any
     if isinstance(constraint, dict):
         kind, extra = str(constraint.get("type")).lower(), tuple(constraint.get("args", ()))
         if kind not in ("eq", "ineq") or "fun" not in constraint:
@@ -104,8 +107,10 @@ def split(blocks: list[Rows], y: Array) -> list[Array]:
 
 
 def slsqp_multipliers(blocks: list[Rows], y: Array) -> Array:
-    """Those of f - m'c for rows c = 0 and then c >= 0, in the order into which SciPy turns the constraints."""
-    equations, inequalities, beside_equations = [], [], []
+    """Those of f - m'c for rows c = 0 and then c >= 0, in the order that SciPy gives them for SLSQP."""
+    equations: list[Array] = []
+    inequalities: list[Array] = []
+    beside_equations: list[Array] = []
     for block, part in zip(blocks, split(blocks, y), strict=True):
         is_equation = block.lower == block.upper
         equations.append(-part[is_equation])

@@ -86,7 +86,7 @@ class ScipyProblem:
         blocks: list[Rows],
         steps: tuple[Any, Any],
     ) -> None:
-        """`functions` has fun, jac, hess and hessp. `steps` are the absolute and relative ones of differences."""
+        """`functions` has fun, jac, hess and hessp. `steps` are SciPy's eps and finite_diff_rel_step."""
         self.blocks, (self.lower, self.upper) = blocks, bounds
         self.fun = Counted(functions["fun"], args)
         jac = functions["jac"]

@@ -33,6 +33,8 @@ class Recorded:
 
 
 class Constraint(Recorded):
+    """What a comparison of expressions gives, for `Model.constrain`."""
+
     def __bool__(self) -> NoReturn:
         raise TypeError(
             "a constraint has no truth value; for a <= x <= b write between(a, x, b), and for 'and' write &"
@@ -44,6 +46,8 @@ class Constraint(Recorded):
 
 
 class Expression(Recorded):
+    """An array of formulas, with NumPy's operators, indexing and broadcasting."""
+
     # Makes NumPy's and SciPy's operators defer to ours.
     __array_ufunc__ = None
     __array_priority__ = 100

@@ -8,126 +8,157 @@ from proxlag.expression import Constraint, Expression, _find_model, apply, call
 
 
 def sqrt(x: Any) -> Expression:
+    """As NumPy's `sqrt`, entry by entry."""
     return apply("sqrt", x)
 
 
 def exp(x: Any) -> Expression:
+    """As NumPy's `exp`, entry by entry."""
     return apply("exp", x)
 
 
 def expm1(x: Any) -> Expression:
+    """As NumPy's `expm1`, entry by entry."""
     return apply("expm1", x)
 
 
 def log(x: Any) -> Expression:
+    """As NumPy's `log`, entry by entry."""
     return apply("log", x)
 
 
 def log1p(x: Any) -> Expression:
+    """As NumPy's `log1p`, entry by entry."""
     return apply("log1p", x)
 
 
 def sin(x: Any) -> Expression:
+    """As NumPy's `sin`, entry by entry."""
     return apply("sin", x)
 
 
 def cos(x: Any) -> Expression:
+    """As NumPy's `cos`, entry by entry."""
     return apply("cos", x)
 
 
 def tan(x: Any) -> Expression:
+    """As NumPy's `tan`, entry by entry."""
     return apply("tan", x)
 
 
 def asin(x: Any) -> Expression:
+    """As NumPy's `arcsin`, entry by entry."""
     return apply("asin", x)
 
 
 def acos(x: Any) -> Expression:
+    """As NumPy's `arccos`, entry by entry."""
     return apply("acos", x)
 
 
 def atan(x: Any) -> Expression:
+    """As NumPy's `arctan`, entry by entry."""
     return apply("atan", x)
 
 
 def sinh(x: Any) -> Expression:
+    """As NumPy's `sinh`, entry by entry."""
     return apply("sinh", x)
 
 
 def cosh(x: Any) -> Expression:
+    """As NumPy's `cosh`, entry by entry."""
     return apply("cosh", x)
 
 
 def tanh(x: Any) -> Expression:
+    """As NumPy's `tanh`, entry by entry."""
     return apply("tanh", x)
 
 
 def asinh(x: Any) -> Expression:
+    """As NumPy's `arcsinh`, entry by entry."""
     return apply("asinh", x)
 
 
 def acosh(x: Any) -> Expression:
+    """As NumPy's `arccosh`, entry by entry."""
     return apply("acosh", x)
 
 
 def atanh(x: Any) -> Expression:
+    """As NumPy's `arctanh`, entry by entry."""
     return apply("atanh", x)
 
 
 def erf(x: Any) -> Expression:
+    """The error function, entry by entry."""
     return apply("erf", x)
 
 
 def square(x: Any) -> Expression:
+    """As NumPy's `square`, entry by entry."""
     return apply("square", x)
 
 
 def logistic(x: Any) -> Expression:
+    """log(1 + exp(x)), entry by entry and without overflow."""
     return apply("logistic", x)
 
 
 def sigmoid(x: Any) -> Expression:
+    """1 / (1 + exp(-x)), entry by entry."""
     return apply("sigmoid", x)
 
 
 def diag(x: Any) -> Expression:
+    """As NumPy's `diag`."""
     return apply("diag", x)
 
 
 def trace(x: Any) -> Expression:
+    """As NumPy's `trace`."""
     return apply("trace", x)
 
 
 def atan2(a: Any, b: Any) -> Expression:
+    """As NumPy's `arctan2`, entry by entry."""
     return apply("atan2", a, b)
 
 
 def minimum(a: Any, b: Any) -> Expression:
+    """As NumPy's `minimum`, entry by entry."""
     return apply("minimum", a, b)
 
 
 def maximum(a: Any, b: Any) -> Expression:
+    """As NumPy's `maximum`, entry by entry."""
     return apply("maximum", a, b)
 
 
 def outer(a: Any, b: Any) -> Expression:
+    """As NumPy's `outer`."""
     return apply("outer", a, b)
 
 
 def sum(x: Any, axis: int | None = None) -> Expression:
+    """As NumPy's `sum`."""
     return apply("sum", x, axis)
 
 
 def mean(x: Any, axis: int | None = None) -> Expression:
+    """As NumPy's `mean`."""
     return apply("mean", x, axis)
 
 
 def prod(x: Any, axis: int | None = None) -> Expression:
+    """As NumPy's `prod`."""
     return apply("prod", x, axis)
 
 
 def sum_squares(x: Any, axis: int | None = None) -> Expression:
+    """The sum of the squared entries."""
     return apply("sum_squares", x, axis)
 
 
@@ -149,10 +180,12 @@ def norm(x: Any, *second: float | None, axis: int | None = None, ord: float | No
 
 
 def amax(x: Any, axis: int | None = None) -> Expression:
+    """As NumPy's `amax`."""
     return apply("amax", x, axis)
 
 
 def amin(x: Any, axis: int | None = None) -> Expression:
+    """As NumPy's `amin`."""
     return apply("amin", x, axis)
 
 
@@ -162,18 +195,22 @@ def logdet(x: Any) -> Expression:
 
 
 def huber(x: Any, delta: Any = 1) -> Expression:
+    """Quadratic up to |x| = delta and linear beyond, entry by entry."""
     return apply("huber", x, delta)
 
 
 def reshape(x: Any, rows: int | Sequence[int], columns: int | None = None) -> Expression:
+    """As NumPy's `reshape`."""
     return apply("reshape", x, rows, columns)
 
 
 def stack(parts: Iterable[Any]) -> Expression:
+    """As NumPy's `stack`."""
     return apply("stack", *parts)
 
 
 def concatenate(parts: Iterable[Any], axis: int | None = 0) -> Expression:
+    """As NumPy's `concatenate`."""
     items = list(parts)
     model = _find_model(items)
     if model is None:
@@ -185,6 +222,7 @@ def concatenate(parts: Iterable[Any], axis: int | None = 0) -> Expression:
 
 
 def between(lower: Any, rows: Any, upper: Any) -> Constraint:
+    """lower <= rows <= upper."""
     return call(Constraint, "between", lower, rows, upper)
 
 
@@ -199,6 +237,7 @@ def vanishing(a: Any, b: Any) -> Constraint:
 
 
 def either_or(*alternatives: Constraint) -> Constraint:
+    """At least one of these holds."""
     return call(Constraint, "either_or", *alternatives)
 
 

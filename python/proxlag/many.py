@@ -44,7 +44,7 @@ def solve_many(
 ) -> list[Result | Failure]:
     """Solves once for each set of parameters, each start, or each pair of the two, and keeps their order.
 
-    A start is a flat vector, values by name, or an earlier `Result` for a warm start. No case depends on another.
+    A start is a flat vector, values by name, or an earlier `Result` for a warm start.
     `executor` is any of `concurrent.futures`, or a Dask client. Without one there are `threads` threads: by
     default one for each core, but only one for Python callbacks, which may have state.
     The progress bar is shown on a terminal and in a notebook, unless `progress` says otherwise.

@@ -36,6 +36,8 @@ class _Earlier(NamedTuple):
 
 
 class Model:
+    """Collects variables, an objective, terms and constraints."""
+
     def __init__(self) -> None:
         self._core = _core.Model()
         self._calls: list[tuple[str, list[Any]]] = []
@@ -51,6 +53,7 @@ class Model:
         upper: Any = np.inf,
         start: Any = 0,
     ) -> Expression:
+        """A scalar, vector or matrix. The bounds and the start are broadcast, and may use parameters."""
         lengths = [int(length) for length in np.atleast_1d(shape)]
         return self._record(Expression, "variable", name, lengths, *map(self._operand, (lower, upper, start)))
 
@@ -59,12 +62,15 @@ class Model:
         return self._record(Expression, "parameter", name, self._operand(value))
 
     def minimize(self, objective: Any) -> None:
+        """Sets the objective, a scalar."""
         self._record(Recorded, "minimize", self._operand(objective))
 
     def maximize(self, objective: Any) -> None:
+        """The same. Nonsmooth terms are costs, so they are subtracted from it."""
         self._record(Recorded, "maximize", self._operand(objective))
 
     def constrain(self, name: str, constraint: Constraint) -> None:
+        """Constraints that share a name are reported together, in the order given."""
         if not isinstance(constraint, Constraint):
             raise TypeError(
                 f"constraint {name!r} must be a comparison of expressions, not {type(constraint).__name__}"

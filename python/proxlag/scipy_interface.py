@@ -50,7 +50,7 @@ def _tolerances(tol: float | None, ftol: float | None, gtol: float | None) -> di
     if gtol is not None:
         options["tolerance"] = gtol
     options = {name: value if value != 0 else np.finfo(float).eps for name, value in options.items()}
-    return options | {"acceptable_tolerance": _DEFAULT_TOLERANCE}
+    return options | {"acceptable_tolerance": _DEFAULT_TOLERANCE} if options else {}
 
 
 def _settings(options: dict[str, Any]) -> Any:
@@ -113,7 +113,7 @@ def scipy_method(
     callback: Any = None,
     **options: Any,
 ) -> Any:
-    """For `minimize(..., method=proxlag.scipy_method)`. It takes proxlag's options and those of SciPy's methods.
+    """For `minimize(..., method=proxlag.scipy_method)`. It takes proxlag's options and SciPy's.
 
     `multipliers` in the result are as SLSQP's, `v` as trust-constr's, and `y` are proxlag's own.
     """

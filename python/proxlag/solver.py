@@ -17,6 +17,8 @@ Solvable = Model | Problem | ProblemFile | str | os.PathLike[str]
 
 @dataclass
 class Result:
+    """How a solve ended, and its best point."""
+
     status: str
     message: str
     objective: float
@@ -47,6 +49,8 @@ class Result:
 
 @dataclass
 class Progress:
+    """The state after an inner iteration, which a callback is given."""
+
     iteration: int
     x: Array
     objective: float
@@ -149,6 +153,7 @@ def solve(
     warm_start: Result | None = None,
     callback: Callable[[Progress], Any] | None = None,
 ) -> Result:
+    """Solves a model, a problem or a file once. A `Solver` is quicker for a series."""
     if isinstance(problem, str | os.PathLike):
         problem, parameters = ProblemFile(problem, parameters or {}), None
     return Solver(problem, options).solve(parameters, warm_start=warm_start, callback=callback)

@@ -60,7 +60,8 @@ void add_compare(CLI::App& app, int& status) {
     command.add_option("paths", arguments->paths, "Problem files, or folders of them")->required();
     command
         .add_option("--solvers", arguments->solvers,
-                    "With commas: ipopt, ipopt_lbfgs, an inner method, a direction, a preset's path, or "
+                    "With commas: ipopt, ipopt_lbfgs, ipopt_same_tol, an inner method, a direction, a "
+                    "preset's path, or "
                     "key=value+key=value")
         ->delimiter(',')
         ->allow_extra_args(false)

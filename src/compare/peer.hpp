@@ -7,6 +7,7 @@
 namespace proxlag {
 
 struct PeerRequest {
+    /// Ipopt's `tol`.
     double tolerance;
     double constraint_tolerance;
     double time_limit;

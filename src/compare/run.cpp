@@ -18,7 +18,7 @@ void apply_word(const std::string& word, Options& options) {
     if (const std::size_t equals = word.find('='); equals != std::string::npos)
         return options.set(word.substr(0, equals), word.substr(equals + 1));
     if (word.ends_with(".yaml") || word.ends_with(".yml")) return apply_preset(word, options);
-    std::vector<std::string> names{"ipopt", "ipopt_lbfgs"};
+    std::vector<std::string> names{"ipopt", "ipopt_lbfgs", "ipopt_same_tol"};
     for (const OptionDescription& option : describe_options()) {
         if (option.name != "inner.method" && option.name != "inner.direction") continue;
         std::istringstream choices(option.accepted);
@@ -118,9 +118,11 @@ void Contender::run_ipopt(Problem& problem, const Options& options, Run& run) co
         run.trace.add(TracePoint{iteration++, sense * objective, violation, dual});
     };
     Result result;
-    load_ipopt()(
-        smooth, {options.tolerance, options.constraint_tolerance, options.time_limit, name_ != "ipopt", note},
-        result);
+    // Ipopt's default is a hundredth of ours.
+    const double tolerance = name_ == "ipopt_same_tol" ? options.tolerance : options.tolerance / 100;
+    load_ipopt()(smooth,
+                 {tolerance, options.constraint_tolerance, options.time_limit, name_ == "ipopt_lbfgs", note},
+                 result);
     run.take(result);
     confirm(smooth, result, options, run);
 }

@@ -46,7 +46,7 @@ struct Run {
 /// A contender's name, and what it means: Ipopt, or changes to the options.
 class Contender {
 public:
-    /// ipopt, ipopt_lbfgs, an inner method, a direction, a preset's path, or key=value, joined by +.
+    /// One of the three Ipopts, an inner method, a direction, a preset's path, or key=value, joined by +.
     explicit Contender(std::string name);
 
     /// Solves, and measures the answer in the same way whoever gave it.
@@ -54,7 +54,9 @@ public:
     [[nodiscard]] const std::string& name() const { return name_; }
 
 private:
-    [[nodiscard]] bool is_ipopt() const { return name_ == "ipopt" || name_ == "ipopt_lbfgs"; }
+    [[nodiscard]] bool is_ipopt() const {
+        return name_ == "ipopt" || name_ == "ipopt_lbfgs" || name_ == "ipopt_same_tol";
+    }
     void configure(Options& options) const;
     /// On the smooth form of the problem, if it has one.
     void run_ipopt(Problem& problem, const Options& options, Run& run) const;

@@ -69,7 +69,8 @@ def test_an_expanded_graph_calls_no_python():
     assert near == far
 
 
-UNARY = "sin cos tan asin acos atan sinh cosh tanh asinh atanh exp expm1 log log1p sqrt erf fabs sign floor ceil erfinv"
+UNARY = "sin cos tan asin acos atan sinh cosh tanh asinh atanh exp expm1 log log1p sqrt erf erfinv"
+UNARY += " fabs sign floor ceil"
 BINARY = "fmin fmax fmod atan2 hypot copysign power constpow lt le eq ne logic_and logic_or remainder"
 FORMULAS = {name: lambda a, _, name=name: getattr(ca, name)(a) for name in UNARY.split()}
 FORMULAS |= {name: getattr(ca, name) for name in BINARY.split()}

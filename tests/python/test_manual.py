@@ -1,4 +1,4 @@
-"""Runs each sample in docs/. Its last line says what objective it must find."""
+"""Runs each sample in the manual. Its last line says what objective it must find."""
 
 import re
 import subprocess
@@ -10,7 +10,7 @@ import pytest
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 SAMPLES = [
     pytest.param(language, code, id=f"{page.stem}-{language}")
-    for page in sorted(DOCS.glob("*.md"))
+    for page in [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.M | re.S)
 ]
 
@@ -43,3 +43,13 @@ def test_links_lead_somewhere(root):
             if anchor:
                 headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
                 assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_every_public_name_has_a_docstring():
+    import proxlag.casadi
+
+    for module in (proxlag, proxlag.casadi):
+        for name in set(module.__all__) - {"__version__", "InputError"}:
+            text = getattr(module, name).__doc__
+            # A dataclass is given its signature.
+            assert text and not text.startswith(f"{name}("), name

@@ -8,6 +8,7 @@
 #include "core/evaluator.hpp"
 #include "core/numeric.hpp"
 #include "core/text.hpp"
+#include "proxlag/function_problem.hpp"
 
 namespace proxlag {
 namespace {
@@ -125,25 +126,45 @@ Status translate(Ipopt::ApplicationReturnStatus status) {
     }
 }
 
+void optimise(Problem& problem, const PeerRequest& request, Result& result) {
+    const Ipopt::SmartPtr<Ipopt::IpoptApplication> ipopt = IpoptApplicationFactory();
+    const Stopwatch preparing;
+    auto* const adapter = new Adapter(problem, request, result);
+    const Ipopt::SmartPtr<Ipopt::TNLP> owner = adapter;
+    const bool is_linear = problem.has_linear_constraints();
+    const double seconds_before = preparing.seconds();
+    std::istringstream settings(
+        concat("print_level 0\nsb yes\ntol ", request.tolerance, "\nconstr_viol_tol ",
+               request.constraint_tolerance, is_linear ? "\njac_c_constant yes\njac_d_constant yes" : "",
+               is_linear && problem.has_quadratic_objective() ? "\nhessian_constant yes" : "",
+               adapter->has_hessian ? "" : "\nhessian_approximation limited-memory", "\n"));
+    ipopt->Initialize(settings);
+    const Stopwatch solving;
+    const Ipopt::ApplicationReturnStatus status = ipopt->OptimizeTNLP(owner);
+    result.seconds = seconds_before + solving.seconds();
+    result.status = translate(status);
+    result.message = concat("Ipopt's status is ", static_cast<int>(status));
+}
+
+/// The first solve of a process also starts MUMPS and BLAS, which is no part of any problem's time.
+void start_up() {
+    FunctionProblem problem(
+        1, 0,
+        {.objective = [](ConstVectorRef x) { return x[0] * x[0] / 2; },
+         .gradient = [](ConstVectorRef x, VectorRef out) { out = x; },
+         .hessian = [](ConstVectorRef, double weight, ConstVectorRef, VectorRef out) { out[0] = weight; }});
+    problem.start.setOnes();
+    Result ignored;
+    optimise(problem, {1e-8, 1e-8, infinity, false, {}}, ignored);
+}
+
 }  // namespace
 
 extern "C" [[gnu::visibility("default")]] void proxlag_solve_with_ipopt(Problem& problem,
                                                                         const PeerRequest& request,
                                                                         Result& result) {
-    const Stopwatch stopwatch;
-    auto* const adapter = new Adapter(problem, request, result);
-    const Ipopt::SmartPtr<Ipopt::TNLP> owner = adapter;
-    // Unrelaxed bounds, so that both solvers answer the same question.
-    std::istringstream settings(
-        concat("print_level 0\nsb yes\nbound_relax_factor 0\ntol ", request.tolerance / 100,
-               "\nconstr_viol_tol ", request.constraint_tolerance,
-               adapter->has_hessian ? "" : "\nhessian_approximation limited-memory", "\n"));
-    const Ipopt::SmartPtr<Ipopt::IpoptApplication> ipopt = IpoptApplicationFactory();
-    ipopt->Initialize(settings);
-    const Ipopt::ApplicationReturnStatus status = ipopt->OptimizeTNLP(owner);
-    result.status = translate(status);
-    result.message = concat("Ipopt's status is ", static_cast<int>(status));
-    result.seconds = stopwatch.seconds();
+    start_up();
+    optimise(problem, request, result);
 }
 
 }  // namespace proxlag
