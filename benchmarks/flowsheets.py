@@ -54,7 +54,7 @@ def run_notebook(path: Path, program: Path, folder: Path, linear_solver: str | N
             seconds.append(time.perf_counter() - began)
         return done
 
-    subprocess.run = timed_run
+    subprocess.run = timed_run  # type: ignore[assignment]
     cells, names, failures = code_cells(path), {"__name__": "__main__"}, []
     for k, code in cells.items():
         try:

@@ -13,7 +13,7 @@ from proxlag.expression import Array, as_array
 
 #: The cube root of the rounding error, which balances it against the error of truncation.
 _STEP = 6e-6
-#: A length is shortened only by this factor or more, so that a well scaled problem pays nothing.
+#: A length is first shortened only by this factor or more, so that a well scaled problem pays nothing.
 _LEAST_SHORTENING = 30
 #: A step that was far too long tells little of the right one.
 _MOST_SHORTENING = 1e4
@@ -52,9 +52,10 @@ class Differences:
         if self._absolute_step is not None or self._relative_step is not None:
             return slopes
 
+        first_lengths = lengths.copy()
         for _ in range(_MOST_ROUNDS):
             wanted = _natural_lengths(x, values, slopes, curvatures)
-            is_too_long = wanted * _LEAST_SHORTENING < lengths
+            is_too_long = wanted * np.where(lengths < first_lengths, 2, _LEAST_SHORTENING) < lengths
             # A root or a logarithm may be undefined a step away, even with no bound to say so.
             is_undefined = ~np.isfinite(slopes) & np.isfinite(values)[:, None]
             wanted[is_undefined], is_too_long = 0, is_too_long | is_undefined

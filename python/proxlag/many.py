@@ -71,6 +71,11 @@ def solve_many(
             for future in as_completed(futures):
                 outcomes[futures[future]] = _outcome(future)
                 bar.update()
+            # Dask blames a worker's death on all that was queued there, so each suspect is tried again alone.
+            suspects = [k for k, outcome in enumerate(outcomes) if _lost_its_worker(outcome)]
+            for k in suspects if len(suspects) > 1 else []:
+                futures[again := _submit(pool, shared_job, cases[k])] = k
+                outcomes[k] = _outcome(again)
         except KeyboardInterrupt as interruption:
             interruption.results = outcomes  # type: ignore[attr-defined]
             raise
@@ -123,6 +128,10 @@ def _submit(pool: Executor, job: Any, case: tuple[Any, Any]) -> Future[Result]:
         refused: Future[Result] = Future()
         refused.set_exception(error)
         return refused
+
+
+def _lost_its_worker(outcome: Result | Failure) -> bool:
+    return isinstance(outcome, Failure) and type(outcome.error).__name__ == "KilledWorker"
 
 
 def _outcome(future: Future[Result]) -> Result | Failure:

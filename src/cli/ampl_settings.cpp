@@ -15,7 +15,7 @@ constexpr const char* default_option_file = "ipopt.opt";
 
 /// Pyomo passes a path with spaces as one argument, without quotes.
 std::string quoted_if_path(const std::string& argument) {
-    for (const std::string key : {"option_file_name=", "output_file="}) {
+    for (const std::string key : {"option_file_name=", "output_file=", "hsllib=", "pardisolib="}) {
         if (!argument.starts_with(key)) continue;
         const std::string path = argument.substr(key.size());
         if (path.starts_with('"') || path.starts_with('\'')) break;

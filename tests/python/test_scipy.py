@@ -121,6 +121,16 @@ def test_differences_suit_a_tiny_variable(rate, bounds):
     assert result.x == pytest.approx([2, rate], rel=1e-4)
 
 
+@pytest.mark.parametrize("start", [0, 1e-6, 1e-5])
+def test_the_first_step_does_not_throw_a_rate_on_to_a_plateau(start):
+    times = np.linspace(0, 1e6, 30)
+    result = minimize(
+        lambda k: np.sum((np.exp(-k * times) - np.exp(-4e-6 * times)) ** 2), [start], bounds=[(0, 1)]
+    )
+    assert result.success
+    assert result.x == pytest.approx([4e-6], rel=1e-4)
+
+
 @pytest.mark.parametrize("start", [[0.25] * 4, [1, 0, 0, 0]])
 def test_a_logarithm_at_a_bound_of_zero(start):
     energies = np.array([0, 1, 5, 14])

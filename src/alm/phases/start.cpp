@@ -11,6 +11,10 @@ struct StartPhase::Parameters {
     /// What the first penalty times the violation should be, beside the slope of a term that is not
     /// separable.
     static constexpr double first_multiplier = 0.1, least_penalty_fraction = 1e-10;
+    /// A variable is given a unit of its own if a move this short changes the objective by all its size.
+    static constexpr double short_length = 1e-3;
+    /// A shorter one is round-off. And the objective must show that it bends, within this many lengths.
+    static constexpr double least_length = 1e-13, probed_lengths = 10;
     /// Squares of scales must not overflow.
     static constexpr double largest_given_scale = 1e50;
 };
@@ -44,9 +48,40 @@ Outcome StartPhase::prepare(Iterate& iterate, Units units, double penalty) {
         lagrangian.set_units(units_);
         if (!find_defined_point(iterate)) return Outcome::undefined;
     }
+    const bool steps_blindly = context().options.phases.quasi_newton != Choice::off;
+    if (steps_blindly && units == Units::as_needed && scales == nullptr && !is_equilibrated_ &&
+        context().options.scaling && !start.is_warm && shorten_units(iterate.x) &&
+        !find_defined_point(iterate))
+        return Outcome::undefined;
     iterate.multipliers = iterate.scaling.objective * start.multipliers;
     context().loop.begin_attempt(iterate, penalty * penalty_fraction(iterate));
     return Outcome::prepared;
+}
+
+// Without curvature the first step is about a unit long, and would throw a rate constant on to a plateau.
+bool StartPhase::shorten_units(ConstVectorRef x) {
+    AugmentedLagrangian& lagrangian = context().lagrangian;
+    lagrangian.value(x);
+    const Vector& slopes = lagrangian.evaluator.gradient();
+    const double value = lagrangian.evaluator.objective();
+    const double size = std::abs(value) + slopes.cwiseProduct(x).lpNorm<1>();
+    const NonsmoothSum& g = lagrangian.nonsmooth();
+    probe_ = x;
+    for (Index j = 0; j < x.size(); ++j) {
+        const double length = std::max(std::abs(x[j]), size / std::abs(slopes[j]));
+        const bool is_short = length > Parameters::least_length && length < Parameters::short_length;
+        units_[j] = is_short ? power_of_two_near(length) : 1;
+        if (is_short)
+            probe_[j] = clip(x[j] - std::copysign(Parameters::probed_lengths * length, slopes[j]),
+                             g.lower()[j], g.upper()[j]);
+    }
+    // An objective that only happens to be near zero goes on falling as predicted.
+    const double predicted = slopes.dot(x - probe_);
+    if (predicted == 0) return false;
+    lagrangian.value(probe_);
+    if (value - lagrangian.evaluator.objective() > predicted / 2) return false;
+    lagrangian.set_units(units_);
+    return true;
 }
 
 const GivenScales* StartPhase::given_scales() const {

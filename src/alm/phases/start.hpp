@@ -25,6 +25,8 @@ private:
     struct Parameters;
 
     double penalty_fraction(const Iterate& iterate);
+    /// Returns whether it has changed a unit.
+    bool shorten_units(ConstVectorRef x);
     /// Null if there are none, or if they are not to be used.
     [[nodiscard]] const GivenScales* given_scales() const;
     bool use_given_scales(const GivenScales& scales, Iterate& iterate);
@@ -32,7 +34,7 @@ private:
     bool find_defined_point(Iterate& iterate);
 
     Equilibration equilibration_;
-    Vector units_;
+    Vector units_, probe_;
     bool is_equilibrated_ = false;
 };
 
