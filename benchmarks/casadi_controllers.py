@@ -118,7 +118,8 @@ shooting = functools.cache(Shooting)
 QUIET = {"print_time": False, "calc_lam_p": False}
 
 
-@functools.cache
+# Enough for the settings that drive in turn. A solver of the chain takes long to make, and much memory.
+@functools.lru_cache(8)
 def ipopt(plant: Plant, tolerance: float, barrier: float, is_compiled: bool) -> Any:
     options = {
         "print_level": 0,
@@ -135,7 +136,7 @@ def ipopt(plant: Plant, tolerance: float, barrier: float, is_compiled: bool) -> 
     )
 
 
-@functools.cache
+@functools.lru_cache(8)
 def fatrop(plant: Plant, tolerance: float, barrier: float, is_compiled: bool) -> Any:
     form = shooting(plant)
     options = {
