@@ -1,11 +1,11 @@
 // The fused forward-backward step beside a plain loop that streams through the same arrays.
 #include <cstdio>
 
-#include "core/kernels.hpp"
-#include "core/stopwatch.hpp"
-#include "core/vectorised.hpp"
-#include "core/workers.hpp"
 #include "proxlag/inner_solver.hpp"
+#include "support/kernels.hpp"
+#include "support/stopwatch.hpp"
+#include "support/vectorised.hpp"
+#include "support/workers.hpp"
 
 namespace {
 

@@ -4,10 +4,10 @@
 // methods: proximal gradient and alternating minimization algorithms" (2024).
 #include "proxlag/ada_ama.hpp"
 
-#include "core/numeric.hpp"
-#include "core/text.hpp"
-#include "core/validation.hpp"
 #include "inner_solvers/adaptive_stepsize.hpp"
+#include "problem/validation.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 

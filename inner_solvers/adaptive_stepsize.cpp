@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "core/numeric.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 

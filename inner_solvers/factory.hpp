@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "core/curved_subproblem.hpp"
 #include "linalg/kkt_solver.hpp"
+#include "problem/curved_subproblem.hpp"
 #include "proxlag/inner_solver.hpp"
 
 namespace proxlag {

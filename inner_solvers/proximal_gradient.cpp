@@ -1,6 +1,6 @@
 #include "inner_solvers/proximal_gradient.hpp"
 
-#include "core/numeric.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 namespace {

@@ -1,7 +1,7 @@
 #include "inner_solvers/screening.hpp"
 
-#include "core/nonsmooth_sum.hpp"
-#include "core/numeric.hpp"
+#include "problem/nonsmooth_sum.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 

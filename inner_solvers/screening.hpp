@@ -5,7 +5,7 @@
 
 #include <memory>
 
-#include "core/curved_subproblem.hpp"
+#include "problem/curved_subproblem.hpp"
 
 namespace proxlag {
 

@@ -2,10 +2,10 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(spdlog REQUIRED)
 find_package(Threads REQUIRED)
 
-proxlag_sources(solver_sources core prox linalg alm model ${PROJECT_SOURCE_DIR}/inner_solvers)
+proxlag_sources(solver_sources solve search reformulate model alm steppers certificate prox problem linalg
+                options support ${PROJECT_SOURCE_DIR}/inner_solvers)
 list(FILTER solver_sources EXCLUDE REGEX "iteration_log.cpp$")
-proxlag_library(proxlag proxlag solver.cpp acceptable_level.cpp lowering_solver.cpp problem_solver.cpp method.cpp
-                multistart.cpp ${solver_sources})
+proxlag_library(proxlag proxlag ${solver_sources})
 target_compile_definitions(proxlag_static PRIVATE PROXLAG_VERSION="${PROJECT_VERSION}")
 foreach(target proxlag proxlag_static)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
@@ -14,7 +14,7 @@ endforeach()
 # The shared library shares spdlog, and so its loggers, with the program that uses it. Our own programs
 # carry their copy: loading shared libraries takes longer than solving a small problem.
 find_package(fmt REQUIRED)
-add_library(proxlag_log OBJECT alm/iteration_log.cpp)
+add_library(proxlag_log OBJECT support/iteration_log.cpp)
 proxlag_configure(proxlag_log)
 target_link_libraries(proxlag_log PRIVATE Eigen3::Eigen proxlag_static_spdlog)
 target_include_directories(proxlag_log PRIVATE ${PROJECT_SOURCE_DIR}/include)
@@ -24,7 +24,7 @@ target_include_directories(proxlag_static_spdlog SYSTEM INTERFACE
 target_compile_definitions(proxlag_static_spdlog INTERFACE SPDLOG_FMT_EXTERNAL)
 target_link_libraries(proxlag_static_spdlog INTERFACE fmt::fmt-header-only)
 target_sources(proxlag_static PRIVATE $<TARGET_OBJECTS:proxlag_log>)
-target_sources(proxlag PRIVATE alm/iteration_log.cpp)
+target_sources(proxlag PRIVATE support/iteration_log.cpp)
 target_link_libraries(proxlag PRIVATE spdlog::spdlog)
 
 if(NOT PROXLAG_BUILD_FILES)

@@ -3,9 +3,9 @@
 #include <iostream>
 
 #include "compare/peer.hpp"
-#include "core/text.hpp"
 #include "io/file_access.hpp"
 #include "io/nl/sol_file.hpp"
+#include "support/text.hpp"
 
 extern "C" proxlag::PeerFunction proxlag_solve_with_ipopt;
 

@@ -1,6 +1,6 @@
 #include "inner_solvers/directions/anderson.hpp"
 
-#include "core/numeric.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 

@@ -7,8 +7,8 @@
 // Patrinos, Stella and Bemporad's forward-backward truncated Newton method.
 #pragma once
 
-#include "core/curved_subproblem.hpp"
-#include "core/nonsmooth_sum.hpp"
+#include "problem/curved_subproblem.hpp"
+#include "problem/nonsmooth_sum.hpp"
 
 namespace proxlag {
 

@@ -1,6 +1,6 @@
 #include "inner_solvers/directions/lbfgs.hpp"
 
-#include "core/numeric.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 namespace {

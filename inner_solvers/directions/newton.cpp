@@ -1,7 +1,7 @@
 #include "inner_solvers/directions/newton.hpp"
 
-#include "core/numeric.hpp"
-#include "core/text.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 

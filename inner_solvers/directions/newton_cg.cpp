@@ -1,8 +1,8 @@
 #include "inner_solvers/directions/newton_cg.hpp"
 
-#include "core/numeric.hpp"
-#include "core/text.hpp"
 #include "inner_solvers/prox_step.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 

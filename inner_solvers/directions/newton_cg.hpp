@@ -3,8 +3,8 @@
 // Anal. 20 (1983); Nocedal and Wright, "Numerical Optimization", 2nd ed., Algorithm 7.2.
 #pragma once
 
-#include "core/curved_subproblem.hpp"
 #include "inner_solvers/directions/free_variables.hpp"
+#include "problem/curved_subproblem.hpp"
 
 namespace proxlag {
 

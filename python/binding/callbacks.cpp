@@ -4,8 +4,8 @@
 #include <nanobind/stl/shared_ptr.h>
 
 #include "arrays.hpp"
-#include "core/text.hpp"
 #include "proxlag/function_problem.hpp"
+#include "support/text.hpp"
 
 namespace proxlag::python {
 namespace {

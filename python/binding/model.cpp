@@ -5,12 +5,12 @@
 #include <nanobind/stl/vector.h>
 
 #include "arrays.hpp"
-#include "core/limits.hpp"
-#include "core/numeric.hpp"
-#include "core/text.hpp"
 #include "io/formula/functions.hpp"
 #include "model/array.hpp"
 #include "model/named_terms.hpp"
+#include "support/limits.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
 
 namespace proxlag::python {
 namespace {

@@ -10,14 +10,14 @@
 #include <nanobind/stl/vector.h>
 
 #include "arrays.hpp"
-#include "core/stopwatch.hpp"
-#include "core/text.hpp"
-#include "core/warnings.hpp"
-#include "core/work.hpp"
 #include "io/options/option_reader.hpp"
 #include "model/built_model.hpp"
 #include "proxlag/files.hpp"
 #include "proxlag/solver.hpp"
+#include "support/stopwatch.hpp"
+#include "support/text.hpp"
+#include "support/warnings.hpp"
+#include "support/work.hpp"
 
 namespace proxlag::python {
 namespace {

@@ -8,11 +8,11 @@
 
 #include <optional>
 
-#include "alm/scaling/curvature_scaling.hpp"
+#include "alm/method.hpp"
 #include "alm/stagnation.hpp"
-#include "alm/termination/monitor.hpp"
-#include "alm/termination/ray_search.hpp"
-#include "method.hpp"
+#include "alm/units/curvature_scaling.hpp"
+#include "certificate/monitor.hpp"
+#include "certificate/ray_search.hpp"
 
 namespace proxlag {
 

@@ -1,6 +1,6 @@
 #include "alm/stagnation.hpp"
 
-#include "core/numeric.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 

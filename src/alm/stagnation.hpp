@@ -1,6 +1,6 @@
 #pragma once
 
-#include "alm/iterate.hpp"
+#include "problem/iterate.hpp"
 #include "proxlag/policies.hpp"
 
 namespace proxlag {

@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "core/numeric.hpp"
-#include "core/text.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 

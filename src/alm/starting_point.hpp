@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "alm/augmented_lagrangian.hpp"
+#include "problem/augmented_lagrangian.hpp"
 
 namespace proxlag {
 

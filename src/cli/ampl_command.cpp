@@ -1,16 +1,16 @@
 #include <iostream>
 
-#include "acceptable_level.hpp"
 #include "cli/ampl_settings.hpp"
 #include "cli/commands.hpp"
 #include "cli/interruption.hpp"
 #include "cli/ipopt_log.hpp"
-#include "core/stopwatch.hpp"
-#include "core/text.hpp"
-#include "core/validation.hpp"
-#include "core/warnings.hpp"
 #include "io/file_access.hpp"
 #include "io/nl/sol_file.hpp"
+#include "problem/validation.hpp"
+#include "solve/acceptable_level.hpp"
+#include "support/stopwatch.hpp"
+#include "support/text.hpp"
+#include "support/warnings.hpp"
 
 namespace proxlag::cli {
 namespace {

@@ -4,9 +4,9 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "core/text.hpp"
-#include "core/warnings.hpp"
 #include "io/options/option_reader.hpp"
+#include "support/text.hpp"
+#include "support/warnings.hpp"
 
 namespace proxlag::cli {
 namespace {

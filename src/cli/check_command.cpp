@@ -2,9 +2,9 @@
 
 #include "alm/starting_point.hpp"
 #include "cli/loading.hpp"
-#include "core/validation.hpp"
-#include "model/lowering/lowering.hpp"
+#include "problem/validation.hpp"
 #include "proxlag/derivative_check.hpp"
+#include "reformulate/lowering.hpp"
 
 namespace proxlag::cli {
 namespace {

@@ -7,8 +7,8 @@
 #include "cli/interruption.hpp"
 #include "cli/loading.hpp"
 #include "compare/report.hpp"
-#include "core/text.hpp"
 #include "io/file_access.hpp"
+#include "support/text.hpp"
 
 namespace proxlag::cli {
 namespace {

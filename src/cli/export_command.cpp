@@ -1,7 +1,7 @@
 #include "cli/loading.hpp"
-#include "core/text.hpp"
 #include "io/file_access.hpp"
 #include "io/nl/nl_writer.hpp"
+#include "support/text.hpp"
 
 namespace proxlag::cli {
 

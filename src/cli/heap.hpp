@@ -4,7 +4,7 @@
 
 #include <cstdlib>
 
-#include "core/huge_pages.hpp"
+#include "support/huge_pages.hpp"
 
 namespace proxlag::cli {
 

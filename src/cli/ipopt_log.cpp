@@ -4,7 +4,7 @@
 
 #include <spdlog/fmt/fmt.h>
 
-#include "core/text.hpp"
+#include "support/text.hpp"
 
 namespace proxlag::cli {
 

@@ -2,9 +2,9 @@
 
 #include <iostream>
 
-#include "core/warnings.hpp"
 #include "io/options/option_reader.hpp"
 #include "io/yaml/solver_section.hpp"
+#include "support/warnings.hpp"
 
 namespace proxlag::cli {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/heap.hpp"
-#include "core/text.hpp"
+#include "support/text.hpp"
 
 namespace proxlag::cli {
 namespace {

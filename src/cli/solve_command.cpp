@@ -5,10 +5,10 @@
 #include "cli/loading.hpp"
 #include "cli/summary.hpp"
 #include "compare/report.hpp"
-#include "core/stopwatch.hpp"
 #include "io/file_access.hpp"
-#include "multistart.hpp"
 #include "proxlag/solver.hpp"
+#include "search/multistart.hpp"
+#include "support/stopwatch.hpp"
 
 namespace proxlag::cli {
 

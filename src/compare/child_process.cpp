@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "compare/run.hpp"
-#include "core/stopwatch.hpp"
-#include "core/text.hpp"
+#include "support/stopwatch.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <filesystem>
 
-#include "core/text.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 

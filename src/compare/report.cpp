@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "compare/plot.hpp"
-#include "core/text.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 namespace {

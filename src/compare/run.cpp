@@ -4,9 +4,9 @@
 
 #include "compare/peer.hpp"
 #include "compare/smooth_form.hpp"
-#include "core/text.hpp"
 #include "io/yaml/solver_section.hpp"
-#include "model/lowering/lowering.hpp"
+#include "reformulate/lowering.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 namespace {

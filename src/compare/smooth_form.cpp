@@ -1,6 +1,6 @@
 #include "compare/smooth_form.hpp"
 
-#include "core/numeric.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 namespace {

@@ -2,7 +2,7 @@
 // each cone gets variables s equal to its rows, with s_0 >= 0 and |s_1|^2 - s_0^2 <= 0.
 #pragma once
 
-#include "core/lifting.hpp"
+#include "steppers/barrier/lifting.hpp"
 
 namespace proxlag {
 

@@ -2,7 +2,7 @@
 
 #include <spdlog/fmt/fmt.h>
 
-#include "core/text.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 namespace {

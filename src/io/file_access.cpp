@@ -9,7 +9,7 @@
 #include <system_error>
 #include <thread>
 
-#include "core/text.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 namespace {

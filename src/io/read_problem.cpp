@@ -1,9 +1,9 @@
-#include "core/text.hpp"
-#include "core/warnings.hpp"
 #include "io/nl/nl_file.hpp"
 #include "io/yaml/sections.hpp"
 #include "io/yaml/solver_section.hpp"
 #include "proxlag/files.hpp"
+#include "support/text.hpp"
+#include "support/warnings.hpp"
 
 namespace proxlag {
 namespace {

@@ -1,12 +1,12 @@
 #include <nlohmann/json.hpp>
 
-#include "core/limits.hpp"
-#include "core/numeric.hpp"
-#include "core/text.hpp"
-#include "core/work.hpp"
 #include "io/text_file.hpp"
 #include "model/array.hpp"
 #include "proxlag/files.hpp"
+#include "support/limits.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
+#include "support/work.hpp"
 
 namespace proxlag {
 namespace {

@@ -7,8 +7,8 @@
 #include <optional>
 #include <string_view>
 
-#include "core/text.hpp"
 #include "io/file_access.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 namespace {

@@ -1,7 +1,7 @@
 // The matrix [H, J'; J, 0] of a Newton step, to whose diagonal each method adds its own terms.
 #pragma once
 
-#include "core/sparse.hpp"
+#include "linalg/sparse.hpp"
 #include "linalg/symmetric_solver.hpp"
 
 namespace proxlag {

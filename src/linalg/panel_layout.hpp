@@ -3,10 +3,10 @@
 // multifrontal method", ACM TOMS 15 (1989).
 #pragma once
 
-#include "core/cache_aligned.hpp"
 #include "linalg/block_product.hpp"
 #include "linalg/elimination_tree.hpp"
 #include "proxlag/types.hpp"
+#include "support/cache_aligned.hpp"
 
 namespace proxlag {
 

@@ -4,8 +4,8 @@
 #include <array>
 #include <utility>
 
-#include "core/vectorised.hpp"
-#include "core/workers.hpp"
+#include "support/vectorised.hpp"
+#include "support/workers.hpp"
 
 namespace proxlag {
 namespace {

@@ -3,9 +3,9 @@
 // uniprocessor computers", SIAM J. Sci. Comput. 14 (1993).
 #pragma once
 
-#include "core/cache_aligned.hpp"
 #include "linalg/ldlt.hpp"
 #include "linalg/panel_layout.hpp"
+#include "support/cache_aligned.hpp"
 
 namespace proxlag {
 

@@ -2,10 +2,10 @@
 
 #include <numeric>
 
-#include "core/numeric.hpp"
 #include "linalg/ordering.hpp"
+#include "support/numeric.hpp"
 
-#include "core/sparse.hpp"
+#include "linalg/sparse.hpp"
 
 namespace proxlag {
 

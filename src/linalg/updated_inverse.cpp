@@ -1,6 +1,6 @@
 #include "linalg/updated_inverse.hpp"
 
-#include "core/numeric.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 

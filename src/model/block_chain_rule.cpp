@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "core/numeric.hpp"
-#include "core/vectorised.hpp"
+#include "support/numeric.hpp"
+#include "support/vectorised.hpp"
 
 namespace proxlag::model {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "core/cache_aligned.hpp"
 #include "model/row_products.hpp"
 #include "model/tape.hpp"
+#include "support/cache_aligned.hpp"
 
 namespace proxlag::model {
 

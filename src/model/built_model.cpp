@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "core/numeric.hpp"
-#include "core/text.hpp"
 #include "model/array.hpp"
-#include "model/lowering/formulas.hpp"
+#include "model/formulas.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/given_scales.hpp"
 #include "model/tape_problem.hpp"
+#include "problem/given_scales.hpp"
 
 namespace proxlag::model {
 

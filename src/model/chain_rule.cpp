@@ -1,6 +1,6 @@
 #include "model/chain_rule.hpp"
 
-#include "core/numeric.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag::model {
 namespace {

@@ -1,9 +1,9 @@
-#include "core/discrete_form.hpp"
-#include "core/numeric.hpp"
-#include "core/text.hpp"
 #include "model/array.hpp"
+#include "problem/discrete_form.hpp"
 #include "proxlag/catalogue.hpp"
 #include "proxlag/model.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <array>
 
-#include "core/huge_pages.hpp"
-#include "core/kernels.hpp"
-#include "core/workers.hpp"
+#include "support/huge_pages.hpp"
+#include "support/kernels.hpp"
+#include "support/workers.hpp"
 
 namespace proxlag::model {
 

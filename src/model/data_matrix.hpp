@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "core/sparse.hpp"
+#include "linalg/sparse.hpp"
 
 namespace proxlag::model {
 

@@ -1,8 +1,8 @@
 #include "proxlag/expression.hpp"
 
-#include "core/limits.hpp"
-#include "core/text.hpp"
 #include "model/array.hpp"
+#include "support/limits.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 

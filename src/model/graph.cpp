@@ -2,8 +2,8 @@
 
 #include <bit>
 
-#include "core/limits.hpp"
-#include "core/text.hpp"
+#include "support/limits.hpp"
+#include "support/text.hpp"
 
 namespace proxlag::model {
 namespace {

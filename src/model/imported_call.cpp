@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/numeric.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag::model {
 namespace {

@@ -1,7 +1,7 @@
 // Taking entries out of expressions, and putting them together.
-#include "core/numeric.hpp"
-#include "core/text.hpp"
 #include "model/array.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "core/numeric.hpp"
-#include "core/vectorised.hpp"
-#include "core/workers.hpp"
 #include "model/vector_math.hpp"
+#include "support/numeric.hpp"
+#include "support/vectorised.hpp"
+#include "support/workers.hpp"
 
 namespace proxlag::model {
 namespace {

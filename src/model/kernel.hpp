@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "core/cache_aligned.hpp"
 #include "model/graph.hpp"
+#include "support/cache_aligned.hpp"
 
 namespace proxlag::model {
 

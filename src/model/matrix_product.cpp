@@ -1,6 +1,6 @@
-#include "core/limits.hpp"
-#include "core/text.hpp"
 #include "model/array.hpp"
+#include "support/limits.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 namespace {

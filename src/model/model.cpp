@@ -4,13 +4,13 @@
 #include <mutex>
 #include <set>
 
-#include "core/limits.hpp"
-#include "core/numeric.hpp"
-#include "core/text.hpp"
-#include "core/unshared.hpp"
-#include "core/validation.hpp"
 #include "model/array.hpp"
-#include "model/lowering/formulas.hpp"
+#include "model/formulas.hpp"
+#include "problem/validation.hpp"
+#include "support/limits.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
+#include "support/unshared.hpp"
 
 namespace proxlag {
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "core/text.hpp"
 #include "model/array.hpp"
 #include "proxlag/catalogue.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "core/numeric.hpp"
-#include "core/workers.hpp"
 #include "model/tape_builder.hpp"
+#include "support/numeric.hpp"
+#include "support/workers.hpp"
 
 namespace proxlag::model {
 namespace {

@@ -4,8 +4,8 @@
 #include <map>
 #include <string>
 
-#include "core/numeric.hpp"
 #include "model/staging.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag::model {
 namespace {

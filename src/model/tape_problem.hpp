@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "core/discrete_form.hpp"
-#include "core/evaluator.hpp"
 #include "model/derivative_matrix.hpp"
+#include "problem/discrete_form.hpp"
+#include "problem/evaluator.hpp"
 #include "proxlag/model.hpp"
 
 namespace proxlag::model {

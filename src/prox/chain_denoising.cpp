@@ -1,6 +1,6 @@
 #include "prox/chain_denoising.hpp"
 
-#include "core/numeric.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/discrete_form.hpp"
-#include "core/numeric.hpp"
-#include "core/unshared.hpp"
+#include "problem/discrete_form.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
+#include "support/numeric.hpp"
+#include "support/unshared.hpp"
 
 namespace proxlag {
 namespace {

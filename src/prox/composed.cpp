@@ -1,12 +1,12 @@
 // Terms h(A x). Their prox, argmin h(A x) + |x - z|^2 / (2 step), is found on its dual by AdaAMA: Latafat,
 // Themelis and Patrinos, "On the convergence of adaptive first order methods: proximal gradient and
 // alternating minimization algorithms" (2024), section 3.
-#include "core/numeric.hpp"
-#include "core/text.hpp"
-#include "core/unshared.hpp"
 #include "prox/dual_prox.hpp"
 #include "proxlag/ada_ama.hpp"
 #include "proxlag/catalogue.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
+#include "support/unshared.hpp"
 
 namespace proxlag {
 namespace {

@@ -1,10 +1,10 @@
 // l1 |x|_1 + l2 |x|^2 / 2 within a box. Its prox is soft thresholding, scaled and clipped:
 //     x_j = clip(sign(z_j) max(|z_j| - step l1, 0) / (1 + step l2)).
 // Beck, "First-Order Methods in Optimization" (2017), chapter 6.
-#include "core/conic_form.hpp"
-#include "core/numeric.hpp"
+#include "problem/conic_form.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 namespace {

@@ -1,7 +1,7 @@
 #include "prox/dual_prox.hpp"
 
-#include "core/numeric.hpp"
-#include "core/stopwatch.hpp"
+#include "support/numeric.hpp"
+#include "support/stopwatch.hpp"
 
 namespace proxlag {
 namespace {

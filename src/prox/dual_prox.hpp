@@ -1,7 +1,7 @@
 // What the terms h(A x) share, whose prox is found on its dual: when to stop, and the point to beat.
 #pragma once
 
-#include "core/conic_form.hpp"
+#include "problem/conic_form.hpp"
 
 namespace proxlag {
 

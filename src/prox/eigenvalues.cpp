@@ -2,9 +2,9 @@
 // of the largest lowers those above a level to it, by step times weight in all.
 #include <Eigen/Eigenvalues>
 
-#include "core/unshared.hpp"
 #include "prox/matrix_term.hpp"
 #include "proxlag/catalogue.hpp"
+#include "support/unshared.hpp"
 
 namespace proxlag {
 namespace {

@@ -1,13 +1,13 @@
 // Terms of groups of variables. Without bounds, the prox of weight |x| is max(0, 1 - step weight / |z|) z, a
 // ball or a sphere rescales z, and a simplex gives max(z - shift, 0) with the shift that meets its sum. For
 // the convex ones see Beck, "First-Order Methods in Optimization" (2017), chapter 6.
-#include "core/conic_form.hpp"
-#include "core/discrete_form.hpp"
-#include "core/numeric.hpp"
-#include "core/prox_jacobian.hpp"
-#include "core/unshared.hpp"
+#include "problem/conic_form.hpp"
+#include "problem/discrete_form.hpp"
+#include "problem/prox_jacobian.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
+#include "support/numeric.hpp"
+#include "support/unshared.hpp"
 
 namespace proxlag {
 namespace {

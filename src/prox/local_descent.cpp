@@ -2,10 +2,10 @@
 //     h(t) + (t - |z_j|)^2 / (2 step),
 // which is an inexact prox in the sense of section 4 of De Marchi and Themelis, "Proximal gradient algorithms
 // under local Lipschitz gradient continuity" (2022).
-#include "core/numeric.hpp"
-#include "core/text.hpp"
-#include "core/unshared.hpp"
 #include "proxlag/catalogue.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
+#include "support/unshared.hpp"
 
 namespace proxlag {
 namespace {

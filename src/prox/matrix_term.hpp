@@ -3,10 +3,10 @@
 // entries of U' dZ V by divided differences of f.
 #pragma once
 
-#include "core/numeric.hpp"
-#include "core/prox_jacobian.hpp"
+#include "problem/prox_jacobian.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/regularizer.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 

@@ -4,10 +4,10 @@
 #include <algorithm>
 #include <array>
 
-#include "core/discrete_form.hpp"
-#include "core/numeric.hpp"
+#include "problem/discrete_form.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 namespace {

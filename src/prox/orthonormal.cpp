@@ -1,10 +1,10 @@
 // The projection onto matrices with orthonormal columns: U V' for Z = U diag(s) V', the polar factor.
 #include <Eigen/SVD>
 
-#include "core/numeric.hpp"
-#include "core/unshared.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
+#include "support/numeric.hpp"
+#include "support/unshared.hpp"
 
 namespace proxlag {
 namespace {

@@ -1,12 +1,12 @@
 // Projections onto a box (clipping), a union of boxes (the nearest clipped point) and the cone |v| <= t. A
 // point (t, v) outside the cone and its polar goes to (1, v / |v|) (t + |v|) / 2. For the cone see Beck,
 // "First-Order Methods in Optimization" (2017), chapter 6.
-#include "core/conic_form.hpp"
-#include "core/discrete_form.hpp"
-#include "core/numeric.hpp"
-#include "core/prox_jacobian.hpp"
-#include "core/text.hpp"
+#include "problem/conic_form.hpp"
+#include "problem/discrete_form.hpp"
+#include "problem/prox_jacobian.hpp"
 #include "proxlag/catalogue.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 namespace {

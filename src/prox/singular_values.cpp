@@ -1,9 +1,9 @@
 // Terms of singular values: the nuclear norm soft-thresholds them, and a limit on the rank truncates them.
 #include <Eigen/SVD>
 
-#include "core/unshared.hpp"
 #include "prox/matrix_term.hpp"
 #include "proxlag/catalogue.hpp"
+#include "support/unshared.hpp"
 
 namespace proxlag {
 namespace {

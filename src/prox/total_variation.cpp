@@ -2,13 +2,13 @@
 // vector is exact. That of an image is found by Beck and Teboulle's fast gradient projection on the dual,
 //     x = clip(z - step D'v),   y+ = project(v + D x / (8 step)),   v = y+ + momentum (y+ - y),
 // in one pass over the image a step.
-#include "core/numeric.hpp"
-#include "core/unshared.hpp"
-#include "core/vectorised.hpp"
 #include "prox/arguments.hpp"
 #include "prox/chain_denoising.hpp"
 #include "prox/dual_prox.hpp"
 #include "proxlag/catalogue.hpp"
+#include "support/numeric.hpp"
+#include "support/unshared.hpp"
+#include "support/vectorised.hpp"
 
 namespace proxlag {
 namespace {

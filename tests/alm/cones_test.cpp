@@ -1,4 +1,4 @@
-#include "alm/barrier/cone_scaling.hpp"
+#include "steppers/barrier/cone_scaling.hpp"
 #include "support/problems.hpp"
 
 namespace proxlag::test {

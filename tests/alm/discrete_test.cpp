@@ -2,9 +2,9 @@
 // enumeration on random problems.
 #include <Eigen/QR>
 
-#include "alm/discrete/auxiliary_problem.hpp"
-#include "alm/discrete/product_relaxation.hpp"
 #include "proxlag/files.hpp"
+#include "reformulate/auxiliary_problem.hpp"
+#include "reformulate/product_relaxation.hpp"
 #include "support/helpers.hpp"
 
 namespace proxlag::test {

@@ -1,4 +1,4 @@
-#include "alm/quasi_newton/hessian_approximation.hpp"
+#include "steppers/quasi_newton/hessian_approximation.hpp"
 #include "support/problems.hpp"
 
 namespace proxlag::test {

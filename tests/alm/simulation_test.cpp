@@ -1,5 +1,5 @@
 // What process models need: square systems, given scales, and tolerances that are out of reach.
-#include "core/given_scales.hpp"
+#include "problem/given_scales.hpp"
 #include "support/helpers.hpp"
 
 namespace proxlag::test {

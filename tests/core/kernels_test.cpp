@@ -1,7 +1,7 @@
-#include "core/kernels.hpp"
+#include "support/kernels.hpp"
 
-#include "core/workers.hpp"
 #include "support/helpers.hpp"
+#include "support/workers.hpp"
 
 namespace proxlag::test {
 

@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <fstream>
 
-#include "core/evaluator.hpp"
 #include "io/data/delimited.hpp"
 #include "io/data/sparse_formats.hpp"
+#include "problem/evaluator.hpp"
 #include "proxlag/files.hpp"
 
 namespace {

@@ -1,8 +1,8 @@
-#include "core/warnings.hpp"
 #include "io/data/delimited.hpp"
 #include "io/data/sparse_formats.hpp"
 #include "model/array.hpp"
 #include "support/helpers.hpp"
+#include "support/warnings.hpp"
 
 namespace proxlag::test {
 namespace {

@@ -1,7 +1,7 @@
 #include "io/options/option_reader.hpp"
 
-#include "core/warnings.hpp"
 #include "support/helpers.hpp"
+#include "support/warnings.hpp"
 
 namespace proxlag::test {
 namespace {

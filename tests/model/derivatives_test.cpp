@@ -1,5 +1,5 @@
-#include "core/evaluator.hpp"
 #include "io/nl/nl_writer.hpp"
+#include "problem/evaluator.hpp"
 #include "support/asl_problem.hpp"
 #include "support/helpers.hpp"
 

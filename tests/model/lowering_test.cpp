@@ -1,4 +1,4 @@
-#include "model/lowering/lowering.hpp"
+#include "reformulate/lowering.hpp"
 
 #include "proxlag/files.hpp"
 #include "support/helpers.hpp"

@@ -1,5 +1,5 @@
 // One suite for every generalised Jacobian, against differences of its prox.
-#include "core/prox_jacobian.hpp"
+#include "problem/prox_jacobian.hpp"
 #include "support/helpers.hpp"
 
 namespace proxlag::test {

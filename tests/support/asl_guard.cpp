@@ -2,7 +2,7 @@
 #include <cstdlib>
 #include <utility>
 
-#include "core/text.hpp"
+#include "support/text.hpp"
 
 #include "support/asl_guard.hpp"
 

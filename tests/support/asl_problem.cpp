@@ -1,7 +1,7 @@
 #include "support/asl_problem.hpp"
 
-#include "core/numeric.hpp"
-#include "core/text.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
 
 #include "support/asl_guard.hpp"
 

@@ -1,7 +1,7 @@
 #include "inner_solvers/directions/newton/chord_steps.hpp"
 
-#include "core/numeric.hpp"
 #include "inner_solvers/prox_step.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 

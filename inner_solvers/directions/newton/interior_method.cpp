@@ -1,6 +1,6 @@
 #include "inner_solvers/directions/newton/interior_method.hpp"
 
-#include "core/numeric.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 

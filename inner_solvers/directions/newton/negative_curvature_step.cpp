@@ -2,8 +2,8 @@
 
 #include <random>
 
-#include "core/numeric.hpp"
 #include "inner_solvers/prox_step.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 

@@ -8,9 +8,9 @@
 #include <memory>
 #include <vector>
 
-#include "core/curved_subproblem.hpp"
 #include "linalg/kkt_solver.hpp"
 #include "linalg/regularisation.hpp"
+#include "problem/curved_subproblem.hpp"
 
 namespace proxlag {
 

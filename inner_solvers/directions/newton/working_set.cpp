@@ -1,6 +1,6 @@
 #include "inner_solvers/directions/newton/working_set.hpp"
 
-#include "core/numeric.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 

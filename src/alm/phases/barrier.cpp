@@ -2,7 +2,7 @@
 
 #include "alm/phases/barrier_choice.hpp"
 #include "alm/phases/own_steps.hpp"
-#include "core/numeric.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 namespace {

@@ -3,8 +3,8 @@
 // solver. If it gets nowhere, active-set steps begin from the start, and may call on it once more.
 #pragma once
 
-#include "alm/barrier/barrier_method.hpp"
 #include "alm/phases/phase.hpp"
+#include "steppers/barrier/barrier_method.hpp"
 
 namespace proxlag {
 

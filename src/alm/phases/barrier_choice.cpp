@@ -1,7 +1,7 @@
 #include "alm/phases/barrier_choice.hpp"
 
-#include "core/lifting.hpp"
-#include "core/numeric.hpp"
+#include "steppers/barrier/lifting.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "alm/phases/phase.hpp"
-#include "alm/square/newton_method.hpp"
+#include "steppers/square/newton_method.hpp"
 
 namespace proxlag {
 

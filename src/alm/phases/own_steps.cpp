@@ -1,6 +1,6 @@
 #include "alm/phases/own_steps.hpp"
 
-#include "core/numeric.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "alm/method.hpp"
 #include "alm/outer_loop.hpp"
 #include "alm/starting_point.hpp"
-#include "method.hpp"
 
 namespace proxlag {
 

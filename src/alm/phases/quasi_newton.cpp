@@ -1,7 +1,7 @@
 #include "alm/phases/quasi_newton.hpp"
 
 #include "alm/phases/own_steps.hpp"
-#include "core/numeric.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "alm/phases/phase.hpp"
-#include "alm/quasi_newton/quasi_newton_method.hpp"
+#include "steppers/quasi_newton/quasi_newton_method.hpp"
 
 namespace proxlag {
 

@@ -2,7 +2,7 @@
 
 #include "alm/phases/backtracking.hpp"
 #include "alm/phases/barrier_choice.hpp"
-#include "core/numeric.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "alm/phases/phase.hpp"
-#include "alm/scaling/rescaling.hpp"
+#include "alm/units/rescaling.hpp"
 
 namespace proxlag {
 

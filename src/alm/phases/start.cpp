@@ -1,7 +1,7 @@
 #include "alm/phases/start.hpp"
 
-#include "alm/scaling/rescaling.hpp"
-#include "core/numeric.hpp"
+#include "alm/units/rescaling.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "alm/phases/phase.hpp"
-#include "alm/scaling/equilibration.hpp"
-#include "core/given_scales.hpp"
+#include "alm/units/equilibration.hpp"
+#include "problem/given_scales.hpp"
 
 namespace proxlag {
 

@@ -5,10 +5,10 @@
 #include <IpTNLP.hpp>
 
 #include "compare/peer.hpp"
-#include "core/evaluator.hpp"
-#include "core/numeric.hpp"
-#include "core/text.hpp"
+#include "problem/evaluator.hpp"
 #include "proxlag/function_problem.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 namespace {

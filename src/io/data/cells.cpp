@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "core/text.hpp"
 #include "io/text_file.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 namespace {

@@ -1,8 +1,8 @@
 #include "io/data/delimited.hpp"
 
-#include "core/limits.hpp"
-#include "core/numeric.hpp"
 #include "io/data/table_layout.hpp"
+#include "support/limits.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "core/limits.hpp"
-#include "core/numeric.hpp"
-#include "core/text.hpp"
+#include "support/limits.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 namespace {

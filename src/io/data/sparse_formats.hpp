@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "core/sparse.hpp"
 #include "io/text_file.hpp"
+#include "linalg/sparse.hpp"
 #include "proxlag/expression.hpp"
 
 namespace proxlag {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/warnings.hpp"
 #include "io/data/cells.hpp"
 #include "io/data/delimited.hpp"
+#include "support/warnings.hpp"
 
 namespace proxlag {
 

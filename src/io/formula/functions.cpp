@@ -3,9 +3,9 @@
 #include <numbers>
 #include <random>
 
-#include "core/text.hpp"
 #include "model/array.hpp"
 #include "proxlag/catalogue.hpp"
+#include "support/text.hpp"
 
 namespace proxlag::formula {
 namespace {

@@ -4,11 +4,11 @@
 #include <numbers>
 #include <span>
 
-#include "core/limits.hpp"
-#include "core/numeric.hpp"
-#include "core/text.hpp"
 #include "io/located_error.hpp"
 #include "model/array.hpp"
+#include "support/limits.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
 
 namespace proxlag::formula {
 namespace {

@@ -2,10 +2,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/limits.hpp"
-#include "core/text.hpp"
 #include "io/formula/syntax.hpp"
 #include "io/formula/tokens.hpp"
+#include "support/limits.hpp"
+#include "support/text.hpp"
 
 namespace proxlag::formula {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "core/text.hpp"
 #include "io/formula/syntax.hpp"
+#include "support/text.hpp"
 
 namespace proxlag::formula {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <forward_list>
 
-#include "core/numeric.hpp"
-#include "core/text.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
 
 namespace proxlag::nl {
 namespace {

@@ -9,9 +9,9 @@
 #include <map>
 #include <mutex>
 
-#include "core/numeric.hpp"
-#include "core/text.hpp"
 #include "io/text_file.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
 
 // Only the layout of the interface comes from the AMPL solver library. Nothing of it is linked.
 #define NO_STDIO1

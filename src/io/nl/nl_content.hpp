@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "core/given_scales.hpp"
 #include "model/graph.hpp"
+#include "problem/given_scales.hpp"
 
 namespace proxlag::nl {
 

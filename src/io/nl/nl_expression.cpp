@@ -1,8 +1,8 @@
 #include "io/nl/nl_expression.hpp"
 
-#include "core/limits.hpp"
-#include "core/numeric.hpp"
 #include "io/nl/operators.hpp"
+#include "support/limits.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag::nl {
 

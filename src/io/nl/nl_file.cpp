@@ -3,15 +3,15 @@
 #include <map>
 #include <numeric>
 
-#include "core/limits.hpp"
-#include "core/numeric.hpp"
-#include "core/text.hpp"
-#include "core/warnings.hpp"
 #include "io/file_access.hpp"
 #include "io/nl/nl_content.hpp"
 #include "io/text_file.hpp"
-#include "model/lowering/formulas.hpp"
+#include "model/formulas.hpp"
 #include "proxlag/catalogue.hpp"
+#include "support/limits.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
+#include "support/warnings.hpp"
 
 namespace proxlag {
 namespace {

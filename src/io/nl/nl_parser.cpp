@@ -4,11 +4,11 @@
 #include <numeric>
 #include <set>
 
-#include "core/limits.hpp"
-#include "core/numeric.hpp"
-#include "core/warnings.hpp"
 #include "io/nl/nl_content.hpp"
 #include "io/nl/nl_expression.hpp"
+#include "support/limits.hpp"
+#include "support/numeric.hpp"
+#include "support/warnings.hpp"
 
 namespace proxlag::nl {
 namespace {

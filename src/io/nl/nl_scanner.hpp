@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/text.hpp"
+#include "support/text.hpp"
 
 namespace proxlag::nl {
 

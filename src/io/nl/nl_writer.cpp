@@ -3,12 +3,12 @@
 #include <map>
 #include <numeric>
 
-#include "core/numeric.hpp"
-#include "core/text.hpp"
 #include "io/nl/opcodes.hpp"
 #include "model/chain_rule.hpp"
-#include "model/lowering/formulas.hpp"
+#include "model/formulas.hpp"
 #include "model/tape_problem.hpp"
+#include "support/numeric.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <numbers>
 
-#include "core/numeric.hpp"
 #include "io/nl/opcodes.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag::nl {
 namespace {

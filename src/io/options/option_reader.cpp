@@ -4,11 +4,11 @@
 #include <cmath>
 #include <set>
 
-#include "core/ipopt_names.hpp"
-#include "core/limits.hpp"
-#include "core/text.hpp"
-#include "core/warnings.hpp"
 #include "io/text_file.hpp"
+#include "options/ipopt_names.hpp"
+#include "support/limits.hpp"
+#include "support/text.hpp"
+#include "support/warnings.hpp"
 
 namespace proxlag {
 namespace {

@@ -1,10 +1,10 @@
 #include <algorithm>
 
-#include "core/limits.hpp"
 #include "io/data/delimited.hpp"
 #include "io/data/sparse_formats.hpp"
 #include "io/text_file.hpp"
 #include "io/yaml/sections.hpp"
+#include "support/limits.hpp"
 
 namespace proxlag {
 namespace {

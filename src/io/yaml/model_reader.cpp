@@ -1,8 +1,8 @@
 #include <unordered_map>
 
-#include "core/limits.hpp"
 #include "io/yaml/sections.hpp"
 #include "model/array.hpp"
+#include "support/limits.hpp"
 
 namespace proxlag {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "core/limits.hpp"
-#include "core/warnings.hpp"
 #include "io/text_file.hpp"
+#include "support/limits.hpp"
+#include "support/warnings.hpp"
 
 namespace proxlag {
 namespace {

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "core/text.hpp"
 #include "io/located_error.hpp"
+#include "support/text.hpp"
 
 namespace proxlag {
 

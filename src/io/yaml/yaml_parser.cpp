@@ -7,8 +7,8 @@
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>
 
-#include "core/limits.hpp"
 #include "io/yaml/yaml_node.hpp"
+#include "support/limits.hpp"
 
 namespace proxlag {
 namespace {

@@ -1,0 +1,165 @@
+// Joins the outer loop to an inner solver and to policies. Neither side names the other.
+#include "alm/method.hpp"
+
+#include "alm/policies/built_in.hpp"
+#include "inner_solvers/factory.hpp"
+#include "options/bypassing_phases.hpp"
+#include "problem/discrete_form.hpp"
+#include "steppers/barrier/lifting.hpp"
+#include "support/text.hpp"
+
+namespace proxlag {
+namespace {
+
+/// What keeps a Newton direction from this problem, or null.
+const char* obstacle_to_newton(AugmentedLagrangian& lagrangian) {
+    const auto has_boxes = [](const Problem::SetBlock& block) { return block.set->has_boxes(); };
+    if (!lagrangian.nonsmooth().has_pieces()) return "nonsmooth terms that are separable";
+    if (!std::ranges::all_of(lagrangian.problem().sets, has_boxes)) return "sets that are unions of boxes";
+    if (!lagrangian.evaluator.has_jacobian()) return "the problem's Jacobian";
+    return lagrangian.evaluator.prepare_hessian() ? nullptr : "the problem's Hessian";
+}
+
+bool is_subset_selection(const Problem& problem) {
+    const auto limits_support = [](const Problem::Term& term) {
+        const std::optional<DiscreteForm> form = discrete_form_of(*term.function);
+        return form && form->intervals.empty();
+    };
+    return problem.constraint_count() == 0 && problem.has_partial_gradient() && !problem.nonsmooth.empty() &&
+           std::ranges::all_of(problem.nonsmooth, limits_support);
+}
+
+/// Settles an automatic direction. Returns the direction itself if it is Newton's.
+std::shared_ptr<Direction> choose_direction(Method& method, AugmentedLagrangian& lagrangian) {
+    DirectionKind& kind = method.options.inner.direction;
+    if (const char* obstacle = obstacle_to_newton(lagrangian)) {
+        if (kind == DirectionKind::newton) reject("inner.direction=newton needs ", obstacle);
+        // Products spare the proxes of matrix terms. Where those are cheap and no penalty spoils the
+        // conditioning, L-BFGS is quicker. So it is where screening leaves it a few columns of the data.
+        const NonsmoothSum& g = lagrangian.nonsmooth();
+        const Problem& problem = lagrangian.problem();
+        const bool is_easy = problem.constraint_count() == 0 &&
+                             (g.has_pieces() ? problem.has_partial_gradient() && !problem.nonsmooth.empty()
+                                             : Lifting::is_possible(problem));
+        const bool has_products = g.has_prox_jacobian() && lagrangian.has_hessian_product() &&
+                                  (g.has_pieces() || g.is_convex()) && !is_easy;
+        kind = has_products ? DirectionKind::newton_cg : DirectionKind::lbfgs;
+        return nullptr;
+    }
+    const SparseMatrix& hessian = lagrangian.evaluator.last_hessian();
+    const SparseMatrix& jacobian = lagrangian.evaluator.last_jacobian();
+    const auto kkt = std::make_shared<KktSolver>(hessian, jacobian);
+    auto newton = kind == DirectionKind::newton
+                      ? newton_direction(kkt)
+                      : newton_if_affordable(kkt, hessian, jacobian, !lagrangian.has_only_bounds());
+    kind = newton ? DirectionKind::newton : DirectionKind::newton_cg;
+    if (newton) method.kkt = kkt;
+    return newton;
+}
+
+std::shared_ptr<InnerSolver> choose_inner_solver(Method& method, AugmentedLagrangian& lagrangian) {
+    const Options::Inner& options = method.options.inner;
+    if (method.parts.direction) return make_inner_solver(options, method.parts.direction);
+    auto direction = could_use_newton(options) ? choose_direction(method, lagrangian) : nullptr;
+    const NonsmoothSum& g = lagrangian.nonsmooth();
+    if (takes_direction(options.method) && options.direction == DirectionKind::newton_cg && !g.has_pieces()) {
+        if (!g.has_prox_jacobian() || !lagrangian.has_hessian_product())
+            reject(
+                "inner.direction=newton_cg needs terms that are separable, or else exact built-in ones and "
+                "Hessian products");
+        direction = envelope_newton_direction();
+    }
+    std::shared_ptr<InnerSolver> solver =
+        direction ? make_panoc(options, direction, lagrangian.problem().variable_count())
+                  : make_inner_solver(options, nullptr);
+    const bool can_screen =
+        lagrangian.problem().has_partial_gradient() && lagrangian.nonsmooth().has_pieces();
+    return can_screen ? with_screening(solver, options) : solver;
+}
+
+void choose_limits_and_penalties(Method& method, const Problem& problem) {
+    Options& options = method.options;
+    const InnerTraits traits = traits_of(options.inner);
+    if (options.inner.max_iterations == 0)
+        options.inner.max_iterations = problem.constraint_count() > 0 ? traits.iterations_per_subproblem
+                                                                      : traits.iterations_without_rows;
+    method.scales_by_curvature = options.scaling && traits.needs_even_curvature;
+    if (options.penalty.factor == 0) options.penalty.factor = traits.penalty_factor;
+    if (options.penalty.policy == PenaltyKind::automatic) options.penalty.policy = traits.penalty_policy;
+    if (options.penalty.initial != 0) return;
+    // A large penalty means a short stepsize, at which a term such as l0 sets nothing to zero.
+    options.penalty.initial = problem.nonsmooth.empty() ? traits.first_penalty : 1;
+    // Under the SQP penalty the first support, or the first branch of a set, would be the last.
+    if (problem.nonsmooth.empty() && problem.sets.empty()) method.sqp_penalty = traits.sqp_penalty;
+}
+
+/// Some phases would leave these no say.
+bool chooses_method_or_policy(const Options& options, const Extensions& extensions) {
+    const Options defaults;
+    return has_own_parts(extensions) || options.inner.method != defaults.inner.method ||
+           options.inner_tolerance.policy != defaults.inner_tolerance.policy ||
+           options.penalty.policy != defaults.penalty.policy ||
+           options.warm_start.policy != defaults.warm_start.policy;
+}
+
+void choose_phases(Method& method, const Options& given, const Extensions& extensions,
+                   AugmentedLagrangian& lagrangian) {
+    Options::Phases& phases = method.options.phases;
+    if (chooses_method_or_policy(given, extensions)) turn_off_bypassing_phases(phases);
+    if (phases.sqp == Choice::automatic) phases.sqp = Choice::on;
+    const auto turn_off = [](Choice& choice) { choice = choice == Choice::on ? choice : Choice::off; };
+    if (given.penalty.initial != 0) turn_off(phases.barrier);
+    if (given.penalty.initial != 0 || given.inner.direction != DirectionKind::automatic ||
+        method.options.inner.direction != DirectionKind::lbfgs)
+        turn_off(phases.quasi_newton);
+
+    const Problem& problem = lagrangian.problem();
+    if (!problem.nonsmooth.empty() || !problem.sets.empty()) phases.quasi_newton = Choice::off;
+    if (!lagrangian.evaluator.has_jacobian() || problem.variable_count() == 0)
+        phases.barrier = phases.quasi_newton = Choice::off;
+    // Lifted, a problem can take Newton steps although the inner solver cannot.
+    const bool gains_by_lifting = !lagrangian.nonsmooth().has_pieces() || !problem.sets.empty();
+    if (gains_by_lifting && given.inner.direction != DirectionKind::automatic) turn_off(phases.barrier);
+    method.allows_barrier = phases.barrier != Choice::off && method.kkt;
+    if (!Lifting::is_possible(problem) || (!method.kkt && !gains_by_lifting)) phases.barrier = Choice::off;
+    if (phases.quasi_newton != Choice::off) method.model_solver = make_model_solver();
+}
+
+std::string describe(const Options& options, const Extensions& extensions) {
+    if (extensions.inner_solver) return "an external inner solver";
+    if (!takes_direction(options.inner.method)) return options.get("inner.method");
+    return concat(options.get("inner.method"), " with ",
+                  extensions.direction ? "external" : options.get("inner.direction"), " directions");
+}
+
+}  // namespace
+
+bool has_own_parts(const Extensions& extensions) {
+    return extensions.inner_solver || extensions.direction || extensions.tolerance_policy ||
+           extensions.penalty_policy || extensions.warm_start_policy;
+}
+
+Method choose_method(const Options& options, const Extensions& extensions, AugmentedLagrangian& lagrangian) {
+    options.validate();
+    Method method{.options = options, .given = options, .parts = extensions, .description = ""};
+    method.has_users_parts = has_own_parts(extensions);
+    method.spares_hessian = !method.has_users_parts && options.inner.direction == DirectionKind::automatic &&
+                            is_subset_selection(lagrangian.problem());
+    if (method.spares_hessian) method.options.inner.direction = DirectionKind::lbfgs;
+    Extensions& parts = method.parts;
+    // External parts get the settings of a first-order method.
+    if (parts.inner_solver || parts.direction) method.options.inner.direction = DirectionKind::lbfgs;
+    if (!parts.inner_solver) parts.inner_solver = choose_inner_solver(method, lagrangian);
+    choose_limits_and_penalties(method, lagrangian.problem());
+    method.fits_penalty_to_terms = options.penalty.initial == 0 && options.scaling &&
+                                   !method.has_users_parts && lagrangian.nonsmooth().is_convex() &&
+                                   !lagrangian.nonsmooth().has_pieces();
+    choose_phases(method, options, extensions, lagrangian);
+    if (!parts.tolerance_policy) parts.tolerance_policy = make_tolerance_policy(options.inner_tolerance);
+    if (!parts.penalty_policy) parts.penalty_policy = make_penalty_policy(method.options.penalty);
+    if (!parts.warm_start_policy) parts.warm_start_policy = make_warm_start_policy(options.warm_start);
+    method.description = describe(method.options, extensions);
+    return method;
+}
+
+}  // namespace proxlag

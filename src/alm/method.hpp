@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string>
+
+#include "linalg/kkt_solver.hpp"
+#include "problem/augmented_lagrangian.hpp"
+#include "proxlag/solver.hpp"
+
+namespace proxlag {
+
+/// What the outer loop runs with, once every choice that the user left to the solver is made.
+struct Method {
+    Options options;
+    /// As the user gave them.
+    Options given{};
+    /// The inner solver and the policies.
+    Extensions parts;
+    std::string description;
+    /// A much larger first penalty that is worth a try, or zero.
+    double sqp_penalty = 0;
+    /// Whether the inner solver needs the variables in units that even out the curvature.
+    bool scales_by_curvature = false;
+    /// Whether the first penalty is lowered to suit the slope of the terms.
+    bool fits_penalty_to_terms = false;
+    bool has_users_parts = false;
+    /// Whether the options let a relaxation of this problem have the barrier method.
+    bool allows_barrier = false;
+    /// Whether the problem fits a few variables to much data, so that its Hessian is not worth forming.
+    bool spares_hessian = false;
+    /// What Newton directions are solved with, or null if they are not used.
+    std::shared_ptr<KktSolver> kkt{};
+    /// For the quasi-Newton phase, or null if the problem or the options rule that out.
+    std::shared_ptr<ModelSolver> model_solver{};
+};
+
+/// Whether the user has supplied a solver, a direction or a policy.
+bool has_own_parts(const Extensions& extensions);
+
+Method choose_method(const Options& options, const Extensions& extensions, AugmentedLagrangian& lagrangian);
+
+}  // namespace proxlag

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "problem/augmented_lagrangian.hpp"
+#include "problem/discrete_form.hpp"
+
+namespace proxlag {
+
+/// Measures a point against the optimality conditions of the user's
+/// problem, in the user's units. It trusts nothing that an inner solver reports.
+class Certificate {
+public:
+    /// Stationarity below `tolerance` may be overstated, where that saves work.
+    explicit Certificate(AugmentedLagrangian& lagrangian, double tolerance = 0);
+
+    /// `multipliers` carry the objective's weight. `bound_multipliers`, if given, are charged for their
+    /// distance from the bounds, as an interior-point method's must be.
+    Residuals measure(ConstVectorRef x, ConstVectorRef multipliers,
+                      const Vector* bound_multipliers = nullptr);
+
+    /// While it has a distance, the multipliers of a union of boxes need only be normal to one of the boxes
+    /// that are within that distance of being the nearest.
+    void set_branch_distance(std::optional<double> distance) { branch_distance_ = distance; }
+
+    /// Measures the Newton multipliers and, unless their stationarity is good enough, keeps the better of
+    /// them and the first-order ones.
+    Residuals measure_best(ConstVectorRef x, double good_enough);
+
+    /// The multipliers last measured, moved into the normal cone of D.
+    [[nodiscard]] const Vector& multipliers() const { return multipliers_; }
+    /// weight grad f + J'multipliers.
+    [[nodiscard]] const Vector& lagrangian_gradient() const { return gradient_; }
+    /// For each variable, the distance from minus that gradient to the subdifferential of g.
+    [[nodiscard]] const Vector& residuals() const { return residual_; }
+    /// Each row's distance from the face that its multiplier presses on.
+    [[nodiscard]] const Vector& gaps() const { return gaps_; }
+
+private:
+    /// Sets multipliers_ and gaps_.
+    void admit(ConstVectorRef multipliers);
+    void admit_on_branch(const BoxUnion& set, Index first, ConstVectorRef multipliers);
+    double stationarity(double largest_slope);
+
+    AugmentedLagrangian& lagrangian_;
+    double tolerance_;
+    std::optional<double> branch_distance_;
+    Vector multipliers_, gaps_, gradient_, residual_, scratch_;
+};
+
+inline double worst_optimality(const Residuals& r) {
+    return std::max({r.stationarity, r.complementarity, r.objective_error});
+}
+
+}  // namespace proxlag

@@ -1,0 +1,349 @@
+#include "certificate/monitor.hpp"
+
+#include "support/numeric.hpp"
+#include "support/text.hpp"
+#include "support/work.hpp"
+
+namespace proxlag {
+
+struct TerminationMonitor::Parameters {
+    /// Newton multipliers this far within the tolerance spare a second measurement with first-order ones.
+    static constexpr double good_enough_fraction = 0.01;
+    /// With no rows and a larger inner residual, a Newton iterate is not worth certifying.
+    static constexpr double nearly_stationary = 1e-2;
+    /// A second solution must be lower by this many tolerances, or it is the same one again.
+    static constexpr double distinct_solution = 10;
+    /// A relative error that passes if no phase can lower it. The estimate is an upper one.
+    static constexpr double acceptable_error = 10;
+    /// A part of the relative error is aimed this far below its tolerance, to leave room for the others.
+    static constexpr double tightening = 0.5;
+    /// The estimate is too rough to cut the inner tolerance by more at once.
+    static constexpr double most_tightening = 1e-2;
+    /// If so many tighter subproblems do not bring relative accuracy, the units are at fault.
+    static constexpr Index most_inaccurate_subproblems = 4;
+    /// So they are if the objective may still gain a tenth of itself, at the default tolerance.
+    static constexpr double gross_error = 1e4;
+    /// An objective that has fallen to this fraction of its typical size may have the optimum zero.
+    static constexpr double vanishing_objective = 1e-3;
+    /// A message names this many rows at most, and none that is this much below the worst.
+    static constexpr Index most_named_rows = 3;
+    static constexpr double least_named_fraction = 1e-3;
+    /// Long enough for every fixed message, so that a repeated solve allocates nothing.
+    static constexpr std::size_t message_capacity = 256;
+};
+
+namespace {
+
+constexpr const char* nonconvexity_warning =
+    "warning: the problem is not convex, so this inner method has no guarantee";
+
+std::string name_worst_rows(const Problem& problem, Vector violations, Index most, double least_fraction) {
+    violations = violations.cwiseAbs();
+    const double worth_naming = least_fraction * max_norm(violations);
+    std::vector<std::string> names;
+    for (Index i = 0; count(names) < most && violations.maxCoeff(&i) > worth_naming; violations[i] = 0)
+        names.push_back(concat(problem.constraint_name(i), " by ", rounded_text(violations[i])));
+    return join(names);
+}
+
+}  // namespace
+
+TerminationMonitor::TerminationMonitor(AugmentedLagrangian& lagrangian, const Options& options,
+                                       WorkCounter& work, const IterationLog& log,
+                                       std::function<bool(const Progress&)> callback)
+    : lagrangian_(lagrangian),
+      options_(options),
+      work_(work),
+      log_(log),
+      callback_(std::move(callback)),
+      certificate_(lagrangian, options.tolerance),
+      estimate_(lagrangian, certificate_, options),
+      incumbent_(lagrangian, certificate_),
+      no_multipliers_(Vector::Zero(lagrangian.problem().constraint_count())) {
+    result_.message.reserve(Parameters::message_capacity);
+    result_.phases.reserve(phase_count);
+}
+
+void TerminationMonitor::restart(ConstVectorRef users_start, bool warm) {
+    incumbent_.restart(users_start);
+    estimate_.restart(warm);
+    goal_ = Goal::optimum;
+    is_warm_ = warm;
+    solution_is_in_doubt_ = false;
+    infeasible_branches_ = {};
+}
+
+void TerminationMonitor::begin_sequence() {
+    needed_residual_ = infinity;
+    inaccurate_subproblems_ = 0;
+}
+
+PointValues TerminationMonitor::evaluate(ConstVectorRef x) {
+    const double violation = lagrangian_.violation(x);
+    const double objective = lagrangian_.evaluator.objective() + lagrangian_.nonsmooth().unweighted_value(x);
+    estimate_.observe(objective);
+    return {objective, violation};
+}
+
+Standing TerminationMonitor::standing_of(const PointValues& values) const {
+    const bool is_feasible = values.violation <= options_.constraint_tolerance;
+    return {is_feasible ? Grade::feasible : Grade::infeasible, values.objective, values.violation};
+}
+
+double TerminationMonitor::distinct_margin(double objective) const {
+    return Parameters::distinct_solution * options_.tolerance *
+           std::max(estimate_.typical_objective(), std::abs(objective));
+}
+
+double TerminationMonitor::multiplier_norm() const {
+    return seeks_optimum() ? lagrangian_.first_order_multipliers().lpNorm<1>() / lagrangian_.weight() : 0;
+}
+
+bool TerminationMonitor::improves(const Standing& standing) const {
+    if (goal_ == Goal::relaxation || !std::isfinite(standing.objective)) return false;
+    const Standing& kept = incumbent_.standing();
+    double margin = 0;
+    if (standing.grade == Grade::solved) {
+        margin = distinct_margin();
+    } else if (kept.grade == Grade::feasible && standing.violation < kept.violation) {
+        // An objective that is lower only thanks to a larger violation is no better.
+        margin = multiplier_norm() * (standing.violation - kept.violation);
+    }
+    return is_at_least_as_good(standing, kept, margin);
+}
+
+bool TerminationMonitor::refutes_solution(const Standing& standing) const {
+    if (!solution_is_in_doubt_ || !has_solution()) return false;
+    Standing as_feasible = incumbent_.standing();
+    as_feasible.grade = Grade::feasible;
+    return is_at_least_as_good(standing, as_feasible,
+                               distinct_margin() + multiplier_norm() * standing.violation);
+}
+
+void TerminationMonitor::offer(ConstVectorRef x) {
+    const Standing standing = standing_of(evaluate(x));
+    if (improves(standing)) incumbent_.keep(x, no_multipliers_, standing);
+}
+
+void TerminationMonitor::offer_as_infeasible(const Iterate& iterate) {
+    Standing standing = standing_of(evaluate(iterate.x));
+    standing.grade = Grade::locally_infeasible;
+    if (!improves(standing)) return;
+    certify(iterate.x);
+    incumbent_.keep_certified(iterate.x, residuals_, standing);
+}
+
+std::optional<Outcome> TerminationMonitor::observe(const InnerIterate& inner, const Scaling& scaling,
+                                                   Certify when) {
+    work_.count(inner);
+    const PointValues values = evaluate(inner.x);
+    const Standing standing = standing_of(values);
+    const bool refutes = refutes_solution(standing);
+    if (refutes) work_.lift_budget();
+    if (refutes || improves(standing)) {
+        incumbent_.keep(inner.x, seeks_optimum() ? lagrangian_.first_order_multipliers() : no_multipliers_,
+                        standing);
+    }
+    const double stationarity = inner.residual / lagrangian_.weight();
+    log_.inner(progress(inner.x, values, stationarity), inner.step);
+
+    std::optional<Outcome> outcome;
+    if (when == Certify::if_promising && standing.grade == Grade::feasible && seeks_optimum() &&
+        may_be_solution(inner)) {
+        certify(inner.x);
+        outcome = judge(inner.x, scaling, inner.residual);
+    }
+    if (callback_ && !callback_(progress(inner.x, values, stationarity))) return Outcome::interrupted;
+    lagrangian_.evaluator.stopwatch.check();
+    return outcome;
+}
+
+// Without Newton multipliers the certificate costs a gradient, which is spent only near the end.
+bool TerminationMonitor::may_be_solution(const InnerIterate& inner) const {
+    const bool has_newton_multipliers = lagrangian_.newton_multipliers() != nullptr;
+    return (has_newton_multipliers &&
+            (no_multipliers_.size() > 0 || inner.residual < Parameters::nearly_stationary)) ||
+           inner.residual <=
+               std::min(options_.tolerance * std::min(1.0, lagrangian_.weight()), needed_residual_) ||
+           (is_warm_ && work_.iterations() == 0);
+}
+
+std::optional<Outcome> TerminationMonitor::examine(const Iterate& iterate) {
+    certify(iterate.x);
+    if (const std::optional<Outcome> outcome = judge(iterate.x, iterate.scaling, iterate.inner.residual))
+        return outcome;
+    const bool can_refine = options_.scaling && options_.phases.refinement;
+    if (!relative_errors_ || !(can_refine || has_solution())) return std::nullopt;
+    // An objective on its way to zero can always gain all of itself.
+    const bool is_gross =
+        relative_errors_->objective_by_variables() >= Parameters::gross_error &&
+        std::abs(iterate.values.objective) > Parameters::vanishing_objective * estimate_.typical_objective();
+    const bool tightening_may_do = iterate.inner.status == InnerStatus::converged && !is_gross &&
+                                   ++inaccurate_subproblems_ <= Parameters::most_inaccurate_subproblems;
+    return tightening_may_do ? std::nullopt : std::optional(Outcome::inaccurate);
+}
+
+std::optional<Outcome> TerminationMonitor::examine_as_given(const Iterate& iterate) {
+    residuals_ = certificate_.measure(iterate.x, iterate.multipliers);
+    return judge(iterate.x, iterate.scaling, infinity);
+}
+
+bool TerminationMonitor::examine_on_branch(const Iterate& iterate) {
+    certificate_.set_branch_distance(options_.constraint_tolerance);
+    residuals_ = certificate_.measure(iterate.x, iterate.multipliers);
+    certificate_.set_branch_distance(std::nullopt);
+    relative_errors_.reset();
+    if (!(stated_error() <= 1)) return false;
+    Standing standing = standing_of(evaluate(iterate.x));
+    standing.grade = Grade::solved;
+    if (improves(standing)) incumbent_.keep_certified(iterate.x, residuals_, standing);
+    return true;
+}
+
+bool TerminationMonitor::relay(const Progress& auxiliary) {
+    const Problem& problem = lagrangian_.problem();
+    return callback_({work_.iterations() + auxiliary.iteration, work_.subproblems(),
+                      auxiliary.x.head(problem.variable_count()),
+                      problem.negated_objective ? -auxiliary.objective : auxiliary.objective,
+                      auxiliary.violation, auxiliary.stationarity,
+                      lagrangian_.evaluator.stopwatch.seconds()});
+}
+
+void TerminationMonitor::certify(ConstVectorRef x) {
+    // The best multipliers are worth a second measurement once relative accuracy has been missed.
+    const double good_enough =
+        needed_residual_ < infinity ? 0 : Parameters::good_enough_fraction * options_.tolerance;
+    residuals_ = certificate_.measure_best(x, good_enough);
+}
+
+std::optional<Outcome> TerminationMonitor::judge(ConstVectorRef x, const Scaling& scaling,
+                                                 double inner_residual) {
+    Standing standing = standing_of(evaluate(x));
+    relative_errors_.reset();
+    if (stated_error() <= 1) {
+        relative_errors_ = estimate_.measure(x, scaling.rows);
+        standing.error = relative_errors_->worst();
+        if (std::max(relative_errors_->violation_of_vanishing_rows, relative_errors_->objective) <=
+            Parameters::acceptable_error)
+            standing.grade = Grade::provisional;
+        if (standing.error <= Parameters::acceptable_error) standing.grade = Grade::acceptable;
+        // An inexact prox gives its worst error for all entries, so the estimate is higher still.
+        const double wanted = lagrangian_.nonsmooth().is_inexact() ? Parameters::acceptable_error : 1;
+        // What an earlier solve has returned as solved is not to be moved.
+        if (standing.error <= wanted ||
+            (standing.grade >= Grade::provisional && is_warm_ && work_.iterations() == 0))
+            standing.grade = Grade::solved;
+        const double by_variables = relative_errors_->objective_by_variables();
+        if (by_variables > Parameters::tightening) {
+            const double factor =
+                std::max(Parameters::tightening / by_variables, Parameters::most_tightening);
+            needed_residual_ = std::min(needed_residual_, Parameters::tightening * factor * inner_residual);
+        }
+    }
+    if (improves(standing)) incumbent_.keep_certified(x, residuals_, standing);
+    return standing.grade == Grade::solved ? std::optional(Outcome::converged) : std::nullopt;
+}
+
+bool TerminationMonitor::has_solution() const {
+    const bool units_are_final =
+        work_.runs_of(Phase::refinement) > 0 || !options_.scaling || !options_.phases.refinement;
+    return incumbent_.standing().grade >= (units_are_final ? Grade::provisional : Grade::acceptable);
+}
+
+RelativeErrorEstimate& TerminationMonitor::estimate_at(ConstVectorRef x) {
+    certify(x);
+    return estimate_;
+}
+
+double TerminationMonitor::stated_error() const {
+    return std::max(residuals_.violation / options_.constraint_tolerance,
+                    worst_optimality(residuals_) / options_.tolerance);
+}
+
+double TerminationMonitor::error() const {
+    return relative_errors_ ? relative_errors_->worst() : stated_error();
+}
+
+bool TerminationMonitor::lacks_only_stationarity() const {
+    if (relative_errors_)
+        return std::max(relative_errors_->violation, relative_errors_->objective_by_rows) <=
+               Parameters::tightening;
+    return residuals_.violation <= options_.constraint_tolerance &&
+           std::max(residuals_.complementarity, residuals_.objective_error) <= options_.tolerance;
+}
+
+Progress TerminationMonitor::progress(ConstVectorRef x, const PointValues& values,
+                                      double stationarity) const {
+    Evaluator& evaluator = lagrangian_.evaluator;
+    lagrangian_.value(x);
+    return {work_.iterations(),
+            work_.subproblems(),
+            evaluator.users_point(),
+            lagrangian_.problem().negated_objective ? -values.objective : values.objective,
+            values.violation,
+            stationarity,
+            evaluator.stopwatch.seconds()};
+}
+
+bool TerminationMonitor::lacks_proof_of_infeasibility() const {
+    return incumbent_.standing().grade == Grade::locally_infeasible && !infeasible_branches_.cover_all &&
+           !lagrangian_.has_convex_terms_and_sets();
+}
+
+std::string TerminationMonitor::describe_infeasibility() const {
+    const auto [branches, cover_all] = infeasible_branches_;
+    std::string text = "no feasible point was found";
+    if (lacks_proof_of_infeasibility()) {
+        text += branches > 1
+                    ? concat(" on ", branches, " branches of the nonconvex terms and sets, but others remain")
+                    : ", but there may be one on another branch of the nonconvex terms and sets";
+    } else if (cover_all) {
+        text += branches > 1
+                    ? concat(" on any of ", branches, " branches that cover the nonconvex terms and sets")
+                    : ", not even with the nonconvex terms and sets relaxed";
+    }
+    if (incumbent_.standing().grade != Grade::locally_infeasible) return text;
+    return concat(text, cover_all || lacks_proof_of_infeasibility() ? "; " : ", and ",
+                  "the violation has a local minimum here: ",
+                  name_worst_rows(lagrangian_.problem(), incumbent_.row_violations(),
+                                  Parameters::most_named_rows, Parameters::least_named_fraction));
+}
+
+void TerminationMonitor::decide_status(Outcome last) {
+    const auto conclude = [this](Status status, std::string_view message) {
+        result_.status = status;
+        result_.message = message;
+    };
+    const Grade grade = incumbent_.standing().grade;
+    if (has_solution())
+        return conclude(Status::solved, "the optimality conditions hold within the tolerances");
+    if (last == Outcome::interrupted) return conclude(Status::interrupted, "the solve was interrupted");
+    if (last == Outcome::time_limit) return conclude(Status::time_limit, "the time limit was reached");
+    if (last == Outcome::ray && incumbent_.is_feasible())
+        return conclude(Status::unbounded, "the objective falls without end along a feasible direction");
+    if (lacks_proof_of_infeasibility()) return conclude(Status::stalled, describe_infeasibility());
+    if (grade == Grade::locally_infeasible || (infeasible_branches_.cover_all && !incumbent_.is_feasible()))
+        return conclude(Status::infeasible, describe_infeasibility());
+    if (last == Outcome::iteration_limit)
+        return conclude(Status::iteration_limit, "the iteration limit was reached");
+    if (last == Outcome::undefined)
+        return conclude(Status::evaluation_error, cause_ + " at the start and at all points tried near it");
+    conclude(Status::stalled, incumbent_.is_feasible()
+                                  ? "no step makes progress, though the tolerances are not met"
+                                  : "the violation stopped falling, with no proof that it must");
+}
+
+const Result& TerminationMonitor::finish(Outcome last) {
+    decide_status(last);
+    if (work_.method_is_unfit()) result_.message.append("; ").append(nonconvexity_warning);
+    if (last != Outcome::time_limit) {
+        lagrangian_.evaluator.stopwatch.lift_limit();
+        incumbent_.certify();
+    }
+    incumbent_.copy_to(result_);
+    if (lagrangian_.problem().negated_objective) result_.objective = 0 - result_.objective;
+    work_.copy_to(result_);
+    return result_;
+}
+
+}  // namespace proxlag

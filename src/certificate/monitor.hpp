@@ -1,0 +1,130 @@
+#pragma once
+
+#include <optional>
+
+#include "certificate/incumbent.hpp"
+#include "certificate/outcome.hpp"
+#include "certificate/relative_error.hpp"
+#include "certificate/work_counter.hpp"
+#include "problem/iterate.hpp"
+#include "support/iteration_log.hpp"
+
+namespace proxlag {
+
+/// Sees every iterate of every phase. It certifies points, keeps the best, and is the one place where a
+/// status is decided.
+class TerminationMonitor {
+public:
+    /// The problem that the subproblems belong to.
+    enum class Goal {
+        optimum,
+        /// The objective is set aside, so points count but multipliers mean nothing.
+        feasibility,
+        /// A term of g is left out, so no point counts.
+        relaxation
+    };
+
+    TerminationMonitor(AugmentedLagrangian& lagrangian, const Options& options, WorkCounter& work,
+                       const IterationLog& log, std::function<bool(const Progress&)> callback);
+
+    void restart(ConstVectorRef users_start, bool warm);
+    /// Forgets what was learnt of the accuracy that the last sequence of subproblems needed.
+    void begin_sequence();
+    void set_goal(Goal goal) { goal_ = goal; }
+    [[nodiscard]] bool seeks_optimum() const { return goal_ == Goal::optimum; }
+    /// While it is set, a clearly lower feasible point refutes the incumbent solution.
+    void set_solution_in_doubt(bool in_doubt) { solution_is_in_doubt_ = in_doubt; }
+
+    PointValues evaluate(ConstVectorRef x);
+    /// Keeps x if it is the best so far, so that there is a point to return.
+    void offer(ConstVectorRef x);
+    /// Keeps an iterate at which the violation is stationary, as evidence of infeasibility.
+    void offer_as_infeasible(const Iterate& iterate);
+    struct InfeasibleBranches {
+        Index count = 0;
+        /// Whether their relaxations hold all of the domain of g and of D between them.
+        bool cover_all = false;
+    };
+    void note_infeasible_branches(InfeasibleBranches branches) { infeasible_branches_ = branches; }
+    /// Whether the violation is stationary, but may be so only on one branch of a nonconvex g or D.
+    [[nodiscard]] bool lacks_proof_of_infeasibility() const;
+    /// Passes the progress of an auxiliary solve on to the user. False asks it to stop.
+    bool relay(const Progress& auxiliary);
+    /// Says what is undefined, for the outcome of that name.
+    void explain(const std::string& cause) { cause_ = cause; }
+
+    // Each of these returns an outcome if the point ends its phase.
+
+    enum class Certify { if_promising, never };
+    /// Counts, logs and reports an inner iterate, and keeps it if it is the best.
+    std::optional<Outcome> observe(const InnerIterate& inner, const Scaling& scaling,
+                                   Certify when = Certify::if_promising);
+    /// Certifies the end of a subproblem, with the best multipliers at hand.
+    std::optional<Outcome> examine(const Iterate& iterate);
+    /// Certifies an iterate with its own multipliers.
+    std::optional<Outcome> examine_as_given(const Iterate& iterate);
+    /// The same for a solution of one branch, whose solve has vouched for its relative accuracy.
+    bool examine_on_branch(const Iterate& iterate);
+
+    // Of the point that was last certified.
+
+    [[nodiscard]] const Residuals& residuals() const { return residuals_; }
+    [[nodiscard]] const Vector& multipliers() const { return certificate_.multipliers(); }
+    /// Only if it met the stated tolerances.
+    [[nodiscard]] const std::optional<RelativeErrors>& relative_errors() const { return relative_errors_; }
+    /// The worst residual over its tolerance.
+    [[nodiscard]] double error() const;
+    [[nodiscard]] bool lacks_only_stationarity() const;
+    /// The inner residual that relative accuracy seems to need, or infinity.
+    [[nodiscard]] double needed_residual() const { return needed_residual_; }
+
+    /// Certifies x under the Lagrangian's present parameters, so that the estimate can be asked about it.
+    RelativeErrorEstimate& estimate_at(ConstVectorRef x);
+
+    /// Whether the status would be `solved` if the solve ended now.
+    [[nodiscard]] bool has_solution() const;
+    /// How much lower than the incumbent another solution must be, or it is the same one again.
+    [[nodiscard]] double distinct_margin() const { return distinct_margin(incumbent_.standing().objective); }
+    [[nodiscard]] double distinct_margin(double objective) const;
+    [[nodiscard]] const Incumbent& incumbent() const { return incumbent_; }
+    [[nodiscard]] Progress progress(ConstVectorRef x, const PointValues& values, double stationarity) const;
+    /// Decides the status, from how the last phase ended and from the incumbent.
+    const Result& finish(Outcome last);
+
+private:
+    struct Parameters;
+
+    void certify(ConstVectorRef x);
+    /// Grades the point that has just been certified.
+    std::optional<Outcome> judge(ConstVectorRef x, const Scaling& scaling, double inner_residual);
+    [[nodiscard]] bool may_be_solution(const InnerIterate& inner) const;
+    [[nodiscard]] double stated_error() const;
+    [[nodiscard]] Standing standing_of(const PointValues& values) const;
+    [[nodiscard]] bool improves(const Standing& standing) const;
+    [[nodiscard]] bool refutes_solution(const Standing& standing) const;
+    [[nodiscard]] double multiplier_norm() const;
+    [[nodiscard]] std::string describe_infeasibility() const;
+    void decide_status(Outcome last);
+
+    AugmentedLagrangian& lagrangian_;
+    const Options& options_;
+    WorkCounter& work_;
+    const IterationLog& log_;
+    std::function<bool(const Progress&)> callback_;
+    Certificate certificate_;
+    RelativeErrorEstimate estimate_;
+    Incumbent incumbent_;
+    Residuals residuals_;
+    std::optional<RelativeErrors> relative_errors_;
+    Result result_;
+    std::string cause_;
+    Vector no_multipliers_;
+
+    InfeasibleBranches infeasible_branches_;
+    Goal goal_ = Goal::optimum;
+    double needed_residual_ = infinity;
+    Index inaccurate_subproblems_ = 0;
+    bool is_warm_ = false, solution_is_in_doubt_ = false;
+};
+
+}  // namespace proxlag

@@ -1,0 +1,100 @@
+#include "certificate/ray_search.hpp"
+
+#include <array>
+
+#include "support/numeric.hpp"
+
+namespace proxlag {
+
+struct RaySearch::Parameters {
+    /// Ipopt's infinity. The objective must pass it both as it is and scaled.
+    static constexpr double unbounded = -1e20;
+    /// A steep objective passes that at a bounded x, so unless x is as large it must pass this.
+    static constexpr double pole = -1e100;
+    /// How far x must grow for the first search, and for each further one.
+    static constexpr double first_growth = 1e3, further_growth = 10;
+    /// Entries of the displacement that are this far below the largest may be settling, not leaving. A wrong
+    /// guess only fails the test, so each is tried.
+    static constexpr std::array settling{0.0, 1e-6, 1e-3, 0.1};
+    /// The ray is sampled at steps that grow by this factor, up to this many displacements.
+    static constexpr double stride = 10, longest = 1e40;
+};
+
+RaySearch::RaySearch(AugmentedLagrangian& lagrangian, double constraint_tolerance)
+    : lagrangian_(lagrangian),
+      constraint_tolerance_(constraint_tolerance),
+      direction_(lagrangian.problem().variable_count()),
+      trial_(direction_.size()),
+      allowed_violations_(lagrangian.problem().constraint_count()),
+      row_sizes_(allowed_violations_.size()) {}
+
+void RaySearch::restart(ConstVectorRef x) {
+    previous_ = x;
+    next_size_ = Parameters::first_growth * std::max(1.0, max_norm(x));
+}
+
+bool RaySearch::finds_ray(ConstVectorRef x) {
+    const double size = max_norm(x);
+    lagrangian_.value(x);
+    const double level = level_at(x);
+    if (is_below(lagrangian_.evaluator.objective(), level) && is_below(objective_at(x), level) &&
+        lagrangian_.violation(x) <= constraint_tolerance_)
+        return true;
+    if (size < next_size_) return false;
+    next_size_ = Parameters::further_growth * size;
+    allowed_violations_ = lagrangian_.row_violations(x).cwiseAbs().array() + constraint_tolerance_;
+    bool found = false;
+    for (Index k = 0, tried = -1; !found && k < count(Parameters::settling); ++k) {
+        direction_ = x - previous_;
+        direction_ =
+            (direction_.array().abs() > Parameters::settling[k] * max_norm(direction_)).select(direction_, 0);
+        const Index moving = (direction_.array() != 0).count();
+        found = std::exchange(tried, moving) != moving && is_endless(x);
+    }
+    previous_ = x;
+    lagrangian_.value(x);
+    return found;
+}
+
+bool RaySearch::holds_from(ConstVectorRef x) {
+    // A convex set has the same recession cone at all its points.
+    if (lagrangian_.has_convex_constraints()) return true;
+    allowed_violations_.setConstant(constraint_tolerance_);
+    return is_endless(x);
+}
+
+bool RaySearch::is_endless(ConstVectorRef x) {
+    double last = objective_at(x);
+    for (double length = 1; length < Parameters::longest; length *= Parameters::stride) {
+        trial_ = x + length * direction_;
+        const double objective = objective_at(trial_);
+        if (!(objective < last) || !keeps_constraints()) return false;
+        if (is_below(objective, level_at(trial_))) return true;
+        last = objective;
+    }
+    return false;
+}
+
+bool RaySearch::keeps_constraints() {
+    Evaluator& evaluator = lagrangian_.evaluator;
+    const auto violations = lagrangian_.row_violations(trial_).array().abs();
+    if ((violations <= allowed_violations_.array()).all()) return true;
+    if (!evaluator.has_jacobian()) return false;
+    row_sizes_.noalias() = evaluator.jacobian().cwiseAbs() * trial_.cwiseAbs();
+    return (violations <= allowed_violations_.array() + relative_round_off * row_sizes_.array()).all();
+}
+
+double RaySearch::objective_at(ConstVectorRef x) {
+    lagrangian_.value(x);
+    return lagrangian_.evaluator.objective() + lagrangian_.nonsmooth().unweighted_value(x);
+}
+
+double RaySearch::level_at(ConstVectorRef x) {
+    return max_norm(x) < -Parameters::unbounded ? Parameters::pole : Parameters::unbounded;
+}
+
+bool RaySearch::is_below(double objective, double level) const {
+    return objective * std::min(1.0, lagrangian_.weight()) <= level;
+}
+
+}  // namespace proxlag

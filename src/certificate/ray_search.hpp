@@ -1,0 +1,38 @@
+// Evidence that a problem is unbounded: a ray x + t d, on which the objective falls below -1e20 while each
+// row holds to within the round-off of its terms (a recession direction: Rockafellar, "Convex Analysis",
+// section 8). When the iterates have travelled far, their last displacement is tried as d.
+#pragma once
+
+#include "problem/augmented_lagrangian.hpp"
+
+namespace proxlag {
+
+class RaySearch {
+public:
+    RaySearch(AugmentedLagrangian& lagrangian, double constraint_tolerance);
+
+    void restart(ConstVectorRef x);
+    /// Whether there is such a ray, or x is feasible and already at its end. Looks for one each time that x
+    /// has grown by a large factor.
+    bool finds_ray(ConstVectorRef x);
+    /// Whether the direction that was found last is also a ray from this feasible point.
+    bool holds_from(ConstVectorRef x);
+
+private:
+    struct Parameters;
+
+    bool is_endless(ConstVectorRef x);
+    /// Whether trial_ is as feasible as x, up to round-off.
+    bool keeps_constraints();
+    double objective_at(ConstVectorRef x);
+    /// How low the objective must be at x to count as unbounded.
+    static double level_at(ConstVectorRef x);
+    [[nodiscard]] bool is_below(double objective, double level) const;
+
+    AugmentedLagrangian& lagrangian_;
+    double constraint_tolerance_;
+    Vector previous_, direction_, trial_, allowed_violations_, row_sizes_;
+    double next_size_ = 0;
+};
+
+}  // namespace proxlag

@@ -1,0 +1,187 @@
+#include "model/kink_analysis.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "support/numeric.hpp"
+
+namespace proxlag::model {
+namespace {
+
+bool is_increasing(Op op) {
+    using enum Op;
+    constexpr std::array increasing{exp, expm1, log, log1p, atan, sinh, tanh, asinh, erf, softplus, sigmoid};
+    return std::ranges::find(increasing, op) != increasing.end();
+}
+
+}  // namespace
+
+KinkAnalysis::KinkAnalysis(const Graph& graph, const Problem& problem, Scalar objective,
+                           const std::vector<Scalar>& rows, const std::vector<Scalar>& others, Norms norms)
+    : graph_(graph), nodes_(graph.size()) {
+    for (int id = 0; id < graph.size(); ++id) classify(id, norms);
+    add_push(objective, down, -1);
+    push_rows(problem, rows);
+    for (const Scalar other : others) add_push(other, both, -1);
+    for (int id = graph.size() - 1; id >= 0; --id) {
+        if (nodes_[id].push != none) push_operands(id);
+    }
+}
+
+// With a positive constant among the squares the root is smooth.
+bool KinkAnalysis::is_norm(int id) const {
+    Scalar sum = graph_.first(graph_[id]);
+    const auto is_square = [this](Scalar term) {
+        return term.is_active() && graph_[term.id].op == Op::square;
+    };
+    while (sum.is_active() && graph_[sum.id].op == Op::add && is_square(graph_.second(graph_[sum.id])))
+        sum = graph_.first(graph_[sum.id]);
+    return is_square(sum);
+}
+
+std::vector<Scalar> KinkAnalysis::norm_entries(int id) const {
+    std::vector<Scalar> entries;
+    Scalar sum = graph_.first(graph_[id]);
+    for (; graph_[sum.id].op == Op::add; sum = graph_.first(graph_[sum.id]))
+        entries.push_back(graph_.first(graph_[graph_.second(graph_[sum.id]).id]));
+    entries.push_back(graph_.first(graph_[sum.id]));
+    std::ranges::reverse(entries);
+    return entries;
+}
+
+bool KinkAnalysis::is_nonnegative(Scalar scalar) const {
+    return scalar.is_active() ? nodes_[scalar.id].is_nonnegative
+                              : scalar.kind == Kind::constant && scalar.value >= 0;
+}
+
+void KinkAnalysis::classify(int id, Norms norms) {
+    const Graph::Node& formula = graph_[id];
+    Node& node = nodes_[id];
+    if (formula.op == Op::product_row) {
+        const auto& inputs = graph_.products()[formula.a].inputs;
+        node.has_kink = formula.b > 0
+                            ? nodes_[id - 1].has_kink
+                            : std::ranges::any_of(inputs, [this](Scalar input) { return has_kink(input); });
+    }
+    if (is_leaf(formula.op)) return;
+    const Scalar a = graph_.first(formula);
+    const Scalar b = graph_.second(formula);
+    switch (formula.op) {
+        case Op::abs: node.is_kink = a.is_active(); [[fallthrough]];
+        case Op::square: node.is_nonnegative = true; break;
+        case Op::sqrt:
+            node.is_kink = norms == Norms::kinked && is_norm(id);
+            node.is_nonnegative = true;
+            break;
+        case Op::maximum:
+            node.is_kink = true;
+            node.is_nonnegative = is_nonnegative(a) || is_nonnegative(b);
+            break;
+        case Op::minimum: node.is_kink = true; [[fallthrough]];
+        case Op::add:
+        case Op::multiply:
+        case Op::divide: node.is_nonnegative = is_nonnegative(a) && is_nonnegative(b); break;
+        default: break;
+    }
+    node.has_kink = node.is_kink || has_kink(a) || has_kink(b);
+}
+
+void KinkAnalysis::add_push(Scalar scalar, unsigned push, int row) {
+    if (!has_kink(scalar)) return;
+    Node& node = nodes_[scalar.id];
+    node.push |= push;
+    if (node.uses++ == 0) node.row = row;
+}
+
+void KinkAnalysis::push_rows(const Problem& problem, const std::vector<Scalar>& rows) {
+    std::vector<bool> is_in_set(rows.size());
+    for (const Problem::SetBlock& block : problem.sets)
+        std::fill_n(is_in_set.begin() + block.first_row, block.size, true);
+    for (int i = 0; i < count(rows); ++i) {
+        if (!has_kink(rows[i])) continue;
+        const unsigned push = is_in_set[i]                               ? both
+                              : problem.constraint_lower[i] == -infinity ? down
+                              : problem.constraint_upper[i] == infinity  ? up
+                                                                         : both;
+        if (push == down) assumptions.rows_without_lower.push_back(i);
+        if (push == up) assumptions.rows_without_upper.push_back(i);
+        add_push(rows[i], push, i);
+    }
+}
+
+unsigned KinkAnalysis::times(unsigned push, Scalar factor) {
+    if (factor.is_active() || std::isnan(factor.value) || push == both) return both;
+    if (factor.kind == Kind::passive)
+        (factor.value < 0 ? assumptions.negative_values : assumptions.nonnegative_values)
+            .push_back(factor.id);
+    return factor.value < 0 ? reversed(push) : push;
+}
+
+// A power above 1 of |e| or of max(e, 0) is smooth as it stands.
+bool KinkAnalysis::rises_when_raised(Scalar base) const {
+    if (!has_kink(base) || !is_nonnegative(base)) return false;
+    const Graph::Node& formula = graph_[base.id];
+    const Scalar a = graph_.first(formula);
+    const Scalar b = graph_.second(formula);
+    const bool is_simple = formula.op == Op::abs || (formula.op == Op::maximum && (a.is(0) || b.is(0)));
+    return !is_simple || has_kink(a) || has_kink(b);
+}
+
+void KinkAnalysis::push_operands(int id) {
+    const Graph::Node& formula = graph_[id];
+    const unsigned push = nodes_[id].push;
+    const auto pass = [this, row = nodes_[id].row](Scalar operand, unsigned way) {
+        add_push(operand, way, row);
+    };
+    if (formula.op == Op::product_row) {
+        const Graph::Product& product = graph_.products()[formula.a];
+        return product.matrix->for_each_in_row(
+            formula.b, [&](Index j, double entry) { pass(product.inputs[j], times(push, entry)); });
+    }
+    const Scalar a = graph_.first(formula);
+    const Scalar b = graph_.second(formula);
+    if (formula.op == Op::sqrt && nodes_[id].is_kink) {
+        // The squares stay in the graph if they have another use, or if the norm does.
+        if (!is_lowered(id)) return pass(a, push);
+        for (const Scalar entry : norm_entries(id)) pass(entry, is_nonnegative(entry) ? push : both);
+        return;
+    }
+    switch (formula.op) {
+        case Op::add:
+        case Op::minimum:
+        case Op::maximum: pass(a, push); return pass(b, push);
+        case Op::subtract: pass(a, push); return pass(b, reversed(push));
+        case Op::negate: return pass(a, reversed(push));
+        case Op::multiply:
+        case Op::divide: pass(a, times(push, b)); return pass(b, both);
+        case Op::abs: return pass(a, is_nonnegative(a) ? push : both);
+        case Op::square: return pass(a, rises_when_raised(a) ? push : both);
+        case Op::power:
+            pass(a, b.kind == Kind::constant && b.value > 1 && rises_when_raised(a) ? push : both);
+            return pass(b, both);
+        // The root of a kink has an infinite slope there, which no epigraph mends.
+        case Op::sqrt: return pass(a, both);
+        default: pass(a, is_increasing(formula.op) ? push : both); return pass(b, both);
+    }
+}
+
+bool KinkAnalysis::is_lowered(int id) const {
+    return nodes_[id].is_kink && nodes_[id].push == (graph_[id].op == Op::minimum ? up : down);
+}
+
+bool KinkAnalysis::lowers_any() const {
+    for (int id = 0; id < graph_.size(); ++id) {
+        if (is_lowered(id)) return true;
+    }
+    return false;
+}
+
+bool KinkAnalysis::Assumptions::hold(const PassiveValues& passive, const Problem& problem) const {
+    using std::ranges::all_of;
+    return all_of(nonnegative_values, [&](int id) { return passive[id] >= 0; }) &&
+           all_of(negative_values, [&](int id) { return passive[id] <= 0; }) &&
+           all_of(rows_without_lower, [&](Index i) { return problem.constraint_lower[i] == -infinity; }) &&
+           all_of(rows_without_upper, [&](Index i) { return problem.constraint_upper[i] == infinity; });
+}
+
+}  // namespace proxlag::model

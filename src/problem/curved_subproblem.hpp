@@ -1,0 +1,67 @@
+#pragma once
+
+#include "linalg/sparse.hpp"
+#include "proxlag/inner_solver.hpp"
+
+namespace proxlag {
+
+/// A second-order model of psi at x that keeps its kinks:
+///     psi(x + d) ~ constant + gradient'd + d'Hd / 2 + sum_i weight_i dist^2((Jd)_i, [lower_i, upper_i]) / 2
+struct KinkedModel {
+    Vector gradient;
+    /// The upper triangle of H.
+    const SparseMatrix* hessian = nullptr;
+    const SparseMatrix* jacobian = nullptr;
+    /// Only an equation may have a negative weight.
+    Vector weights, lower, upper;
+};
+
+/// A subproblem that knows its structure, which Newton directions and screening need.
+class CurvedSubproblem : public Subproblem {
+public:
+    /// Valid until the next gradient or model is asked for.
+    virtual const KinkedModel& model(ConstVectorRef x) = 0;
+
+    /// What the model's (Jd)_i stand for: how far the rows really move between its x and `point`.
+    virtual void row_change(ConstVectorRef point, VectorRef out) = 0;
+
+    /// The gradient that psi has at `point` if the rows' multipliers are these. It may overwrite the model's
+    /// Jacobian.
+    virtual void lagrangian_gradient(ConstVectorRef point, ConstVectorRef multipliers, VectorRef out) = 0;
+
+    /// Receives the multipliers of the model's rows at its minimiser. They estimate weight_i dist_i at the
+    /// next iterate with none of the noise that a large weight amplifies.
+    virtual void take_multipliers(ConstVectorRef multipliers, double step_length) = 0;
+
+    /// out = the generalised Hessian of psi at x, times v.
+    [[nodiscard]] virtual bool has_hessian_product() const = 0;
+    virtual void hessian_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) = 0;
+
+    /// The gradient of psi, of which only the wanted entries need be right.
+    virtual void partial_gradient(ConstVectorRef x, const std::vector<bool>& wanted, VectorRef out) = 0;
+
+    /// Whether g is just a box, so that a prox can find nothing that the model does not know.
+    [[nodiscard]] virtual bool has_only_bounds() const = 0;
+
+    /// To be called before each factorisation, which is counted and may be refused for lack of time.
+    virtual void note_factorization() = 0;
+    /// To be called when a model was not convex on the face that its step lies on.
+    virtual void note_nonconvexity() = 0;
+    /// To be called when primal-dual steps have not found the active set. Returns whether to search on.
+    virtual bool note_unsettled_active_set() = 0;
+};
+
+/// Minimises convex models, with the subproblem's g, one after another.
+class ModelSolver {
+public:
+    virtual ~ModelSolver() = default;
+
+    /// Forgets the last model's working set.
+    virtual void restart() = 0;
+    /// False if the linear algebra fails.
+    virtual bool minimise(CurvedSubproblem& subproblem, const KinkedModel& model, ConstVectorRef x) = 0;
+    [[nodiscard]] virtual const Vector& step() const = 0;
+    [[nodiscard]] virtual const Vector& multipliers() const = 0;
+};
+
+}  // namespace proxlag

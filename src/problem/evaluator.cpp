@@ -1,0 +1,169 @@
+#include "problem/evaluator.hpp"
+
+#include "problem/validation.hpp"
+#include "support/numeric.hpp"
+
+namespace proxlag {
+
+Evaluator::Evaluator(Problem& problem)
+    : problem_(problem),
+      costs_(dynamic_cast<KnownCosts*>(&problem)),
+      point_(problem.variable_count()),
+      constraints_(problem.constraint_count()),
+      gradient_(problem.variable_count()),
+      units_(Vector::Ones(problem.variable_count())) {
+    const Index n = problem.variable_count();
+    const Index m = problem.constraint_count();
+    if (const auto pattern = m > 0 ? problem.jacobian_sparsity() : Sparsity()) {
+        check_sparsity(*pattern, m, n, "jacobian_sparsity");
+        jacobian_.emplace(*pattern, m, n);
+        prefers_products_ = costs_ != nullptr && costs_->has_costly_jacobian();
+    }
+    if (prefers_products_) products_.fill({Vector(m), Vector(n)});
+}
+
+void Evaluator::restart(double time_limit) {
+    has_point_ = has_units_ = jacobian_is_current_ = has_formed_jacobian_ = false;
+    hessian_weight_.reset();
+    is_linear_ = constraints_.size() == 0 || problem_.has_linear_constraints();
+    is_quadratic_ = is_linear_ && hessian_ && problem_.has_quadratic_objective();
+    units_.setOnes();
+    counts = {};
+    stopwatch = Stopwatch(time_limit);
+}
+
+void Evaluator::set_units(ConstVectorRef units) {
+    units_ = units;
+    has_units_ = !units_.isOnes(0);
+    has_point_ = jacobian_is_current_ = false;
+    hessian_weight_.reset();
+}
+
+bool Evaluator::move_to(ConstVectorRef x) {
+    if (has_point_ && same_bits(x, point_)) return false;
+    // The first evaluation is always made, so that there is a point to return.
+    if (counts.values > 0) stopwatch.check();
+    has_point_ = gradient_is_current_ = products_[0].is_current = products_[1].is_current = false;
+    jacobian_is_current_ = jacobian_is_current_ && is_linear_;
+    point_ = x;
+    if (has_units_) users_point_ = x.cwiseProduct(units_);
+    ++counts.values;
+    objective_ = problem_.objective_and_constraints(users_point(), constraints_);
+    has_point_ = true;
+    return true;
+}
+
+const Vector& Evaluator::gradient() {
+    if (!gradient_is_current_) {
+        stopwatch.check();
+        ++counts.gradients;
+        gradient_.setZero();
+        problem_.gradient(users_point(), gradient_);
+        if (has_units_) gradient_.array() *= units_.array();
+        gradient_is_current_ = true;
+    }
+    return gradient_;
+}
+
+void Evaluator::partial_gradient(const std::vector<bool>& wanted, VectorRef out) {
+    if (gradient_is_current_) {
+        out = gradient_;
+        return;
+    }
+    stopwatch.check();
+    ++counts.gradients;
+    out.setZero();
+    problem_.partial_gradient(users_point(), wanted, out);
+    if (has_units_) out.array() *= units_.array();
+}
+
+const SparseMatrix& Evaluator::jacobian() {
+    if (!jacobian_is_current_ && constraints_.size() > 0) {
+        stopwatch.check();
+        ++counts.jacobians;
+        jacobian_->assign([this](VectorRef entries) { problem_.jacobian(users_point(), entries); });
+        for (Index j = 0; has_units_ && j < units_.size(); ++j) jacobian_->matrix().col(j) *= units_[j];
+        jacobian_is_current_ = has_formed_jacobian_ = true;
+    }
+    return jacobian_->matrix();
+}
+
+void Evaluator::jacobian_transpose_product(ConstVectorRef v, VectorRef out) {
+    if (jacobian_is_current_ || !prefers_products_) {
+        transposed_product(jacobian(), v, out);
+        return;
+    }
+    Product& newest = products_[0];
+    const auto is_known = [&] { return newest.is_current && v == newest.factors; };
+    if (!is_known()) std::swap(newest, products_[1]);
+    if (!is_known()) {
+        stopwatch.check();
+        ++counts.jacobians;
+        newest.is_current = false;
+        newest.value.setZero();
+        problem_.jacobian_transpose_product(users_point(), v, newest.value);
+        if (has_units_) newest.value.array() *= units_.array();
+        newest.factors = v;
+        newest.is_current = true;
+    }
+    out = newest.value;
+}
+
+bool Evaluator::prepare_hessian() {
+    if (hessian_) return true;
+    auto pattern = problem_.hessian_sparsity();
+    if (!pattern) return false;
+    const Index n = point_.size();
+    check_sparsity(*pattern, n, n, "hessian_sparsity");
+    for (Index k = 0; k < pattern->size(); ++k) {
+        if (pattern->rows[k] > pattern->columns[k]) std::swap(pattern->rows[k], pattern->columns[k]);
+    }
+    hessian_.emplace(*pattern, n, n);
+    return true;
+}
+
+const SparseMatrix& Evaluator::hessian(double weight, ConstVectorRef y) {
+    if (hessian_->matrix().nonZeros() > 0 && hessian_weight_ != weight) {
+        stopwatch.check();
+        ++counts.hessians;
+        if (is_quadratic_) hessian_weight_ = weight;
+        hessian_->assign([&](VectorRef entries) { problem_.hessian(users_point(), weight, y, entries); });
+        // Curvature only guides steps, so where it is undefined the regularisation can stand in for it.
+        auto entries = entries_of(hessian_->matrix());
+        if (!all_finite(entries)) entries = entries.array().isFinite().select(entries, 0);
+        for (Index j = 0; has_units_ && j < units_.size(); ++j) {
+            for (SparseMatrix::InnerIterator entry(hessian_->matrix(), j); entry; ++entry)
+                entry.valueRef() *= units_[j] * units_[entry.index()];
+        }
+    }
+    return hessian_->matrix();
+}
+
+bool Evaluator::hessian_diagonal(ConstVectorRef y, VectorRef out) {
+    return costs_ != nullptr && costs_->hessian_diagonal(users_point(), y, out);
+}
+
+std::optional<Index> Evaluator::evaluation_size() const {
+    return costs_ != nullptr ? std::optional(costs_->evaluation_size()) : std::nullopt;
+}
+
+Index Evaluator::matrix_size() const {
+    return point_.size() + constraints_.size() + (jacobian_ ? last_jacobian().nonZeros() : 0) +
+           (hessian_ ? last_hessian().nonZeros() : 0);
+}
+
+std::optional<Index> Evaluator::iteration_size() const {
+    if (costs_ == nullptr || !jacobian_ || !hessian_) return std::nullopt;
+    return std::max(matrix_size(), costs_->evaluation_size());
+}
+
+void Evaluator::hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out) {
+    stopwatch.check();
+    ++counts.hessians;
+    out.setZero();
+    users_direction_ = v.cwiseProduct(units_);
+    problem_.hessian_product(users_point(), weight, y, users_direction_, out);
+    out.array() *= units_.array();
+}
+
+}  // namespace proxlag

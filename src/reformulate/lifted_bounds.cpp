@@ -1,0 +1,100 @@
+#include "reformulate/lifted_bounds.hpp"
+
+#include "support/numeric.hpp"
+#include "support/work.hpp"
+
+namespace proxlag {
+
+std::unique_ptr<LiftedBounds> LiftedBounds::if_needed(Problem& original) {
+    std::vector<Index> lifted;
+    for (const Term& term : original.nonsmooth) {
+        const Vector lower = original.lower(term.variables);
+        const Vector upper = original.upper(term.variables);
+        if (term.function->accepts_bounds(lower, upper)) continue;
+        for (const Index j : term.variables) {
+            if (original.lower[j] > -infinity || original.upper[j] < infinity) lifted.push_back(j);
+        }
+    }
+    return lifted.empty() ? nullptr : std::make_unique<LiftedBounds>(original, std::move(lifted));
+}
+
+LiftedBounds::LiftedBounds(Problem& original, std::vector<Index> lifted)
+    : Problem(original.variable_count(), original.constraint_count() + count(lifted)),
+      original_(original),
+      own_rows_(original.constraint_count()),
+      lifted_(std::move(lifted)),
+      multipliers_(constraint_count()) {
+    result_.phases.reserve(phase_count);
+    nonsmooth = original.nonsmooth;
+    sets = original.sets;
+    negated_objective = original.negated_objective;
+    variable_groups = original.variable_groups;
+    constraint_groups = original.constraint_groups;
+    for (Index k = 0; k < count(lifted_); ++k) {
+        constraint_groups.push_back(
+            {"the bounds of " + original.variable_name(lifted_[k]), {}, own_rows_ + k});
+    }
+    synchronise();
+}
+
+void LiftedBounds::synchronise() {
+    start = original_.start;
+    lower = original_.lower;
+    upper = original_.upper;
+    constraint_lower.head(own_rows_) = original_.constraint_lower;
+    constraint_upper.head(own_rows_) = original_.constraint_upper;
+    for (Index k = 0; k < count(lifted_); ++k) {
+        constraint_lower[own_rows_ + k] = std::exchange(lower[lifted_[k]], -infinity);
+        constraint_upper[own_rows_ + k] = std::exchange(upper[lifted_[k]], infinity);
+    }
+    for (Index k = 0; k < count(nonsmooth); ++k) nonsmooth[k].function = original_.nonsmooth[k].function;
+}
+
+const Vector& LiftedBounds::lift(ConstVectorRef multipliers, ConstVectorRef lower_multipliers,
+                                 ConstVectorRef upper_multipliers) {
+    multipliers_.setZero();
+    multipliers_.head(own_rows_) = multipliers;
+    for (Index k = 0; k < count(lifted_) && lower_multipliers.size() > 0; ++k) {
+        multipliers_[own_rows_ + k] = upper_multipliers[lifted_[k]] - lower_multipliers[lifted_[k]];
+    }
+    return multipliers_;
+}
+
+const Result& LiftedBounds::lower_result(const Result& result) {
+    // Swapped out for the copy, so that neither vector changes its length.
+    multipliers_.swap(result_.multipliers);
+    result_ = result;
+    multipliers_.swap(result_.multipliers);
+    result_.multipliers = multipliers_.head(own_rows_);
+    for (Index k = 0; k < count(lifted_); ++k) {
+        result_.lower_bound_multipliers[lifted_[k]] = std::max(0.0, -multipliers_[own_rows_ + k]);
+        result_.upper_bound_multipliers[lifted_[k]] = std::max(0.0, multipliers_[own_rows_ + k]);
+    }
+    return result_;
+}
+
+double LiftedBounds::objective_and_constraints(ConstVectorRef x, VectorRef out) {
+    for (Index k = 0; k < count(lifted_); ++k) out[own_rows_ + k] = x[lifted_[k]];
+    return original_.objective_and_constraints(x, out.head(own_rows_));
+}
+
+void LiftedBounds::jacobian_transpose_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) {
+    if (own_rows_ > 0) original_.jacobian_transpose_product(x, v.head(own_rows_), out);
+    for (Index k = 0; k < count(lifted_); ++k) out[lifted_[k]] += v[own_rows_ + k];
+}
+
+std::optional<Sparsity> LiftedBounds::jacobian_sparsity() {
+    std::optional<Sparsity> pattern = own_rows_ > 0 ? original_.jacobian_sparsity() : Sparsity();
+    for (Index k = 0; pattern && k < count(lifted_); ++k) {
+        pattern->rows.push_back(static_cast<int>(own_rows_ + k));
+        pattern->columns.push_back(static_cast<int>(lifted_[k]));
+    }
+    return pattern;
+}
+
+void LiftedBounds::jacobian(ConstVectorRef x, VectorRef entries) {
+    if (own_rows_ > 0) original_.jacobian(x, entries.head(entries.size() - count(lifted_)));
+    entries.tail(count(lifted_)).setOnes();
+}
+
+}  // namespace proxlag

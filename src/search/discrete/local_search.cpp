@@ -1,0 +1,173 @@
+#include "search/discrete/local_search.hpp"
+
+#include "support/numeric.hpp"
+
+namespace proxlag {
+
+struct LocalSearchPhase::Parameters {
+    /// A search mostly ends by its patience long before this.
+    static constexpr SearchBudget::Allowance for_terms{.work = 1e7, .factor = 1};
+    /// There the search is the whole solve, and must read a column of the Hessian for each entry.
+    static constexpr SearchBudget::Allowance for_subset_selection{.work = 1e7, .factor = 100};
+    /// Switches that fail are the rule on degenerate problems.
+    static constexpr SearchBudget::Allowance for_sets{.work = 2e4, .factor = 0.2};
+    /// A neighbouring branch that needs more Newton steps is mostly infeasible.
+    static constexpr Index newton_steps = 100, newton_steps_if_quadratic = 20;
+    /// A proposal is tried unless it is predicted to be worse by this fraction of the objective.
+    static constexpr double model_error = 0.1;
+    /// Prox steps are tried from one that moves x by this multiple of its size, halving, and so often in a
+    /// row.
+    static constexpr double longest_move = 4;
+    static constexpr int stepsizes = 12, most_prox_steps = 50;
+    /// All switches at once are tried again so often, each time by the multipliers of the last try.
+    static constexpr int joint_switches = 3;
+};
+
+LocalSearchPhase::LocalSearchPhase(const PhaseContext& context, BranchSolver& branches)
+    : PhaseRunner(context),
+      branches_(branches),
+      budget_(context),
+      supports_(context, branches.disjunctions(), budget_),
+      values_(context, branches.disjunctions(), budget_) {}
+
+bool LocalSearchPhase::applies(Outcome /*last*/, const Iterate& /*iterate*/) {
+    if (!branches_.can_branch()) return false;
+    branches_.catch_up();
+    const bool is_new = context().work.runs_of(Phase::local_search) == 0 ||
+                        branches_.best().objective <
+                            searched_objective_ - context().monitor.distinct_margin(searched_objective_);
+    return branches_.has_solution() && is_new;
+}
+
+Outcome LocalSearchPhase::run(Outcome /*last*/, Iterate& iterate) {
+    using enum Disjunction::Kind;
+    const Disjunctions& disjunctions = branches_.disjunctions();
+    const bool has_terms = disjunctions.has(support) || disjunctions.has(intervals);
+    const auto descend = [&] {
+        for (int k = 0; has_terms && k < Parameters::most_prox_steps && take_prox_step(iterate); ++k) {
+        }
+    };
+    // From an empty support the model chooses better than a prox would.
+    if (!context().method.spares_hessian) descend();
+    budget_.start(context().method.spares_hessian ? Parameters::for_subset_selection
+                  : has_terms                     ? Parameters::for_terms
+                                                  : Parameters::for_sets);
+    // A warm start that is stationary as it stands is an earlier solution, whose support has been searched.
+    const bool has_supports =
+        disjunctions.has(support) && !(context().start.is_warm && context().work.iterations() == 0);
+    // An exact model has been searched around its best point too.
+    const bool repeats = !branches_.has_exact_model();
+    for (bool has_gained = true; has_gained;) {
+        has_gained = has_supports && try_proposals(supports_, iterate) && repeats;
+        has_gained =
+            (disjunctions.has(intervals) && try_proposals(values_, iterate) && repeats) || has_gained;
+        has_gained = (disjunctions.has(boxes) && switch_biactive_sets(iterate)) || has_gained;
+    }
+    if (budget_.is_spent()) descend();
+    searched_objective_ = branches_.best().objective;
+    return branches_.conclude(iterate);
+}
+
+// It changes any number of choices at once, where a model's move changes one or two.
+bool LocalSearchPhase::take_prox_step(Iterate& iterate) {
+    AugmentedLagrangian& lagrangian = context().lagrangian;
+    const BranchSolution& best = branches_.best();
+    branches_.hand_over(best.x, best.multipliers, iterate);
+    for (Vector* vector : {&gradient_, &forward_, &backward_}) vector->resize(iterate.x.size());
+    lagrangian.gradient(iterate.x, gradient_);
+    const double margin = lagrangian.weight() * context().monitor.distinct_margin(best.objective);
+    const double wanted = lagrangian.value(iterate.x) + lagrangian.nonsmooth().value(iterate.x) - margin;
+    double least = wanted;
+    double step = Parameters::longest_move * std::max(1.0, max_norm(iterate.x)) / max_norm(gradient_);
+    for (int k = 0; k < Parameters::stepsizes && std::isfinite(step); ++k, step /= 2) {
+        forward_ = iterate.x - step * gradient_;
+        const double nonsmooth = lagrangian.nonsmooth().prox(forward_, step, backward_);
+        if (backward_ == iterate.x) break;
+        if (const double value = lagrangian.value(backward_) + nonsmooth; value < least) {
+            least = value;
+            lowest_ = backward_.cwiseProduct(lagrangian.evaluator.units());
+        }
+    }
+    if (!(least < wanted)) return false;
+    trial_ = branches_.disjunctions().root();
+    branches_.disjunctions().round(lowest_, best.rows, trial_);
+    return trial_ != best.branch && branches_.keep_if_better(trial_, solve(trial_, lowest_), iterate);
+}
+
+const Result& LocalSearchPhase::solve(const Branch& branch, ConstVectorRef x) {
+    budget_.count_solve();
+    const Evaluator& evaluator = context().lagrangian.evaluator;
+    const Index steps =
+        evaluator.is_quadratic() ? Parameters::newton_steps_if_quadratic : Parameters::newton_steps;
+    return branches_.solve(branch, x, &branches_.best().multipliers, BranchSolver::Effort::quick,
+                           newton_steps_worth(context(), steps));
+}
+
+template <class Search>
+bool LocalSearchPhase::try_proposals(Search& search, Iterate& iterate) {
+    if (budget_.is_spent()) return false;
+    const BranchSolution& best = branches_.best();
+    proposals_.restart(best.branch, best.x);
+    search.propose(best, branches_.restricted_to(best.branch), proposals_);
+    const bool trusts_model = branches_.has_exact_model() || context().start.is_warm;
+    for (const auto& [prediction, branch, x] : proposals_) {
+        const double doubt = trusts_model ? 0 : Parameters::model_error * std::abs(best.objective);
+        if (best.objective + prediction - doubt >= branches_.cutoff()) return false;
+        if (branches_.keep_if_better(branch, solve(branch, x), iterate)) return true;
+        if (budget_.is_spent()) return false;
+    }
+    return false;
+}
+
+void LocalSearchPhase::find_switches(const Branch& branch, ConstVectorRef multipliers) {
+    const Disjunctions& disjunctions = branches_.disjunctions();
+    const BranchSolution& best = branches_.best();
+    const Options& options = context().options;
+    switches_.clear();
+    for (Index d = 0; d < disjunctions.size(); ++d) {
+        const Disjunction& set = disjunctions[d];
+        if (set.kind != Disjunction::Kind::boxes) continue;
+        for (int box = 0; box <= disjunctions.root()[d].last; ++box) {
+            if (box == branch[d].first || set.distance(box, best.x, best.rows) > options.constraint_tolerance)
+                continue;
+            bool leads_down = false;
+            for (Index k = 0; k < set.size(); ++k) {
+                const Index i = set.first_row + k;
+                const auto [lower, upper] = set.hull({box, box}, k);
+                const double room = multipliers[i] > 0 ? upper - best.rows[i] : best.rows[i] - lower;
+                leads_down = leads_down || (room > 2 * options.constraint_tolerance &&
+                                            std::abs(multipliers[i]) > options.tolerance);
+            }
+            if (leads_down) switches_.emplace_back(d, box);
+        }
+    }
+}
+
+// The solution is feasible on each of these branches, so a solve from it ends lower or with other
+// multipliers.
+bool LocalSearchPhase::switch_biactive_sets(Iterate& iterate) {
+    const BranchSolution& best = branches_.best();
+    trial_ = best.branch;
+    find_switches(trial_, best.multipliers);
+    for (int round = 0; round < Parameters::joint_switches && !switches_.empty(); ++round) {
+        if (round > 0 && budget_.is_spent()) return false;
+        for (const auto& [d, box] : switches_) trial_[d] = {box, box};
+        const Result& result = solve(trial_, best.x);
+        if (branches_.keep_if_better(trial_, result, iterate)) return true;
+        if (result.status != Status::solved) break;
+        find_switches(trial_, result.multipliers);
+    }
+    // Some multipliers have shown that no switch leads down.
+    if (switches_.empty()) return false;
+    find_switches(best.branch, best.multipliers);
+    for (Index k = 0; count(switches_) > 1 && k < count(switches_) && !budget_.is_spent(); ++k) {
+        const auto [d, box] = switches_[k];
+        trial_ = best.branch;
+        trial_[d] = {box, box};
+        if (branches_.keep_if_better(trial_, solve(trial_, best.x), iterate)) return true;
+        budget_.report("switches", k, best.objective);
+    }
+    return false;
+}
+
+}  // namespace proxlag

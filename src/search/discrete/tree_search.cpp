@@ -1,0 +1,200 @@
+#include "search/discrete/tree_search.hpp"
+
+#include "support/numeric.hpp"
+
+namespace proxlag {
+
+using Kind = Disjunction::Kind;
+
+struct TreeSearchPhase::Parameters {
+    /// To improve on a solution. Continuation seldom leaves much to gain with sets, and rounding often does.
+    static constexpr SearchBudget::Allowance for_sets{.work = 3e4, .factor = 0};
+    /// Under linear rows a node takes a step or two, and its bound is more often true.
+    static constexpr SearchBudget::Allowance for_sets_of_linear_rows{.work = 1e5, .factor = 0};
+    static constexpr SearchBudget::Allowance for_terms{.work = 2e6, .factor = 2};
+    /// To find one.
+    static constexpr SearchBudget::Allowance for_feasibility{.work = 1e7, .factor = 2};
+    /// A relaxation that needs more Newton steps is given up.
+    static constexpr Index newton_steps = 200;
+    /// A budget of fewer iterations for each disjunction would hardly see the end of one dive.
+    static constexpr double least_iterations_per_disjunction = 2;
+};
+
+void TreeSearchPhase::start_budget() {
+    const Disjunctions& disjunctions = branches_.disjunctions();
+    const bool has_terms = disjunctions.has(Kind::intervals) || disjunctions.has(Kind::support);
+    if (!branches_.has_solution()) return budget_.start(Parameters::for_feasibility);
+    if (has_terms) return budget_.start(Parameters::for_terms);
+    const bool is_linear = context().lagrangian.evaluator.has_linear_constraints();
+    budget_.start(is_linear ? Parameters::for_sets_of_linear_rows : Parameters::for_sets);
+}
+
+bool TreeSearchPhase::applies(Outcome last, const Iterate& iterate) {
+    const auto& [lagrangian, method, options, monitor, work, log, loop, starts, start] = context();
+    if (!branches_.can_branch() || work.runs_of(Phase::tree_search) > 0 || start.is_random) return false;
+    branches_.catch_up();
+    start_budget();
+    if (!branches_.has_solution())
+        return last != Outcome::unfinished || work.runs_of(Phase::continuation) > 0;
+    // Without rows, a support's relaxation bounds nothing and the local search is the better use of the time.
+    const Disjunctions& disjunctions = branches_.disjunctions();
+    if (start.is_warm || (iterate.multipliers.size() == 0 && !disjunctions.has(Kind::intervals)))
+        return false;
+    return static_cast<double>(budget_.iterations_left()) >=
+           Parameters::least_iterations_per_disjunction * static_cast<double>(disjunctions.size());
+}
+
+Outcome TreeSearchPhase::run(Outcome last, Iterate& iterate) {
+    nodes_.assign(1, {});
+    open_.clear();
+    starts_.clear();
+    infeasible_nodes_ = undecided_nodes_ = 0;
+    Index node = 0;
+    for (Index visited = 0; node != none && !budget_.is_spent(); ++visited) {
+        const bool had_solution = branches_.has_solution();
+        node = visit(node, iterate);
+        if (branches_.has_solution() != had_solution) start_budget();
+        if (node == none) node = next_open_node();
+        budget_.report("branches", visited + 1, branches_.best().objective);
+    }
+    if (branches_.has_solution()) return branches_.conclude(iterate);
+    context().monitor.note_infeasible_branches({infeasible_nodes_, node == none && undecided_nodes_ == 0});
+    return last;
+}
+
+const Result& TreeSearchPhase::solve_relaxation(const Node& node) {
+    const Index most =
+        std::min(budget_.iterations_left(), newton_steps_worth(context(), Parameters::newton_steps));
+    const Start& start = context().start;
+    budget_.count_solve();
+    if (node.start == none)
+        return branches_.solve(branch_, start.x, nullptr, BranchSolver::Effort::thorough, most);
+    x_ = Eigen::Map<const Vector>(&starts_[node.start], start.x.size());
+    multipliers_ = Eigen::Map<const Vector>(&starts_[node.start] + x_.size(), start.multipliers.size());
+    return branches_.solve(branch_, x_, &multipliers_, BranchSolver::Effort::quick, most);
+}
+
+Index TreeSearchPhase::visit(Index node, Iterate& iterate) {
+    Disjunctions& disjunctions = branches_.disjunctions();
+    branch_ = disjunctions.root();
+    for (const Node* step = &nodes_[node]; step->parent != none; step = &nodes_[step->parent]) {
+        Alternatives& left = branch_[step->disjunction];
+        left = {std::max(left.first, step->alternatives.first), std::min(left.last, step->alternatives.last)};
+    }
+    disjunctions.propagate(branch_);
+
+    const Result& result = solve_relaxation(nodes_[node]);
+    if (result.status != Status::solved && result.status != Status::unbounded)
+        return visit_unsolved(node, result);
+    const bool is_bounded = result.status == Status::solved;
+    const double bound = is_bounded ? result.objective + disjunctions.cost(branch_) : -infinity;
+    if (bound >= branches_.cutoff()) return none;
+    x_ = result.x;
+    multipliers_ = result.multipliers;
+    rows_ = branches_.rows_at_result();
+    Index d = most_violated(x_, rows_);
+    if (d == none) {
+        rounded_ = branch_;
+        disjunctions.round(x_, rows_, rounded_);
+        budget_.count_solve();
+        const Result& exact = rounded_ == branch_
+                                  ? result
+                                  : branches_.solve(rounded_, x_, &multipliers_, BranchSolver::Effort::quick,
+                                                    newton_steps_worth(context(), Parameters::newton_steps));
+        branches_.keep_if_better(rounded_, exact, iterate);
+        if (exact.status == Status::solved) return none;
+        // Within the tolerance of its alternatives is not always near enough.
+        d = std::ranges::find_if_not(branch_, &Alternatives::is_decided) - branch_.begin();
+        if (d == disjunctions.size()) {
+            ++undecided_nodes_;
+            return none;
+        }
+    }
+    if (!is_bounded) {
+        x_ = context().start.x;
+        multipliers_.setZero();
+    }
+    return split({.bound = bound}, node, d);
+}
+
+// Under curved rows a narrow branch often has a local minimum of the violation besides its solutions.
+Index TreeSearchPhase::visit_unsolved(Index node, const Result& result) {
+    const bool is_infeasible = result.status == Status::infeasible;
+    infeasible_nodes_ += is_infeasible ? 1 : 0;
+    if (is_infeasible && (node == 0 || context().lagrangian.evaluator.has_linear_constraints())) return none;
+    ++undecided_nodes_;
+    const Index first_open = std::ranges::find_if_not(branch_, &Alternatives::is_decided) - branch_.begin();
+    if (branches_.has_solution() || first_open == count(branch_) ||
+        !std::isfinite(result.residuals.violation))
+        return none;
+    x_ = result.x;
+    multipliers_.setZero(result.multipliers.size());
+    rows_ = branches_.rows_at_result();
+    const Index d = most_violated(x_, rows_);
+    return split({.bound = nodes_[node].bound, .violation = std::max(epsilon, result.residuals.violation)},
+                 node, d != none ? d : first_open);
+}
+
+Index TreeSearchPhase::most_violated(ConstVectorRef x, ConstVectorRef c) const {
+    const Disjunctions& disjunctions = branches_.disjunctions();
+    const double tolerance = context().options.constraint_tolerance;
+    std::pair<double, Index> worst{0, none};
+    for (Index d = 0; d < disjunctions.size(); ++d) {
+        const Disjunction& disjunction = disjunctions[d];
+        if (branch_[d].is_decided() || disjunction.kind == Kind::support) continue;
+        const double distance = disjunction.distance(disjunction.nearest(branch_[d], x, c), x, c);
+        if (distance > tolerance) worst = std::max(worst, {distance, d});
+    }
+    for (const auto& [first, end, at_most] : disjunctions.limits()) {
+        std::pair<double, Index> largest{0, none};
+        Index on = 0;
+        for (Index d = first; d < end; ++d) {
+            const double norm = disjunctions[d].distance(0, x, c);
+            on += branch_[d] == switched_on || norm > 0 ? 1 : 0;
+            if (!branch_[d].is_decided() && norm > 0) largest = std::max(largest, {norm, d});
+        }
+        if (on > at_most || disjunctions[first].cost > 0) worst = std::max(worst, largest);
+    }
+    return worst.second;
+}
+
+Index TreeSearchPhase::split(Node parent, Index node, Index d) {
+    const Disjunction& disjunction = branches_.disjunctions()[d];
+    const auto [first, last] = branch_[d];
+    const int nearest = disjunction.kind == Kind::support ? 1 : disjunction.nearest(branch_[d], x_, rows_);
+    // Intervals are parted at the point, so that neither half's hull has it.
+    const bool is_lower_half =
+        nearest < last &&
+        (nearest == first || (disjunction.kind == Kind::intervals &&
+                              x_[disjunction.variables[0]] > disjunction.intervals[nearest].upper));
+    const int cut = is_lower_half ? nearest : nearest - 1;
+    const Alternatives lower{first, cut};
+    const Alternatives upper{cut + 1, last};
+
+    const Index start = count(starts_);
+    starts_.insert(starts_.end(), x_.begin(), x_.end());
+    starts_.insert(starts_.end(), multipliers_.begin(), multipliers_.end());
+    for (const Alternatives half : {is_lower_half ? upper : lower, is_lower_half ? lower : upper}) {
+        open_.push_back(count(nodes_));
+        nodes_.push_back({node, d, half, parent.bound, parent.violation, start});
+    }
+    if (parent.violation > 0) return none;
+    open_.pop_back();
+    return count(nodes_) - 1;
+}
+
+// Until there is a solution the least violated and newest node is the nearest to one.
+Index TreeSearchPhase::next_open_node() {
+    const double cutoff = branches_.cutoff();
+    std::erase_if(open_, [&](Index node) { return nodes_[node].bound >= cutoff; });
+    budget_.count_operations(static_cast<double>(open_.size()));
+    if (open_.empty()) return none;
+    const auto next = std::ranges::min_element(open_, {}, [this](Index node) {
+        return std::tuple(nodes_[node].violation, branches_.has_solution() ? nodes_[node].bound : 0, -node);
+    });
+    const Index node = *next;
+    open_.erase(next);
+    return node;
+}
+
+}  // namespace proxlag

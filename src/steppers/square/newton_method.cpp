@@ -1,0 +1,124 @@
+#include "steppers/square/newton_method.hpp"
+
+#include <numbers>
+
+#include <Eigen/SparseLU>
+
+#include "support/numeric.hpp"
+
+namespace proxlag {
+
+struct NewtonMethod::Parameters {
+    /// A variable that would cross a bound goes this part of the way, since functions are often undefined
+    /// there.
+    static constexpr double fraction_to_bound = 0.99;
+    /// The part of the decrease that a linear system would show, which a step must achieve.
+    static constexpr double sufficient_decrease = 0.1;
+    /// Shorter steps mean a singular Jacobian ahead, which the penalty's regularised steps pass better.
+    static constexpr double least_step_length = 1e-3;
+    /// A singular matrix loses all digits of a known solution.
+    static constexpr double largest_solve_error = 1e-4;
+};
+
+struct NewtonMethod::Factor : Eigen::SparseLU<SparseMatrix> {};
+
+NewtonMethod::NewtonMethod(AugmentedLagrangian& lagrangian)
+    : lagrangian_(lagrangian), factor_(std::make_unique<Factor>()) {}
+
+NewtonMethod::~NewtonMethod() = default;
+
+void NewtonMethod::start(const Iterate& iterate) {
+    const Problem& problem = lagrangian_.problem();
+    free_.clear();
+    equations_.clear();
+    for (Index j = 0; j < problem.variable_count(); ++j) {
+        if (problem.lower[j] < problem.upper[j]) free_.push_back(j);
+    }
+    positions_.assign(problem.constraint_count(), -1);
+    for (Index i = 0; i < problem.constraint_count(); ++i) {
+        if (problem.constraint_lower[i] != problem.constraint_upper[i]) continue;
+        positions_[i] = static_cast<int>(equations_.size());
+        equations_.push_back(i);
+    }
+    x_ = iterate.x;
+    row_scales_ = iterate.scaling.rows;
+    residuals_.resize(count(equations_));
+}
+
+bool NewtonMethod::find_residuals(const Vector& x) {
+    if (!std::isfinite(lagrangian_.value(x))) return false;
+    const Vector& rows = lagrangian_.evaluator.constraints();
+    for (const Index i : equations_)
+        residuals_[positions_[i]] = row_scales_[i] * (rows[i] - lagrangian_.problem().constraint_lower[i]);
+    return all_finite(residuals_);
+}
+
+double NewtonMethod::residual() const { return max_norm(residuals_); }
+
+bool NewtonMethod::factor() {
+    is_regular_ = false;
+    if (free_.empty() || !find_residuals(x_)) return false;
+    const SparseMatrix& jacobian = lagrangian_.evaluator.jacobian();
+    SparseMatrix square(count(equations_), count(free_));
+    square.reserve(jacobian.nonZeros());
+    for (Index k = 0; k < count(free_); ++k) {
+        square.startVec(k);
+        for (SparseMatrix::InnerIterator entry(jacobian, free_[k]); entry; ++entry) {
+            const int row = positions_[entry.index()];
+            if (row >= 0) square.insertBack(row, k) = row_scales_[entry.index()] * entry.value();
+        }
+    }
+    square.finalize();
+    // Eigen's estimate of the fill would round to nothing, and it would not return.
+    if (square.nonZeros() < square.cols() || !all_finite(entries_of(square))) return false;
+    lagrangian_.note_factorization();
+    factor_->compute(square);
+    if (factor_->info() != Eigen::Success) return false;
+    const Vector known = sizes().cwiseProduct(Vector::LinSpaced(square.cols(), 1, std::numbers::sqrt2));
+    const Vector found = factor_->solve(Vector(square * known));
+    is_regular_ = ((found - known).array().abs() <= Parameters::largest_solve_error * known.array()).all();
+    return true;
+}
+
+Vector NewtonMethod::sizes() const { return x_(free_).cwiseAbs().cwiseMax(1); }
+
+void NewtonMethod::find_multipliers(double weight, VectorRef multipliers) {
+    lagrangian_.value(x_);
+    Vector slopes(count(free_));
+    for (Index k = 0; k < count(free_); ++k) slopes[k] = -weight * lagrangian_.evaluator.gradient()[free_[k]];
+    const Vector scaled = factor_->transpose().solve(slopes);
+    multipliers.setZero();
+    for (const Index i : equations_) multipliers[i] = row_scales_[i] * scaled[positions_[i]];
+}
+
+void NewtonMethod::move_within_bounds(const Vector& direction) {
+    const NonsmoothSum& g = lagrangian_.nonsmooth();
+    trial_ = x_;
+    for (Index k = 0; k < count(free_); ++k) {
+        const Index j = free_[k];
+        const double moved = x_[j] + step_length_ * direction[k];
+        const double kept = clip(moved, g.lower()[j], g.upper()[j]);
+        trial_[j] = kept == moved ? moved : x_[j] + Parameters::fraction_to_bound * (kept - x_[j]);
+    }
+}
+
+bool NewtonMethod::step() {
+    const Vector direction = -Vector(factor_->solve(residuals_));
+    if (!all_finite(direction)) return false;
+    const double residual = residuals_.norm();
+    const Vector weights = sizes().cwiseInverse();
+    const double correction = direction.cwiseProduct(weights).norm();
+    for (step_length_ = 1; step_length_ >= Parameters::least_step_length; step_length_ /= 2) {
+        move_within_bounds(direction);
+        if (!find_residuals(trial_)) continue;
+        const double wanted = 1 - Parameters::sufficient_decrease * step_length_;
+        if (residuals_.norm() < wanted * residual ||
+            Vector(factor_->solve(residuals_)).cwiseProduct(weights).norm() < wanted * correction) {
+            x_.swap(trial_);
+            return true;
+        }
+    }
+    return false;
+}
+
+}  // namespace proxlag
