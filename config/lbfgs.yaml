@@ -1,2 +1,3 @@
 # No second derivatives and no factorisation.
+algorithm: alm
 inner: {method: panoc_plus, direction: lbfgs}

@@ -76,7 +76,7 @@ bool could_use_newton(const Options::Inner& options) {
 }
 
 std::shared_ptr<Direction> newton_direction(const std::shared_ptr<KktSolver>& solver) {
-    return std::make_shared<NewtonDirection>(solver);
+    return std::make_shared<NewtonDirection>(solver->variables(), solver->rows());
 }
 
 std::shared_ptr<Direction> newton_if_affordable(const std::shared_ptr<KktSolver>& solver,
@@ -85,7 +85,7 @@ std::shared_ptr<Direction> newton_if_affordable(const std::shared_ptr<KktSolver>
     const Index entries = hessian.nonZeros() + jacobian.nonZeros() +
                           FactoryParameters::vector_passes * (jacobian.rows() + jacobian.cols()) + 1;
     const Index product_work = FactoryParameters::sparse_slowdown * entries;
-    auto newton = std::make_shared<NewtonDirection>(solver);
+    auto newton = newton_direction(solver);
     const double products = solver->predicted_work() / static_cast<double>(product_work);
     const bool has_rows = jacobian.rows() > 0;
     const double allowance = has_rows ? FactoryParameters::constrained_allowance : 1;

@@ -1,6 +1,5 @@
 #include "inner_solvers/prox_step.hpp"
 
-#include "problem/nonsmooth_sum.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag {
@@ -38,7 +37,6 @@ void enter_domain(Subproblem& subproblem, ConstVectorRef x, ProxStep& point) {
 
 void ProxOracle::start(Subproblem& subproblem, const ProxStep& first, const InnerRequest& request) {
     is_exact_ = !subproblem.nonsmooth().is_inexact();
-    sum_ = dynamic_cast<NonsmoothSum*>(&subproblem.nonsmooth());
     tolerance_ = request.tolerance;
     residual_ = request.keep_memory
                     ? std::min(ProxStepParameters::residual_growth * std::max(residual_, tolerance_),
@@ -55,14 +53,7 @@ void ProxOracle::forward_backward(Subproblem& subproblem, ProxStep& point, doubl
         subproblem.nonsmooth().set_accuracy({tolerance, options_.criterion, options_.warm_start, to_beat});
     }
     point.step = step;
-    if (sum_ != nullptr && sum_->takes_fused_step(point)) return;
-    Vector& forward = point.subgradient;
-    forward = point.x - step * point.gradient;
-    point.bar_nonsmooth = subproblem.nonsmooth().prox(forward, step, point.x_bar);
-    // Taken from the prox's rounded input, so a step lost in round-off does not read as stationarity.
-    point.subgradient = (forward - point.x_bar) * (1 / step);
-    point.slope = point.gradient.dot(point.x_bar - point.x);
-    point.squared_length = (point.x_bar - point.x).squaredNorm();
+    subproblem.forward_backward(point);
 }
 
 double estimate_step(Subproblem& subproblem, const ProxStep& point, ProxStep& probe) {

@@ -7,8 +7,6 @@
 
 namespace proxlag {
 
-class NonsmoothSum;
-
 /// No method lets its stepsize fall below this.
 inline constexpr double smallest_step = 1e-60;
 
@@ -40,7 +38,6 @@ public:
 
 private:
     Options::Inner::Prox options_;
-    NonsmoothSum* sum_ = nullptr;
     double residual_ = infinity, tolerance_ = 0;
     bool is_exact_ = true;
 };

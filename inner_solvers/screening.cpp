@@ -17,7 +17,7 @@ struct Screening::Parameters {
 };
 
 InnerResult Screening::solve(Subproblem& subproblem, VectorRef x, const InnerRequest& request) {
-    whole_ = &dynamic_cast<CurvedSubproblem&>(subproblem);
+    whole_ = subproblem.curved();
     total_ = {.status = InnerStatus::converged};
     for (InnerRequest part = request; total_.status == InnerStatus::converged; part.keep_memory = true) {
         total_.residual = measure_violations(x);
@@ -35,7 +35,8 @@ InnerResult Screening::solve(Subproblem& subproblem, VectorRef x, const InnerReq
                   total_.met_nonconvexity || inner.met_nonconvexity};
         if (std::ranges::count(is_free_, false) == 0) break;
         // A round costs a whole gradient, so it counts, and the loop ends even if the method takes no step.
-        if (++total_.iterations >= request.max_iterations && total_.status == InnerStatus::converged)
+        total_.iterations = std::min(total_.iterations + 1, request.max_iterations);
+        if (total_.iterations == request.max_iterations && total_.status == InnerStatus::converged)
             total_.status = InnerStatus::iteration_limit;
     }
     return total_;
@@ -80,6 +81,11 @@ Index Screening::select_free() {
 void Screening::gradient(ConstVectorRef x, VectorRef out) {
     whole_->partial_gradient(x, is_free_, out);
     for (Index j = 0; j < x.size(); ++j) out[j] = is_free_[j] ? out[j] : fixing_gradient_[j];
+}
+
+void Screening::hessian_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) {
+    whole_->hessian_product(x, v, out);
+    for (Index j = 0; j < x.size(); ++j) out[j] = is_free_[j] ? out[j] : 0;
 }
 
 bool Screening::proceed(const InnerIterate& iterate) {

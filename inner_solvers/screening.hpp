@@ -35,6 +35,9 @@ private:
         return whole_->stationarity(x, gradient, subgradient, step);
     }
     bool proceed(const InnerIterate& iterate) override;
+    void forward_backward(ProxStep& point) override { whole_->forward_backward(point); }
+    [[nodiscard]] bool has_hessian_product() const override { return whole_->has_hessian_product(); }
+    void hessian_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) override;
 
     std::shared_ptr<InnerSolver> method_;
     CurvedSubproblem* whole_ = nullptr;

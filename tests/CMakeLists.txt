@@ -5,7 +5,7 @@ find_package(spdlog REQUIRED)
 find_package(fmt REQUIRED)
 include(Catch)
 
-proxlag_sources(test_sources core prox model linalg inner_solvers alm io support)
+proxlag_sources(test_sources base prox model linalg inner_solvers alm search solve io support)
 list(FILTER test_sources EXCLUDE REGEX "/main.cpp$")
 # The AMPL library's macros would spill into the other sources.
 set_source_files_properties(support/asl_guard.cpp support/asl_problem.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
@@ -35,7 +35,7 @@ target_link_libraries(proxlag_first_release PRIVATE proxlag_files_static)
 add_test(NAME "a program of the first release" COMMAND proxlag_first_release ${CMAKE_CURRENT_SOURCE_DIR}/compatibility/format_1)
 
 # The few tests that the thread sanitizer needs, so that it need not build the rest.
-add_executable(proxlag_thread_tests EXCLUDE_FROM_ALL alm/threads_test.cpp support/helpers.cpp)
+add_executable(proxlag_thread_tests EXCLUDE_FROM_ALL solve/threads_test.cpp support/helpers.cpp)
 proxlag_configure(proxlag_thread_tests)
 target_include_directories(proxlag_thread_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(proxlag_thread_tests PRIVATE PROXLAG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

@@ -22,6 +22,39 @@ struct InnerIterate {
     double step;
 };
 
+/// A point, and the proximal-gradient step from it.
+struct ProxStep {
+    Vector x;
+    Vector gradient;
+    /// prox(x - step gradient).
+    Vector x_bar;
+    /// The subgradient of g at x_bar that the prox revealed.
+    Vector subgradient;
+    double step = 0;
+    /// psi(x), psi(x_bar) and g(x_bar).
+    double value = 0, bar_value = 0, bar_nonsmooth = 0;
+    /// <gradient, x_bar - x> and |x_bar - x|^2.
+    double slope = 0, squared_length = 0;
+    double round_off = 0;
+
+    /// The forward-backward envelope at x.
+    [[nodiscard]] double envelope() const {
+        return value + slope + squared_length / (2 * step) + bar_nonsmooth;
+    }
+};
+
+/// A second-order model of psi at x that keeps its kinks:
+///     psi(x + d) ~ constant + gradient'd + d'Hd / 2 + sum_i weight_i dist^2((Jd)_i, [lower_i, upper_i]) / 2
+struct KinkedModel {
+    Vector gradient;
+    /// The upper triangle of H.
+    const Eigen::SparseMatrix<double>* hessian = nullptr;
+    const Eigen::SparseMatrix<double>* jacobian = nullptr;
+    Vector weights, lower, upper;
+};
+
+class CurvedSubproblem;
+
 /// minimise psi(x) + g(x), with psi smooth.
 class Subproblem {
 public:
@@ -42,6 +75,20 @@ public:
 
     /// To be called after each iteration. False means stop.
     virtual bool proceed(const InnerIterate& /*iterate*/) { return true; }
+
+    /// From the point's x, gradient and step, fills in all that needs no value of psi.
+    virtual void forward_backward(ProxStep& point);
+
+    /// out = the generalised Hessian of psi at x, times v.
+    [[nodiscard]] virtual bool has_hessian_product() const { return false; }
+    virtual void hessian_product(ConstVectorRef x, ConstVectorRef v, VectorRef out);
+
+    /// Null unless the problem has a Jacobian and a Hessian, and its sets have boxes. Valid until the next
+    /// gradient or model is asked for.
+    virtual const KinkedModel* second_order_model(ConstVectorRef /*x*/) { return nullptr; }
+
+    /// For the library's own use.
+    [[nodiscard]] virtual CurvedSubproblem* curved() { return nullptr; }
 };
 
 struct InnerRequest {
@@ -68,27 +115,6 @@ public:
     virtual ~InnerSolver() = default;
     /// Starts from x and leaves its last iterate there.
     virtual InnerResult solve(Subproblem& subproblem, VectorRef x, const InnerRequest& request) = 0;
-};
-
-/// A point, and the proximal-gradient step from it.
-struct ProxStep {
-    Vector x;
-    Vector gradient;
-    /// prox(x - step gradient).
-    Vector x_bar;
-    /// The subgradient of g at x_bar that the prox revealed.
-    Vector subgradient;
-    double step = 0;
-    /// psi(x), psi(x_bar) and g(x_bar).
-    double value = 0, bar_value = 0, bar_nonsmooth = 0;
-    /// <gradient, x_bar - x> and |x_bar - x|^2.
-    double slope = 0, squared_length = 0;
-    double round_off = 0;
-
-    /// The forward-backward envelope at x.
-    [[nodiscard]] double envelope() const {
-        return value + slope + squared_length / (2 * step) + bar_nonsmooth;
-    }
 };
 
 /// Proposes the fast steps that PANOC tries before it falls back on x_bar.

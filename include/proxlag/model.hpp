@@ -88,6 +88,7 @@ public:
     [[nodiscard]] std::unique_ptr<ModelProblem> build() const;
 
 private:
+    friend struct model::Access;
     struct Content;
     std::unique_ptr<Content> content_;
 };

@@ -16,6 +16,7 @@ enum class ToleranceKind { fixed, geometric, feasibility, lancelot };
 enum class PenaltyKind { uniform, per_constraint, classic, automatic };
 enum class WarmStart { none, primal, full };
 enum class Choice { automatic, off, on };
+enum class AlgorithmKind { automatic, alm };
 
 /// Every setting of the solver. Members have the dotted names that files and the command line use;
 /// describe_options() says what each one does.
@@ -82,7 +83,7 @@ struct Options {
     struct Phases {
         bool relaxation = true;
         bool interior_start = true;
-        /// `automatic` is on unless you have chosen an inner method or a policy, which it would bypass.
+        /// `automatic` is on unless the algorithm is `alm`.
         Choice sqp = Choice::automatic;
         /// `automatic` is on for a large cold start with many bounds, on the same condition.
         Choice barrier = Choice::automatic;
@@ -107,6 +108,8 @@ struct Options {
 
     double acceptable_tolerance = 0;
     Choice given_scales = Choice::automatic;
+    /// An inner method or a policy other than the default, or one of your own, implies `alm`.
+    AlgorithmKind algorithm = AlgorithmKind::automatic;
 
     /// Sets an option from text. Throws InputError for an unknown name or an unfit value.
     void set(std::string_view name, std::string_view value);

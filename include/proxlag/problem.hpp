@@ -12,6 +12,8 @@
 
 namespace proxlag {
 
+class ModelFacts;
+
 /// minimise f(x) + g(x) subject to c(x) in D.
 ///
 /// g is the indicator of [lower, upper] plus the nonsmooth terms. D is [constraint_lower, constraint_upper],
@@ -82,6 +84,9 @@ public:
     /// Optional promises that save evaluations: c is affine; f is of degree two at most.
     [[nodiscard]] virtual bool has_linear_constraints() { return false; }
     [[nodiscard]] virtual bool has_quadratic_objective() { return false; }
+
+    /// For the library's own use: what it knows of a problem that it has built from formulas.
+    [[nodiscard]] virtual ModelFacts* model_facts() { return nullptr; }
 
     /// Such as "x[3]", from the groups.
     [[nodiscard]] std::string variable_name(Index variable) const;

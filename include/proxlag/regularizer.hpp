@@ -1,6 +1,9 @@
 #pragma once
 
-#include "proxlag/types.hpp"
+#include <memory>
+#include <optional>
+
+#include "proxlag/structure.hpp"
 
 namespace proxlag {
 
@@ -66,8 +69,9 @@ public:
     virtual double bounded_prox(ConstVectorRef z, double step, ConstVectorRef lower, ConstVectorRef upper,
                                 VectorRef x);
 
-    /// Whether the term can describe itself by pieces, which Newton directions need.
-    [[nodiscard]] virtual bool has_pieces() const { return false; }
+    /// Whether the term can describe itself by pieces, which Newton directions need. A discrete form
+    /// implies them.
+    [[nodiscard]] virtual bool has_pieces() const { return discrete_form().has_value(); }
 
     /// Writes one piece for each entry of x, a point of the domain.
     virtual void pieces(ConstVectorRef x, Piece* out);
@@ -79,6 +83,20 @@ public:
 
     /// True only if that is certain. It lets the solver take local evidence for global.
     [[nodiscard]] virtual bool is_convex() const { return false; }
+
+    /// For a term without pieces: out = P v, where P is the generalised Jacobian of x by z, and symmetric.
+    [[nodiscard]] virtual bool has_prox_jacobian() const { return false; }
+    virtual void multiply_prox_jacobian(const ProxPoint& point, ConstVectorRef v, VectorRef out);
+
+    [[nodiscard]] virtual std::optional<ConicForm> conic_form() const { return std::nullopt; }
+    /// If that form has a matrix: a subgradient by u, from which the next prox should start.
+    virtual void take_dual(ConstVectorRef /*dual*/) {}
+
+    [[nodiscard]] virtual std::optional<DiscreteForm> discrete_form() const { return std::nullopt; }
+    /// Whether it is a sum of h(|x_j|) with no finite slope at zero, so that a prox seldom moves a zero.
+    [[nodiscard]] virtual bool is_steep_penalty() const { return false; }
+    /// For a nonconvex term with no discrete form: the indicator of its domain's convex hull, or null.
+    [[nodiscard]] virtual std::shared_ptr<Regularizer> domain_hull() const { return nullptr; }
 };
 
 }  // namespace proxlag

@@ -94,6 +94,11 @@ struct Result {
     double seconds = 0;
     /// The phases that ran. Their counts add up to those above.
     std::vector<PhaseWork> phases{};
+    /// The methods that took steps, in that order, such as "barrier, alm (panoc_plus with newton
+    /// directions)"; or "none".
+    std::string method{};
+    /// Of the variables and rows that lowering has added. A warm start from this result takes them up.
+    Vector added_variables{}, added_multipliers{};
 };
 
 }  // namespace proxlag

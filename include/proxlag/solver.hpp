@@ -23,7 +23,8 @@ struct Progress {
     double seconds;
 };
 
-/// Parts of your own. Each one left empty is chosen by the options.
+/// Parts of your own. Each one left empty is chosen by the options. They also serve the lowered form of a
+/// model and the branches of a discrete one, so they must take their sizes from each call.
 struct Extensions {
     /// Called after each inner iteration. False ends the solve as `interrupted`.
     std::function<bool(const Progress&)> progress{};
@@ -33,18 +34,23 @@ struct Extensions {
     std::shared_ptr<PenaltyPolicy> penalty_policy{};
     std::shared_ptr<WarmStartPolicy> warm_start_policy{};
     /// Independent copies of the problem. A multistart uses one more thread for each, up to `threads`,
-    /// unless it has been given one of the parts above, which cannot be shared. `progress` is then called
-    /// from one thread at a time.
+    /// and `progress` is then called from one thread at a time. Threads cannot share the parts above, so
+    /// with any of those it also needs `parts_for_copy`.
     std::vector<std::shared_ptr<Problem>> copies{};
+    /// Makes an inner solver, a direction and policies for one more thread.
+    std::function<Extensions()> parts_for_copy{};
+    /// Asked very often, also within an iteration, on the thread that called the solver. It must be quick.
+    /// True ends the solve as `interrupted`.
+    std::function<bool()> is_interrupted{};
 };
 
 /// Solves one problem, as often as needed, with one workspace and one symbolic factorisation.
 ///
-/// The problem must outlive the solver. Its start, bounds and function values may change between
-/// solves, and a term may be replaced by one of its kind. Its sizes, sparsity and sets may not change.
+/// The problem must outlive the solver. Its start, bounds and function values may change between solves.
+/// So may its terms and sets, though one of another kind costs a new set-up. Its sizes and sparsity may not.
 class Solver {
 public:
-    /// Throws InputError for an inconsistent problem or options.
+    /// Sets up, with no time limit. Throws InputError for an inconsistent problem or options.
     explicit Solver(Problem& problem, const Options& options = {}, const Extensions& extensions = {});
     Solver(Solver&&) noexcept;
     Solver& operator=(Solver&&) noexcept;
@@ -54,7 +60,8 @@ public:
     /// the next solve.
     const Result& solve();
 
-    /// From a point and multipliers that are thought to be near a solution.
+    /// From a point and multipliers that are thought to be near a solution. The rows that lowering has added
+    /// keep the multipliers of this solver's last result.
     const Result& solve(ConstVectorRef x, ConstVectorRef multipliers);
     /// From an earlier result, of this solver or another.
     const Result& solve(const Result& earlier);
@@ -64,6 +71,7 @@ private:
     std::unique_ptr<Implementation> implementation_;
 };
 
+/// Solves once. The time limit includes the set-up.
 Result solve(Problem& problem, const Options& options = {}, const Extensions& extensions = {});
 
 /// The residuals of any solver's point and multipliers, measured as for the status `solved`.

@@ -53,6 +53,10 @@ public:
     using std::invalid_argument::invalid_argument;
 };
 
+/// For the long loops of your own parts. It throws if the solve on this thread is out of time or has been
+/// interrupted. Let that exception pass: the solver catches it, and returns its best point.
+void check_limits();
+
 /// The library's version, as "major.minor.patch".
 const char* version();
 

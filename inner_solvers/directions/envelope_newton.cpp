@@ -22,9 +22,8 @@ struct EnvelopeNewtonDirection::Parameters {
 Index EnvelopeNewtonDirection::patience() const { return Parameters::patience; }
 
 void EnvelopeNewtonDirection::start(Subproblem& subproblem, Index size, const InnerRequest& request) {
-    subproblem_ = &dynamic_cast<CurvedSubproblem&>(subproblem);
-    terms_ = &dynamic_cast<NonsmoothSum&>(subproblem.nonsmooth());
-    for (Vector* vector : {&step_, &residual_, &conjugate_, &product_, &forward_, &backward_})
+    subproblem_ = &subproblem;
+    for (Vector* vector : {&step_, &residual_, &conjugate_, &product_, &forward_, &backward_, &prox_input_})
         vector->resize(size);
     tolerance_ = request.tolerance;
     reach_ = largest_gradient_norm_ = 0;
@@ -41,7 +40,8 @@ bool EnvelopeNewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep
     reach_ = reach_ == 0 ? size
                          : clip(reach_, std::sqrt(from.squared_length),
                                 Parameters::largest_relative_reach * size + std::sqrt(from.squared_length));
-    terms_->linearise_prox(from);
+    // The same operations as gave the prox its input, so that a matrix term can reuse its decomposition.
+    prox_input_ = from.x - from.step * from.gradient;
     backward_ = (from.x_bar - from.x) / from.step;
     step_forward(from, backward_, residual_);
     conjugate_gradients(from);
@@ -50,6 +50,7 @@ bool EnvelopeNewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep
 }
 
 void EnvelopeNewtonDirection::conjugate_gradients(const ProxStep& from) {
+    const ProxPoint point{prox_input_, from.x_bar, from.x_bar, from.x_bar, from.step};
     step_.setZero();
     conjugate_ = residual_;
     double squared = residual_.squaredNorm();
@@ -61,7 +62,7 @@ void EnvelopeNewtonDirection::conjugate_gradients(const ProxStep& from) {
                                                             Parameters::largest_forcing * norm));
     for (Index k = 0; k < Parameters::most_iterations && squared > square(wanted); ++k) {
         step_forward(from, conjugate_, forward_);
-        terms_->multiply_prox_jacobian(forward_, backward_);
+        subproblem_->nonsmooth().multiply_prox_jacobian(point, forward_, backward_);
         backward_ = (conjugate_ - backward_) / from.step;
         step_forward(from, backward_, product_);
         product_ += delta * conjugate_;

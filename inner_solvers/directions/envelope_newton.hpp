@@ -7,8 +7,7 @@
 // Patrinos, Stella and Bemporad's forward-backward truncated Newton method.
 #pragma once
 
-#include "problem/curved_subproblem.hpp"
-#include "problem/nonsmooth_sum.hpp"
+#include "proxlag/inner_solver.hpp"
 
 namespace proxlag {
 
@@ -26,9 +25,8 @@ private:
     void step_forward(const ProxStep& from, ConstVectorRef v, Vector& out);
     void conjugate_gradients(const ProxStep& from);
 
-    CurvedSubproblem* subproblem_ = nullptr;
-    NonsmoothSum* terms_ = nullptr;
-    Vector step_, residual_, conjugate_, product_, forward_, backward_;
+    Subproblem* subproblem_ = nullptr;
+    Vector step_, residual_, conjugate_, product_, forward_, backward_, prox_input_;
     /// delta is the gradient's norm over this, which so bounds the step.
     double reach_ = 0;
     double tolerance_ = 0, largest_gradient_norm_ = 0;

@@ -47,11 +47,6 @@ struct NewtonDirection::Parameters {
     static constexpr double min_reduction_in_round_offs = 0.01;
 };
 
-// Another phase may do all of a cold solve, and the first warm one is not to allocate.
-NewtonDirection::NewtonDirection(const std::shared_ptr<KktSolver>& solver) : model_(solver) {
-    if (solver) reserve(solver->variables(), solver->rows());
-}
-
 void NewtonDirection::reserve(Index variables, Index rows) {
     for (Vector* vector : {&correction_, &next_correction_, &outside_}) vector->resize(variables);
     row_error_.resize(rows);
@@ -66,10 +61,13 @@ void NewtonDirection::reserve(Index variables, Index rows) {
 Index NewtonDirection::patience() const { return Parameters::patience; }
 
 void NewtonDirection::start(Subproblem& subproblem, Index /*size*/, const InnerRequest& request) {
-    subproblem_ = dynamic_cast<CurvedSubproblem*>(&subproblem);
+    subproblem_ = subproblem.curved();
     if (subproblem_ == nullptr) {
         reject("inner.direction=newton needs a Problem with a Hessian; a Subproblem has none");
     }
+    if (const char* obstacle = subproblem_->obstacle_to_newton())
+        reject("inner.direction=newton needs ", obstacle);
+    model_.use(subproblem_->kkt());
     tolerance_ = request.tolerance;
     wants_to_continue_ = subproblem_->has_only_bounds() && request.near_solution;
     if (request.keep_memory) return;
@@ -83,7 +81,7 @@ bool NewtonDirection::propose(Subproblem& /*subproblem*/, const ProxStep& from, 
     allowed_increase_ =
         std::max(from.round_off, threshold - from.bar_value - from.bar_nonsmooth - from.round_off);
     model_.regularisation.clip_to_range();
-    if (!model_.load(*subproblem_, subproblem_->model(from.x_bar), from.x_bar)) return false;
+    if (!model_.load(*subproblem_, *subproblem_->second_order_model(from.x_bar), from.x_bar)) return false;
     reserve(model_.variables(), model_.rows());
     for (int attempt = 0; attempt < Parameters::max_attempts; ++attempt) {
         const ModelOutcome minimised = minimise_model();

@@ -16,7 +16,8 @@ namespace proxlag {
 /// against values of psi + g, which cost less than PANOC's test and allow a second-order correction.
 class NewtonDirection final : public Direction {
 public:
-    explicit NewtonDirection(const std::shared_ptr<KktSolver>& solver = nullptr);
+    /// Another phase may do all of a cold solve, and the first warm one is not to allocate.
+    explicit NewtonDirection(Index variables = 0, Index rows = 0) { reserve(variables, rows); }
 
     void start(Subproblem& subproblem, Index size, const InnerRequest& request) override;
     bool propose(Subproblem& subproblem, const ProxStep& from, double threshold, VectorRef target) override;

@@ -42,8 +42,7 @@ Index NewtonCgDirection::patience() const { return Parameters::patience; }
 void NewtonCgDirection::start(Subproblem& subproblem, Index size, const InnerRequest& request) {
     if (!subproblem.nonsmooth().has_pieces())
         reject("inner.direction=newton_cg needs nonsmooth terms that are separable");
-    curved_ = dynamic_cast<CurvedSubproblem*>(&subproblem);
-    if (curved_ != nullptr && !curved_->has_hessian_product()) curved_ = nullptr;
+    has_products_ = subproblem.has_hessian_product();
     free_.resize(size);
     for (Vector* vector : {&gradient_, &step_, &residual_, &conjugate_, &product_, &probe_})
         vector->resize(size);
@@ -76,8 +75,8 @@ void NewtonCgDirection::backtrack(Subproblem& subproblem, const ProxStep& from, 
 }
 
 void NewtonCgDirection::multiply(Subproblem& subproblem, ConstVectorRef x) {
-    if (curved_ != nullptr) {
-        curved_->hessian_product(x, conjugate_, product_);
+    if (has_products_) {
+        subproblem.hessian_product(x, conjugate_, product_);
     } else {
         const double length =
             std::sqrt(epsilon) *

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "inner_solvers/directions/free_variables.hpp"
-#include "problem/curved_subproblem.hpp"
+#include "proxlag/inner_solver.hpp"
 
 namespace proxlag {
 
@@ -31,7 +31,7 @@ private:
     void multiply(Subproblem& subproblem, ConstVectorRef x);
 
     /// Null if products come from differences.
-    CurvedSubproblem* curved_ = nullptr;
+    bool has_products_ = false;
     FreeVariables free_;
     Vector gradient_, step_, residual_, conjugate_, product_, probe_;
     Index products_ = 0;

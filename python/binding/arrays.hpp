@@ -3,6 +3,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 
+#include "linalg/sparse.hpp"
 #include "proxlag/types.hpp"
 
 namespace proxlag::python {
@@ -31,8 +32,19 @@ inline nb::object to_numpy(ConstVectorRef values) {
         owned->data(), {static_cast<std::size_t>(values.size())}, owner));
 }
 
+inline SparseMatrix to_sparse(Index rows, Index columns, const IndexArray& starts, const IndexArray& indices,
+                              const InputArray& values) {
+    SparseMatrix matrix(rows, columns);
+    matrix.resizeNonZeros(entries(values).size());
+    std::copy_n(starts.data(), columns + 1, matrix.outerIndexPtr());
+    std::copy_n(indices.data(), matrix.data().size(), matrix.innerIndexPtr());
+    std::copy_n(values.data(), matrix.data().size(), matrix.valuePtr());
+    return matrix;
+}
+
 void bind_model(nb::module_& module);
 void bind_callbacks(nb::module_& module);
+void bind_own_parts(nb::module_& module);
 void bind_instructions(nb::module_& module);
 
 }  // namespace proxlag::python

@@ -1,63 +1,13 @@
-// Problems and terms whose functions are Python's. The solver runs without the GIL, so each call takes it.
+// Problems whose functions are Python's.
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/shared_ptr.h>
 
-#include "arrays.hpp"
+#include "callback.hpp"
 #include "proxlag/function_problem.hpp"
-#include "support/text.hpp"
 
 namespace proxlag::python {
 namespace {
-
-/// A Python function that may be called, copied and destroyed on any thread.
-class Callback {
-public:
-    Callback(nb::object function, const char* name)
-        : function_(new nb::object(std::move(function)),
-                    [](nb::object* object) {
-                        const nb::gil_scoped_acquire gil;
-                        delete object;
-                    }),
-          name_(name) {}
-
-    template <class... Arguments>
-    void fill(VectorRef out, const Arguments&... arguments) const {
-        const nb::gil_scoped_acquire gil;
-        const auto returned = nb::cast<InputArray>((*function_)(convert(arguments)...));
-        if (entries(returned).size() != out.size())
-            reject(name_, " returned ", returned.size(), " numbers, not ", out.size());
-        out = entries(returned);
-    }
-
-    [[nodiscard]] double number(ConstVectorRef x) const {
-        double value = 0;
-        fill(Eigen::Map<Vector>(&value, 1), x);
-        return value;
-    }
-
-private:
-    static nb::object convert(ConstVectorRef vector) { return to_numpy(vector); }
-    static double convert(double number) { return number; }
-
-    std::shared_ptr<nb::object> function_;
-    const char* name_;
-};
-
-class CallbackTerm final : public Regularizer {
-public:
-    CallbackTerm(nb::object value, nb::object prox)
-        : value_(std::move(value), "value"), prox_(std::move(prox), "prox") {}
-
-    double value(ConstVectorRef x) override { return value_.number(x); }
-    double prox(ConstVectorRef z, double step, VectorRef x) override {
-        prox_.fill(x, z, step);
-        return value(x);
-    }
-
-private:
-    Callback value_, prox_;
-};
 
 using Pattern = std::optional<std::pair<IndexArray, IndexArray>>;
 
@@ -116,9 +66,6 @@ std::shared_ptr<Problem> make_problem(const nb::dict& given, Index constraint_co
 }  // namespace
 
 void bind_callbacks(nb::module_& module) {
-    module.def("callback_term", [](nb::object value, nb::object prox) -> std::shared_ptr<Regularizer> {
-        return std::make_shared<CallbackTerm>(std::move(value), std::move(prox));
-    });
     module.def("callback_problem", make_problem, nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none());
 }
 

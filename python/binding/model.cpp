@@ -40,12 +40,7 @@ nb::object stored_entries(const Expression& constant) {
 
 Expression sparse_constant(Index rows, Index columns, const IndexArray& starts, const IndexArray& indices,
                            const InputArray& values) {
-    SparseMatrix matrix(rows, columns);
-    matrix.resizeNonZeros(entries(values).size());
-    std::copy_n(starts.data(), columns + 1, matrix.outerIndexPtr());
-    std::copy_n(indices.data(), matrix.data().size(), matrix.innerIndexPtr());
-    std::copy_n(values.data(), matrix.data().size(), matrix.valuePtr());
-    return matrix;
+    return to_sparse(rows, columns, starts, indices, values);
 }
 
 Expression apply(const std::string& name, const formula::Arguments& given) {
@@ -130,12 +125,7 @@ void bind_model(nb::module_& module) {
         .def("minimize", &Model::minimize)
         .def("maximize", &Model::maximize)
         .def("constrain", &Model::constrain)
-        .def("add_named_term", add_term)
-        .def("add_term",
-             [](Model& model, const Expression& variables, std::shared_ptr<Regularizer> term) {
-                 model.add_nonsmooth(variables, std::move(term));
-             })
-        .def("build", [](const Model& model) -> std::shared_ptr<Problem> { return model.build(); });
+        .def("add_named_term", add_term);
 }
 
 }  // namespace proxlag::python

@@ -13,7 +13,7 @@
 #include "io/options/option_reader.hpp"
 #include "model/built_model.hpp"
 #include "proxlag/files.hpp"
-#include "proxlag/solver.hpp"
+#include "solve/session.hpp"
 #include "support/stopwatch.hpp"
 #include "support/text.hpp"
 #include "support/warnings.hpp"
@@ -44,6 +44,9 @@ nb::dict describe(const Result& result) {
     nb::dict fields;
     fields["status"] = to_string(result.status);
     fields["message"] = result.message;
+    fields["method"] = result.method;
+    fields["added_variables"] = to_numpy(result.added_variables);
+    fields["added_multipliers"] = to_numpy(result.added_multipliers);
     fields["objective"] = result.objective;
     fields["x"] = to_numpy(result.x);
     fields["y"] = to_numpy(result.multipliers);
@@ -66,30 +69,67 @@ nb::dict describe(const Result& result) {
     return fields;
 }
 
-/// A Solver, with the problems that it works on. Python's Solver lets in one call at a time.
-class Session {
+/// Raises what a signal's handler raises, as for Ctrl-C. It is called without the GIL, and seldom takes it.
+class SignalCheck {
 public:
-    /// Copies of the problem after the first are for the other threads of a multistart.
-    Session(const std::vector<std::shared_ptr<Problem>>& problems, const Options& options)
-        : problems_(problems) {
-        Extensions extensions{.progress = [this](const Progress& progress) { return proceed(progress); }};
-        for (std::size_t k = 1; k < problems.size(); ++k) extensions.copies.push_back(problems[k]);
-        const nb::gil_scoped_release without_gil;
-        solver_.emplace(*problems.at(0), options, extensions);
+    bool operator()() {
+        constexpr double seconds_between_checks = 0.05;
+        if (since_check_.seconds() < seconds_between_checks) return false;
+        since_check_ = Stopwatch();
+        const nb::gil_scoped_acquire gil;
+        const auto unwatched = Budget::scope(nullptr);
+        if (PyErr_CheckSignals() != 0) throw nb::python_error();
+        return false;
     }
 
+private:
+    Stopwatch since_check_;
+};
+
+/// Runs `work` so that Ctrl-C can end it.
+template <class Work>
+auto until_signal(const Work& work) {
+    Budget budget{SignalCheck()};
+    const auto scope = Budget::scope(&budget);
+    return work();
+}
+
+/// A session, with the problems that it works on. Python's Solver lets in one call at a time.
+class PythonSession {
+public:
+    /// Copies of the problem after the first are for the other threads of a multistart.
+    PythonSession(const std::vector<std::shared_ptr<Problem>>& problems, const Options& options)
+        : problem_(problems.at(0)),
+          session_(*problem_, options,
+                   {.progress = [this](const Progress& progress) { return proceed(progress); },
+                    .copies = {problems.begin() + 1, problems.end()},
+                    .is_interrupted = [this] { return is_cancelled_ || check_signals_(); }}) {}
+
+    void prepare() {
+        const nb::gil_scoped_release without_gil;
+        session_.prepare();
+    }
+
+    /// With no more than its bounds' multipliers, a warm start takes the rest from the last result.
     nb::dict solve(const std::vector<InputArray>& warm_start, nb::handle callback) {
         callback_ = callback;
-        Result result;
-        Vector* parts[] = {&result.x, &result.multipliers, &result.lower_bound_multipliers,
-                           &result.upper_bound_multipliers};
+        Vector* parts[] = {&earlier_.x,
+                           &earlier_.multipliers,
+                           &earlier_.lower_bound_multipliers,
+                           &earlier_.upper_bound_multipliers,
+                           &earlier_.added_variables,
+                           &earlier_.added_multipliers};
+        earlier_.lower_bound_multipliers = earlier_.upper_bound_multipliers = Vector();
         for (std::size_t k = 0; k < std::min(warm_start.size(), std::size(parts)); ++k)
             *parts[k] = entries(warm_start[k]);
+        const Result* result = nullptr;
         {
             const nb::gil_scoped_release without_gil;
-            result = warm_start.empty() ? solver_->solve() : solver_->solve(result);
+            result = warm_start.empty() ? &session_.solve() : &session_.solve(earlier_);
         }
-        return describe(result);
+        earlier_.added_variables = result->added_variables;
+        earlier_.added_multipliers = result->added_multipliers;
+        return describe(*result);
     }
 
     /// From any thread. This solve and all later ones end as interrupted.
@@ -97,22 +137,19 @@ public:
 
 private:
     bool proceed(const Progress& progress) {
-        if (is_cancelled_) return false;
-        constexpr double seconds_between_signal_checks = 0.05;
-        if (callback_.is_none() && since_check_.seconds() < seconds_between_signal_checks) return true;
-        since_check_ = Stopwatch();
+        if (callback_.is_none()) return true;
         const nb::gil_scoped_acquire gil;
-        if (PyErr_CheckSignals() != 0) throw nb::python_error();
-        return callback_.is_none() ||
-               nb::cast<bool>(callback_(progress.iteration, to_numpy(progress.x), progress.objective,
+        const auto unwatched = Budget::scope(nullptr);
+        return nb::cast<bool>(callback_(progress.iteration, to_numpy(progress.x), progress.objective,
                                         progress.violation, progress.stationarity));
     }
 
-    std::vector<std::shared_ptr<Problem>> problems_;
-    std::optional<Solver> solver_;
+    std::shared_ptr<Problem> problem_;
     nb::handle callback_;
-    Stopwatch since_check_;
+    SignalCheck check_signals_;
     std::atomic<bool> is_cancelled_ = false;
+    Session session_;
+    Result earlier_;
 };
 
 /// Returns the warnings.
@@ -175,7 +212,6 @@ NB_MODULE(_core, module) {
         .def(nb::init<>())
         .def("read", read_options)
         .def("get", [](const Options& options, const std::string& name) { return options.get(name); });
-    const nb::class_<Regularizer> term(module, "Term");
     nb::class_<Problem>(module, "Problem")
         .def("set_parameters", set_parameters)
         .def("parameter",
@@ -194,14 +230,19 @@ NB_MODULE(_core, module) {
     module.def("read_problem", [](const std::filesystem::path& path,
                                   const std::map<std::string, std::string>& parameters) {
         const nb::gil_scoped_release without_gil;
-        ProblemFile file = read_problem(path, {}, parameters);
+        ProblemFile file = until_signal([&] { return read_problem(path, {}, parameters); });
         return std::tuple(std::shared_ptr<Problem>(std::move(file.problem)), file.options, file.warnings);
     });
-    nb::class_<Session>(module, "Session")
+    module.def("build", [](const Model& model) -> std::shared_ptr<Problem> {
+        return until_signal([&model] { return model.build(); });
+    });
+    nb::class_<PythonSession>(module, "Session")
         .def(nb::init<const std::vector<std::shared_ptr<Problem>>&, const Options&>())
-        .def("cancel", &Session::cancel)
-        .def("solve", &Session::solve, nb::arg(), nb::arg().none());
+        .def("prepare", &PythonSession::prepare)
+        .def("cancel", &PythonSession::cancel)
+        .def("solve", &PythonSession::solve, nb::arg(), nb::arg().none());
     bind_model(module);
     bind_callbacks(module);
+    bind_own_parts(module);
     bind_instructions(module);
 }

@@ -27,6 +27,7 @@ from proxlag.functions import (
     exp,
     expm1,
     huber,
+    in_set,
     log,
     log1p,
     logdet,
@@ -54,21 +55,40 @@ from proxlag.functions import (
     vanishing,
 )
 from proxlag.many import Failure, solve_many
-from proxlag.model import Model, Term
+from proxlag.model import Model
+from proxlag.parts import (
+    BoxUnion,
+    ConicForm,
+    DiscreteForm,
+    Pieces,
+    ProxAccuracy,
+    ProxPoint,
+    ProxReport,
+    Set,
+    Term,
+)
 from proxlag.problem import Problem, ProblemFile
 from proxlag.scipy_interface import scipy_method
 from proxlag.solver import Progress, Result, Solver, solve
 
 __all__ = [
+    "BoxUnion",
+    "ConicForm",
     "Constraint",
+    "DiscreteForm",
     "Expression",
     "Failure",
     "InputError",
     "Model",
+    "Pieces",
     "Problem",
     "ProblemFile",
     "Progress",
+    "ProxAccuracy",
+    "ProxPoint",
+    "ProxReport",
     "Result",
+    "Set",
     "Solver",
     "Term",
     "__version__",
@@ -92,6 +112,7 @@ __all__ = [
     "exp",
     "expm1",
     "huber",
+    "in_set",
     "log",
     "log1p",
     "logdet",

@@ -7,7 +7,8 @@ import casadi
 import numpy as np
 
 from proxlag import _core
-from proxlag.expression import Expression, as_array
+from proxlag._arrays import as_array
+from proxlag.expression import Expression
 
 
 class NotExpandableError(Exception):

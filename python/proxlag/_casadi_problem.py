@@ -6,9 +6,10 @@ from typing import Any
 import casadi
 import numpy as np
 
+from proxlag._arrays import Array, as_array
 from proxlag._casadi_graph import NotExpandableError, expand
 from proxlag._core import InputError
-from proxlag.expression import Array, Expression, as_array
+from proxlag.expression import Expression
 from proxlag.functions import between, concatenate, reshape
 from proxlag.model import Model
 from proxlag.problem import Problem

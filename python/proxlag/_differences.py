@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from proxlag.expression import Array, as_array
+from proxlag._arrays import Array, as_array
 
 #: The cube root of the rounding error, which balances it against the error of truncation.
 _STEP = 6e-6

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from proxlag._arrays import Array, as_array
 from proxlag._core import InputError
-from proxlag.expression import Array, as_array
 
 
 class Counted:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
+from proxlag._arrays import Array, as_array
 from proxlag._core import InputError
 from proxlag._differences import Differences
 from proxlag._scipy_constraints import Counted, Rows, split
-from proxlag.expression import Array, as_array
 from proxlag.problem import Problem
 
 #: The cube root of the rounding error, which suits derivatives that may be differences themselves.

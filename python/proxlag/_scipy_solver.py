@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from proxlag._arrays import Array, as_array
 from proxlag._core import InputError
 from proxlag._scipy_problem import PatternGrewError, ScipyProblem
-from proxlag.expression import Array, as_array
 from proxlag.solver import Progress, Result, Solver
 
 #: Of the room that a kept row has at the start, and from each run to the next.

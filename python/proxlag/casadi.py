@@ -11,8 +11,8 @@ import casadi
 import numpy as np
 
 from proxlag import _core
+from proxlag._arrays import Array
 from proxlag._casadi_problem import CasadiProblem
-from proxlag.expression import Array
 from proxlag.model import Model
 from proxlag.solver import Progress, Solver, _flattened
 
@@ -183,6 +183,7 @@ class NlpSolver:
             problem = self._problem.build((lbx, ubx), (lbg, ubg), needs_hessian)
             self._has_model_parameters = isinstance(problem, Model) and self._sizes["p"] > 0
             self._solver = Solver._with_settings(problem, self._settings)
+            self._solver._session.prepare()
         for core in self._solver._problems:
             core.set_bounds(lbx, ubx, lbg, ubg)
         self._bounds = key

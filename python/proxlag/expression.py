@@ -7,27 +7,29 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
+from typing import Any, NoReturn, Protocol, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from proxlag import _core
-
-if TYPE_CHECKING:
-    from proxlag.model import Model
-
-Array = NDArray[np.float64]
+from proxlag._arrays import Array as Array
+from proxlag._arrays import as_array as as_array
 
 
-def as_array(value: Any) -> Array:
-    return np.asarray(value, dtype=float, order="C")
+class Recorder(Protocol):
+    """What an expression needs of its model."""
+
+    _outcomes: list[Any]
+
+    def _operand(self, value: Any) -> Recorded: ...
+
+    def _record(self, kind: type[Outcome], function: str, *arguments: Any) -> Outcome: ...
 
 
 class Recorded:
     """The outcome of one of a model's calls."""
 
-    def __init__(self, model: Model, position: int) -> None:
+    def __init__(self, model: Recorder, position: int) -> None:
         self._model = model
         self._position = position
 
@@ -154,7 +156,7 @@ def _plain_index(key: Any, length: tuple[int, ...]) -> Any:
     return operator.index(key) if positions.ndim == 0 else [operator.index(k) for k in positions]
 
 
-def _find_model(values: Any) -> Model | None:
+def _find_model(values: Any) -> Recorder | None:
     if isinstance(values, Recorded):
         return values._model
     if isinstance(values, list | tuple):
@@ -178,19 +180,3 @@ def call(kind: type[Outcome], function: str, *operands: Any, name: str | None = 
 def apply(name: str, *operands: Any) -> Expression:
     """Applies an operator, or any function of the YAML language."""
     return call(Expression, "apply", *operands, name=name)
-
-
-def constant(value: Any) -> Any:
-    if not hasattr(value, "tocsc"):
-        array = np.require(value, float, "A")
-        return _core.constant(array if min(array.strides, default=0) >= 0 else array.copy())
-    if max(value.nnz, *value.shape) > _core.most_nonzeros:
-        raise _core.InputError(
-            f"a sparse matrix exceeds the limit of {_core.most_nonzeros} nonzeros, rows or columns"
-        )
-    matrix = value.tocsc()
-    if not matrix.has_canonical_format:
-        matrix = matrix.copy()
-        matrix.sum_duplicates()
-    starts, rows = (np.require(part, np.intc, "C") for part in (matrix.indptr, matrix.indices))
-    return _core.sparse_constant(*matrix.shape, starts, rows, as_array(matrix.data[: starts[-1]]))

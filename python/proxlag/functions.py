@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from proxlag.expression import Constraint, Expression, _find_model, apply, call
+from proxlag.parts import Set
 
 
 def sqrt(x: Any) -> Expression:
@@ -239,6 +240,14 @@ def vanishing(a: Any, b: Any) -> Constraint:
 def either_or(*alternatives: Constraint) -> Constraint:
     """At least one of these holds."""
     return call(Constraint, "either_or", *alternatives)
+
+
+def in_set(rows: Any, own_set: Set) -> Constraint:
+    """A vector lies in a set of your own, or each row of a matrix does."""
+    model = _find_model(rows)
+    if model is None:
+        raise TypeError("in_set needs an expression of a model")
+    return model._record(Constraint, "in_set", model._operand(rows), own_set)
 
 
 def second_order_cone(t: Any, x: Any) -> Constraint:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from proxlag import _core
-from proxlag.expression import Array, as_array
+from proxlag._arrays import Array, as_array
 from proxlag.model import Model
 from proxlag.problem import Problem, ProblemFile
 from proxlag.solver import Result, Solvable, Solver, _by_name, _flattened

@@ -1,32 +1,14 @@
 """Problems written as formulas, with automatic derivatives."""
 
-import weakref
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from proxlag import _core
-from proxlag.expression import (
-    Array,
-    Constraint,
-    Expression,
-    Outcome,
-    Recorded,
-    _find_model,
-    apply,
-    as_array,
-    constant,
-)
-
-
-class Term(Protocol):
-    """A term of g of your own."""
-
-    def value(self, x: Array) -> float: ...
-
-    def prox(self, z: Array, step: float) -> Any:
-        """A minimiser of value(x) + |x - z|^2 / (2 step)."""
+from proxlag._arrays import as_array, constant
+from proxlag.expression import Constraint, Expression, Outcome, Recorded, _find_model, apply
+from proxlag.parts import Term, adapted_set, adapted_term
 
 
 class _Earlier(NamedTuple):
@@ -127,10 +109,9 @@ class Model:
         elif function == "index":
             outcome = values[0].index(values[1])
         elif function == "add_term":
-            term = values[1]
-            functions = [lambda x: as_array(term.value(x)), lambda z, step: as_array(term.prox(z, step))]
-            self._callbacks += functions
-            outcome = self._core.add_term(values[0], _core.callback_term(*map(weakref.proxy, functions)))
+            outcome = _core.add_own_term(self._core, values[0], adapted_term(values[1], self._callbacks))
+        elif function == "in_set":
+            outcome = _core.in_own_set(values[0], adapted_set(values[1], self._callbacks))
         else:
             outcome = getattr(self._core if hasattr(self._core, function) else _core, function)(*values)
         self._calls.append((function, arguments))
@@ -139,7 +120,7 @@ class Model:
     def _build(self, callbacks: list[Any]) -> Any:
         """Adds the functions that the problem needs to be kept alive."""
         callbacks += self._callbacks
-        return self._core.build()
+        return _core.build(self._core)
 
     def __getstate__(self) -> dict[str, Any]:
         calls = [

@@ -3,7 +3,7 @@
 import json
 import os
 import weakref
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from proxlag import _core
-from proxlag.expression import Array, as_array
-from proxlag.model import Model, Term
+from proxlag._arrays import Array, as_array
+from proxlag.model import Model
+from proxlag.parts import Set, Term, adapted_set
 
 
 @dataclass(kw_only=True)
@@ -42,6 +43,8 @@ class Problem:
     hessian_product: Callable[[Array, float, Array, Array], Any] | None = None
     #: A term of your own, or a catalogue entry such as {"type": "l1", "weight": 0.1}.
     nonsmooth: Term | Mapping[str, Any] | None = None
+    #: Sets of your own, each with the consecutive rows that lie in it, such as (circle, range(2)).
+    sets: Sequence[tuple[Set, range]] = ()
 
     def _build(self, callbacks: list[Any]) -> Any:
         start = as_array(self.start).ravel()
@@ -74,6 +77,10 @@ class Problem:
         )
         if holder := self._term_holder(n):
             problem.copy_terms(holder._build(callbacks))
+        for own_set, rows in self.sets:
+            if not isinstance(rows, range) or rows.step != 1:
+                raise _core.InputError(f"a set takes a range of consecutive rows, not {rows!r}")
+            _core.add_own_set(problem, adapted_set(own_set, callbacks), rows.start, len(rows))
         return problem
 
     def _row_count(self, start: Array) -> int:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from proxlag import _core
+from proxlag._arrays import as_array
 from proxlag._scipy_constraints import read_bounds, read_constraints, slsqp_multipliers, split
-from proxlag.expression import as_array
 from proxlag.solver import Progress, _flattened
 
 _STATUSES = [

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from proxlag import _core
-from proxlag.expression import Array, as_array
+from proxlag._arrays import Array, as_array
 from proxlag.model import Model
 from proxlag.problem import Problem, ProblemFile
 
@@ -37,10 +37,21 @@ class Result:
     seconds: float
     #: For each phase that ran, its runs, iterations, outer_iterations, evaluations and seconds.
     phases: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
+    #: The methods that took steps, in that order.
+    method: str = ""
+    #: Of the variables and rows that lowering has added. A warm start from this result takes them up.
+    added_variables: Array = field(default_factory=lambda: as_array([]), repr=False)
+    added_multipliers: Array = field(default_factory=lambda: as_array([]), repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle of format version 1 may lack the phases."""
-        self.__dict__.update({"phases": {}} | state)
+        """A pickle of format version 1 lacks the later fields."""
+        later = {
+            "phases": {},
+            "method": "",
+            "added_variables": as_array([]),
+            "added_multipliers": as_array([]),
+        }
+        self.__dict__.update(later | state)
 
     @property
     def solved(self) -> bool:
@@ -63,10 +74,11 @@ class Solver:
 
     def __init__(self, problem: Solvable, options: Mapping[str, Any] | None = None) -> None:
         self._prepare(problem, _core.Options(), options or {})
+        self._session.prepare()
 
     @classmethod
     def _with_settings(cls, problem: Model | Problem, settings: Any) -> "Solver":
-        """For a front end that has read the options, and given their warnings."""
+        """For a front end that has read the options, and given their warnings. The first solve sets up."""
         solver = cls.__new__(cls)
         solver._prepare(problem, settings, {})
         return solver
@@ -110,6 +122,8 @@ class Solver:
                 warm_start.y,
                 warm_start.lower_bound_multipliers,
                 warm_start.upper_bound_multipliers,
+                warm_start.added_variables,
+                warm_start.added_multipliers,
             ]
         )
         return self._result(self._run(parameters or {}, earlier, callback))
@@ -156,7 +170,10 @@ def solve(
     """Solves a model, a problem or a file once. A `Solver` is quicker for a series."""
     if isinstance(problem, str | os.PathLike):
         problem, parameters = ProblemFile(problem, parameters or {}), None
-    return Solver(problem, options).solve(parameters, warm_start=warm_start, callback=callback)
+    # The set-up is left to the solve, whose time limit then covers it.
+    solver = Solver.__new__(Solver)
+    solver._prepare(problem, _core.Options(), options or {})
+    return solver.solve(parameters, warm_start=warm_start, callback=callback)
 
 
 def _flattened(options: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:

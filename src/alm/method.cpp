@@ -3,26 +3,14 @@
 
 #include "alm/policies/built_in.hpp"
 #include "inner_solvers/factory.hpp"
-#include "options/bypassing_phases.hpp"
-#include "problem/discrete_form.hpp"
-#include "steppers/barrier/lifting.hpp"
 #include "support/text.hpp"
 
 namespace proxlag {
 namespace {
 
-/// What keeps a Newton direction from this problem, or null.
-const char* obstacle_to_newton(AugmentedLagrangian& lagrangian) {
-    const auto has_boxes = [](const Problem::SetBlock& block) { return block.set->has_boxes(); };
-    if (!lagrangian.nonsmooth().has_pieces()) return "nonsmooth terms that are separable";
-    if (!std::ranges::all_of(lagrangian.problem().sets, has_boxes)) return "sets that are unions of boxes";
-    if (!lagrangian.evaluator.has_jacobian()) return "the problem's Jacobian";
-    return lagrangian.evaluator.prepare_hessian() ? nullptr : "the problem's Hessian";
-}
-
 bool is_subset_selection(const Problem& problem) {
     const auto limits_support = [](const Problem::Term& term) {
-        const std::optional<DiscreteForm> form = discrete_form_of(*term.function);
+        const std::optional<DiscreteForm> form = term.function->discrete_form();
         return form && form->intervals.empty();
     };
     return problem.constraint_count() == 0 && problem.has_partial_gradient() && !problem.nonsmooth.empty() &&
@@ -32,7 +20,7 @@ bool is_subset_selection(const Problem& problem) {
 /// Settles an automatic direction. Returns the direction itself if it is Newton's.
 std::shared_ptr<Direction> choose_direction(Method& method, AugmentedLagrangian& lagrangian) {
     DirectionKind& kind = method.options.inner.direction;
-    if (const char* obstacle = obstacle_to_newton(lagrangian)) {
+    if (const char* obstacle = lagrangian.obstacle_to_newton()) {
         if (kind == DirectionKind::newton) reject("inner.direction=newton needs ", obstacle);
         // Products spare the proxes of matrix terms. Where those are cheap and no penalty spoils the
         // conditioning, L-BFGS is quicker. So it is where screening leaves it a few columns of the data.
@@ -40,7 +28,7 @@ std::shared_ptr<Direction> choose_direction(Method& method, AugmentedLagrangian&
         const Problem& problem = lagrangian.problem();
         const bool is_easy = problem.constraint_count() == 0 &&
                              (g.has_pieces() ? problem.has_partial_gradient() && !problem.nonsmooth.empty()
-                                             : Lifting::is_possible(problem));
+                                             : lagrangian.structure.is_conic);
         const bool has_products = g.has_prox_jacobian() && lagrangian.has_hessian_product() &&
                                   (g.has_pieces() || g.is_convex()) && !is_easy;
         kind = has_products ? DirectionKind::newton_cg : DirectionKind::lbfgs;
@@ -48,7 +36,7 @@ std::shared_ptr<Direction> choose_direction(Method& method, AugmentedLagrangian&
     }
     const SparseMatrix& hessian = lagrangian.evaluator.last_hessian();
     const SparseMatrix& jacobian = lagrangian.evaluator.last_jacobian();
-    const auto kkt = std::make_shared<KktSolver>(hessian, jacobian);
+    const std::shared_ptr<KktSolver>& kkt = lagrangian.kkt();
     auto newton = kind == DirectionKind::newton
                       ? newton_direction(kkt)
                       : newton_if_affordable(kkt, hessian, jacobian, !lagrangian.has_only_bounds());
@@ -59,22 +47,20 @@ std::shared_ptr<Direction> choose_direction(Method& method, AugmentedLagrangian&
 
 std::shared_ptr<InnerSolver> choose_inner_solver(Method& method, AugmentedLagrangian& lagrangian) {
     const Options::Inner& options = method.options.inner;
+    if (method.parts.inner_solver) return method.parts.inner_solver;
     if (method.parts.direction) return make_inner_solver(options, method.parts.direction);
     auto direction = could_use_newton(options) ? choose_direction(method, lagrangian) : nullptr;
     const NonsmoothSum& g = lagrangian.nonsmooth();
     if (takes_direction(options.method) && options.direction == DirectionKind::newton_cg && !g.has_pieces()) {
         if (!g.has_prox_jacobian() || !lagrangian.has_hessian_product())
             reject(
-                "inner.direction=newton_cg needs terms that are separable, or else exact built-in ones and "
+                "inner.direction=newton_cg needs terms that are separable, or else exact ones with a prox "
+                "Jacobian, and "
                 "Hessian products");
         direction = envelope_newton_direction();
     }
-    std::shared_ptr<InnerSolver> solver =
-        direction ? make_panoc(options, direction, lagrangian.problem().variable_count())
-                  : make_inner_solver(options, nullptr);
-    const bool can_screen =
-        lagrangian.problem().has_partial_gradient() && lagrangian.nonsmooth().has_pieces();
-    return can_screen ? with_screening(solver, options) : solver;
+    return direction ? make_panoc(options, direction, lagrangian.problem().variable_count())
+                     : make_inner_solver(options, nullptr);
 }
 
 void choose_limits_and_penalties(Method& method, const Problem& problem) {
@@ -93,21 +79,14 @@ void choose_limits_and_penalties(Method& method, const Problem& problem) {
     if (problem.nonsmooth.empty() && problem.sets.empty()) method.sqp_penalty = traits.sqp_penalty;
 }
 
-/// Some phases would leave these no say.
-bool chooses_method_or_policy(const Options& options, const Extensions& extensions) {
-    const Options defaults;
-    return has_own_parts(extensions) || options.inner.method != defaults.inner.method ||
-           options.inner_tolerance.policy != defaults.inner_tolerance.policy ||
-           options.penalty.policy != defaults.penalty.policy ||
-           options.warm_start.policy != defaults.warm_start.policy;
-}
-
 void choose_phases(Method& method, const Options& given, const Extensions& extensions,
                    AugmentedLagrangian& lagrangian) {
     Options::Phases& phases = method.options.phases;
-    if (chooses_method_or_policy(given, extensions)) turn_off_bypassing_phases(phases);
-    if (phases.sqp == Choice::automatic) phases.sqp = Choice::on;
     const auto turn_off = [](Choice& choice) { choice = choice == Choice::on ? choice : Choice::off; };
+    if (algorithm_of(given, extensions) == AlgorithmKind::alm) {
+        for (Choice* choice : {&phases.barrier, &phases.quasi_newton, &phases.sqp}) turn_off(*choice);
+    }
+    if (phases.sqp == Choice::automatic) phases.sqp = Choice::on;
     if (given.penalty.initial != 0) turn_off(phases.barrier);
     if (given.penalty.initial != 0 || given.inner.direction != DirectionKind::automatic ||
         method.options.inner.direction != DirectionKind::lbfgs)
@@ -121,7 +100,7 @@ void choose_phases(Method& method, const Options& given, const Extensions& exten
     const bool gains_by_lifting = !lagrangian.nonsmooth().has_pieces() || !problem.sets.empty();
     if (gains_by_lifting && given.inner.direction != DirectionKind::automatic) turn_off(phases.barrier);
     method.allows_barrier = phases.barrier != Choice::off && method.kkt;
-    if (!Lifting::is_possible(problem) || (!method.kkt && !gains_by_lifting)) phases.barrier = Choice::off;
+    if (!lagrangian.structure.is_conic || (!method.kkt && !gains_by_lifting)) phases.barrier = Choice::off;
     if (phases.quasi_newton != Choice::off) method.model_solver = make_model_solver();
 }
 
@@ -139,26 +118,37 @@ bool has_own_parts(const Extensions& extensions) {
            extensions.penalty_policy || extensions.warm_start_policy;
 }
 
+AlgorithmKind algorithm_of(const Options& options, const Extensions& extensions) {
+    const Options defaults;
+    const bool names_a_part = has_own_parts(extensions) || options.inner.method != defaults.inner.method ||
+                              options.inner_tolerance.policy != defaults.inner_tolerance.policy ||
+                              options.penalty.policy != defaults.penalty.policy ||
+                              options.warm_start.policy != defaults.warm_start.policy;
+    return names_a_part ? AlgorithmKind::alm : options.algorithm;
+}
+
 Method choose_method(const Options& options, const Extensions& extensions, AugmentedLagrangian& lagrangian) {
-    options.validate();
-    Method method{.options = options, .given = options, .parts = extensions, .description = ""};
-    method.has_users_parts = has_own_parts(extensions);
-    method.spares_hessian = !method.has_users_parts && options.inner.direction == DirectionKind::automatic &&
-                            is_subset_selection(lagrangian.problem());
-    if (method.spares_hessian) method.options.inner.direction = DirectionKind::lbfgs;
+    Method method{.options = options, .given = options, .given_parts = extensions, .parts = extensions};
     Extensions& parts = method.parts;
-    // External parts get the settings of a first-order method.
-    if (parts.inner_solver || parts.direction) method.options.inner.direction = DirectionKind::lbfgs;
-    if (!parts.inner_solver) parts.inner_solver = choose_inner_solver(method, lagrangian);
+    Options::Inner& inner = method.options.inner;
+    if (inner.direction == DirectionKind::automatic) {
+        method.spares_hessian = is_subset_selection(lagrangian.problem());
+        // A user's own part gets the settings of a first-order method, unless the options name another.
+        if (method.spares_hessian || parts.inner_solver || parts.direction)
+            inner.direction = DirectionKind::lbfgs;
+    }
+    parts.inner_solver = choose_inner_solver(method, lagrangian);
+    if (lagrangian.problem().has_partial_gradient() && lagrangian.nonsmooth().has_pieces())
+        parts.inner_solver = with_screening(parts.inner_solver, inner);
     choose_limits_and_penalties(method, lagrangian.problem());
     method.fits_penalty_to_terms = options.penalty.initial == 0 && options.scaling &&
-                                   !method.has_users_parts && lagrangian.nonsmooth().is_convex() &&
-                                   !lagrangian.nonsmooth().has_pieces();
+                                   lagrangian.nonsmooth().is_convex() && !lagrangian.nonsmooth().has_pieces();
     choose_phases(method, options, extensions, lagrangian);
     if (!parts.tolerance_policy) parts.tolerance_policy = make_tolerance_policy(options.inner_tolerance);
     if (!parts.penalty_policy) parts.penalty_policy = make_penalty_policy(method.options.penalty);
     if (!parts.warm_start_policy) parts.warm_start_policy = make_warm_start_policy(options.warm_start);
-    method.description = describe(method.options, extensions);
+    method.inner_name = describe(method.options, extensions);
+    method.name = concat("alm (", method.inner_name, ")");
     return method;
 }
 

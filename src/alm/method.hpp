@@ -13,16 +13,17 @@ struct Method {
     Options options;
     /// As the user gave them.
     Options given{};
+    Extensions given_parts{};
     /// The inner solver and the policies.
     Extensions parts;
-    std::string description;
+    /// Of the inner solver, and of the outer loop with it.
+    std::string inner_name{}, name{};
     /// A much larger first penalty that is worth a try, or zero.
     double sqp_penalty = 0;
     /// Whether the inner solver needs the variables in units that even out the curvature.
     bool scales_by_curvature = false;
     /// Whether the first penalty is lowered to suit the slope of the terms.
     bool fits_penalty_to_terms = false;
-    bool has_users_parts = false;
     /// Whether the options let a relaxation of this problem have the barrier method.
     bool allows_barrier = false;
     /// Whether the problem fits a few variables to much data, so that its Hessian is not worth forming.
@@ -35,6 +36,9 @@ struct Method {
 
 /// Whether the user has supplied a solver, a direction or a policy.
 bool has_own_parts(const Extensions& extensions);
+
+/// `alm` if the options say so, or name a part that the other methods would leave no say.
+AlgorithmKind algorithm_of(const Options& options, const Extensions& extensions);
 
 Method choose_method(const Options& options, const Extensions& extensions, AugmentedLagrangian& lagrangian);
 

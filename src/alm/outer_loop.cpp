@@ -27,15 +27,30 @@ struct OuterLoop::Parameters {
     static constexpr double basin_radius = 0.01;
 };
 
+namespace {
+
+const char* remark(InnerStatus inner, std::optional<Outcome> outcome) {
+    if (outcome == Outcome::converged || outcome == Outcome::inaccurate) return "";
+    if (outcome == Outcome::diverged) return "  diverged";
+    if (outcome == Outcome::unsettled) return "  active set unsettled";
+    if (outcome == Outcome::ray || outcome == Outcome::infeasible_ray) return "  ray";
+    switch (inner) {
+        case InnerStatus::iteration_limit: return "  inner limit";
+        case InnerStatus::stalled: return "  stalled";
+        case InnerStatus::undefined: return "  undefined";
+        case InnerStatus::stopped: return "  cut short";
+        default: return "";
+    }
+}
+
+}  // namespace
+
 OuterLoop::OuterLoop(AugmentedLagrangian& lagrangian, const Method& method, TerminationMonitor& monitor,
-                     WorkCounter& work, const IterationLog& log)
+                     Journal& journal)
     : lagrangian_(lagrangian),
-      options_(method.options),
-      parts_(method.parts),
+      method_(method),
       monitor_(monitor),
-      work_(work),
-      log_(log),
-      rays_(lagrangian, options_.constraint_tolerance),
+      journal_(journal),
       stagnation_(options_),
       fresh_scaling_(lagrangian.problem()),
       row_penalties_(lagrangian.problem().constraint_count()) {
@@ -45,7 +60,7 @@ OuterLoop::OuterLoop(AugmentedLagrangian& lagrangian, const Method& method, Term
 Outcome OuterLoop::run(const Plan& plan, Iterate& iterate) {
     plan_ = plan;
     for (Index k = 0; k < plan.subproblems; ++k) {
-        if (!work_.allows_subproblem()) return Outcome::iteration_limit;
+        if (!lagrangian_.evaluator.budget.allows_subproblem()) return Outcome::iteration_limit;
         const std::optional<Outcome> early_end = solve_subproblem(iterate);
         if (const std::optional<Outcome> outcome = examine(iterate, early_end)) return *outcome;
 
@@ -59,6 +74,37 @@ Outcome OuterLoop::run(const Plan& plan, Iterate& iterate) {
     return Outcome::unfinished;
 }
 
+void OuterLoop::backtrack(Iterate& iterate) {
+    // The policy is to see a subproblem that made no progress, even where c was undefined at its end.
+    if (!all_finite(iterate.row_violations)) iterate.row_violations.setOnes();
+    iterate.row_violations = iterate.row_violations.cwiseMax(iterate.previous_row_violations);
+    // Under the same penalties the same would happen again.
+    if (!update_penalties(iterate)) return;
+    iterate.x = iterate.previous_x;
+    iterate.row_violations = iterate.previous_row_violations;
+    iterate.request.keep_memory = false;
+    lagrangian_.forget_estimate();
+}
+
+Outcome OuterLoop::run_with_backtracking(Index subproblems, Iterate& iterate, Index unsettled_steps) {
+    for (Index k = 0; k < subproblems; ++k) {
+        const Outcome outcome = run({.subproblems = 1, .unsettled_steps = unsettled_steps}, iterate);
+        if (outcome == Outcome::diverged) {
+            backtrack(iterate);
+        } else if (outcome != Outcome::unfinished) {
+            return outcome;
+        }
+    }
+    return Outcome::unfinished;
+}
+
+InnerResult OuterLoop::minimise(VectorRef x, InnerRequest request, InnerObserver& observer,
+                                const char* method) {
+    journal_.use(method != nullptr ? method : method_.name.c_str());
+    request.max_iterations = std::min(request.max_iterations, options_.inner.max_iterations);
+    return lagrangian_.minimise(*parts_.inner_solver, x, request, observer);
+}
+
 void OuterLoop::begin_attempt(Iterate& iterate, double penalty) {
     iterate.origin = iterate.x;
     restart(iterate, penalty);
@@ -69,8 +115,7 @@ void OuterLoop::restart(Iterate& iterate, double penalty) {
     set_subproblem(iterate);
     lagrangian_.forget_estimate();
     measure_row_violations(iterate);
-    monitor_.begin_sequence();
-    rays_.restart(iterate.x);
+    monitor_.begin_sequence(iterate.x);
     iterate.request = {.tolerance = final_tolerance(iterate)};
     if (iterate.penalties.size() > 0) {
         iterate.request.tolerance =
@@ -92,8 +137,8 @@ std::optional<Outcome> OuterLoop::solve_subproblem(Iterate& iterate) {
                                                                        Parameters::least_reference_violation)
                              : infinity;
     iterate.request.max_iterations = plan_.iterations_per_subproblem;
-    work_.count_subproblem();
-    iterate.inner = work_.solve(*parts_.inner_solver, iterate.x, iterate.request, *this);
+    monitor_.count_subproblem();
+    iterate.inner = minimise(iterate.x, iterate.request, *this, plan_.method);
     iterate.request.near_solution = false;
     iterate.values = monitor_.evaluate(iterate.x);
     measure_row_violations(iterate);
@@ -111,18 +156,13 @@ bool OuterLoop::proceed(const InnerIterate& inner) {
         early_end_ = Outcome::unsettled;
     } else if ((plan_.needs_convexity && lagrangian_.met_nonconvexity) || is_near_known_solution(inner.x)) {
         early_end_ = Outcome::stalled;
-    } else if (const std::optional<Outcome> ray = look_for_ray(inner.x)) {
+    } else if (const std::optional<Outcome> ray = monitor_.look_for_ray(inner.x)) {
         early_end_ = ray;
     } else if (max_norm(lagrangian_.row_violations(inner.x).cwiseProduct(scaling_->rows)) >
                violation_ceiling_) {
         early_end_ = Outcome::diverged;
     }
     return !early_end_;
-}
-
-std::optional<Outcome> OuterLoop::look_for_ray(ConstVectorRef x) {
-    if (!monitor_.seeks_optimum() || !rays_.finds_ray(x)) return std::nullopt;
-    return lagrangian_.violation(x) <= options_.constraint_tolerance ? Outcome::ray : Outcome::infeasible_ray;
 }
 
 // On a nonconvex problem with linear rows the minima are near vertices, to which these steps are the short
@@ -137,7 +177,8 @@ std::optional<Outcome> OuterLoop::examine(Iterate& iterate, std::optional<Outcom
     const double stationarity = !early_end || early_end == Outcome::converged
                                     ? monitor_.residuals().stationarity
                                     : iterate.inner.residual / iterate.scaling.objective;
-    log_.outer(monitor_.progress(iterate.x, iterate.values, stationarity), iterate, outcome);
+    monitor_.log_subproblem(stationarity, max_norm(iterate.penalties), iterate.request.tolerance,
+                            remark(iterate.inner.status, outcome));
     return outcome;
 }
 
@@ -175,8 +216,7 @@ void OuterLoop::scale_by_curvature(Iterate& iterate) {
     set_subproblem(iterate);
     if (!curvature_scaling_->apply(iterate)) return;
     iterate.request.keep_memory = false;
-    monitor_.begin_sequence();
-    rays_.restart(iterate.x);
+    monitor_.begin_sequence(iterate.x);
 }
 
 void OuterLoop::rescale_if_outdated(Iterate& iterate) {
@@ -211,7 +251,7 @@ void OuterLoop::measure_row_violations(Iterate& iterate) {
 }
 
 OuterState OuterLoop::state_of(const Iterate& iterate, bool is_feasible) const {
-    return {work_.subproblems(),
+    return {monitor_.subproblems(),
             iterate.row_violations,
             iterate.previous_row_violations,
             max_norm(iterate.row_violations),

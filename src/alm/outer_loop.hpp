@@ -12,13 +12,12 @@
 #include "alm/stagnation.hpp"
 #include "alm/units/curvature_scaling.hpp"
 #include "certificate/monitor.hpp"
-#include "certificate/ray_search.hpp"
 
 namespace proxlag {
 
 /// What a phase asks of the loop.
 struct Plan {
-    static constexpr Index no_limit = std::numeric_limits<Index>::max();
+    static constexpr Index no_limit = Budget::no_limit;
 
     /// After this many the outcome is `unfinished`.
     Index subproblems = no_limit;
@@ -31,12 +30,14 @@ struct Plan {
     Index unsettled_steps = no_limit;
     /// A point in the user's units. Coming close to it ends the run as `stalled`.
     const Vector* known_solution = nullptr;
+    /// What the result is to call these steps, if they are not those of the augmented Lagrangian method.
+    const char* method = nullptr;
 };
 
 class OuterLoop final : private InnerObserver {
 public:
     OuterLoop(AugmentedLagrangian& lagrangian, const Method& method, TerminationMonitor& monitor,
-              WorkCounter& work, const IterationLog& log);
+              Journal& journal);
 
     /// Begins a sequence of subproblems at the iterate, with one penalty for all rows.
     void restart(Iterate& iterate, double penalty);
@@ -44,12 +45,16 @@ public:
     void begin_attempt(Iterate& iterate, double penalty);
     Outcome run(const Plan& plan, Iterate& iterate);
 
-    /// Asks the penalty policy about the subproblem that has just ended. Returns whether a penalty rose.
-    bool update_penalties(Iterate& iterate, bool is_feasible = false);
-    /// `ray` or `infeasible_ray` if the iterates, of which x is the latest, are leaving along one.
-    std::optional<Outcome> look_for_ray(ConstVectorRef x);
-    /// After the outcome `infeasible_ray`, whether its direction is a ray from this feasible point.
-    bool ray_holds_from(ConstVectorRef x) { return rays_.holds_from(x); }
+    /// After the outcome `diverged`, as when the objective falls faster than the penalty rises: goes back to
+    /// that subproblem's start, with larger penalties.
+    void backtrack(Iterate& iterate);
+    /// So many subproblems, with backtracking among them.
+    Outcome run_with_backtracking(Index subproblems, Iterate& iterate,
+                                  Index unsettled_steps = Plan::no_limit);
+    /// Runs the inner solver on the Lagrangian as it stands.
+    InnerResult minimise(VectorRef x, InnerRequest request, InnerObserver& observer,
+                         const char* method = nullptr);
+
     /// The inner tolerance at which the user's is met.
     [[nodiscard]] double final_tolerance(const Iterate& iterate) const;
 
@@ -63,6 +68,8 @@ private:
     /// Certifies the iterate, and logs its row.
     std::optional<Outcome> examine(Iterate& iterate, std::optional<Outcome> early_end);
     void update_multipliers(Iterate& iterate);
+    /// Asks the penalty policy about the subproblem that has just ended. Returns whether a penalty rose.
+    bool update_penalties(Iterate& iterate, bool is_feasible = false);
     void prepare_next_subproblem(const OuterState& state, Iterate& iterate);
     void rescale_if_outdated(Iterate& iterate);
     void scale_by_curvature(Iterate& iterate);
@@ -74,12 +81,11 @@ private:
     [[nodiscard]] bool is_near_known_solution(ConstVectorRef x) const;
 
     AugmentedLagrangian& lagrangian_;
-    const Options& options_;
-    const Extensions& parts_;
+    const Method& method_;
+    const Options& options_ = method_.options;
+    const Extensions& parts_ = method_.parts;
     TerminationMonitor& monitor_;
-    WorkCounter& work_;
-    const IterationLog& log_;
-    RaySearch rays_;
+    Journal& journal_;
     StagnationDetector stagnation_;
     std::optional<CurvatureScaling> curvature_scaling_;
     Scaling fresh_scaling_;

@@ -34,9 +34,11 @@ bool StagnationDetector::violation_has_stalled(const OuterState& state, const Po
     const bool is_unchanged =
         std::abs(state.violation - state.previous_violation) < Parameters::unchanged * state.violation;
     const bool is_too_hard = is_unchanged && state.inner.status == InnerStatus::iteration_limit;
+    // Under the largest penalty the multipliers still converge, if only at a steady rate.
+    const bool is_at_cap = state.penalty >= options_.penalty.max &&
+                           state.violation > (1 - Parameters::unchanged) * state.previous_violation;
     return slow_subproblems_ >= Parameters::most_slow_subproblems &&
-           (is_too_hard || state.penalty * state.violation > Parameters::dominant_multiplier ||
-            state.penalty >= options_.penalty.max);
+           (is_too_hard || is_at_cap || state.penalty * state.violation > Parameters::dominant_multiplier);
 }
 
 bool StagnationDetector::has_stalled(const Iterate& iterate, double error, bool penalty_rose) {
@@ -46,7 +48,8 @@ bool StagnationDetector::has_stalled(const Iterate& iterate, double error, bool 
     const bool is_tightening = iterate.inner.status == InnerStatus::converged && penalty_rose;
     const bool idle = !(error < Parameters::idle_reduction * least_error_) && !is_tightening &&
                       (!moved || iterate.inner.status == InnerStatus::stalled ||
-                       max_norm(iterate.penalties) >= options_.penalty.max);
+                       (max_norm(iterate.penalties) >= options_.penalty.max &&
+                        !(error < (1 - Parameters::unchanged) * least_error_)));
     idle_subproblems_ = idle ? idle_subproblems_ + 1 : 0;
     least_error_ = std::min(least_error_, error);
     last_objective_ = objective;

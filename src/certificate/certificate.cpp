@@ -4,7 +4,7 @@
 
 namespace proxlag {
 
-Certificate::Certificate(AugmentedLagrangian& lagrangian, double tolerance)
+Certificate::Certificate(AugmentedLagrangian& lagrangian, const double& tolerance)
     : lagrangian_(lagrangian), tolerance_(tolerance) {
     for (Vector* vector : {&multipliers_, &gaps_, &scratch_}) {
         vector->setZero(lagrangian.problem().constraint_count());
@@ -26,15 +26,15 @@ Admitted admitted(double multiplier, double row, double lower, double upper) {
 }  // namespace
 
 void Certificate::admit_on_branch(const BoxUnion& set, Index first, ConstVectorRef multipliers) {
-    const auto c = lagrangian_.evaluator.constraints().segment(first, set.lower().rows());
+    const auto c = lagrangian_.evaluator.constraints().segment(first, set.lower.rows());
     const auto distance = [&](Index box) { return max_norm(c - set.projection_on(box, c)); };
     double nearest = infinity;
-    for (Index box = 0; box < set.lower().cols(); ++box) nearest = std::min(nearest, distance(box));
+    for (Index box = 0; box < set.lower.cols(); ++box) nearest = std::min(nearest, distance(box));
     double least_error = infinity;
-    for (Index box = 0; box < set.lower().cols(); ++box) {
+    for (Index box = 0; box < set.lower.cols(); ++box) {
         if (distance(box) > std::max(nearest, branch_distance_.value_or(0))) continue;
         const auto of_row = [&](Index k) {
-            return admitted(multipliers[first + k], c[k], set.lower()(k, box), set.upper()(k, box));
+            return admitted(multipliers[first + k], c[k], set.lower(k, box), set.upper(k, box));
         };
         double error = 0;
         for (Index k = 0; k < c.size(); ++k) {
@@ -61,7 +61,7 @@ void Certificate::admit(ConstVectorRef multipliers) {
     }
     // z minus its projection is normal to any set there. A z built from a normal gives that normal back.
     for (const auto& [set, first, size] : problem.sets) {
-        if (const BoxUnion* const boxes = branch_distance_ ? as_box_union(*set) : nullptr) {
+        if (const BoxUnion* const boxes = branch_distance_ ? set->box_union() : nullptr) {
             admit_on_branch(*boxes, first, multipliers);
             continue;
         }

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "problem/augmented_lagrangian.hpp"
-#include "problem/discrete_form.hpp"
 
 namespace proxlag {
 
@@ -9,8 +8,8 @@ namespace proxlag {
 /// problem, in the user's units. It trusts nothing that an inner solver reports.
 class Certificate {
 public:
-    /// Stationarity below `tolerance` may be overstated, where that saves work.
-    explicit Certificate(AugmentedLagrangian& lagrangian, double tolerance = 0);
+    /// Stationarity below `tolerance`, to which it refers, may be overstated where that saves work.
+    Certificate(AugmentedLagrangian& lagrangian, const double& tolerance);
 
     /// `multipliers` carry the objective's weight. `bound_multipliers`, if given, are charged for their
     /// distance from the bounds, as an interior-point method's must be.
@@ -41,7 +40,7 @@ private:
     double stationarity(double largest_slope);
 
     AugmentedLagrangian& lagrangian_;
-    double tolerance_;
+    const double& tolerance_;
     std::optional<double> branch_distance_;
     Vector multipliers_, gaps_, gradient_, residual_, scratch_;
 };

@@ -4,9 +4,9 @@ namespace proxlag {
 
 void Incumbent::restart(ConstVectorRef users_start) {
     x_ = users_start;
-    bound_multipliers_.resize(x_.size());
+    for (Vector* vector : {&bound_multipliers_, &scaled_x_}) vector->resize(x_.size());
     multipliers_.setZero(lagrangian_.problem().constraint_count());
-    row_violations_.resize(multipliers_.size());
+    for (Vector* vector : {&row_violations_, &weighted_multipliers_}) vector->resize(multipliers_.size());
     standing_ = {};
     residuals_ = {};
     is_certified_ = false;
@@ -35,9 +35,9 @@ void Incumbent::keep_certified(ConstVectorRef x, const Residuals& residuals, con
 void Incumbent::certify() {
     if (is_certified_ || standing_.objective == infinity) return;
     // Both are powers of two, so the way there and back is exact.
-    x_.array() /= lagrangian_.evaluator.units().array();
-    multipliers_ *= lagrangian_.weight();
-    keep_certified(x_, certificate_.measure(x_, multipliers_), standing_);
+    scaled_x_ = x_.cwiseQuotient(lagrangian_.evaluator.units());
+    weighted_multipliers_ = multipliers_ * lagrangian_.weight();
+    keep_certified(scaled_x_, certificate_.measure(scaled_x_, weighted_multipliers_), standing_);
 }
 
 void Incumbent::copy_to(Result& result) const {

@@ -34,6 +34,7 @@ private:
     Standing standing_;
     /// A bound's multiplier is negative at a lower one.
     Vector x_, multipliers_, bound_multipliers_, row_violations_;
+    Vector scaled_x_, weighted_multipliers_;
     Residuals residuals_;
     bool is_certified_ = false;
 };

@@ -28,8 +28,6 @@ struct TerminationMonitor::Parameters {
     /// A message names this many rows at most, and none that is this much below the worst.
     static constexpr Index most_named_rows = 3;
     static constexpr double least_named_fraction = 1e-3;
-    /// Long enough for every fixed message, so that a repeated solve allocates nothing.
-    static constexpr std::size_t message_capacity = 256;
 };
 
 namespace {
@@ -49,19 +47,17 @@ std::string name_worst_rows(const Problem& problem, Vector violations, Index mos
 }  // namespace
 
 TerminationMonitor::TerminationMonitor(AugmentedLagrangian& lagrangian, const Options& options,
-                                       WorkCounter& work, const IterationLog& log,
-                                       std::function<bool(const Progress&)> callback)
+                                       Journal& journal)
     : lagrangian_(lagrangian),
       options_(options),
-      work_(work),
-      log_(log),
-      callback_(std::move(callback)),
+      budget_(lagrangian.evaluator.budget),
+      journal_(journal),
       certificate_(lagrangian, options.tolerance),
       estimate_(lagrangian, certificate_, options),
       incumbent_(lagrangian, certificate_),
+      rays_(lagrangian, options),
       no_multipliers_(Vector::Zero(lagrangian.problem().constraint_count())) {
-    result_.message.reserve(Parameters::message_capacity);
-    result_.phases.reserve(phase_count);
+    result_.message.reserve(text_capacity);
 }
 
 void TerminationMonitor::restart(ConstVectorRef users_start, bool warm) {
@@ -69,11 +65,19 @@ void TerminationMonitor::restart(ConstVectorRef users_start, bool warm) {
     estimate_.restart(warm);
     goal_ = Goal::optimum;
     is_warm_ = warm;
-    solution_is_in_doubt_ = false;
+    trusts_units_ = false;
+    first_iteration_ = budget_.spent.iterations;
+    subproblems_ = 0;
     infeasible_branches_ = {};
 }
 
-void TerminationMonitor::begin_sequence() {
+void TerminationMonitor::count_subproblem() {
+    ++subproblems_;
+    journal_.count_subproblem();
+}
+
+void TerminationMonitor::begin_sequence(ConstVectorRef x) {
+    rays_.restart(x);
     needed_residual_ = infinity;
     inaccurate_subproblems_ = 0;
 }
@@ -82,7 +86,7 @@ PointValues TerminationMonitor::evaluate(ConstVectorRef x) {
     const double violation = lagrangian_.violation(x);
     const double objective = lagrangian_.evaluator.objective() + lagrangian_.nonsmooth().unweighted_value(x);
     estimate_.observe(objective);
-    return {objective, violation};
+    return values_ = {objective, violation};
 }
 
 Standing TerminationMonitor::standing_of(const PointValues& values) const {
@@ -113,7 +117,7 @@ bool TerminationMonitor::improves(const Standing& standing) const {
 }
 
 bool TerminationMonitor::refutes_solution(const Standing& standing) const {
-    if (!solution_is_in_doubt_ || !has_solution()) return false;
+    if (limit_of_doubt == nullptr || !has_solution()) return false;
     Standing as_feasible = incumbent_.standing();
     as_feasible.grade = Grade::feasible;
     return is_at_least_as_good(standing, as_feasible,
@@ -133,19 +137,24 @@ void TerminationMonitor::offer_as_infeasible(const Iterate& iterate) {
     incumbent_.keep_certified(iterate.x, residuals_, standing);
 }
 
+bool TerminationMonitor::offer_as_unbounded(ConstVectorRef x) {
+    Standing standing = standing_of(evaluate(x));
+    if (standing.grade != Grade::feasible || !(standing.objective < infinity)) return false;
+    standing.grade = Grade::unbounded;
+    incumbent_.keep(x, no_multipliers_, standing);
+    return true;
+}
+
 std::optional<Outcome> TerminationMonitor::observe(const InnerIterate& inner, const Scaling& scaling,
                                                    Certify when) {
-    work_.count(inner);
     const PointValues values = evaluate(inner.x);
     const Standing standing = standing_of(values);
     const bool refutes = refutes_solution(standing);
-    if (refutes) work_.lift_budget();
+    if (refutes) limit_of_doubt->restore();
     if (refutes || improves(standing)) {
         incumbent_.keep(inner.x, seeks_optimum() ? lagrangian_.first_order_multipliers() : no_multipliers_,
                         standing);
     }
-    const double stationarity = inner.residual / lagrangian_.weight();
-    log_.inner(progress(inner.x, values, stationarity), inner.step);
 
     std::optional<Outcome> outcome;
     if (when == Certify::if_promising && standing.grade == Grade::feasible && seeks_optimum() &&
@@ -153,8 +162,9 @@ std::optional<Outcome> TerminationMonitor::observe(const InnerIterate& inner, co
         certify(inner.x);
         outcome = judge(inner.x, scaling, inner.residual);
     }
-    if (callback_ && !callback_(progress(inner.x, values, stationarity))) return Outcome::interrupted;
-    lagrangian_.evaluator.stopwatch.check();
+    journal_.report({inner.x, lagrangian_.evaluator.units(), values.objective, values.violation,
+                     inner.residual / lagrangian_.weight()},
+                    inner.step);
     return outcome;
 }
 
@@ -165,7 +175,7 @@ bool TerminationMonitor::may_be_solution(const InnerIterate& inner) const {
             (no_multipliers_.size() > 0 || inner.residual < Parameters::nearly_stationary)) ||
            inner.residual <=
                std::min(options_.tolerance * std::min(1.0, lagrangian_.weight()), needed_residual_) ||
-           (is_warm_ && work_.iterations() == 0);
+           (is_warm_ && iterations() == 0);
 }
 
 std::optional<Outcome> TerminationMonitor::examine(const Iterate& iterate) {
@@ -200,13 +210,9 @@ bool TerminationMonitor::examine_on_branch(const Iterate& iterate) {
     return true;
 }
 
-bool TerminationMonitor::relay(const Progress& auxiliary) {
-    const Problem& problem = lagrangian_.problem();
-    return callback_({work_.iterations() + auxiliary.iteration, work_.subproblems(),
-                      auxiliary.x.head(problem.variable_count()),
-                      problem.negated_objective ? -auxiliary.objective : auxiliary.objective,
-                      auxiliary.violation, auxiliary.stationarity,
-                      lagrangian_.evaluator.stopwatch.seconds()});
+std::optional<Outcome> TerminationMonitor::look_for_ray(ConstVectorRef x) {
+    if (!seeks_optimum() || !rays_.finds_ray(x)) return std::nullopt;
+    return lagrangian_.violation(x) <= options_.constraint_tolerance ? Outcome::ray : Outcome::infeasible_ray;
 }
 
 void TerminationMonitor::certify(ConstVectorRef x) {
@@ -231,7 +237,7 @@ std::optional<Outcome> TerminationMonitor::judge(ConstVectorRef x, const Scaling
         const double wanted = lagrangian_.nonsmooth().is_inexact() ? Parameters::acceptable_error : 1;
         // What an earlier solve has returned as solved is not to be moved.
         if (standing.error <= wanted ||
-            (standing.grade >= Grade::provisional && is_warm_ && work_.iterations() == 0))
+            (standing.grade >= Grade::provisional && is_warm_ && iterations() == 0))
             standing.grade = Grade::solved;
         const double by_variables = relative_errors_->objective_by_variables();
         if (by_variables > Parameters::tightening) {
@@ -245,8 +251,7 @@ std::optional<Outcome> TerminationMonitor::judge(ConstVectorRef x, const Scaling
 }
 
 bool TerminationMonitor::has_solution() const {
-    const bool units_are_final =
-        work_.runs_of(Phase::refinement) > 0 || !options_.scaling || !options_.phases.refinement;
+    const bool units_are_final = trusts_units_ || !options_.scaling || !options_.phases.refinement;
     return incumbent_.standing().grade >= (units_are_final ? Grade::provisional : Grade::acceptable);
 }
 
@@ -272,22 +277,17 @@ bool TerminationMonitor::lacks_only_stationarity() const {
            std::max(residuals_.complementarity, residuals_.objective_error) <= options_.tolerance;
 }
 
-Progress TerminationMonitor::progress(ConstVectorRef x, const PointValues& values,
-                                      double stationarity) const {
-    Evaluator& evaluator = lagrangian_.evaluator;
-    lagrangian_.value(x);
-    return {work_.iterations(),
-            work_.subproblems(),
-            evaluator.users_point(),
-            lagrangian_.problem().negated_objective ? -values.objective : values.objective,
-            values.violation,
-            stationarity,
-            evaluator.stopwatch.seconds()};
+void TerminationMonitor::log_subproblem(double stationarity, double penalty, double tolerance,
+                                        const char* remark) const {
+    const Evaluator& evaluator = lagrangian_.evaluator;
+    journal_.log_row(
+        {evaluator.point(), evaluator.units(), values_.objective, values_.violation, stationarity}, penalty,
+        tolerance, remark);
 }
 
 bool TerminationMonitor::lacks_proof_of_infeasibility() const {
     return incumbent_.standing().grade == Grade::locally_infeasible && !infeasible_branches_.cover_all &&
-           !lagrangian_.has_convex_terms_and_sets();
+           !lagrangian_.structure.has_convex_terms_and_sets;
 }
 
 std::string TerminationMonitor::describe_infeasibility() const {
@@ -315,17 +315,18 @@ void TerminationMonitor::decide_status(Outcome last) {
         result_.message = message;
     };
     const Grade grade = incumbent_.standing().grade;
-    if (has_solution())
+    if (has_solution() && grade != Grade::unbounded)
         return conclude(Status::solved, "the optimality conditions hold within the tolerances");
-    if (last == Outcome::interrupted) return conclude(Status::interrupted, "the solve was interrupted");
-    if (last == Outcome::time_limit) return conclude(Status::time_limit, "the time limit was reached");
-    if (last == Outcome::ray && incumbent_.is_feasible())
+    if (grade == Grade::unbounded || (last == Outcome::ray && incumbent_.is_feasible()))
         return conclude(Status::unbounded, "the objective falls without end along a feasible direction");
+    if (last == Outcome::interrupted)
+        return conclude(Status::interrupted, limit_message(Status::interrupted));
+    if (last == Outcome::time_limit) return conclude(Status::time_limit, limit_message(Status::time_limit));
     if (lacks_proof_of_infeasibility()) return conclude(Status::stalled, describe_infeasibility());
     if (grade == Grade::locally_infeasible || (infeasible_branches_.cover_all && !incumbent_.is_feasible()))
         return conclude(Status::infeasible, describe_infeasibility());
     if (last == Outcome::iteration_limit)
-        return conclude(Status::iteration_limit, "the iteration limit was reached");
+        return conclude(Status::iteration_limit, limit_message(Status::iteration_limit));
     if (last == Outcome::undefined)
         return conclude(Status::evaluation_error, cause_ + " at the start and at all points tried near it");
     conclude(Status::stalled, incumbent_.is_feasible()
@@ -335,14 +336,10 @@ void TerminationMonitor::decide_status(Outcome last) {
 
 const Result& TerminationMonitor::finish(Outcome last) {
     decide_status(last);
-    if (work_.method_is_unfit()) result_.message.append("; ").append(nonconvexity_warning);
-    if (last != Outcome::time_limit) {
-        lagrangian_.evaluator.stopwatch.lift_limit();
-        incumbent_.certify();
-    }
+    if (lagrangian_.method_is_unfit) result_.message.append("; ").append(nonconvexity_warning);
+    budget_.finish([this] { incumbent_.certify(); });
     incumbent_.copy_to(result_);
     if (lagrangian_.problem().negated_objective) result_.objective = 0 - result_.objective;
-    work_.copy_to(result_);
     return result_;
 }
 

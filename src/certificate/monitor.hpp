@@ -4,10 +4,10 @@
 
 #include "certificate/incumbent.hpp"
 #include "certificate/outcome.hpp"
+#include "certificate/ray_search.hpp"
 #include "certificate/relative_error.hpp"
-#include "certificate/work_counter.hpp"
 #include "problem/iterate.hpp"
-#include "support/iteration_log.hpp"
+#include "support/journal.hpp"
 
 namespace proxlag {
 
@@ -24,22 +24,28 @@ public:
         relaxation
     };
 
-    TerminationMonitor(AugmentedLagrangian& lagrangian, const Options& options, WorkCounter& work,
-                       const IterationLog& log, std::function<bool(const Progress&)> callback);
+    TerminationMonitor(AugmentedLagrangian& lagrangian, const Options& options, Journal& journal);
 
     void restart(ConstVectorRef users_start, bool warm);
     /// Forgets what was learnt of the accuracy that the last sequence of subproblems needed.
-    void begin_sequence();
+    void begin_sequence(ConstVectorRef x);
     void set_goal(Goal goal) { goal_ = goal; }
     [[nodiscard]] bool seeks_optimum() const { return goal_ == Goal::optimum; }
-    /// While it is set, a clearly lower feasible point refutes the incumbent solution.
-    void set_solution_in_doubt(bool in_doubt) { solution_is_in_doubt_ = in_doubt; }
+    /// The units now suit a point that was reached, so a row that seems to vanish really does.
+    void trust_units() { trusts_units_ = true; }
+
+    /// Since the restart.
+    [[nodiscard]] Index iterations() const { return budget_.spent.iterations - first_iteration_; }
+    [[nodiscard]] Index subproblems() const { return subproblems_; }
+    void count_subproblem();
 
     PointValues evaluate(ConstVectorRef x);
     /// Keeps x if it is the best so far, so that there is a point to return.
     void offer(ConstVectorRef x);
     /// Keeps an iterate at which the violation is stationary, as evidence of infeasibility.
     void offer_as_infeasible(const Iterate& iterate);
+    /// Keeps a point from which a branch has a ray. False if the point is not feasible.
+    bool offer_as_unbounded(ConstVectorRef x);
     struct InfeasibleBranches {
         Index count = 0;
         /// Whether their relaxations hold all of the domain of g and of D between them.
@@ -48,15 +54,13 @@ public:
     void note_infeasible_branches(InfeasibleBranches branches) { infeasible_branches_ = branches; }
     /// Whether the violation is stationary, but may be so only on one branch of a nonconvex g or D.
     [[nodiscard]] bool lacks_proof_of_infeasibility() const;
-    /// Passes the progress of an auxiliary solve on to the user. False asks it to stop.
-    bool relay(const Progress& auxiliary);
     /// Says what is undefined, for the outcome of that name.
     void explain(const std::string& cause) { cause_ = cause; }
 
     // Each of these returns an outcome if the point ends its phase.
 
     enum class Certify { if_promising, never };
-    /// Counts, logs and reports an inner iterate, and keeps it if it is the best.
+    /// Reports an inner iterate, and keeps it if it is the best.
     std::optional<Outcome> observe(const InnerIterate& inner, const Scaling& scaling,
                                    Certify when = Certify::if_promising);
     /// Certifies the end of a subproblem, with the best multipliers at hand.
@@ -65,6 +69,11 @@ public:
     std::optional<Outcome> examine_as_given(const Iterate& iterate);
     /// The same for a solution of one branch, whose solve has vouched for its relative accuracy.
     bool examine_on_branch(const Iterate& iterate);
+
+    /// `ray` or `infeasible_ray` if the iterates, of which x is the latest, are leaving along one.
+    std::optional<Outcome> look_for_ray(ConstVectorRef x);
+    /// After the outcome `infeasible_ray`, whether its direction is a ray from this feasible point.
+    bool ray_holds_from(ConstVectorRef x) { return rays_.holds_from(x); }
 
     // Of the point that was last certified.
 
@@ -83,13 +92,18 @@ public:
 
     /// Whether the status would be `solved` if the solve ended now.
     [[nodiscard]] bool has_solution() const;
+    [[nodiscard]] bool is_unbounded() const { return incumbent_.standing().grade == Grade::unbounded; }
     /// How much lower than the incumbent another solution must be, or it is the same one again.
     [[nodiscard]] double distinct_margin() const { return distinct_margin(incumbent_.standing().objective); }
     [[nodiscard]] double distinct_margin(double objective) const;
     [[nodiscard]] const Incumbent& incumbent() const { return incumbent_; }
-    [[nodiscard]] Progress progress(ConstVectorRef x, const PointValues& values, double stationarity) const;
+    /// Writes the log's row for a subproblem, with the values of the point that was last evaluated.
+    void log_subproblem(double stationarity, double penalty, double tolerance, const char* remark) const;
     /// Decides the status, from how the last phase ended and from the incumbent.
     const Result& finish(Outcome last);
+
+    /// While it is set, a clearly lower feasible point refutes the incumbent solution, and lifts this limit.
+    const Restorer<Index>* limit_of_doubt = nullptr;
 
 private:
     struct Parameters;
@@ -108,12 +122,13 @@ private:
 
     AugmentedLagrangian& lagrangian_;
     const Options& options_;
-    WorkCounter& work_;
-    const IterationLog& log_;
-    std::function<bool(const Progress&)> callback_;
+    Budget& budget_;
+    Journal& journal_;
     Certificate certificate_;
     RelativeErrorEstimate estimate_;
     Incumbent incumbent_;
+    RaySearch rays_;
+    PointValues values_;
     Residuals residuals_;
     std::optional<RelativeErrors> relative_errors_;
     Result result_;
@@ -123,8 +138,8 @@ private:
     InfeasibleBranches infeasible_branches_;
     Goal goal_ = Goal::optimum;
     double needed_residual_ = infinity;
-    Index inaccurate_subproblems_ = 0;
-    bool is_warm_ = false, solution_is_in_doubt_ = false;
+    Index first_iteration_ = 0, subproblems_ = 0, inaccurate_subproblems_ = 0;
+    bool is_warm_ = false, trusts_units_ = false;
 };
 
 }  // namespace proxlag

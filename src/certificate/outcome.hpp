@@ -2,11 +2,9 @@
 
 namespace proxlag {
 
-/// Why the outer loop or a phase returned. It says nothing yet of the solve's status: the driver picks the
-/// next phase by it, and the termination monitor reads only the last.
+/// Why the outer loop or a phase returned. It says nothing yet of the solve's status: the caller decides
+/// what follows, and the termination monitor reads only the last.
 enum class Outcome {
-    /// There is a start, but no iterate yet.
-    unprepared,
     /// The iterate is defined and scaled, and no subproblem has been solved from it.
     prepared,
     /// The loop can go on from the iterate.
@@ -17,7 +15,7 @@ enum class Outcome {
     inaccurate,
     /// The subproblem led away from the constraints.
     diverged,
-    /// Active-set steps cycle, and the barrier phase is to take over.
+    /// Active-set steps cycle, or first-order steps are slow.
     unsettled,
     /// Large penalties no longer lower the violation.
     violation_stalled,
@@ -35,5 +33,11 @@ enum class Outcome {
     time_limit,
     interrupted
 };
+
+/// Whether the method has given up, as opposed to reaching a verdict or a limit.
+inline bool is_failure(Outcome outcome) {
+    return outcome == Outcome::inaccurate || outcome == Outcome::stalled ||
+           outcome == Outcome::violation_stalled || outcome == Outcome::infeasible_stationary;
+}
 
 }  // namespace proxlag

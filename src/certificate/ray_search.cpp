@@ -20,9 +20,9 @@ struct RaySearch::Parameters {
     static constexpr double stride = 10, longest = 1e40;
 };
 
-RaySearch::RaySearch(AugmentedLagrangian& lagrangian, double constraint_tolerance)
+RaySearch::RaySearch(AugmentedLagrangian& lagrangian, const Options& options)
     : lagrangian_(lagrangian),
-      constraint_tolerance_(constraint_tolerance),
+      options_(options),
       direction_(lagrangian.problem().variable_count()),
       trial_(direction_.size()),
       allowed_violations_(lagrangian.problem().constraint_count()),
@@ -38,11 +38,11 @@ bool RaySearch::finds_ray(ConstVectorRef x) {
     lagrangian_.value(x);
     const double level = level_at(x);
     if (is_below(lagrangian_.evaluator.objective(), level) && is_below(objective_at(x), level) &&
-        lagrangian_.violation(x) <= constraint_tolerance_)
+        lagrangian_.violation(x) <= options_.constraint_tolerance)
         return true;
     if (size < next_size_) return false;
     next_size_ = Parameters::further_growth * size;
-    allowed_violations_ = lagrangian_.row_violations(x).cwiseAbs().array() + constraint_tolerance_;
+    allowed_violations_ = lagrangian_.row_violations(x).cwiseAbs().array() + options_.constraint_tolerance;
     bool found = false;
     for (Index k = 0, tried = -1; !found && k < count(Parameters::settling); ++k) {
         direction_ = x - previous_;
@@ -58,8 +58,8 @@ bool RaySearch::finds_ray(ConstVectorRef x) {
 
 bool RaySearch::holds_from(ConstVectorRef x) {
     // A convex set has the same recession cone at all its points.
-    if (lagrangian_.has_convex_constraints()) return true;
-    allowed_violations_.setConstant(constraint_tolerance_);
+    if (lagrangian_.structure.has_convex_constraints()) return true;
+    allowed_violations_.setConstant(options_.constraint_tolerance);
     return is_endless(x);
 }
 

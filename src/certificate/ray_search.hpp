@@ -9,7 +9,7 @@ namespace proxlag {
 
 class RaySearch {
 public:
-    RaySearch(AugmentedLagrangian& lagrangian, double constraint_tolerance);
+    RaySearch(AugmentedLagrangian& lagrangian, const Options& options);
 
     void restart(ConstVectorRef x);
     /// Whether there is such a ray, or x is feasible and already at its end. Looks for one each time that x
@@ -30,7 +30,7 @@ private:
     [[nodiscard]] bool is_below(double objective, double level) const;
 
     AugmentedLagrangian& lagrangian_;
-    double constraint_tolerance_;
+    const Options& options_;
     Vector previous_, direction_, trial_, allowed_violations_, row_sizes_;
     double next_size_ = 0;
 };

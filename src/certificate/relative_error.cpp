@@ -72,9 +72,10 @@ RelativeErrors RelativeErrorEstimate::measure(ConstVectorRef x, ConstVectorRef r
 
 bool RelativeErrorEstimate::confirms_infeasibility(ConstVectorRef x, ConstVectorRef row_scales, double norm) {
     measure_sizes(x, row_scales);
-    const double allowed = (lagrangian_.has_convex_constraints() ? Parameters::convex_infeasible_gain
-                                                                 : Parameters::infeasible_gain) *
-                           norm;
+    const double allowed =
+        (lagrangian_.structure.has_convex_constraints() ? Parameters::convex_infeasible_gain
+                                                        : Parameters::infeasible_gain) *
+        norm;
     // What is left of the objective must not count, though it may fall without end.
     const double least_residual = std::sqrt(lagrangian_.weight());
     return gain_by_variables(x, allowed, least_residual) <= allowed;

@@ -7,8 +7,8 @@
 #include "io/file_access.hpp"
 #include "io/nl/sol_file.hpp"
 #include "problem/validation.hpp"
-#include "solve/acceptable_level.hpp"
-#include "support/stopwatch.hpp"
+#include "search/polish.hpp"
+#include "solve/session.hpp"
 #include "support/text.hpp"
 #include "support/warnings.hpp"
 
@@ -18,7 +18,6 @@ namespace {
 /// Crossed bounds are an answer that the modelling tool can show, rather than a failure of the solver.
 Result solve_file(const NlFile& file, const AmplSettings& settings, std::optional<IpoptLog>& log) {
     Problem& problem = *file.problem;
-    const Stopwatch stopwatch;
     Result result;
     try {
         check_bounds(problem);
@@ -32,27 +31,27 @@ Result solve_file(const NlFile& file, const AmplSettings& settings, std::optiona
         return result;
     }
     Extensions extensions = stop_on_interruption();
-    extensions.progress = [&log, goes_on = extensions.progress](const Progress& now) {
+    extensions.progress = [&log](const Progress& now) {
         if (log) log->add(now);
-        return goes_on(now);
+        return true;
     };
-    Solver solver(problem, settings.options, extensions);
+    Session solver(problem, settings.options, extensions);
     const Vector multipliers = file.start_multipliers.value_or(Vector::Zero(problem.constraint_count()));
-    result = settings.is_warm.value_or(file.start_multipliers.has_value())
-                 ? solver.solve(problem.start, multipliers)
-                 : solver.solve();
-    result.seconds = stopwatch.seconds();
-    return result;
+    return settings.is_warm.value_or(file.start_multipliers.has_value())
+               ? solver.solve(problem.start, multipliers)
+               : solver.solve();
 }
 
 }  // namespace
 
 int ampl_command(const std::string& stub, const std::vector<std::string>& arguments, bool is_named_ipopt) {
     const WarningScope reading;
+    FileLedger files;
     const AmplSettings settings = read_ampl_settings(arguments, is_named_ipopt);
     const std::string base = stub.ends_with(".nl") ? stub.substr(0, stub.size() - 3) : stub;
     const NlFile file = read_nl(base + ".nl", settings.objective);
-    check_writable(base + ".sol");
+    files.claim_output(base + ".sol", "the solution file");
+    if (!settings.ipopt_log_file.empty()) files.claim_output(settings.ipopt_log_file, "output_file");
     std::optional<IpoptLog> log;
     if (settings.stands_in_for_ipopt) log.emplace(settings.prints_ipopt_log, settings.ipopt_log_file);
     const Result result = solve_file(file, settings, log);

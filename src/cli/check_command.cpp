@@ -44,7 +44,8 @@ int check_command(const std::string& path, const Overrides& overrides) {
 
     // Derivatives concern f and c alone.
     problem.nonsmooth.clear();
-    AugmentedLagrangian lagrangian(problem);
+    Budget unlimited;
+    AugmentedLagrangian lagrangian(problem, unlimited);
     lagrangian.restart();
     StartFinder starts(lagrangian);
     Vector x = problem.start;

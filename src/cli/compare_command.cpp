@@ -44,8 +44,18 @@ void show_progress(std::size_t done, std::size_t total) {
                    total);
 }
 
+/// The refusal, or nothing.
+std::string overwritten_input(const FileLedger& files) {
+    try {
+        files.check_outputs();
+    } catch (const InputError& error) {
+        return error.what();
+    }
+    return {};
+}
+
 Comparison compare(const std::vector<fs::path>& paths, const std::vector<Contender>& contenders,
-                   const CompareArguments& arguments) {
+                   const CompareArguments& arguments, const FileLedger& files) {
     Options defaults;
     defaults.time_limit = arguments.time_limit;
     // Reading the file is not the solver's time, and a solver may take a moment to notice its limit.
@@ -61,10 +71,14 @@ Comparison compare(const std::vector<fs::path>& paths, const std::vector<Contend
             runs.push_back(run_in_child(blank, patience, [&](Run& run) {
                 std::signal(SIGINT, SIG_DFL);
                 ProblemFile file = load(path, arguments.overrides, defaults);
+                // Only the child learns which data files a model reads. A refusal has no status.
+                run.message = overwritten_input(files);
+                if (!run.message.empty()) return;
                 file.options.time_limit = std::min(file.options.time_limit, arguments.time_limit);
                 run.problem = file.name;
                 contender.run(file, run);
             }));
+            if (runs.back().status.empty()) reject(runs.back().message);
             if (interrupted != 0) return comparison;
         }
         comparison.runs.insert(comparison.runs.end(), runs.begin(), runs.end());
@@ -77,11 +91,12 @@ Comparison compare(const std::vector<fs::path>& paths, const std::vector<Contend
 int compare_command(const CompareArguments& arguments) {
     const std::vector<fs::path> paths = problem_paths(arguments.paths);
     const std::vector<Contender> contenders(arguments.solvers.begin(), arguments.solvers.end());
-    for (const std::string& output : {arguments.csv, arguments.report}) {
-        if (!output.empty()) check_writable(output);
-    }
+    FileLedger files;
+    for (const fs::path& path : paths) FileLedger::note_input(path);
+    if (!arguments.csv.empty()) files.claim_output(arguments.csv, "--csv");
+    if (!arguments.report.empty()) files.claim_output(arguments.report, "--report");
     stop_on_interruption();
-    const Comparison comparison = compare(paths, contenders, arguments);
+    const Comparison comparison = compare(paths, contenders, arguments, files);
     show_progress(0, 0);
 
     fmt::print("{}\n{}", terminal_text(run_table(comparison.runs)), terminal_text(score_table(comparison)));

@@ -9,7 +9,10 @@ int export_command(const std::string& path, const std::string& output, const Ove
     // This also keeps swapped arguments from overwriting the model.
     if (!output.ends_with(".nl"))
         reject("the name of the file to write must end in .nl, unlike '", output, "'");
-    write_atomically(output, nl_text(*load(path, overrides).problem));
+    FileLedger files;
+    const ProblemFile file = load(path, overrides);
+    files.claim_output(output, "the export");
+    write_atomically(output, nl_text(*file.problem));
     return exit_solved;
 }
 

@@ -6,37 +6,36 @@
 #include "cli/summary.hpp"
 #include "compare/report.hpp"
 #include "io/file_access.hpp"
-#include "proxlag/solver.hpp"
-#include "search/multistart.hpp"
-#include "support/stopwatch.hpp"
+#include "solve/session.hpp"
 
 namespace proxlag::cli {
 
 int solve_command(const SolveArguments& arguments) {
     Options defaults;
     defaults.verbosity = 1;
+    FileLedger files;
     const ProblemFile file = load(arguments.file, arguments.overrides, defaults);
     Problem& problem = *file.problem;
+    const bool json_to_output = arguments.json == "-";
+    // A result may replace the one that it starts from.
+    if (!arguments.json.empty() && !json_to_output) files.claim_output(arguments.json, "--json");
     std::optional<Result> earlier;
     if (!arguments.warm_start.empty()) earlier = read_result(arguments.warm_start, problem);
-    const bool json_to_output = arguments.json == "-";
-    if (!arguments.json.empty() && !json_to_output) check_writable(arguments.json);
+    if (!arguments.report.empty()) files.claim_output(arguments.report, "--report");
     if (json_to_output) spdlog::stderr_logger_mt("proxlag")->set_pattern("%v");
-
-    if (!arguments.report.empty()) check_writable(arguments.report);
+    std::vector<std::shared_ptr<Problem>> copies;
+    for (Index k = 1; k < thread_count(file.options); ++k)
+        copies.push_back(load(arguments.file, arguments.overrides).problem);
 
     Run run;
     Extensions extensions = stop_on_interruption();
-    extensions.progress = [&run, goes_on = extensions.progress](const Progress& now) {
+    extensions.progress = [&run](const Progress& now) {
         run.trace.add(now);
-        return goes_on(now);
+        return true;
     };
-    for (Index k = 1; k < thread_count(file.options); ++k)
-        extensions.copies.push_back(load(arguments.file, arguments.overrides).problem);
-    const Stopwatch stopwatch;
-    Solver solver(problem, file.options, extensions);
-    Result result = earlier ? solver.solve(*earlier) : solver.solve();
-    result.seconds = stopwatch.seconds();
+    extensions.copies = std::move(copies);
+    Session session(problem, file.options, extensions);
+    const Result& result = earlier ? session.solve(*earlier) : session.solve();
 
     fmt::print(json_to_output ? stderr : stdout, "{}{}", file.options.verbosity > 0 ? "\n" : "",
                summary(problem, result));

@@ -25,9 +25,10 @@ std::string summary(const Problem& problem, const Result& result) {
         "status        {}: {}\n"
         "objective     {:.10g}\n"
         "residuals     violation {:.1e}, stationarity {:.1e}, complementarity {:.1e}\n"
+        "method        {}\n"
         "work          {} iterations in {} subproblems, {:.3g} seconds\n",
         to_string(result.status), result.message, result.objective, result.residuals.violation,
-        result.residuals.stationarity, result.residuals.complementarity, result.iterations,
+        result.residuals.stationarity, result.residuals.complementarity, result.method, result.iterations,
         result.outer_iterations, result.seconds);
     const std::vector<Problem::Group>& groups = problem.variable_groups;
     if (groups.empty()) text += group_line({"x", result.x.size(), 0}, result.x);

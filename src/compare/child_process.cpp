@@ -48,9 +48,9 @@ void for_each_member(Run& run, Visit&& visit) {
 }
 
 /// False if the pipe was still open at the limit.
-bool read_until_closed(int pipe_end, const Stopwatch& stopwatch, std::string& bytes) {
+bool read_until_closed(int pipe_end, double seconds, std::string& bytes) {
     std::array<char, 65536> buffer{};
-    while (stopwatch.seconds_left() > 0) {
+    for (const Stopwatch stopwatch; stopwatch.seconds() < seconds;) {
         pollfd waiting{pipe_end, POLLIN, 0};
         if (poll(&waiting, 1, 100) <= 0) continue;
         const ssize_t got = read(pipe_end, buffer.data(), buffer.size());
@@ -69,9 +69,9 @@ Run run_in_child(Run run, double seconds, const std::function<void(Run&)>& work)
     if (child < 0) throw std::system_error(errno, std::generic_category(), "cannot start a run");
     if (child == 0) serve(run, ends[1], work);
     close(ends[1]);
-    const Stopwatch stopwatch(seconds);
+    const Stopwatch stopwatch;
     std::string bytes;
-    const bool in_time = read_until_closed(ends[0], stopwatch, bytes);
+    const bool in_time = read_until_closed(ends[0], seconds, bytes);
     close(ends[0]);
     if (!in_time) kill(child, SIGKILL);
     int status = 0;

@@ -5,6 +5,7 @@
 #include "compare/peer.hpp"
 #include "compare/smooth_form.hpp"
 #include "io/yaml/solver_section.hpp"
+#include "problem/structure.hpp"
 #include "reformulate/lowering.hpp"
 #include "support/text.hpp"
 
@@ -23,6 +24,8 @@ void apply_word(const std::string& word, Options& options) {
         if (option.name != "inner.method" && option.name != "inner.direction") continue;
         std::istringstream choices(option.accepted);
         for (std::string choice; std::getline(choices >> std::ws, choice, ',');) {
+            // A method is compared as itself, with no other before it.
+            if (choice == word && option.name == "inner.method") options.algorithm = AlgorithmKind::alm;
             if (choice == word) return options.set(option.name, word);
             names.push_back(choice);
         }
@@ -101,7 +104,7 @@ void Contender::run_ipopt(Problem& problem, const Options& options, Run& run) co
     const auto lowering =
         Lowering::if_needed(problem, options.lowering ? Lowering::Kinks::lowered : Lowering::Kinks::kept);
     Problem& lowered = lowering ? lowering->problem() : problem;
-    const bool can_lift = Lifting::is_possible(lowered);
+    const bool can_lift = Structure(lowered).is_conic;
     const auto lifted =
         can_lift && !(lowered.nonsmooth.empty() && lowered.sets.empty()) ? SmoothForm::of(lowered) : nullptr;
     Problem& smooth = lifted ? *lifted : lowered;

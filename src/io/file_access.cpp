@@ -31,6 +31,21 @@ int write_whole(const fs::path& path, std::string_view content) {
     return written ? 0 : error;
 }
 
+void check_writable(const fs::path& path) {
+    std::error_code ignored;
+    if (fs::is_directory(path, ignored)) reject_file("write", path, EISDIR);
+    const fs::path folder = path.has_parent_path() ? path.parent_path() : ".";
+    if (access((fs::exists(path, ignored) ? path : folder).c_str(), W_OK) != 0)
+        reject_file("write", path, errno);
+}
+
+/// Through links too. A device or a pipe loses nothing by a second use.
+bool is_same_file(const fs::path& a, const fs::path& b) {
+    std::error_code ignored;
+    if (fs::exists(a, ignored)) return fs::is_regular_file(a, ignored) && fs::equivalent(a, b, ignored);
+    return fs::weakly_canonical(fs::absolute(a), ignored) == fs::weakly_canonical(fs::absolute(b), ignored);
+}
+
 }  // namespace
 
 std::string read_bytes(const fs::path& path, std::size_t limit) {
@@ -39,6 +54,7 @@ std::string read_bytes(const fs::path& path, std::size_t limit) {
     };
     const File file(std::fopen(path.c_str(), "rb"), std::fclose);
     if (!file) reject_file("read", path, errno);
+    FileLedger::note_input(path);
     std::string bytes;
     std::error_code not_regular;
     if (const std::uintmax_t size = fs::file_size(path, not_regular); !not_regular) {
@@ -74,12 +90,33 @@ void write_atomically(const fs::path& path, std::string_view content) {
     reject_file("write", path, error);
 }
 
-void check_writable(const fs::path& path) {
-    std::error_code ignored;
-    if (fs::is_directory(path, ignored)) reject_file("write", path, EISDIR);
-    const fs::path folder = path.has_parent_path() ? path.parent_path() : ".";
-    if (access((fs::exists(path, ignored) ? path : folder).c_str(), W_OK) != 0)
-        reject_file("write", path, errno);
+FileLedger*& FileLedger::current() {
+    static thread_local FileLedger* ledger = nullptr;
+    return ledger;
+}
+
+void FileLedger::note_input(const fs::path& path) {
+    if (current() != nullptr) current()->inputs_.push_back(path);
+}
+
+void FileLedger::claim_output(const fs::path& path, const std::string& role) {
+    check_writable(path);
+    for (const Output& other : outputs_) {
+        if (is_same_file(path, other.path))
+            reject(other.role, " and ", role, " would both write '", path.string(), "'");
+    }
+    check_against_inputs(outputs_.emplace_back(Output{path, role}));
+}
+
+void FileLedger::check_outputs() const {
+    for (const Output& output : outputs_) check_against_inputs(output);
+}
+
+void FileLedger::check_against_inputs(const Output& output) const {
+    for (const fs::path& input : inputs_) {
+        if (is_same_file(output.path, input))
+            reject(output.role, " would overwrite the input '", input.string(), "'");
+    }
 }
 
 }  // namespace proxlag

@@ -111,6 +111,7 @@ std::string to_json(const Problem& problem, const Result& result) {
           {"stationarity", residuals.stationarity},
           {"complementarity", residuals.complementarity},
           {"objective_error", residuals.objective_error}}},
+        {"method", result.method},
         {"iterations", result.iterations},
         {"outer_iterations", result.outer_iterations},
         {"evaluations", counts_of(result.evaluations)},

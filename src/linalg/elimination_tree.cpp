@@ -1,5 +1,7 @@
 #include "linalg/elimination_tree.hpp"
 
+#include "support/limit_poll.hpp"
+
 namespace proxlag {
 
 void EliminationTree::analyse(const UpperColumns& matrix, std::int64_t most_entries) {
@@ -7,8 +9,10 @@ void EliminationTree::analyse(const UpperColumns& matrix, std::int64_t most_entr
     below.assign(matrix.size, 0);
     visited_.resize(matrix.size);
     std::int64_t counted = 0;
+    LimitPoll poll;
     // Row k of L holds the nodes on the paths from the entries of column k up to k.
     for (int k = 0; k < matrix.size && counted <= most_entries; ++k) {
+        const std::int64_t before = counted;
         visited_[k] = k;
         for (int p = matrix.starts[k]; p < matrix.starts[k + 1]; ++p) {
             for (int i = matrix.rows[p]; visited_[i] != k; i = parent[i]) {
@@ -18,6 +22,7 @@ void EliminationTree::analyse(const UpperColumns& matrix, std::int64_t most_entr
                 ++counted;
             }
         }
+        poll.after(counted - before);
     }
     entries = counted;
     multiplications = 0;

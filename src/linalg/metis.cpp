@@ -1,75 +1,70 @@
 #include "linalg/metis.hpp"
 
 #include <dlfcn.h>
+#include <unistd.h>
 
 #include <array>
-#include <csignal>
+#include <atomic>
 #include <cstdlib>
-#include <mutex>
+#include <thread>
 
 namespace proxlag {
 namespace {
 
-using NodeNd = int (*)(int* size, int* starts, int* neighbours, int* weights, int* options, int* order,
-                       int* ranks);
+/// METIS_NodeNDP with one part is METIS_NodeND, less the handlers for SIGTERM and SIGABRT. Those jump to a
+/// place that only the calling thread has, so a signal to any other thread would crash the process.
+using NodeNdp = int (*)(int size, int* starts, int* neighbours, int* weights, int parts, int* options,
+                        int* order, int* ranks, int* part_sizes);
 constexpr int metis_ok = 1;
 constexpr std::size_t metis_options = 40;
 
 /// Null unless the library's indices are ints. Its name does not tell, but the size of its options does.
-NodeNd load_metis() {
+NodeNdp load_metis() {
     void* const library = dlopen("libmetis.so.5", RTLD_NOW | RTLD_LOCAL);
     if (library == nullptr) return nullptr;
     const auto set_defaults = reinterpret_cast<int (*)(int*)>(dlsym(library, "METIS_SetDefaultOptions"));
     if (set_defaults == nullptr) return nullptr;
     alignas(long long) std::array<int, 2 * metis_options> options{};
     set_defaults(options.data());
-    return options.back() == 0 ? reinterpret_cast<NodeNd>(dlsym(library, "METIS_NodeND")) : nullptr;
+    return options.back() == 0 ? reinterpret_cast<NodeNdp>(dlsym(library, "METIS_NodeNDP")) : nullptr;
 }
 
-/// METIS reseeds rand(), and takes two signals for its errors. This gives the program back its own.
-class ProcessStateGuard {
+/// METIS reseeds rand(), so this lends it a state of its own. Two calls at once would share that, and not be
+/// repeatable.
+class RandomStateLoan {
 public:
-    ProcessStateGuard() : generator_(initstate(1, scratch_.data(), scratch_.size())) {
-        sigset_t terminate;
-        sigemptyset(&terminate);
-        sigaddset(&terminate, SIGTERM);
-        pthread_sigmask(SIG_BLOCK, &terminate, &mask_);
-        sigaction(SIGTERM, nullptr, &on_terminate_);
-        sigaction(SIGABRT, nullptr, &on_abort_);
+    RandomStateLoan() {
+        // Unlike a mutex, a lock that names its process is free in the child of a fork.
+        while (holder.exchange(getpid()) == getpid())
+            std::this_thread::sleep_for(std::chrono::milliseconds(1));
+        programs_state_ = initstate(1, state.data(), state.size());
     }
-    ProcessStateGuard(const ProcessStateGuard&) = delete;
-    ProcessStateGuard& operator=(const ProcessStateGuard&) = delete;
-    ~ProcessStateGuard() {
-        setstate(generator_);
-        sigaction(SIGABRT, &on_abort_, nullptr);
-        sigaction(SIGTERM, &on_terminate_, nullptr);
-        pthread_sigmask(SIG_SETMASK, &mask_, nullptr);
+    RandomStateLoan(const RandomStateLoan&) = delete;
+    RandomStateLoan& operator=(const RandomStateLoan&) = delete;
+    ~RandomStateLoan() {
+        setstate(programs_state_);
+        holder = 0;
     }
 
 private:
-    alignas(int) std::array<char, 128> scratch_{};
-    char* generator_;
-    sigset_t mask_{};
-    struct sigaction on_terminate_ {
-    }, on_abort_{};
+    static inline std::atomic<pid_t> holder = 0;
+    alignas(int) static inline std::array<char, 128> state{};
+    char* programs_state_ = nullptr;
 };
 
 }  // namespace
 
 std::vector<int> order_by_metis(std::vector<int>& starts, std::vector<int>& neighbours) {
-    static const NodeNd node_nd = load_metis();
-    if (node_nd == nullptr) return {};
-    int size = static_cast<int>(starts.size()) - 1;
+    static const NodeNdp node_ndp = load_metis();
+    if (node_ndp == nullptr) return {};
+    const int size = static_cast<int>(starts.size()) - 1;
     std::vector<int> order(size);
     std::vector<int> ranks(size);
-    // Two calls at once would share the random numbers, and so not be repeatable.
-    static std::mutex mutex;
-    const std::lock_guard lock(mutex);
-    const ProcessStateGuard guard;
-    if (node_nd(&size, starts.data(), neighbours.data(), nullptr, nullptr, order.data(), ranks.data()) !=
-        metis_ok)
-        return {};
-    return order;
+    int part_size = 0;
+    const RandomStateLoan loan;
+    const int status = node_ndp(size, starts.data(), neighbours.data(), nullptr, 1, nullptr, order.data(),
+                                ranks.data(), &part_size);
+    return status == metis_ok ? order : std::vector<int>();
 }
 
 }  // namespace proxlag

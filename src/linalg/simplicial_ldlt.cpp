@@ -1,5 +1,7 @@
 #include "linalg/simplicial_ldlt.hpp"
 
+#include "support/limit_poll.hpp"
+
 namespace proxlag {
 
 void SimplicialLdlt::reserve(const UpperColumns& matrix, const EliminationTree& tree) {
@@ -46,8 +48,10 @@ bool SimplicialLdlt::factor(const UpperColumns& matrix, const EliminationTree& t
     double* const work = work_.data();
     double* const entries = entries_.data();
     int* const rows = rows_.data();
+    LimitPoll poll;
     for (int k = 0; k < size_; ++k) {
         if (k == listed_rows_) list_row(matrix, tree, k);
+        poll.after(row_starts_[k + 1] - row_starts_[k]);
         ends_[k] = starts_[k];
         for (int p = matrix.starts[k]; p < matrix.starts[k + 1]; ++p)
             work[matrix.rows[p]] = matrix.entries[p];

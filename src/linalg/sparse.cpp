@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "support/limit_poll.hpp"
 #include "support/limits.hpp"
 #include "support/numeric.hpp"
 #include "support/text.hpp"
@@ -15,7 +16,10 @@ std::vector<int> counting_sort(const std::vector<int>& items, const std::vector<
     for (const int key : keys) ++next[key + 1];
     std::partial_sum(next.begin(), next.end(), next.begin());
     std::vector<int> sorted(items.size());
-    for (const int item : items) sorted[next[keys[item]]++] = item;
+    for (Index k = 0; k < count(items); ++k) {
+        check_limits_at(k);
+        sorted[next[keys[items[k]]]++] = items[k];
+    }
     return sorted;
 }
 
@@ -44,6 +48,7 @@ std::vector<int> compress(const Sparsity& pattern, Index rows, Index columns, Sp
     std::vector<int> positions(pattern.size());
     int stored = 0;
     for (Index k = 0; k < pattern.size(); ++k) {
+        check_limits_at(k);
         const int entry = order[k];
         if (k == 0 || precedes(order[k - 1], entry)) {
             matrix.innerIndexPtr()[stored++] = pattern.rows[entry];

@@ -48,8 +48,10 @@ void SubmatrixFactor::load(const UpperColumns& whole, const Mask& kept) {
         matrix_.rows = whole.rows;
     }
     is_whole_ ? copy_whole(whole) : cut_out(whole);
-    if (has_new_pattern) tree_.analyse(matrix_);
-    if (std::exchange(is_analysed_, true) && !has_new_pattern) return;
+    if (has_new_pattern) has_tree_ = is_analysed_ = false;
+    if (is_analysed_) return;
+    if (!has_tree_) tree_.analyse(matrix_);
+    has_tree_ = is_analysed_ = true;
     is_supernodal_ = may_be_supernodal_ && has_long_columns(tree_);
     ldlt().analyse(matrix_, tree_);
 }

@@ -43,7 +43,9 @@ private:
     EliminationTree tree_;
     SimplicialLdlt simplicial_;
     SupernodalLdlt supernodal_;
-    bool may_be_supernodal_ = false, is_supernodal_ = false, is_analysed_ = false;
+    bool may_be_supernodal_ = false, is_supernodal_ = false;
+    /// An analysis may be stopped half way.
+    bool has_tree_ = true, is_analysed_ = false;
 };
 
 }  // namespace proxlag

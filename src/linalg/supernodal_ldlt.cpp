@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "support/limit_poll.hpp"
 #include "support/vectorised.hpp"
 #include "support/workers.hpp"
 
@@ -189,17 +190,19 @@ bool SupernodalLdlt::factor(const UpperColumns& matrix, const EliminationTree& /
     const auto panels = static_cast<int>(layout_.panels.size());
     for (int index = 0; index < panels; ++index) queues_[index].head = -1;
 
+    LimitPoll poll;
     for (int index = 0; index < panels; ++index) {
         const Panel& panel = layout_.panels[index];
         load_panel(matrix, panel, index + 1 < panels ? layout_.panels[index + 1].entries : layout_.entries);
-        if (queues_[index].head >= 0) apply_updates(index);
+        const Index work = queues_[index].head >= 0 ? apply_updates(index) : 0;
+        poll.after(work + Index{panel.height} * panel.width);
         if (!factor_panel(panel, negatives)) return false;
         queue(index, panel.width);
     }
     return negatives == 0;
 }
 
-void SupernodalLdlt::apply_updates(int target) {
+Index SupernodalLdlt::apply_updates(int target) {
     const Panel& panel = layout_.panels[target];
     for (int r = 0; r < panel.height; ++r) place_[layout_.rows[panel.rows + r]] = r;
     Index work = 0;
@@ -215,6 +218,7 @@ void SupernodalLdlt::apply_updates(int target) {
         const Queue wait = queues_[index];
         queue(std::exchange(index, wait.next), wait.end);
     }
+    return work / product_speedup;
 }
 
 // Each panel of several columns works on a dense copy of its rows of x.

@@ -28,7 +28,8 @@ private:
     /// `end` is where the next panel's entries begin.
     void load_panel(const UpperColumns& matrix, const Panel& panel, Index end);
     void queue(int source, int begin);
-    void apply_updates(int target);
+    /// Returns the work, in multiplications of a plain loop.
+    Index apply_updates(int target);
     /// Applies all waiting panels to the rows of `target` from `first` to `end`.
     void update_rows(int target, Index first, Index end);
     void update_by_column(const Panel& target, const Panel& source, const Queue& wait, Index first,

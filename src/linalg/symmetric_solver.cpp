@@ -6,6 +6,7 @@
 #include "support/numeric.hpp"
 
 #include "linalg/sparse.hpp"
+#include "support/limit_poll.hpp"
 
 namespace proxlag {
 
@@ -40,6 +41,7 @@ void SymmetricSolver::arrange(const Sparsity& pattern, std::vector<int> order) {
     whole_.size = static_cast<int>(size);
     whole_.starts.assign(size + 1, 0);
     for (Index k = 0; k < pattern.size(); ++k) {
+        check_limits_at(k);
         const auto [row, column] = std::minmax(rank[pattern.rows[k]], rank[pattern.columns[k]]);
         if (row != column) ++whole_.starts[column + 1];
     }
@@ -47,6 +49,7 @@ void SymmetricSolver::arrange(const Sparsity& pattern, std::vector<int> order) {
     whole_.rows.resize(whole_.starts.back());
     std::vector<int> next = whole_.starts;
     for (Index k = 0; k < pattern.size(); ++k) {
+        check_limits_at(k);
         const auto [row, column] = std::minmax(rank[pattern.rows[k]], rank[pattern.columns[k]]);
         positions_[k] = row == column ? ~row : next[column]++;
         if (row != column) whole_.rows[positions_[k]] = row;
@@ -79,6 +82,7 @@ void SymmetricSolver::set_entries(Index first, ConstVectorRef entries) {
 
 bool SymmetricSolver::factor(const Mask& kept, ConstVectorRef shift, Index negatives) {
     if (kept_.empty()) reserve();
+    check_limits();
     bool is_same_matrix = true;
     for (int k = 0; k < whole_.size; ++k) {
         kept_[k] = kept[order_[k]];
@@ -143,6 +147,7 @@ double SymmetricSolver::solve_and_refine(double accuracy) {
 }
 
 double SymmetricSolver::solve(VectorRef x, double accuracy) {
+    check_limits();
     for (int k = 0; k < whole_.size; ++k) right_side_[k] = kept_[k] != 0 ? x[order_[k]] : 0;
     double error = solve_and_refine(accuracy);
     if (inverse_.is_updated() && !(error <= std::max(accuracy, 100 * fresh_error_))) {

@@ -17,7 +17,9 @@ void UpdatedInverse::reserve(const UpperColumns& whole, const EliminationTree& t
 
 bool UpdatedInverse::factor(const UpperColumns& whole, ConstVectorRef diagonal, const Mask& kept,
                             Index negatives) {
-    if (!is_loaded_ || is_updated() || kept != kept_) factor_.load(whole, kept);
+    // Either step may be stopped half way.
+    is_valid_ = false;
+    if (!std::exchange(is_loaded_, false) || is_updated() || kept != kept_) factor_.load(whole, kept);
     is_loaded_ = true;
     kept_ = kept;
     terms_ = 0;

@@ -5,6 +5,11 @@
 
 #include "model/graph.hpp"
 #include "proxlag/expression.hpp"
+#include "support/limit_poll.hpp"
+
+namespace proxlag {
+class Model;
+}
 
 namespace proxlag::model {
 
@@ -25,6 +30,7 @@ struct Access {
     static const GraphPointer& graph(const Expression& e) { return e.graph_; }
     static const Array* array(const Expression& e) { return e.array_.get(); }
     static Scalar scalar(const Expression& e) { return {static_cast<Kind>(e.kind_), e.node_, e.value_}; }
+    static Index row_count(const Model& model);
     static Expression from_scalar(const GraphPointer& graph, Scalar scalar);
     static Expression from_array(const GraphPointer& graph, Array array);
 
@@ -79,7 +85,10 @@ Expression tabulate(const GraphPointer& graph, Shape shape, Make&& make) {
     if (!graph) {
         Matrix data(shape.rows, shape.columns);
         for (Index i = 0; i < shape.rows; ++i) {
-            for (Index j = 0; j < shape.columns; ++j) data(i, j) = Scalar(make(i, j)).value;
+            for (Index j = 0; j < shape.columns; ++j) {
+                check_limits_at(i * shape.columns + j);
+                data(i, j) = Scalar(make(i, j)).value;
+            }
         }
         return from_data(DataMatrix(std::move(data)), shape);
     }

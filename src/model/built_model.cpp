@@ -91,7 +91,7 @@ void BuiltModel::set_parameter(std::string_view name, const Eigen::Ref<const Mat
     }
 }
 
-bool BuiltModel::copy_parameters(const BuiltModel& source) {
+void BuiltModel::copy_parameters(const BuiltModel& source) {
     bool has_changed = false;
     for (const Parameter& parameter : source.parameters) {
         for (int id = parameter.first; id < parameter.first + parameter.shape.size(); ++id) {
@@ -100,7 +100,6 @@ bool BuiltModel::copy_parameters(const BuiltModel& source) {
         }
     }
     if (has_changed) follow_parameters();
-    return has_changed;
 }
 
 void BuiltModel::follow_parameters() {

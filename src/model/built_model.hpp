@@ -1,14 +1,13 @@
 #pragma once
 
 #include "model/tape_problem.hpp"
-#include "problem/given_scales.hpp"
 
 namespace proxlag::model {
 
 struct Formulas;
 
 /// A tape, with all else in a Problem that follows the model's parameters.
-class BuiltModel final : public TapeProblem, public KnownScales {
+class BuiltModel final : public TapeProblem {
 public:
     struct Parameter {
         std::string name;
@@ -32,14 +31,15 @@ public:
 
     void set_parameter(std::string_view name, const Eigen::Ref<const Matrix>& value) override;
 
+    BuiltModel& built() override { return *this; }
     /// Its present value.
     [[nodiscard]] Matrix parameter(std::string_view name) const;
 
     /// Sets a vector of this problem, and notes which of its entries follow parameters.
     void assign(Vector Problem::*vector, const Numbers& numbers);
     void remake_terms();
-    /// For a model whose passive values began as a copy of the source's. Returns whether one changed.
-    bool copy_parameters(const BuiltModel& source);
+    /// For a model whose passive values began as a copy of the source's.
+    void copy_parameters(const BuiltModel& source);
 
     PassiveValues passive;
     std::vector<Parameter> parameters;

@@ -13,7 +13,7 @@ std::vector<bool> values_in(const Sparsity& pattern, Index size) {
 
 }  // namespace
 
-void TotalDerivatives::link(Tape& tape, std::vector<bool>& needed, Budget& budget) {
+void TotalDerivatives::link(Tape& tape, std::vector<bool>& needed, SizeLimit& size_limit) {
     Sparsity pattern;
     std::vector<const double*> sources;
     const auto add = [&](int row, int column, const double* source) {
@@ -36,8 +36,8 @@ void TotalDerivatives::link(Tape& tape, std::vector<bool>& needed, Budget& budge
             const double fraction =
                 static_cast<double>(std::count(first, first + product.matrix->rows(), true)) / rows;
             if (fraction * static_cast<double>(product.matrix->stored()) >
-                budget.entries - static_cast<double>(product_entries_.size())) {
-                budget.entries = -1;
+                size_limit.entries - static_cast<double>(product_entries_.size())) {
+                size_limit.entries = -1;
                 return;
             }
             for (int i = 0; i < product.matrix->rows(); ++i) {
@@ -54,30 +54,32 @@ void TotalDerivatives::link(Tape& tape, std::vector<bool>& needed, Budget& budge
     links_ = IndirectRows(pattern, sources, tape.size());
 }
 
-TotalDerivatives::TotalDerivatives(Tape& tape, std::vector<bool> needed, Budget& budget)
+TotalDerivatives::TotalDerivatives(Tape& tape, std::vector<bool> needed, SizeLimit& size_limit)
     : multiplier_(tape.variable_count()) {
-    link(tape, needed, budget);
-    for (int i = 0; i < tape.size() && !budget.is_spent(); ++i) {
+    link(tape, needed, size_limit);
+    for (int i = 0; i < tape.size() && !size_limit.is_spent(); ++i) {
         if (i < tape.variable_count()) {
             matrix.columns.push_back(i);
             matrix.end_row();
         } else {
-            multiplier_.append_pattern(links_, i, matrix, RowMultiplier::all_columns, matrix, budget);
+            multiplier_.append_pattern(links_, i, matrix, RowMultiplier::all_columns, matrix, size_limit);
         }
     }
-    if (!budget.is_spent()) matrix.entries.assign(matrix.columns.size(), 1);
+    if (!size_limit.is_spent()) matrix.entries.assign(matrix.columns.size(), 1);
 }
 
 void TotalDerivatives::update(Tape& tape) {
-    if (std::exchange(is_current_, true) && nonlinear_stages_.empty()) return;
+    if (is_current_ && nonlinear_stages_.empty()) return;
     for (const Index s : nonlinear_stages_) tape.partials(tape.stages[s]);
     for (auto i = static_cast<int>(tape.variable_count()); i < tape.size(); ++i)
         multiplier_.compute(links_, i, matrix, matrix);
+    is_current_ = true;
 }
 
-ChainedHessian::ChainedHessian(Tape& tape, const Sparsity& pattern, const double* curvature, Budget& budget)
-    : derivatives(tape, values_in(pattern, tape.size()), budget), multiplier_(tape.variable_count()) {
-    if (budget.is_spent()) return;
+ChainedHessian::ChainedHessian(Tape& tape, const Sparsity& pattern, const double* curvature,
+                               SizeLimit& size_limit)
+    : derivatives(tape, values_in(pattern, tape.size()), size_limit), multiplier_(tape.variable_count()) {
+    if (size_limit.is_spent()) return;
     Sparsity both_halves = pattern;
     std::vector<const double*> sources(pattern.size());
     for (Index k = 0; k < pattern.size(); ++k) {
@@ -89,20 +91,20 @@ ChainedHessian::ChainedHessian(Tape& tape, const Sparsity& pattern, const double
     }
     curvature_ = IndirectRows(both_halves, sources, tape.size());
     const SparseRows& total = derivatives.matrix;
-    for (int i = 0; i < tape.size() && !budget.is_spent(); ++i) {
-        multiplier_.append_pattern(curvature_, i, total, RowMultiplier::all_columns, half_, budget);
+    for (int i = 0; i < tape.size() && !size_limit.is_spent(); ++i) {
+        multiplier_.append_pattern(curvature_, i, total, RowMultiplier::all_columns, half_, size_limit);
     }
-    if (budget.is_spent()) return;
+    if (size_limit.is_spent()) return;
 
     Sparsity transposed = total.pattern();
     transposed.rows.swap(transposed.columns);
     sources.resize(transposed.size());
     for (Index k = 0; k < transposed.size(); ++k) sources[k] = &total.entries[k];
     transposed_ = IndirectRows(transposed, sources, tape.variable_count());
-    for (int i = 0; i < tape.variable_count() && !budget.is_spent(); ++i) {
-        multiplier_.append_pattern(transposed_, i, half_, i, matrix, budget);
+    for (int i = 0; i < tape.variable_count() && !size_limit.is_spent(); ++i) {
+        multiplier_.append_pattern(transposed_, i, half_, i, matrix, size_limit);
     }
-    if (budget.is_spent()) return;
+    if (size_limit.is_spent()) return;
     half_.entries.resize(half_.columns.size());
     matrix.entries.resize(matrix.columns.size());
 }

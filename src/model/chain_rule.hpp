@@ -9,8 +9,9 @@ namespace proxlag::model {
 /// G: the derivatives of some of the tape's values by the variables.
 class TotalDerivatives {
 public:
-    /// Rows that are neither `needed` nor read by one that is stay empty. Unusable once `budget` is spent.
-    TotalDerivatives(Tape& tape, std::vector<bool> needed, Budget& budget);
+    /// Rows that are neither `needed` nor read by one that is stay empty. Unusable once `size_limit` is
+    /// passed.
+    TotalDerivatives(Tape& tape, std::vector<bool> needed, SizeLimit& size_limit);
 
     void update(Tape& tape);
     /// For when the tape's constants have changed.
@@ -19,7 +20,7 @@ public:
     SparseRows matrix;
 
 private:
-    void link(Tape& tape, std::vector<bool>& needed, Budget& budget);
+    void link(Tape& tape, std::vector<bool>& needed, SizeLimit& size_limit);
 
     IndirectRows links_;
     std::vector<double> product_entries_;
@@ -32,7 +33,7 @@ private:
 class ChainedHessian {
 public:
     /// `curvature` holds the entries of `pattern` whenever update() is called.
-    ChainedHessian(Tape& tape, const Sparsity& pattern, const double* curvature, Budget& budget);
+    ChainedHessian(Tape& tape, const Sparsity& pattern, const double* curvature, SizeLimit& size_limit);
 
     void update(Tape& tape);
 

@@ -1,5 +1,4 @@
 #include "model/array.hpp"
-#include "problem/discrete_form.hpp"
 #include "proxlag/catalogue.hpp"
 #include "proxlag/model.hpp"
 #include "support/numeric.hpp"
@@ -40,13 +39,13 @@ BoxedRows boxed_rows(const Constraint& condition) {
         if (!is_everywhere(condition.upper, infinity)) rows.push_back(condition.upper - condition.rows);
         return {rows, Matrix::Zero(count(rows), 1), Matrix::Constant(count(rows), 1, infinity)};
     }
-    const BoxUnion* const set = as_box_union(*condition.set);
-    if (set == nullptr) reject("a cone or a set of your own cannot be a part of either_or or all_of");
+    const BoxUnion* const set = condition.set->box_union();
+    if (set == nullptr) reject("only bounds and unions of boxes can be parts of either_or or all_of");
     const Expression by_coordinate = transpose(condition.rows);
-    set->check_size(by_coordinate.shape().rows);
-    rows.reserve(set->lower().rows());
-    for (Index k = 0; k < set->lower().rows(); ++k) rows.push_back(by_coordinate[k]);
-    return {rows, set->lower(), set->upper()};
+    condition.set->check_size(by_coordinate.shape().rows);
+    rows.reserve(set->lower.rows());
+    for (Index k = 0; k < set->lower.rows(); ++k) rows.push_back(by_coordinate[k]);
+    return {rows, set->lower, set->upper};
 }
 
 // A set's rows have lost the shape of their matrix, so any other part must lose it too.

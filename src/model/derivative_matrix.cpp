@@ -17,13 +17,13 @@ double sweep_cost(const Tape& tape) {
     return static_cast<double>(size);
 }
 
-Budget budget_for(const Tape& tape) {
+SizeLimit size_limit_for(const Tape& tape) {
     const double size = sweep_cost(tape);
     return {.entries = std::min(3e6 + 30 * size, 1e9), .multiplications = 3e7 + 300 * size};
 }
 
-double spent(const Tape& tape, const Budget& left) {
-    return budget_for(tape).multiplications - left.multiplications;
+double spent(const Tape& tape, const SizeLimit& left) {
+    return size_limit_for(tape).multiplications - left.multiplications;
 }
 
 std::vector<bool> constraint_rows(const Tape& tape) {
@@ -35,10 +35,10 @@ std::vector<bool> constraint_rows(const Tape& tape) {
 /// This and the next use the block rule where it is quicker, and the sparse one where that fails.
 class Jacobian final : public DerivativeMatrix {
 public:
-    Jacobian(Tape& tape, Budget& budget) : sparse_(tape, constraint_rows(tape), budget) {
-        if (budget.is_spent() || tape.degrees().constraints <= 1) return;
-        blocks_ = BlockChainRule::for_jacobian(tape, sparse_.matrix, spent(tape, budget));
-        is_costly_ = spent(tape, budget) > 4 * sweep_cost(tape);
+    Jacobian(Tape& tape, SizeLimit& size_limit) : sparse_(tape, constraint_rows(tape), size_limit) {
+        if (size_limit.is_spent() || tape.degrees().constraints <= 1) return;
+        blocks_ = BlockChainRule::for_jacobian(tape, sparse_.matrix, spent(tape, size_limit));
+        is_costly_ = spent(tape, size_limit) > 4 * sweep_cost(tape);
     }
 
     [[nodiscard]] Sparsity pattern(const Tape& tape) const override {
@@ -63,12 +63,12 @@ private:
 
 class Hessian final : public DerivativeMatrix {
 public:
-    Hessian(Tape& tape, const Curvature& curvature, Budget& budget)
-        : sparse_(tape, curvature.pairs, curvature.entries.data(), budget) {
+    Hessian(Tape& tape, const Curvature& curvature, SizeLimit& size_limit)
+        : sparse_(tape, curvature.pairs, curvature.entries.data(), size_limit) {
         const Tape::Degrees degrees = tape.degrees();
-        if (budget.is_spent() || (degrees.constraints <= 1 && degrees.objective <= 2)) return;
+        if (size_limit.is_spent() || (degrees.constraints <= 1 && degrees.objective <= 2)) return;
         blocks_ = BlockChainRule::for_hessian(tape, curvature.pairs, curvature.entries.data(), sparse_.matrix,
-                                              spent(tape, budget));
+                                              spent(tape, size_limit));
     }
 
     [[nodiscard]] Sparsity pattern(const Tape& /*tape*/) const override { return sparse_.matrix.pattern(); }
@@ -89,17 +89,17 @@ private:
 }  // namespace
 
 std::unique_ptr<DerivativeMatrix> make_jacobian(Tape& tape) {
-    Budget budget = budget_for(tape);
-    auto jacobian = std::make_unique<Jacobian>(tape, budget);
-    return budget.is_spent() ? nullptr : std::move(jacobian);
+    SizeLimit size_limit = size_limit_for(tape);
+    auto jacobian = std::make_unique<Jacobian>(tape, size_limit);
+    return size_limit.is_spent() ? nullptr : std::move(jacobian);
 }
 
 std::unique_ptr<DerivativeMatrix> make_hessian(Tape& tape, const Curvature& curvature) {
-    Budget budget = budget_for(tape);
-    if (GramHessian::fits(tape, curvature.pairs, budget))
+    SizeLimit size_limit = size_limit_for(tape);
+    if (GramHessian::fits(tape, curvature.pairs, size_limit))
         return std::make_unique<GramHessian>(tape, curvature);
-    auto hessian = std::make_unique<Hessian>(tape, curvature, budget);
-    return budget.is_spent() ? nullptr : std::move(hessian);
+    auto hessian = std::make_unique<Hessian>(tape, curvature, size_limit);
+    return size_limit.is_spent() ? nullptr : std::move(hessian);
 }
 
 }  // namespace proxlag::model

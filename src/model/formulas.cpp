@@ -37,12 +37,11 @@ std::vector<Index> claim_plain_variables(const Graph& graph, const std::vector<S
     return claimed;
 }
 
-const Formulas* formulas_of(const Problem& problem) {
-    const auto* const model = dynamic_cast<const BuiltModel*>(&problem);
-    return model != nullptr ? model->formulas.get() : nullptr;
+const Formulas* formulas_of(Problem& problem) {
+    return problem.model_facts() != nullptr ? problem.model_facts()->built().formulas.get() : nullptr;
 }
 
-bool has_terms_of_formulas(const Problem& problem) {
+bool has_terms_of_formulas(Problem& problem) {
     const Formulas* const formulas = formulas_of(problem);
     return formulas != nullptr && !formulas->terms.empty();
 }

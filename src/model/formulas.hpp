@@ -30,9 +30,9 @@ std::vector<Index> claim_plain_variables(const Graph& graph, const std::vector<S
                                          std::vector<bool>& covered);
 
 /// Null unless the problem is a model that has kept them.
-const Formulas* formulas_of(const Problem& problem);
+const Formulas* formulas_of(Problem& problem);
 
 /// Whether g has a part that Problem::nonsmooth does not list.
-bool has_terms_of_formulas(const Problem& problem);
+bool has_terms_of_formulas(Problem& problem);
 
 }  // namespace proxlag::model

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "support/limit_poll.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag::model {
@@ -43,7 +44,7 @@ void add_outer_product(double weight, const Index* columns, const double* row, I
 
 }  // namespace
 
-bool GramHessian::fits(const Tape& tape, const Sparsity& pairs, Budget budget) {
+bool GramHessian::fits(const Tape& tape, const Sparsity& pairs, SizeLimit size_limit) {
     const Stage& stage = tape.stages.front();
     if (count(tape.stages) != 3 || stage.products.empty() ||
         stage.products.front().first_row != stage.first_row)
@@ -61,11 +62,11 @@ bool GramHessian::fits(const Tape& tape, const Sparsity& pairs, Budget budget) {
                 work += static_cast<double>(triangle(product.matrix->stored_in_row(i)));
         }
         const auto entries = static_cast<double>(triangle(count(product.inputs)));
-        budget.entries -= entries;
-        budget.multiplications -= work;
+        size_limit.entries -= entries;
+        size_limit.multiplications -= work;
         const bool in_order =
             std::ranges::adjacent_find(product.inputs, std::greater_equal()) == product.inputs.end();
-        if (budget.is_spent() || work < 10 * entries || !in_order) return false;
+        if (size_limit.is_spent() || work < 10 * entries || !in_order) return false;
     }
     return true;
 }
@@ -103,6 +104,7 @@ void GramHessian::compute(Tape& tape, VectorRef entries) {
         (pairs.rows[k] < tape.variable_count() ? *out++ : weights_[pairs.rows[k]]) += curvature[k];
     Index* const columns = columns_.data();
     double* const row = row_.data();
+    LimitPoll poll;
     for (const MatrixProduct& product : tape.stages.front().products) {
         for (Index i = 0; i < product.matrix->rows(); ++i) {
             const double weight = weights_[product.first_row + i];
@@ -113,6 +115,7 @@ void GramHessian::compute(Tape& tape, VectorRef entries) {
                 row[size++] = entry;
             });
             add_outer_product(weight, columns, row, size, out);
+            poll.after(triangle(size));
         }
         out += triangle(count(product.inputs));
     }

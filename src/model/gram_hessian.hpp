@@ -9,8 +9,8 @@ namespace proxlag::model {
 /// variables, with D the curvature of the losses on its rows, plus the curvature in the variables themselves.
 class GramHessian final : public DerivativeMatrix {
 public:
-    /// Whether the tape has that form, the triangles would be dense anyway, and the budget allows them.
-    static bool fits(const Tape& tape, const Sparsity& pairs, Budget budget);
+    /// Whether the tape has that form, the triangles would be dense anyway, and the limit allows them.
+    static bool fits(const Tape& tape, const Sparsity& pairs, SizeLimit size_limit);
 
     GramHessian(const Tape& tape, const Curvature& curvature);
 

@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "support/limit_poll.hpp"
 #include "support/limits.hpp"
 #include "support/text.hpp"
 
@@ -64,6 +65,7 @@ int Graph::shared(Key key, Create&& create) {
 Scalar Graph::push(Node node) {
     const auto create = [&] {
         check_operation_count(std::ssize(nodes_) + 1);
+        check_limits_at(size());
         nodes_.push_back(node);
         return size() - 1;
     };

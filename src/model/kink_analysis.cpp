@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "support/limit_poll.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag::model {
@@ -19,7 +20,10 @@ bool is_increasing(Op op) {
 KinkAnalysis::KinkAnalysis(const Graph& graph, const Problem& problem, Scalar objective,
                            const std::vector<Scalar>& rows, const std::vector<Scalar>& others, Norms norms)
     : graph_(graph), nodes_(graph.size()) {
-    for (int id = 0; id < graph.size(); ++id) classify(id, norms);
+    for (int id = 0; id < graph.size(); ++id) {
+        check_limits_at(id);
+        classify(id, norms);
+    }
     add_push(objective, down, -1);
     push_rows(problem, rows);
     for (const Scalar other : others) add_push(other, both, -1);

@@ -1,4 +1,5 @@
 #include "model/array.hpp"
+#include "support/limit_poll.hpp"
 #include "support/limits.hpp"
 #include "support/text.hpp"
 
@@ -30,7 +31,16 @@ Expression constant_product(const DataMatrix& a, const DataMatrix& b) {
     }
     model::check_array_size({a.rows(), b.columns()});
     if (a.is_sparse()) return Matrix(a.sparse() * b.dense());
-    return b.is_sparse() ? Matrix(a.dense() * b.sparse()) : Matrix(a.dense() * b.dense());
+    if (b.is_sparse()) return Matrix(a.dense() * b.sparse());
+    constexpr Index columns_between_checks = 96;
+    Matrix product(a.rows(), b.columns());
+    LimitPoll poll;
+    for (Index first = 0; first < b.columns(); first += columns_between_checks) {
+        const Index width = std::min(columns_between_checks, b.columns() - first);
+        product.middleCols(first, width).noalias() = a.dense() * b.dense().middleCols(first, width);
+        poll.after(a.stored() * width);
+    }
+    return product;
 }
 
 bool is_sparse_line(const Expression& e) {

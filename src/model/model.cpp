@@ -94,6 +94,8 @@ void check_intervals(const Expression& lower, const Expression& upper, Index siz
 
 }  // namespace
 
+Index Access::row_count(const Model& model) { return model.content_->row_count; }
+
 Model::Model() : content_(std::make_unique<Content>()) {}
 Model::Model(Model&&) noexcept = default;
 Model& Model::operator=(Model&&) noexcept = default;

@@ -27,7 +27,7 @@ IndirectRows::IndirectRows(const Sparsity& pattern, const std::vector<const doub
 }
 
 void RowMultiplier::append_pattern(const IndirectRows& left, int i, const SparseRows& right, int last_column,
-                                   SparseRows& result, Budget& budget) {
+                                   SparseRows& result, SizeLimit& size_limit) {
     const int first = result.starts.back();
     ++mark_;
     for (int p = left.starts[i]; p < left.starts[i + 1]; ++p) {
@@ -38,11 +38,12 @@ void RowMultiplier::append_pattern(const IndirectRows& left, int i, const Sparse
             if (marks_[column] != mark_) result.columns.push_back(column);
             marks_[column] = mark_;
         }
-        budget.multiplications -= q - right.starts[k];
+        size_limit.multiplications -= q - right.starts[k];
+        poll_.after(q - right.starts[k] + 1);
     }
     sort_marked(std::span(result.columns).subspan(first));
     result.end_row();
-    budget.entries -= result.starts.back() - first;
+    size_limit.entries -= result.starts.back() - first;
 }
 
 void RowMultiplier::sort_marked(std::span<int> columns) const {
@@ -60,6 +61,7 @@ void RowMultiplier::sort_marked(std::span<int> columns) const {
 void RowMultiplier::compute(const IndirectRows& left, int i, const SparseRows& right, SparseRows& result) {
     if (result.starts[i] == result.starts[i + 1]) return;
     const int last_column = result.columns[result.starts[i + 1] - 1];
+    poll_.after(Index{left.starts[i + 1] - left.starts[i]} * (result.starts[i + 1] - result.starts[i]));
     double* const sums = sums_.data();
     for (int p = left.starts[i]; p < left.starts[i + 1]; ++p) {
         const double factor = *left.entries[p];

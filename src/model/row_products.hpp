@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "proxlag/types.hpp"
+#include "support/limit_poll.hpp"
 
 namespace proxlag::model {
 
@@ -32,7 +33,7 @@ struct IndirectRows {
 };
 
 /// What building and evaluating a derivative matrix may cost.
-struct Budget {
+struct SizeLimit {
     double entries = infinity, multiplications = infinity;
 
     [[nodiscard]] bool is_spent() const { return entries < 0 || multiplications < 0; }
@@ -45,9 +46,9 @@ public:
 
     static constexpr int all_columns = std::numeric_limits<int>::max();
 
-    /// Appends the pattern of row i, up to `last_column`, to `result` and charges it to the budget.
+    /// Appends the pattern of row i, up to `last_column`, to `result` and charges it to the limit.
     void append_pattern(const IndirectRows& left, int i, const SparseRows& right, int last_column,
-                        SparseRows& result, Budget& budget);
+                        SparseRows& result, SizeLimit& size_limit);
     void compute(const IndirectRows& left, int i, const SparseRows& right, SparseRows& result);
 
 private:
@@ -56,6 +57,7 @@ private:
     std::vector<int> marks_;
     int mark_ = 0;
     std::vector<double> sums_;
+    LimitPoll poll_;
 };
 
 }  // namespace proxlag::model

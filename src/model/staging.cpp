@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/limit_poll.hpp"
+
 namespace proxlag::model {
 namespace {
 
@@ -37,6 +39,7 @@ std::vector<Mark> count_uses(const Graph& graph, Scalar objective, const std::ve
         if (row.is_active()) use(row.id);
     }
     for (int id = graph.size() - 1; id >= 0; --id) {
+        check_limits_at(id);
         if (marks[id].uses == 0) continue;
         const Graph::Node& node = graph[id];
         for_each_operand(node, use);
@@ -63,6 +66,7 @@ std::vector<Mark> count_uses(const Graph& graph, Scalar objective, const std::ve
 /// finished.
 bool choose_cuts(const Graph& graph, std::vector<Mark>& marks, int largest_copy, bool may_share) {
     for (int id = 0; id < graph.size(); ++id) {
+        check_limits_at(id);
         if (marks[id].uses == 0 || is_leaf(graph[id].op) || graph[id].op == Op::argument) continue;
         const bool linear = is_linear(graph[id]);
         int size = 1;
@@ -102,6 +106,7 @@ Staging::Staging(const Graph& graph, Index variable_count, Scalar objective,
         return stages[stage];
     };
     for (int id = 0; id < graph.size(); ++id) {
+        check_limits_at(id);
         if (marks[id].uses == 0) continue;
         const Graph::Node& node = graph[id];
         int stage = 0;

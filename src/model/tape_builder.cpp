@@ -5,6 +5,7 @@
 #include <string>
 
 #include "model/staging.hpp"
+#include "support/limit_poll.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag::model {
@@ -80,6 +81,7 @@ public:
         for (; !pending_.empty(); defines = false) {
             const auto [term, factor] = pending_.back();
             pending_.pop_back();
+            check_limits_at(terms_read_++);
             if (!term.is_active()) {
                 constant = graph_.add(constant, graph_.multiply(term, factor));
             } else if (staging_.place[term.id] >= 0 && !defines) {
@@ -175,6 +177,7 @@ private:
     std::map<Index, Uses> uses_;
     /// Terms of the row that are still to be split, with their factors.
     std::vector<std::pair<Scalar, Scalar>> pending_;
+    Index terms_read_ = 0;
 };
 
 }  // namespace

@@ -3,15 +3,14 @@
 #include <optional>
 
 #include "model/derivative_matrix.hpp"
-#include "problem/discrete_form.hpp"
-#include "problem/evaluator.hpp"
+#include "problem/model_facts.hpp"
 #include "proxlag/model.hpp"
 
 namespace proxlag::model {
 
 /// The functions of a Problem, with all their derivatives, from a tape. A Jacobian or Hessian that would
 /// be far larger than the model itself is offered only through products.
-class TapeProblem : public ModelProblem, public KnownCosts, public KnownRows {
+class TapeProblem : public ModelProblem, public ModelFacts {
 public:
     TapeProblem(Graph& graph, Index variable_count, Scalar objective, const std::vector<Scalar>& constraints);
 
@@ -37,6 +36,8 @@ public:
     [[nodiscard]] Index evaluation_size() const override;
     bool hessian_diagonal(ConstVectorRef x, ConstVectorRef y, VectorRef out) override;
     [[nodiscard]] Index variable_of_row(Index row) const override { return variables_of_rows_[row]; }
+
+    [[nodiscard]] ModelFacts* model_facts() final { return this; }
 
     Tape& tape() { return tape_; }
 

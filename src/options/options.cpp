@@ -4,7 +4,6 @@
 #include <cmath>
 #include <functional>
 
-#include "options/bypassing_phases.hpp"
 #include "options/ipopt_names.hpp"
 #include "support/numeric.hpp"
 #include "support/text.hpp"
@@ -85,6 +84,9 @@ Entry choice(std::string name, Member member, std::vector<std::string> choices, 
 
 std::vector<Entry> general_options() {
     return {
+        choice(PROXLAG_OPTION(algorithm), {"auto", "alm"},
+               "auto lets the barrier, SQP or quasi-Newton method go first where that is quicker. alm is the "
+               "outer loop alone, which any other inner method or policy than the default implies."),
         number(PROXLAG_OPTION(tolerance), positive_range,
                "Largest stationarity, complementarity and objective error of a solved problem."),
         number(PROXLAG_OPTION(constraint_tolerance), positive_range,
@@ -93,8 +95,9 @@ std::vector<Entry> general_options() {
                "If those two prove out of reach, residuals within this still count as solved. 0 is never."),
         number(PROXLAG_OPTION(time_limit), duration_range, "Seconds after which the best point is returned."),
         number(PROXLAG_OPTION(max_iterations), whole_range,
-               "Limit on inner iterations, over all subproblems."),
-        number(PROXLAG_OPTION(max_outer_iterations), whole_range, "Limit on the number of subproblems."),
+               "Limit on inner iterations, over all subproblems, attempts and starts."),
+        number(PROXLAG_OPTION(max_outer_iterations), whole_range,
+               "Limit on the number of subproblems from one start."),
         number(PROXLAG_OPTION(verbosity), level_range,
                "1 logs each subproblem, 2 each inner iteration. The solve command starts from 1."),
         number(PROXLAG_OPTION(threads), thread_range,
@@ -181,15 +184,14 @@ std::vector<Entry> phase_options() {
                "Choose the start of a discrete term that gets no continuation by solving without it."),
         choice(PROXLAG_OPTION(phases.interior_start), {"false", "true"},
                "Move a cold start a little inside its bounds."),
-        choice(PROXLAG_OPTION(phases.barrier), {"auto", "false", "true"},
-               "Smooth the bounds of a cold start. auto does so if they are many, unless you set a method or "
-               "a policy."),
+        choice(
+            PROXLAG_OPTION(phases.barrier), {"auto", "false", "true"},
+            "Smooth the bounds of a cold start. auto does so if they are many, unless the algorithm is alm."),
         choice(PROXLAG_OPTION(phases.quasi_newton), {"auto", "false", "true"},
                "Take SQP steps with an approximate Hessian. auto does so if there is no Hessian, unless you "
-               "set a method, a direction or a policy."),
+               "set a direction or the algorithm is alm."),
         choice(PROXLAG_OPTION(phases.sqp), {"auto", "false", "true"},
-               "Try one subproblem under a large penalty first. auto does so unless you set a method or a "
-               "policy."),
+               "Try one subproblem under a large penalty first. auto does so unless the algorithm is alm."),
         choice(PROXLAG_OPTION(phases.newton), {"false", "true"},
                "Solve a square system by Newton's method with an LU factorisation, if the sqp phase fails."),
         choice(PROXLAG_OPTION(phases.backtracking), {"false", "true"},
@@ -254,9 +256,6 @@ void Options::set(std::string_view name, std::string_view value) {
             : static_cast<double>(std::ranges::find(entry.choices, word) - entry.choices.begin());
     if (!entry.fits(parsed)) reject_value(entry, value);
     entry.write(*this, parsed);
-    // To name a method or a policy is to choose it, even where it is the default.
-    const bool governs = entry.name == "inner.method" || (entry.name.ends_with(".policy") && value != "auto");
-    if (governs) turn_off_bypassing_phases(phases);
 }
 
 std::string Options::get(std::string_view name) const {

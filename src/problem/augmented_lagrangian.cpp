@@ -1,6 +1,5 @@
 #include "problem/augmented_lagrangian.hpp"
 
-#include "problem/prox_jacobian.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag {
@@ -17,8 +16,8 @@ struct LagrangianParameters {
 
 }  // namespace
 
-AugmentedLagrangian::AugmentedLagrangian(Problem& problem)
-    : evaluator(problem), nonsmooth_(problem, evaluator) {
+AugmentedLagrangian::AugmentedLagrangian(Problem& problem, Budget& budget)
+    : evaluator(problem, budget), structure(problem), nonsmooth_(problem, evaluator) {
     for (Vector* vector : {&gradient_, &estimate_gradient_, &residual_, &model_.gradient})
         vector->setZero(problem.variable_count());
     for (Vector* vector : {&multipliers_, &penalties_, &shifted_, &projection_, &first_order_multipliers_,
@@ -28,13 +27,21 @@ AugmentedLagrangian::AugmentedLagrangian(Problem& problem)
     }
 }
 
-void AugmentedLagrangian::restart(double time_limit) {
-    evaluator.restart(time_limit);
+void AugmentedLagrangian::restart() {
+    evaluator.restart();
+    structure = Structure(evaluator.functions());
     nonsmooth_.restart();
+    abandon_subproblem();
+    met_nonconvexity = method_is_unfit = false;
+}
+
+void AugmentedLagrangian::abandon_subproblem() {
     weight_ = 1;
+    nonsmooth_.set_weight(1);
+    nonsmooth_.end_relaxation();
     multipliers_.setZero();
     penalties_.setOnes();
-    value_is_current_ = has_estimate_ = met_nonconvexity = false;
+    value_is_current_ = has_estimate_ = false;
 }
 
 void AugmentedLagrangian::set_parameters(double weight, ConstVectorRef multipliers,
@@ -54,6 +61,25 @@ void AugmentedLagrangian::set_units(ConstVectorRef units) {
 
 void AugmentedLagrangian::forget_estimate() { has_estimate_ = false; }
 
+InnerResult AugmentedLagrangian::minimise(InnerSolver& solver, VectorRef x, InnerRequest request,
+                                          InnerObserver& observer) {
+    Budget& budget = evaluator.budget;
+    observer_ = &observer;
+    iterations_before_ = budget.spent.iterations;
+    most_iterations_ = request.max_iterations = std::min(request.max_iterations, budget.iterations_left());
+    const InnerResult inner = solver.solve(*this, x, request);
+    budget.spent.iterations = iterations_before_ + std::min(inner.iterations, most_iterations_);
+    method_is_unfit = method_is_unfit || inner.met_nonconvexity;
+    return inner;
+}
+
+bool AugmentedLagrangian::proceed(const InnerIterate& iterate) {
+    // A user's inner solver may have overlooked its limit.
+    if (iterate.iteration > most_iterations_) return false;
+    evaluator.budget.spent.iterations = iterations_before_ + iterate.iteration;
+    return observer_->proceed(iterate);
+}
+
 void AugmentedLagrangian::project(ConstVectorRef z, VectorRef nearest) const {
     nearest = z.cwiseMax(problem().constraint_lower).cwiseMin(problem().constraint_upper);
     for (const auto& [set, first, size] : problem().sets) {
@@ -72,15 +98,6 @@ const Vector& AugmentedLagrangian::row_violations(ConstVectorRef x) {
 }
 
 double AugmentedLagrangian::violation(ConstVectorRef x) { return or_infinite(max_norm(row_violations(x))); }
-
-bool AugmentedLagrangian::has_convex_terms_and_sets() const {
-    const auto is_convex = [](const Problem::SetBlock& block) { return block.set->is_convex(); };
-    return nonsmooth_.is_convex() && std::ranges::all_of(problem().sets, is_convex);
-}
-
-bool AugmentedLagrangian::has_convex_constraints() const {
-    return evaluator.has_linear_constraints() && has_convex_terms_and_sets();
-}
 
 double AugmentedLagrangian::value(ConstVectorRef x) {
     if (evaluator.move_to(x)) {
@@ -193,7 +210,24 @@ const Vector& AugmentedLagrangian::multipliers_for_hessian() {
     return !has_estimate_ || (falls_quickly && dominates) ? multipliers_ : estimate_;
 }
 
-const KinkedModel& AugmentedLagrangian::model(ConstVectorRef x) {
+const char* AugmentedLagrangian::obstacle_to_model() {
+    const auto has_boxes = [](const Problem::SetBlock& block) { return block.set->has_boxes(); };
+    if (!std::ranges::all_of(problem().sets, has_boxes)) return "sets that are unions of boxes";
+    if (!evaluator.has_jacobian()) return "the problem's Jacobian";
+    return evaluator.prepare_hessian() ? nullptr : "the problem's Hessian";
+}
+
+const char* AugmentedLagrangian::obstacle_to_newton() {
+    return nonsmooth_.has_pieces() ? obstacle_to_model() : "nonsmooth terms that are separable";
+}
+
+const std::shared_ptr<KktSolver>& AugmentedLagrangian::kkt() {
+    if (!kkt_) kkt_ = std::make_shared<KktSolver>(evaluator.last_hessian(), evaluator.last_jacobian());
+    return kkt_;
+}
+
+const KinkedModel* AugmentedLagrangian::second_order_model(ConstVectorRef x) {
+    if (obstacle_to_model() != nullptr) return nullptr;
     value(x);
     model_constraints_ = evaluator.constraints();
     model_.gradient = weight_ * evaluator.gradient();
@@ -210,7 +244,7 @@ const KinkedModel& AugmentedLagrangian::model(ConstVectorRef x) {
     model_.lower = (model_.lower - model_constraints_) - multipliers_.cwiseQuotient(penalties_);
     model_.upper = (model_.upper - model_constraints_) - multipliers_.cwiseQuotient(penalties_);
     if (!has_estimate_) estimate_ = multipliers_;
-    return model_;
+    return &model_;
 }
 
 void AugmentedLagrangian::row_change(ConstVectorRef point, VectorRef out) {
@@ -232,7 +266,7 @@ void AugmentedLagrangian::take_multipliers(ConstVectorRef multipliers, double st
 
 bool AugmentedLagrangian::has_hessian_product() const {
     const auto has_derivative = [](const Problem::SetBlock& block) {
-        return block.set->has_boxes() || jacobian_of(*block.set) != nullptr;
+        return block.set->has_boxes() || block.set->has_projection_jacobian();
     };
     return problem().has_hessian_product() && evaluator.has_jacobian() &&
            std::ranges::all_of(problem().sets, has_derivative);
@@ -248,19 +282,17 @@ void AugmentedLagrangian::hessian_product(ConstVectorRef x, ConstVectorRef v, Ve
         row_scratch_[i] = is_pressed ? penalties_[i] * row_changes_[i] : 0;
     }
     for (const auto& [set, first, size] : problem().sets) {
-        ProxJacobian* const jacobian = jacobian_of(*set);
-        if (jacobian == nullptr) continue;
-        const auto z = shifted_.segment(first, size);
+        if (!set->has_projection_jacobian()) continue;
         auto part = row_scratch_.segment(first, size);
-        jacobian->multiply_jacobian({z, projection_.segment(first, size), z, z, 1},
-                                    row_changes_.segment(first, size), part);
+        set->multiply_projection_jacobian(shifted_.segment(first, size), row_changes_.segment(first, size),
+                                          part);
         part = penalties_[first] * (row_changes_.segment(first, size) - part);
     }
     out.noalias() += evaluator.jacobian().transpose() * row_scratch_;
 }
 
 void AugmentedLagrangian::note_factorization() {
-    evaluator.stopwatch.check();
+    evaluator.budget.check();
     ++evaluator.counts.factorizations;
 }
 

@@ -3,6 +3,7 @@
 #include "problem/curved_subproblem.hpp"
 #include "problem/evaluator.hpp"
 #include "problem/nonsmooth_sum.hpp"
+#include "problem/structure.hpp"
 
 namespace proxlag {
 
@@ -24,14 +25,19 @@ public:
 /// the objective's weight.
 class AugmentedLagrangian final : public CurvedSubproblem {
 public:
-    explicit AugmentedLagrangian(Problem& problem);
+    AugmentedLagrangian(Problem& problem, Budget& budget);
 
     /// Reads the problem's bounds anew and forgets the last solve.
-    void restart(double time_limit = infinity);
+    void restart();
+    /// Makes it the plain Lagrangian again, wherever an exception has left it.
+    void abandon_subproblem();
     void set_parameters(double weight, ConstVectorRef multipliers, ConstVectorRef penalties);
     void set_units(ConstVectorRef units);
     /// Forgets the Newton multipliers, which belong to the point that is being left.
     void forget_estimate();
+
+    /// Runs the inner solver within the budget, to which it books the iterations.
+    InnerResult minimise(InnerSolver& solver, VectorRef x, InnerRequest request, InnerObserver& observer);
 
     double value(ConstVectorRef x) override;
     void gradient(ConstVectorRef x, VectorRef out) override;
@@ -39,9 +45,15 @@ public:
     double round_off(double value) override;
     double stationarity(ConstVectorRef x, ConstVectorRef gradient, ConstVectorRef subgradient,
                         double step) override;
-    bool proceed(const InnerIterate& iterate) override { return observer->proceed(iterate); }
+    bool proceed(const InnerIterate& iterate) override;
 
-    const KinkedModel& model(ConstVectorRef x) override;
+    void forward_backward(ProxStep& point) override {
+        if (!nonsmooth_.takes_fused_step(point)) Subproblem::forward_backward(point);
+    }
+
+    const char* obstacle_to_newton() override;
+    const std::shared_ptr<KktSolver>& kkt() override;
+    const KinkedModel* second_order_model(ConstVectorRef x) override;
     void row_change(ConstVectorRef point, VectorRef out) override;
     void lagrangian_gradient(ConstVectorRef point, ConstVectorRef multipliers, VectorRef out) override;
     void take_multipliers(ConstVectorRef multipliers, double step_length) override;
@@ -51,17 +63,13 @@ public:
     [[nodiscard]] bool has_only_bounds() const override { return problem().nonsmooth.empty(); }
     void note_factorization() override;
     void note_nonconvexity() override { met_nonconvexity = true; }
-    bool note_unsettled_active_set() override { return observer->tolerates_unsettled_active_set(); }
+    bool note_unsettled_active_set() override { return observer_->tolerates_unsettled_active_set(); }
 
     /// Projects on D.
     void project(ConstVectorRef z, VectorRef nearest) const;
     /// c(x) minus its projection on D, and the largest entry of that, which is infinite where c is undefined.
     const Vector& row_violations(ConstVectorRef x);
     double violation(ConstVectorRef x);
-
-    [[nodiscard]] bool has_convex_terms_and_sets() const;
-    /// Whether the rows are linear, and D and g convex.
-    [[nodiscard]] bool has_convex_constraints() const;
 
     [[nodiscard]] const Problem& problem() const { return evaluator.problem(); }
     [[nodiscard]] double weight() const { return weight_; }
@@ -73,16 +81,22 @@ public:
     [[nodiscard]] const Vector* newton_multipliers() const { return has_estimate_ ? &estimate_ : nullptr; }
 
     Evaluator evaluator;
+    Structure structure;
     /// Whether a Newton step of this solve has met negative curvature.
     bool met_nonconvexity = false;
-    InnerObserver* observer = nullptr;
+    /// Whether a method for convex problems has seen proof that this is not one.
+    bool method_is_unfit = false;
 
 private:
+    const char* obstacle_to_model();
     bool estimate_is_consistent();
     void measure_row_sizes();
     const Vector& multipliers_for_hessian();
 
     NonsmoothSum nonsmooth_;
+    InnerObserver* observer_ = nullptr;
+    /// The budget's count when the running subproblem began, and the most that it may add.
+    Index iterations_before_ = 0, most_iterations_ = 0;
     double weight_ = 1;
     Vector multipliers_, penalties_;
 
@@ -92,6 +106,7 @@ private:
     bool value_is_current_ = false, gradient_is_current_ = false, row_sizes_are_current_ = false,
          violations_are_current_ = false;
 
+    std::shared_ptr<KktSolver> kkt_;
     KinkedModel model_;
     Vector model_constraints_, estimate_, estimate_gradient_;
     bool has_estimate_ = false;

@@ -1,26 +1,19 @@
 #pragma once
 
-#include "linalg/sparse.hpp"
+#include "linalg/kkt_solver.hpp"
 #include "proxlag/inner_solver.hpp"
 
 namespace proxlag {
 
-/// A second-order model of psi at x that keeps its kinks:
-///     psi(x + d) ~ constant + gradient'd + d'Hd / 2 + sum_i weight_i dist^2((Jd)_i, [lower_i, upper_i]) / 2
-struct KinkedModel {
-    Vector gradient;
-    /// The upper triangle of H.
-    const SparseMatrix* hessian = nullptr;
-    const SparseMatrix* jacobian = nullptr;
-    /// Only an equation may have a negative weight.
-    Vector weights, lower, upper;
-};
-
 /// A subproblem that knows its structure, which Newton directions and screening need.
 class CurvedSubproblem : public Subproblem {
 public:
-    /// Valid until the next gradient or model is asked for.
-    virtual const KinkedModel& model(ConstVectorRef x) = 0;
+    [[nodiscard]] CurvedSubproblem* curved() final { return this; }
+
+    /// What keeps Newton directions from this problem, or null.
+    virtual const char* obstacle_to_newton() = 0;
+    /// The solver for the model's matrix, which is ordered when first asked for.
+    virtual const std::shared_ptr<KktSolver>& kkt() = 0;
 
     /// What the model's (Jd)_i stand for: how far the rows really move between its x and `point`.
     virtual void row_change(ConstVectorRef point, VectorRef out) = 0;
@@ -32,10 +25,6 @@ public:
     /// Receives the multipliers of the model's rows at its minimiser. They estimate weight_i dist_i at the
     /// next iterate with none of the noise that a large weight amplifies.
     virtual void take_multipliers(ConstVectorRef multipliers, double step_length) = 0;
-
-    /// out = the generalised Hessian of psi at x, times v.
-    [[nodiscard]] virtual bool has_hessian_product() const = 0;
-    virtual void hessian_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) = 0;
 
     /// The gradient of psi, of which only the wanted entries need be right.
     virtual void partial_gradient(ConstVectorRef x, const std::vector<bool>& wanted, VectorRef out) = 0;
@@ -51,7 +40,8 @@ public:
     virtual bool note_unsettled_active_set() = 0;
 };
 
-/// Minimises convex models, with the subproblem's g, one after another.
+/// Minimises convex models, with the subproblem's g, one after another. An equation may have a negative
+/// weight.
 class ModelSolver {
 public:
     virtual ~ModelSolver() = default;

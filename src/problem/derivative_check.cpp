@@ -38,7 +38,8 @@ double slope_error(Evaluator& evaluator, ConstVectorRef x, ConstVectorRef direct
 
 DerivativeErrors check_derivatives(Problem& problem, ConstVectorRef x) {
     check_vector(x, problem.variable_count(), "x", "variables");
-    Evaluator evaluator(problem);
+    Budget unlimited;
+    Evaluator evaluator(problem, unlimited);
     std::mt19937_64 engine(1);
     const auto random_vector = [&engine](Index size) {
         Vector values(size);

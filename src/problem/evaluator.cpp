@@ -5,31 +5,31 @@
 
 namespace proxlag {
 
-Evaluator::Evaluator(Problem& problem)
-    : problem_(problem),
-      costs_(dynamic_cast<KnownCosts*>(&problem)),
+Evaluator::Evaluator(Problem& problem, Budget& budget)
+    : budget(budget),
+      problem_(problem),
+      facts_(problem.model_facts()),
       point_(problem.variable_count()),
       constraints_(problem.constraint_count()),
       gradient_(problem.variable_count()),
       units_(Vector::Ones(problem.variable_count())) {
     const Index n = problem.variable_count();
     const Index m = problem.constraint_count();
+    users_point_.resize(n);
     if (const auto pattern = m > 0 ? problem.jacobian_sparsity() : Sparsity()) {
         check_sparsity(*pattern, m, n, "jacobian_sparsity");
         jacobian_.emplace(*pattern, m, n);
-        prefers_products_ = costs_ != nullptr && costs_->has_costly_jacobian();
+        prefers_products_ = facts_ != nullptr && facts_->has_costly_jacobian();
     }
     if (prefers_products_) products_.fill({Vector(m), Vector(n)});
 }
 
-void Evaluator::restart(double time_limit) {
+void Evaluator::restart() {
     has_point_ = has_units_ = jacobian_is_current_ = has_formed_jacobian_ = false;
     hessian_weight_.reset();
     is_linear_ = constraints_.size() == 0 || problem_.has_linear_constraints();
     is_quadratic_ = is_linear_ && hessian_ && problem_.has_quadratic_objective();
     units_.setOnes();
-    counts = {};
-    stopwatch = Stopwatch(time_limit);
 }
 
 void Evaluator::set_units(ConstVectorRef units) {
@@ -42,7 +42,7 @@ void Evaluator::set_units(ConstVectorRef units) {
 bool Evaluator::move_to(ConstVectorRef x) {
     if (has_point_ && same_bits(x, point_)) return false;
     // The first evaluation is always made, so that there is a point to return.
-    if (counts.values > 0) stopwatch.check();
+    if (counts.values > 0) budget.check();
     has_point_ = gradient_is_current_ = products_[0].is_current = products_[1].is_current = false;
     jacobian_is_current_ = jacobian_is_current_ && is_linear_;
     point_ = x;
@@ -55,7 +55,7 @@ bool Evaluator::move_to(ConstVectorRef x) {
 
 const Vector& Evaluator::gradient() {
     if (!gradient_is_current_) {
-        stopwatch.check();
+        budget.check();
         ++counts.gradients;
         gradient_.setZero();
         problem_.gradient(users_point(), gradient_);
@@ -70,7 +70,7 @@ void Evaluator::partial_gradient(const std::vector<bool>& wanted, VectorRef out)
         out = gradient_;
         return;
     }
-    stopwatch.check();
+    budget.check();
     ++counts.gradients;
     out.setZero();
     problem_.partial_gradient(users_point(), wanted, out);
@@ -79,7 +79,7 @@ void Evaluator::partial_gradient(const std::vector<bool>& wanted, VectorRef out)
 
 const SparseMatrix& Evaluator::jacobian() {
     if (!jacobian_is_current_ && constraints_.size() > 0) {
-        stopwatch.check();
+        budget.check();
         ++counts.jacobians;
         jacobian_->assign([this](VectorRef entries) { problem_.jacobian(users_point(), entries); });
         for (Index j = 0; has_units_ && j < units_.size(); ++j) jacobian_->matrix().col(j) *= units_[j];
@@ -97,7 +97,7 @@ void Evaluator::jacobian_transpose_product(ConstVectorRef v, VectorRef out) {
     const auto is_known = [&] { return newest.is_current && v == newest.factors; };
     if (!is_known()) std::swap(newest, products_[1]);
     if (!is_known()) {
-        stopwatch.check();
+        budget.check();
         ++counts.jacobians;
         newest.is_current = false;
         newest.value.setZero();
@@ -124,10 +124,11 @@ bool Evaluator::prepare_hessian() {
 
 const SparseMatrix& Evaluator::hessian(double weight, ConstVectorRef y) {
     if (hessian_->matrix().nonZeros() > 0 && hessian_weight_ != weight) {
-        stopwatch.check();
+        budget.check();
         ++counts.hessians;
-        if (is_quadratic_) hessian_weight_ = weight;
+        hessian_weight_.reset();
         hessian_->assign([&](VectorRef entries) { problem_.hessian(users_point(), weight, y, entries); });
+        if (is_quadratic_) hessian_weight_ = weight;
         // Curvature only guides steps, so where it is undefined the regularisation can stand in for it.
         auto entries = entries_of(hessian_->matrix());
         if (!all_finite(entries)) entries = entries.array().isFinite().select(entries, 0);
@@ -140,11 +141,11 @@ const SparseMatrix& Evaluator::hessian(double weight, ConstVectorRef y) {
 }
 
 bool Evaluator::hessian_diagonal(ConstVectorRef y, VectorRef out) {
-    return costs_ != nullptr && costs_->hessian_diagonal(users_point(), y, out);
+    return facts_ != nullptr && facts_->hessian_diagonal(users_point(), y, out);
 }
 
 std::optional<Index> Evaluator::evaluation_size() const {
-    return costs_ != nullptr ? std::optional(costs_->evaluation_size()) : std::nullopt;
+    return facts_ != nullptr ? std::optional(facts_->evaluation_size()) : std::nullopt;
 }
 
 Index Evaluator::matrix_size() const {
@@ -153,12 +154,12 @@ Index Evaluator::matrix_size() const {
 }
 
 std::optional<Index> Evaluator::iteration_size() const {
-    if (costs_ == nullptr || !jacobian_ || !hessian_) return std::nullopt;
-    return std::max(matrix_size(), costs_->evaluation_size());
+    if (facts_ == nullptr || !jacobian_ || !hessian_) return std::nullopt;
+    return std::max(matrix_size(), facts_->evaluation_size());
 }
 
 void Evaluator::hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out) {
-    stopwatch.check();
+    budget.check();
     ++counts.hessians;
     out.setZero();
     users_direction_ = v.cwiseProduct(units_);

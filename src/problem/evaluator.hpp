@@ -4,36 +4,23 @@
 #include <optional>
 
 #include "linalg/sparse.hpp"
+#include "problem/model_facts.hpp"
 #include "proxlag/problem.hpp"
 #include "proxlag/result.hpp"
-#include "support/stopwatch.hpp"
+#include "support/budget.hpp"
 
 namespace proxlag {
 
-/// What a model knows of its functions and callbacks do not.
-class KnownCosts {
-public:
-    virtual ~KnownCosts() = default;
-    /// Whether several products with the Jacobian take less time than forming it.
-    [[nodiscard]] virtual bool has_costly_jacobian() const = 0;
-    /// About how many numbers an evaluation reads.
-    [[nodiscard]] virtual Index evaluation_size() const = 0;
-    /// The diagonal of the Hessian of f + y'c. False if that is no cheaper than a product for each entry.
-    virtual bool hessian_diagonal(ConstVectorRef /*x*/, ConstVectorRef /*y*/, VectorRef /*out*/) {
-        return false;
-    }
-};
-
 /// The solver's only way to a problem's functions. It holds one point, computes each quantity there
-/// at most once, counts the calls, and checks the clock before each.
+/// at most once, counts the calls, and consults the budget before each.
 ///
 /// The solver's variables are the user's divided by their units, which are powers of two.
 class Evaluator {
 public:
-    explicit Evaluator(Problem& problem);
+    Evaluator(Problem& problem, Budget& budget);
 
-    /// Forgets the point and the counts, and starts the clock.
-    void restart(double time_limit = infinity);
+    /// Forgets the last solve.
+    void restart();
 
     /// Forgets the point.
     void set_units(ConstVectorRef units);
@@ -83,12 +70,12 @@ public:
     /// About how many numbers an iteration with both matrices reads, if that is known.
     [[nodiscard]] std::optional<Index> iteration_size() const;
 
-    Evaluations counts;
-    Stopwatch stopwatch;
+    Budget& budget;
+    Evaluations& counts = budget.spent.evaluations;
 
 private:
     Problem& problem_;
-    KnownCosts* costs_;
+    ModelFacts* facts_;
     Vector point_, constraints_, gradient_;
     Vector units_, users_point_, users_direction_;
     /// The last products that the problem was asked for, newest first. Two, because the solver goes back and

@@ -23,6 +23,29 @@ Index checked_count(Index value, const char* name) {
     return value;
 }
 
+void pieces_of_intervals(const DiscreteForm& form, ConstVectorRef x, Piece* out) {
+    for (Index j = 0; j < x.size(); ++j) {
+        const auto own = std::ranges::lower_bound(form.intervals, x[j], {}, &Interval::upper);
+        const bool is_inside = own != form.intervals.end() && own->lower <= x[j];
+        out[j] = is_inside ? Piece{own->lower, own->upper} : Piece{x[j], x[j]};
+    }
+}
+
+/// A group at zero is held there if leaving has a cost, or the limit has no room.
+void pieces_of_support(const DiscreteForm& form, ConstVectorRef x, Piece* out) {
+    const Index size = form.group_size;
+    const Index run = form.groups_per_limit > 0 ? form.groups_per_limit * size : x.size();
+    const auto is_zero = [&](Index j) {
+        return std::all_of(x.data() + j, x.data() + j + size, std::logical_not());
+    };
+    for (Index first = 0; first < x.size(); first += run) {
+        Index room = form.cost > 0 ? 0 : form.at_most;
+        for (Index j = first; j < first + run && room > 0; j += size) room -= is_zero(j) ? 0 : 1;
+        for (Index j = first; j < first + run; j += size)
+            std::fill_n(out + j, size, room == 0 && is_zero(j) ? Piece{.lower = 0, .upper = 0} : Piece());
+    }
+}
+
 }  // namespace
 
 const char* version() { return PROXLAG_VERSION; }
@@ -69,12 +92,47 @@ double Regularizer::bounded_prox(ConstVectorRef, double, ConstVectorRef, ConstVe
     not_overridden("Regularizer::bounded_prox", "where accepts_bounds is true");
 }
 
-void Regularizer::pieces(ConstVectorRef, Piece*) {
-    not_overridden("Regularizer::pieces", "where has_pieces is true");
+void Regularizer::pieces(ConstVectorRef x, Piece* out) {
+    const std::optional<DiscreteForm> form = discrete_form();
+    if (!form) not_overridden("Regularizer::pieces", "where has_pieces is true");
+    form->intervals.empty() ? pieces_of_support(*form, x, out) : pieces_of_intervals(*form, x, out);
 }
 
-void Set::nearest_box(ConstVectorRef, VectorRef, VectorRef) {
-    not_overridden("Set::nearest_box", "where has_boxes is true");
+void Regularizer::multiply_prox_jacobian(const ProxPoint&, ConstVectorRef, VectorRef) {
+    not_overridden("Regularizer::multiply_prox_jacobian", "where has_prox_jacobian is true");
+}
+
+Index BoxUnion::nearest_to(ConstVectorRef z) const {
+    std::pair<double, Index> nearest{infinity, 0};
+    for (Index k = 0; k < lower.cols(); ++k)
+        nearest = std::min(nearest, {or_infinite((z - projection_on(k, z)).squaredNorm()), k});
+    return nearest.second;
+}
+
+void Set::nearest_box(ConstVectorRef z, VectorRef lower, VectorRef upper) {
+    const BoxUnion* const boxes = box_union();
+    if (boxes == nullptr) not_overridden("Set::nearest_box", "where has_boxes is true");
+    const Index k = boxes->nearest_to(z);
+    lower = boxes->lower.col(k);
+    upper = boxes->upper.col(k);
+}
+
+void Set::multiply_projection_jacobian(ConstVectorRef, ConstVectorRef, VectorRef) {
+    not_overridden("Set::multiply_projection_jacobian", "where has_projection_jacobian is true");
+}
+
+void Subproblem::forward_backward(ProxStep& point) {
+    Vector& forward = point.subgradient;
+    forward = point.x - point.step * point.gradient;
+    point.bar_nonsmooth = nonsmooth().prox(forward, point.step, point.x_bar);
+    // Taken from the prox's rounded input, so a step lost in round-off does not read as stationarity.
+    point.subgradient = (forward - point.x_bar) * (1 / point.step);
+    point.slope = point.gradient.dot(point.x_bar - point.x);
+    point.squared_length = (point.x_bar - point.x).squaredNorm();
+}
+
+void Subproblem::hessian_product(ConstVectorRef, ConstVectorRef, VectorRef) {
+    not_overridden("Subproblem::hessian_product", "where has_hessian_product is true");
 }
 
 double Subproblem::round_off(double value) { return relative_round_off * std::abs(value); }

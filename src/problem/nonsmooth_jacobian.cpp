@@ -3,20 +3,19 @@
 #include <algorithm>
 
 #include "problem/nonsmooth_sum.hpp"
-#include "problem/prox_jacobian.hpp"
-#include "proxlag/inner_solver.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag {
 
 bool NonsmoothSum::has_prox_jacobian() const {
     return std::ranges::all_of(blocks_, [](const Block& block) {
-        return block.function->has_pieces() || jacobian_of(*block.function) != nullptr;
+        return block.function->has_pieces() || block.function->has_prox_jacobian();
     });
 }
 
-void NonsmoothSum::linearise_prox(const ProxStep& point) {
-    const Vector& x = point.x_bar;
+void NonsmoothSum::linearise_prox(const ProxPoint& point) {
+    const VectorView& x = point.x;
+    linearised_input_ = point.z;
     linearised_step_ = point.step;
     prox_slopes_ = (x.array() > lower_.array() && x.array() < upper_.array()).cast<double>();
     for (Block& block : blocks_) {
@@ -32,20 +31,18 @@ void NonsmoothSum::linearise_prox(const ProxStep& point) {
         for (Vector* vector : {&block.linearised_input, &block.linearised_output, &block.product})
             vector->resize(block.input.size());
         block.gather(x, block.linearised_output);
-        // The same operations as gave the prox its input, so that a matrix term can reuse its decomposition.
-        for (Index k = 0; const Index j : *block.variables)
-            block.linearised_input[k++] = block.unit * (point.x[j] - point.step * point.gradient[j]);
+        block.gather(point.z, block.linearised_input);
     }
 }
 
-void NonsmoothSum::multiply_prox_jacobian(ConstVectorRef v, VectorRef out) {
+void NonsmoothSum::multiply_prox_jacobian(const ProxPoint& point, ConstVectorRef v, VectorRef out) {
+    if (point.step != linearised_step_ || !same_bits(point.z, linearised_input_)) linearise_prox(point);
     out = prox_slopes_.cwiseProduct(v);
     for (Block& block : blocks_) {
-        ProxJacobian* const jacobian = block.function->has_pieces() ? nullptr : jacobian_of(*block.function);
-        if (jacobian == nullptr) continue;
+        if (block.function->has_pieces()) continue;
         block.gather(v, block.scratch);
         const double step = linearised_step_ * weight_ * square(block.unit);
-        jacobian->multiply_jacobian(
+        block.function->multiply_prox_jacobian(
             {block.linearised_input, block.linearised_output, block.lower, block.upper, step}, block.scratch,
             block.product);
         for (Index k = 0; const Index j : *block.variables) out[j] = block.product[k++] / block.unit;

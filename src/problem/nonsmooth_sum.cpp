@@ -4,13 +4,19 @@
 #include <random>
 
 #include "support/numeric.hpp"
-#include "support/text.hpp"
 
 namespace proxlag {
 namespace {
 
 double distance_to(Slopes slopes, double value) {
     return std::abs(value - clip(value, slopes.least, slopes.most));
+}
+
+std::optional<kernels::Shrinkage> as_shrinkage(const Regularizer& term) {
+    const std::optional<ConicForm> form = term.has_pieces() ? term.conic_form() : std::nullopt;
+    if (!form || form->kind != ConicForm::Kind::norm || form->group_size != 1 || form->matrix != nullptr)
+        return std::nullopt;
+    return kernels::Shrinkage{form->size, form->ridge, form->lower, form->upper};
 }
 
 }  // namespace
@@ -46,29 +52,22 @@ void NonsmoothSum::read_bounds() {
 }
 
 void NonsmoothSum::restart() {
-    read_bounds();
-    weight_ = 1;
     shrinkage_.reset();
     if (blocks_.empty()) shrinkage_.emplace();
     for (Block& block : blocks_) {
-        Regularizer* const function = problem_.nonsmooth.at(&block - blocks_.data()).function.get();
-        if (function == nullptr || function->has_pieces() == block.pieces.empty()) {
-            reject("a nonsmooth term was replaced by one of another kind; make a new Solver");
-        }
-        block.function = function;
-        const auto* const term = dynamic_cast<const kernels::Shrinkage*>(function);
-        if (term != nullptr && count(*block.variables) == lower_.size()) shrinkage_ = *term;
-        block.relaxed = false;
+        const Problem::Term& term = problem_.nonsmooth.at(&block - blocks_.data());
+        block.function = term.function.get();
+        block.variables = &term.variables;
+        if (count(term.variables) == problem_.variable_count()) shrinkage_ = as_shrinkage(*term.function);
+    }
+    read_bounds();
+    for (Block& block : blocks_) {
         block.report = {};
-        function->set_accuracy({.tolerance = infinity, .warm_start = false});
+        block.function->set_accuracy({.tolerance = infinity, .warm_start = false});
         block.gather(lower_, block.lower);
         block.gather(upper_, block.upper);
         block.step = 0;
         block.bounded = (block.lower.array() > -infinity).any() || (block.upper.array() < infinity).any();
-        if (block.bounded && !block.function->accepts_bounds(block.lower, block.upper)) {
-            reject("the nonsmooth term on ", problem_.variable_name(block.variables->front()),
-                   " has no exact prox within its new bounds; make a new Solver");
-        }
     }
 }
 
@@ -111,11 +110,13 @@ double NonsmoothSum::prox(ConstVectorRef z, double step, VectorRef x) {
     for (Block& block : blocks_) {
         if (block.relaxed) continue;
         block.gather(z, block.input);
-        block.step = step * weight_ * square(block.unit);
-        block.output_value = block.bounded
-                                 ? block.function->bounded_prox(block.input, block.step, block.lower,
-                                                                block.upper, block.output)
-                                 : block.function->prox(block.input, block.step, block.output);
+        // Until the prox has returned, which it may never do, its output is of no use.
+        block.step = 0;
+        const double own_step = step * weight_ * square(block.unit);
+        block.output_value = block.bounded ? block.function->bounded_prox(block.input, own_step, block.lower,
+                                                                          block.upper, block.output)
+                                           : block.function->prox(block.input, own_step, block.output);
+        block.step = own_step;
         sum += block.output_value;
         block.report = block.function->last_prox();
         evaluator_.counts.prox_iterations += block.report.iterations;
@@ -172,7 +173,7 @@ void NonsmoothSum::set_accuracy(const ProxAccuracy& accuracy) {
         if (!block.function->is_inexact()) continue;
         ProxAccuracy own = accuracy;
         own.tolerance /= weight_ * block.unit;
-        own.seconds = evaluator_.stopwatch.seconds_left();
+        own.seconds = evaluator_.budget.seconds_left();
         if (accuracy.to_beat != nullptr) {
             block.to_beat.resize(block.input.size());
             block.gather(*accuracy.to_beat, block.to_beat);

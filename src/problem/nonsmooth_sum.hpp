@@ -24,7 +24,10 @@ public:
     void read_bounds();
     [[nodiscard]] const Vector& lower() const { return lower_; }
     [[nodiscard]] const Vector& upper() const { return upper_; }
-    void set_weight(double weight) { weight_ = weight; }
+    void set_weight(double weight) {
+        weight_ = weight;
+        linearised_step_ = 0;
+    }
     /// For when the last prox was taken under so different a weight that its subgradient is of no use.
     void forget_subgradients() {
         for (Block& block : blocks_) block.step = 0;
@@ -48,11 +51,10 @@ public:
     void set_accuracy(const ProxAccuracy& accuracy) override;
     [[nodiscard]] ProxReport last_prox() const override;
 
-    /// Whether each term has pieces or a ProxJacobian.
-    [[nodiscard]] bool has_prox_jacobian() const;
-    /// Chooses the point at which the next products are taken.
-    void linearise_prox(const ProxStep& point);
-    void multiply_prox_jacobian(ConstVectorRef v, VectorRef out);
+    /// Whether each term has pieces or a Jacobian of its own.
+    [[nodiscard]] bool has_prox_jacobian() const override;
+    /// The point's bounds are not read, since they are a part of g.
+    void multiply_prox_jacobian(const ProxPoint& point, ConstVectorRef v, VectorRef out) override;
 
     /// Sets each entry of `residual` to a bound on the distance from -gradient to the subdifferential.
     /// Terms with pieces give it exactly. The others give the subgradient that their last prox revealed,
@@ -87,6 +89,7 @@ private:
         void gather(ConstVectorRef from, Vector& to) const;
     };
 
+    void linearise_prox(const ProxPoint& point);
     static bool is_unchosen(Block& block, ConstVectorRef x);
     /// The block's weighted pieces at x, without the bounds.
     const std::vector<Piece>& pieces_of(Block& block, ConstVectorRef x) const;
@@ -103,7 +106,7 @@ private:
     std::optional<kernels::Shrinkage> shrinkage_;
     double weight_ = 1;
     /// The diagonal of the prox's Jacobian where g is separable.
-    Vector prox_slopes_;
+    Vector prox_slopes_, linearised_input_;
     double linearised_step_ = 0;
 };
 

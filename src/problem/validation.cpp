@@ -16,8 +16,34 @@ void check_groups(const std::vector<Problem::Group>& groups, Index size, const c
     }
 }
 
-void check_terms(const Problem& problem) {
-    std::vector<bool> taken(problem.variable_count());
+/// What is wrong with the forms that a term of so many variables gives of itself, or null.
+const char* fault_of_forms(const Regularizer& term, Index size) {
+    if (const std::optional<ConicForm> form = term.conic_form()) {
+        const Index length = form->matrix != nullptr ? form->matrix->rows() : size;
+        if (form->matrix != nullptr && form->matrix->cols() != size)
+            return "the matrix of its conic form needs one column for each variable";
+        if (form->group_size < 0 || length % std::max<Index>(1, form->group_size) != 0)
+            return "the group size of its conic form does not divide the entries";
+        if (!(form->size >= 0 && form->ridge >= 0 && is_interval(form->lower, form->upper)))
+            return "its conic form has a negative size or ridge, or an empty box";
+    }
+    const std::optional<DiscreteForm> form = term.discrete_form();
+    if (!form) return nullptr;
+    if (form->group_size < 1 || form->groups_per_limit < 0 || form->at_most < 0 || !(form->cost >= 0) ||
+        size % (form->group_size * std::max<Index>(1, form->groups_per_limit)) != 0)
+        return "its discrete form has a negative number, or groups that do not divide the variables";
+    if (!form->intervals.empty() && form->group_size > 1)
+        return "its discrete form has both intervals and groups";
+    for (Index k = 0; k < count(form->intervals); ++k) {
+        const auto [lower, upper] = form->intervals[k];
+        if (!is_interval(lower, upper) || (k > 0 && lower <= form->intervals[k - 1].upper))
+            return "the intervals of its discrete form must not be empty, and must be apart and rise";
+    }
+    return nullptr;
+}
+
+void check_terms(const Problem& problem, std::vector<bool>& taken) {
+    taken.assign(problem.variable_count(), false);
     for (Index k = 0; k < count(problem.nonsmooth); ++k) {
         const Problem::Term& term = problem.nonsmooth[k];
         if (!term.function || term.variables.empty())
@@ -31,11 +57,13 @@ void check_terms(const Problem& problem) {
             taken[j] = true;
         }
         term.function->check_size(count(term.variables));
+        if (const char* fault = fault_of_forms(*term.function, count(term.variables)))
+            reject("the nonsmooth term on ", problem.variable_name(term.variables.front()), ": ", fault);
     }
 }
 
-void check_sets(const Problem& problem) {
-    std::vector<bool> taken(problem.constraint_count());
+void check_sets(const Problem& problem, std::vector<bool>& taken) {
+    taken.assign(problem.constraint_count(), false);
     for (Index k = 0; k < count(problem.sets); ++k) {
         const auto& [set, first, size] = problem.sets[k];
         if (!set) reject("sets[", k, "] has no set");
@@ -48,6 +76,12 @@ void check_sets(const Problem& problem) {
             taken[i] = true;
         }
         set->check_size(size);
+        const BoxUnion* const boxes = set->box_union();
+        if (boxes != nullptr && !(boxes->lower.cols() > 0 && boxes->lower.cols() == boxes->upper.cols() &&
+                                  boxes->lower.rows() == size && boxes->upper.rows() == size &&
+                                  (boxes->lower.array() <= boxes->upper.array()).all()))
+            reject("the set on ", problem.constraint_name(first), " needs boxes of ", size,
+                   " rows that are not empty");
     }
 }
 
@@ -82,11 +116,11 @@ void check_vector(ConstVectorRef vector, Index expected, const char* name, const
     }
 }
 
-void check_structure(const Problem& problem) {
+void check_structure(const Problem& problem, std::vector<bool>& scratch) {
     check_groups(problem.variable_groups, problem.variable_count(), "variable_groups");
     check_groups(problem.constraint_groups, problem.constraint_count(), "constraint_groups");
-    check_terms(problem);
-    check_sets(problem);
+    check_terms(problem, scratch);
+    check_sets(problem, scratch);
 }
 
 void check_bounds(const Problem& problem) {

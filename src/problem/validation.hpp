@@ -15,10 +15,13 @@ void check_length(ConstVectorRef vector, Index expected, const char* name, const
 /// Its length, and that every entry is finite.
 void check_vector(ConstVectorRef vector, Index expected, const char* name, const char* counted);
 
-/// The nonsmooth terms and the sets, which are fixed for the life of a solver.
-void check_structure(const Problem& problem);
+/// The groups, the nonsmooth terms and the sets.
+void check_structure(const Problem& problem, std::vector<bool>& scratch);
+inline void check_structure(const Problem& problem) {
+    std::vector<bool> scratch;
+    check_structure(problem, scratch);
+}
 
-/// The bounds, which may change between solves.
 void check_bounds(const Problem& problem);
 
 void check_sparsity(const Sparsity& pattern, Index rows, Index columns, const char* name);

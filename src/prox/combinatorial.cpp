@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "problem/discrete_form.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
 #include "support/numeric.hpp"
@@ -13,7 +12,7 @@ namespace proxlag {
 namespace {
 
 /// Each entry lies in one of some intervals, which are apart and rise.
-class IntervalUnion final : public Regularizer, public DiscreteTerm {
+class IntervalUnion final : public Regularizer {
 public:
     explicit IntervalUnion(std::vector<Interval> intervals) : intervals_(std::move(intervals)) {}
 
@@ -44,15 +43,6 @@ public:
         return 0;
     }
 
-    [[nodiscard]] bool has_pieces() const override { return true; }
-
-    void pieces(ConstVectorRef x, Piece* out) override {
-        for (Index j = 0; j < x.size(); ++j) {
-            const std::span<const Interval> own = meeting({x[j], x[j]});
-            out[j] = own.empty() ? Piece{x[j], x[j]} : Piece{own[0].lower, own[0].upper};
-        }
-    }
-
 private:
     [[nodiscard]] std::span<const Interval> meeting(Interval bounds) const {
         const auto first = std::ranges::lower_bound(intervals_, bounds.lower, {}, &Interval::upper);
@@ -75,7 +65,7 @@ private:
 };
 
 /// Of each run of groups, at most so many are not zero.
-class Cardinality final : public Regularizer, public DiscreteTerm {
+class Cardinality final : public Regularizer {
 public:
     Cardinality(const char* name, const DiscreteForm& form) : name_(name), form_(form) {}
 
@@ -106,19 +96,6 @@ public:
         x = z.cwiseMax(lower).cwiseMin(upper);
         gains_ = (lower.array() > 0 || upper.array() < 0).select(infinity, x.cwiseProduct(2 * z - x));
         return keep_largest_gains(x);
-    }
-
-    [[nodiscard]] bool has_pieces() const override { return true; }
-
-    void pieces(ConstVectorRef x, Piece* out) override {
-        const Index length = run_length(x.size());
-        for (Index first = 0; first < x.size(); first += length) {
-            const bool is_full = groups_with(x.segment(first, length).array() != 0) >= form_.at_most;
-            for (Index j = first; j < first + length; j += form_.group_size) {
-                const bool is_held = is_full && (x.segment(j, form_.group_size).array() == 0).all();
-                std::fill_n(out + j, form_.group_size, is_held ? Piece{.lower = 0, .upper = 0} : Piece());
-            }
-        }
     }
 
 private:

@@ -30,7 +30,7 @@ public:
     [[nodiscard]] bool is_convex() const override { return outer_->is_convex(); }
 
     [[nodiscard]] std::optional<ConicForm> conic_form() const override {
-        const std::optional<ConicForm> outer = conic_form_of(*outer_);
+        const std::optional<ConicForm> outer = outer_->conic_form();
         if (!outer || outer->kind != ConicForm::Kind::norm || outer->matrix != nullptr || outer->ridge > 0 ||
             outer->lower > -infinity || outer->upper < infinity)
             return std::nullopt;

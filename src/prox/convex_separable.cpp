@@ -1,7 +1,6 @@
 // l1 |x|_1 + l2 |x|^2 / 2 within a box. Its prox is soft thresholding, scaled and clipped:
 //     x_j = clip(sign(z_j) max(|z_j| - step l1, 0) / (1 + step l2)).
 // Beck, "First-Order Methods in Optimization" (2017), chapter 6.
-#include "problem/conic_form.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
 #include "support/numeric.hpp"
@@ -9,7 +8,7 @@
 namespace proxlag {
 namespace {
 
-class ConvexSeparable final : public Regularizer, public ConicTerm, public kernels::Shrinkage {
+class ConvexSeparable final : public Regularizer, kernels::Shrinkage {
 public:
     explicit ConvexSeparable(const Shrinkage& term) : Shrinkage(term) {}
 

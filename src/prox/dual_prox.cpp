@@ -55,6 +55,7 @@ double DualProx::minimise(ConstVectorRef z, double step, VectorRef x) {
     begin();
     report_.iterations = 0;
     for (const Stopwatch stopwatch; report_.iterations < most_dual_steps;) {
+        check_limits();
         report_.iterations += advance();
         if (!(residual() > rounding) || stopwatch.seconds() > accuracy_.seconds) break;
         if (is_accurate() && beats_reference()) break;

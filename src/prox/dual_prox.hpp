@@ -1,11 +1,12 @@
 // What the terms h(A x) share, whose prox is found on its dual: when to stop, and the point to beat.
 #pragma once
 
-#include "problem/conic_form.hpp"
+#include "linalg/sparse.hpp"
+#include "proxlag/regularizer.hpp"
 
 namespace proxlag {
 
-class DualProx : public Regularizer, public ConicTerm {
+class DualProx : public Regularizer {
 public:
     double prox(ConstVectorRef z, double step, VectorRef x) final;
     [[nodiscard]] bool accepts_bounds(ConstVectorRef, ConstVectorRef) const final { return true; }

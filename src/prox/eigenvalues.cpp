@@ -2,6 +2,7 @@
 // of the largest lowers those above a level to it, by step times weight in all.
 #include <Eigen/Eigenvalues>
 
+#include "prox/abandonable.hpp"
 #include "prox/matrix_term.hpp"
 #include "proxlag/catalogue.hpp"
 #include "support/unshared.hpp"
@@ -101,30 +102,32 @@ private:
     Index lowered_ = 0;
 };
 
-class SemidefiniteCone final : public Set, public ProxJacobian {
+class SemidefiniteCone final : public Set {
 public:
-    explicit SemidefiniteCone(Index size) : term_(size) {}
+    explicit SemidefiniteCone(Index size) : term_(terms::positive_semidefinite(size)) {}
 
     [[nodiscard]] bool is_convex() const override { return true; }
-    void check_size(Index size) const override { term_.check_size(size); }
-    void project(ConstVectorRef z, VectorRef nearest) override { term_.prox(z, 1, nearest); }
-    void multiply_jacobian(const ProxPoint& point, ConstVectorRef v, VectorRef out) override {
-        term_.multiply_jacobian({point.z, point.x, point.lower, point.upper, 1}, v, out);
+    void check_size(Index size) const override { term_->check_size(size); }
+    void project(ConstVectorRef z, VectorRef nearest) override { term_->prox(z, 1, nearest); }
+    [[nodiscard]] bool has_projection_jacobian() const override { return true; }
+    void multiply_projection_jacobian(ConstVectorRef z, ConstVectorRef v, VectorRef out) override {
+        term_->multiply_prox_jacobian({z, z, z, z, 1}, v, out);
     }
 
 private:
-    PositiveSemidefinite term_;
+    std::shared_ptr<Regularizer> term_;
 };
 
 }  // namespace
 
 std::shared_ptr<Regularizer> terms::positive_semidefinite(Index size) {
-    return make_remakeable<Regularizer, PositiveSemidefinite>(size);
+    return abandonable_if_large(make_remakeable<Regularizer, PositiveSemidefinite>(size), size, size);
 }
 
 std::shared_ptr<Regularizer> terms::largest_eigenvalue(double weight, Index size) {
-    return make_remakeable<Regularizer, LargestEigenvalue>(
-        nonnegative("largest_eigenvalue", "weight", weight), size);
+    return abandonable_if_large(make_remakeable<Regularizer, LargestEigenvalue>(
+                                    nonnegative("largest_eigenvalue", "weight", weight), size),
+                                size, size);
 }
 
 std::shared_ptr<Set> sets::positive_semidefinite(Index size) {

@@ -1,9 +1,6 @@
 // Terms of groups of variables. Without bounds, the prox of weight |x| is max(0, 1 - step weight / |z|) z, a
 // ball or a sphere rescales z, and a simplex gives max(z - shift, 0) with the shift that meets its sum. For
 // the convex ones see Beck, "First-Order Methods in Optimization" (2017), chapter 6.
-#include "problem/conic_form.hpp"
-#include "problem/discrete_form.hpp"
-#include "problem/prox_jacobian.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
 #include "support/numeric.hpp"
@@ -34,7 +31,7 @@ FaceJacobian rescaling(const Face& face) {
 /// Applies a term of one vector to each group. A Term has is_convex, value, conic_form, jacobian, accepts,
 /// and a prox within bounds.
 template <class Term>
-class Grouped final : public Regularizer, public ConicTerm, public DiscreteTerm, public ProxJacobian {
+class Grouped final : public Regularizer {
 public:
     Grouped(const char* name, Term term, Index group_size)
         : name_(name), term_(term), group_size_(nonnegative(name, "the group size", group_size)) {}
@@ -47,7 +44,7 @@ public:
         return form;
     }
 
-    [[nodiscard]] std::shared_ptr<Regularizer> hull() const override {
+    [[nodiscard]] std::shared_ptr<Regularizer> domain_hull() const override {
         if constexpr (Term::is_convex) {
             return nullptr;
         } else {
@@ -94,7 +91,8 @@ public:
         return sum;
     }
 
-    void multiply_jacobian(const ProxPoint& point, ConstVectorRef v, VectorRef out) override {
+    [[nodiscard]] bool has_prox_jacobian() const override { return true; }
+    void multiply_prox_jacobian(const ProxPoint& point, ConstVectorRef v, VectorRef out) override {
         const Index k = length(v.size());
         for (Index first = 0; first < v.size(); first += k) {
             const auto x = point.x.segment(first, k).array();

@@ -3,14 +3,13 @@
 // entries of U' dZ V by divided differences of f.
 #pragma once
 
-#include "problem/prox_jacobian.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/regularizer.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag {
 
-class MatrixTerm : public Regularizer, public ProxJacobian {
+class MatrixTerm : public Regularizer {
 public:
     MatrixTerm(const char* name, Index rows, Index columns)
         : name_(name), rows_(positive(name, "rows", rows)), columns_(positive(name, "columns", columns)) {}
@@ -32,7 +31,8 @@ public:
         return value_of(mapped);
     }
 
-    void multiply_jacobian(const ProxPoint& point, ConstVectorRef v, VectorRef out) final {
+    [[nodiscard]] bool has_prox_jacobian() const final { return true; }
+    void multiply_prox_jacobian(const ProxPoint& point, ConstVectorRef v, VectorRef out) final {
         if (point.step != step_ || !same_bits(point.z, input_)) factor(point.z, point.step);
         if (!std::exchange(is_linearised_, true)) linearise();
         differentiate(as_matrix(v), as_matrix(out));

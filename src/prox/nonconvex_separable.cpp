@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <array>
 
-#include "problem/discrete_form.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
 #include "support/numeric.hpp"
@@ -16,7 +15,7 @@ namespace {
 /// local minimisers of step h(t) + (t - z)^2 / 2 for t, z >= 0. Over an interval the minimum is at one
 /// of those or at an end, so bounds cost nothing in exactness.
 template <class Penalty>
-class EvenPenalty final : public Regularizer, public DiscreteTerm {
+class EvenPenalty final : public Regularizer {
 public:
     explicit EvenPenalty(Penalty penalty) : penalty_(penalty) {}
 

@@ -1,6 +1,7 @@
 // The projection onto matrices with orthonormal columns: U V' for Z = U diag(s) V', the polar factor.
 #include <Eigen/SVD>
 
+#include "prox/abandonable.hpp"
 #include "prox/arguments.hpp"
 #include "proxlag/catalogue.hpp"
 #include "support/numeric.hpp"
@@ -48,7 +49,7 @@ std::shared_ptr<Regularizer> terms::orthonormal(Index rows, Index columns) {
     if (positive("orthonormal", "columns", columns) > rows)
         reject("orthonormal: ", columns, " columns of ", rows,
                " entries cannot be orthogonal; transpose the matrix");
-    return make_remakeable<Regularizer, Orthonormal>(rows, columns);
+    return abandonable_if_large(make_remakeable<Regularizer, Orthonormal>(rows, columns), rows, columns);
 }
 
 }  // namespace proxlag

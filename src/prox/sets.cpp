@@ -1,9 +1,6 @@
 // Projections onto a box (clipping), a union of boxes (the nearest clipped point) and the cone |v| <= t. A
 // point (t, v) outside the cone and its polar goes to (1, v / |v|) (t + |v|) / 2. For the cone see Beck,
 // "First-Order Methods in Optimization" (2017), chapter 6.
-#include "problem/conic_form.hpp"
-#include "problem/discrete_form.hpp"
-#include "problem/prox_jacobian.hpp"
 #include "proxlag/catalogue.hpp"
 #include "support/numeric.hpp"
 #include "support/text.hpp"
@@ -30,42 +27,25 @@ private:
     double lower_, upper_;
 };
 
-class UnionOfBoxes final : public BoxUnion {
+class UnionOfBoxes final : public Set {
 public:
-    using BoxUnion::BoxUnion;
+    explicit UnionOfBoxes(BoxUnion boxes) : boxes_(std::move(boxes)) {}
 
     void check_size(Index size) const override {
-        if (size != lower().rows()) reject("this set takes ", lower().rows(), " rows, not ", size);
+        if (size != boxes_.lower.rows()) reject("this set takes ", boxes_.lower.rows(), " rows, not ", size);
     }
     void project(ConstVectorRef z, VectorRef nearest) override {
-        const Index k = nearest_index(z);
-        nearest = projection_on(k, z);
+        nearest = boxes_.projection_on(boxes_.nearest_to(z), z);
     }
-    [[nodiscard]] bool has_boxes() const override { return true; }
-    void nearest_box(ConstVectorRef z, VectorRef least, VectorRef most) override {
-        const Index k = nearest_index(z);
-        least = lower().col(k);
-        most = upper().col(k);
-    }
+    [[nodiscard]] const BoxUnion* box_union() const override { return &boxes_; }
 
 private:
-    /// The first of the nearest boxes.
-    [[nodiscard]] Index nearest_index(ConstVectorRef z) const {
-        Index nearest = 0;
-        double least = infinity;
-        for (Index k = 0; k < lower().cols(); ++k) {
-            const double distance = (z - projection_on(k, z)).squaredNorm();
-            if (distance < least) {
-                least = distance;
-                nearest = k;
-            }
-        }
-        return nearest;
-    }
+    BoxUnion boxes_;
 };
 
-class SecondOrderCone final : public SecondOrderConeSet, public ProxJacobian {
+class SecondOrderCone final : public Set {
 public:
+    [[nodiscard]] bool is_second_order_cone() const override { return true; }
     [[nodiscard]] bool is_convex() const override { return true; }
 
     void project(ConstVectorRef z, VectorRef nearest) override {
@@ -81,14 +61,15 @@ public:
         }
     }
 
-    void multiply_jacobian(const ProxPoint& point, ConstVectorRef v, VectorRef out) override {
-        const auto rest = point.z.tail(v.size() - 1);
+    [[nodiscard]] bool has_projection_jacobian() const override { return true; }
+    void multiply_projection_jacobian(ConstVectorRef z, ConstVectorRef v, VectorRef out) override {
+        const auto rest = z.tail(v.size() - 1);
         const double norm = rest.norm();
-        if (norm <= std::abs(point.z[0])) {
-            out = (norm <= point.z[0] ? 1 : 0) * v;
+        if (norm <= std::abs(z[0])) {
+            out = (norm <= z[0] ? 1 : 0) * v;
             return;
         }
-        const double ratio = point.z[0] / norm;
+        const double ratio = z[0] / norm;
         const double along = rest.dot(v.tail(rest.size())) / norm;
         out[0] = (v[0] + along) / 2;
         out.tail(rest.size()) =
@@ -110,7 +91,7 @@ std::shared_ptr<Set> sets::union_of_boxes(Matrix lower, Matrix upper) {
     for (Index k = 0; k < lower.size(); ++k) {
         if (!is_interval(lower(k), upper(k))) reject("union_of_boxes: box ", k / lower.rows(), " is empty");
     }
-    return std::make_shared<UnionOfBoxes>(std::move(lower), std::move(upper));
+    return std::make_shared<UnionOfBoxes>(BoxUnion{std::move(lower), std::move(upper)});
 }
 
 std::shared_ptr<Set> sets::second_order_cone() { return std::make_shared<SecondOrderCone>(); }

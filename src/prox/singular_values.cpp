@@ -1,6 +1,7 @@
 // Terms of singular values: the nuclear norm soft-thresholds them, and a limit on the rank truncates them.
 #include <Eigen/SVD>
 
+#include "prox/abandonable.hpp"
 #include "prox/matrix_term.hpp"
 #include "proxlag/catalogue.hpp"
 #include "support/unshared.hpp"
@@ -83,13 +84,16 @@ private:
 }  // namespace
 
 std::shared_ptr<Regularizer> terms::nuclear_norm(double weight, Index rows, Index columns) {
-    return make_remakeable<Regularizer, SingularValueTerm>(
-        "nuclear_norm", nonnegative("nuclear_norm", "weight", weight), rows, rows, columns);
+    return abandonable_if_large(
+        make_remakeable<Regularizer, SingularValueTerm>(
+            "nuclear_norm", nonnegative("nuclear_norm", "weight", weight), rows, rows, columns),
+        rows, columns);
 }
 
 std::shared_ptr<Regularizer> terms::rank(Index at_most, Index rows, Index columns) {
-    return make_remakeable<Regularizer, SingularValueTerm>("rank", 0, nonnegative("rank", "at_most", at_most),
-                                                           rows, columns);
+    return abandonable_if_large(make_remakeable<Regularizer, SingularValueTerm>(
+                                    "rank", 0, nonnegative("rank", "at_most", at_most), rows, columns),
+                                rows, columns);
 }
 
 }  // namespace proxlag

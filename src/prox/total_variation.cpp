@@ -191,6 +191,7 @@ private:
     }
 
     void take_step() {
+        check_limits();
         const auto k = static_cast<double>(steps_++);
         const Ascent ascent{1 / (squared_norm() * task.step), k / (k + 3), weight_, is_isotropic_};
         recover(leading_, 0, column_);

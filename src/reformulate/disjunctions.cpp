@@ -10,8 +10,8 @@ Interval Disjunction::hull(Alternatives alternatives, Index k) const {
     const auto [first, last] = alternatives;
     if (kind == Kind::intervals) return {intervals[first].lower, intervals[last].upper};
     if (kind == Kind::support) return last == 0 ? Interval{0, 0} : Interval();
-    return {set->lower().row(k).segment(first, last - first + 1).minCoeff(),
-            set->upper().row(k).segment(first, last - first + 1).maxCoeff()};
+    return {set->lower.row(k).segment(first, last - first + 1).minCoeff(),
+            set->upper.row(k).segment(first, last - first + 1).maxCoeff()};
 }
 
 double Disjunction::distance(int alternative, ConstVectorRef x, ConstVectorRef c) const {
@@ -41,23 +41,23 @@ int Disjunction::nearest(Alternatives alternatives, ConstVectorRef x, ConstVecto
     return best;
 }
 
-void Disjunctions::read(const Problem& problem) {
+void Disjunctions::read(Problem& problem) {
     list_.clear();
     limits_.clear();
     root_.clear();
-    known_rows_ = problem.sets.empty() ? nullptr : dynamic_cast<const KnownRows*>(&problem);
+    known_rows_ = problem.sets.empty() ? nullptr : problem.model_facts();
     is_covered_.assign(known_rows_ != nullptr ? problem.variable_count() : 0, false);
     for (const Problem::Term& term : problem.nonsmooth) {
         for (Index k = 0; known_rows_ != nullptr && k < count(term.variables); ++k)
             is_covered_[term.variables[k]] = true;
-        if (const std::optional<DiscreteForm> form = discrete_form_of(*term.function))
+        if (const std::optional<DiscreteForm> form = term.function->discrete_form())
             add_term(problem, term.variables, *form);
     }
     for (const Problem::SetBlock& block : problem.sets) {
-        const BoxUnion* const set = as_box_union(*block.set);
+        const BoxUnion* const set = block.set->box_union();
         if (set == nullptr) continue;
         list_.push_back({.kind = Kind::boxes, .set = set, .first_row = block.first_row});
-        root_.push_back({0, static_cast<int>(set->lower().cols()) - 1});
+        root_.push_back({0, static_cast<int>(set->lower.cols()) - 1});
     }
     propagate(root_);
 }

@@ -5,9 +5,10 @@
 
 #include <vector>
 
-#include "problem/discrete_form.hpp"
+#include "problem/model_facts.hpp"
 #include "proxlag/problem.hpp"
 #include "proxlag/result.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 
@@ -36,7 +37,7 @@ struct Disjunction {
     /// What a support adds to the objective when it is switched on.
     double cost = 0;
 
-    [[nodiscard]] Index size() const { return set != nullptr ? set->lower().rows() : std::ssize(variables); }
+    [[nodiscard]] Index size() const { return set != nullptr ? set->lower.rows() : std::ssize(variables); }
     /// The hull of these alternatives, in coordinate k.
     [[nodiscard]] Interval hull(Alternatives alternatives, Index k) const;
     [[nodiscard]] double coordinate(Index k, ConstVectorRef x, ConstVectorRef c) const {
@@ -55,7 +56,7 @@ struct SupportLimit {
 class Disjunctions {
 public:
     /// It allocates only where the structure has grown.
-    void read(const Problem& problem);
+    void read(Problem& problem);
 
     [[nodiscard]] Index size() const { return std::ssize(list_); }
     [[nodiscard]] const Disjunction& operator[](Index d) const { return list_[d]; }
@@ -82,7 +83,7 @@ public:
 private:
     void add_term(const Problem& problem, std::span<const Index> variables, const DiscreteForm& form);
 
-    const KnownRows* known_rows_ = nullptr;
+    const ModelFacts* known_rows_ = nullptr;
     std::vector<bool> is_covered_;
     std::vector<Disjunction> list_;
     std::vector<SupportLimit> limits_;
@@ -91,7 +92,7 @@ private:
 };
 
 /// Whether the term or the set is among the disjunctions.
-inline bool is_disjunctive(const Problem::Term& term) { return discrete_form_of(*term.function).has_value(); }
-inline bool is_disjunctive(const Problem::SetBlock& block) { return as_box_union(*block.set) != nullptr; }
+inline bool is_disjunctive(const Problem::Term& term) { return term.function->discrete_form().has_value(); }
+inline bool is_disjunctive(const Problem::SetBlock& block) { return block.set->box_union() != nullptr; }
 
 }  // namespace proxlag

@@ -1,7 +1,6 @@
 #include "reformulate/lifted_bounds.hpp"
 
 #include "support/numeric.hpp"
-#include "support/work.hpp"
 
 namespace proxlag {
 
@@ -19,12 +18,9 @@ std::unique_ptr<LiftedBounds> LiftedBounds::if_needed(Problem& original) {
 }
 
 LiftedBounds::LiftedBounds(Problem& original, std::vector<Index> lifted)
-    : Problem(original.variable_count(), original.constraint_count() + count(lifted)),
-      original_(original),
+    : AuxiliaryProblem(original, count(lifted)),
       own_rows_(original.constraint_count()),
-      lifted_(std::move(lifted)),
-      multipliers_(constraint_count()) {
-    result_.phases.reserve(phase_count);
+      lifted_(std::move(lifted)) {
     nonsmooth = original.nonsmooth;
     sets = original.sets;
     negated_objective = original.negated_objective;
@@ -38,53 +34,46 @@ LiftedBounds::LiftedBounds(Problem& original, std::vector<Index> lifted)
 }
 
 void LiftedBounds::synchronise() {
-    start = original_.start;
-    lower = original_.lower;
-    upper = original_.upper;
-    constraint_lower.head(own_rows_) = original_.constraint_lower;
-    constraint_upper.head(own_rows_) = original_.constraint_upper;
+    copy_bounds();
     for (Index k = 0; k < count(lifted_); ++k) {
         constraint_lower[own_rows_ + k] = std::exchange(lower[lifted_[k]], -infinity);
         constraint_upper[own_rows_ + k] = std::exchange(upper[lifted_[k]], infinity);
     }
-    for (Index k = 0; k < count(nonsmooth); ++k) nonsmooth[k].function = original_.nonsmooth[k].function;
+    for (Index k = 0; k < count(nonsmooth); ++k) nonsmooth[k].function = original().nonsmooth[k].function;
 }
 
-const Vector& LiftedBounds::lift(ConstVectorRef multipliers, ConstVectorRef lower_multipliers,
-                                 ConstVectorRef upper_multipliers) {
-    multipliers_.setZero();
-    multipliers_.head(own_rows_) = multipliers;
-    for (Index k = 0; k < count(lifted_) && lower_multipliers.size() > 0; ++k) {
-        multipliers_[own_rows_ + k] = upper_multipliers[lifted_[k]] - lower_multipliers[lifted_[k]];
-    }
-    return multipliers_;
+const Start& LiftedBounds::lift(const Start& given) {
+    start_.extend(given, *this, given.x);
+    for (Index k = 0; k < count(lifted_); ++k)
+        start_.multipliers[own_rows_ + k] = given.bound_multipliers[lifted_[k]];
+    return start_;
 }
 
-const Result& LiftedBounds::lower_result(const Result& result) {
-    // Swapped out for the copy, so that neither vector changes its length.
-    multipliers_.swap(result_.multipliers);
-    result_ = result;
-    multipliers_.swap(result_.multipliers);
-    result_.multipliers = multipliers_.head(own_rows_);
+const Result& LiftedBounds::restore(const Result& result) {
+    copy_verdict(result, result_);
+    result_.x = result.x;
+    result_.multipliers = result.multipliers.head(own_rows_);
+    result_.lower_bound_multipliers = result.lower_bound_multipliers;
+    result_.upper_bound_multipliers = result.upper_bound_multipliers;
     for (Index k = 0; k < count(lifted_); ++k) {
-        result_.lower_bound_multipliers[lifted_[k]] = std::max(0.0, -multipliers_[own_rows_ + k]);
-        result_.upper_bound_multipliers[lifted_[k]] = std::max(0.0, multipliers_[own_rows_ + k]);
+        result_.lower_bound_multipliers[lifted_[k]] = std::max(0.0, -result.multipliers[own_rows_ + k]);
+        result_.upper_bound_multipliers[lifted_[k]] = std::max(0.0, result.multipliers[own_rows_ + k]);
     }
     return result_;
 }
 
 double LiftedBounds::objective_and_constraints(ConstVectorRef x, VectorRef out) {
     for (Index k = 0; k < count(lifted_); ++k) out[own_rows_ + k] = x[lifted_[k]];
-    return original_.objective_and_constraints(x, out.head(own_rows_));
+    return original().objective_and_constraints(x, out.head(own_rows_));
 }
 
 void LiftedBounds::jacobian_transpose_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) {
-    if (own_rows_ > 0) original_.jacobian_transpose_product(x, v.head(own_rows_), out);
+    if (own_rows_ > 0) original().jacobian_transpose_product(x, v.head(own_rows_), out);
     for (Index k = 0; k < count(lifted_); ++k) out[lifted_[k]] += v[own_rows_ + k];
 }
 
 std::optional<Sparsity> LiftedBounds::jacobian_sparsity() {
-    std::optional<Sparsity> pattern = own_rows_ > 0 ? original_.jacobian_sparsity() : Sparsity();
+    std::optional<Sparsity> pattern = own_rows_ > 0 ? original().jacobian_sparsity() : Sparsity();
     for (Index k = 0; pattern && k < count(lifted_); ++k) {
         pattern->rows.push_back(static_cast<int>(own_rows_ + k));
         pattern->columns.push_back(static_cast<int>(lifted_[k]));
@@ -93,7 +82,7 @@ std::optional<Sparsity> LiftedBounds::jacobian_sparsity() {
 }
 
 void LiftedBounds::jacobian(ConstVectorRef x, VectorRef entries) {
-    if (own_rows_ > 0) original_.jacobian(x, entries.head(entries.size() - count(lifted_)));
+    if (own_rows_ > 0) original().jacobian(x, entries.head(entries.size() - count(lifted_)));
     entries.tail(count(lifted_)).setOnes();
 }
 

@@ -1,40 +1,40 @@
 // A model with its kinks, and its terms of formulas, replaced by variables and rows that the user never sees.
 #pragma once
 
-#include "proxlag/result.hpp"
+#include "reformulate/reformulation.hpp"
 #include "reformulate/rewriter.hpp"
 
 namespace proxlag::model {
 
-class Lowering {
+class Lowering final : public Reformulation {
 public:
     enum class Kinks { lowered, kept };
 
-    /// Null if there is nothing to lower. It refers to `original`.
-    static std::unique_ptr<Lowering> if_needed(Problem& original, Kinks kinks);
+    /// Null if there is nothing to lower. Within `tolerance` a warm start keeps its added variables.
+    static std::unique_ptr<Lowering> if_needed(Problem& original, Kinks kinks, double tolerance = 0);
     Lowering(BuiltModel& original, LoweredFormulas lowered, Graph definitions,
-             KinkAnalysis::Assumptions assumptions);
+             KinkAnalysis::Assumptions assumptions, double tolerance);
 
-    [[nodiscard]] Problem& problem() { return problem_; }
+    [[nodiscard]] Problem& problem() override { return problem_; }
     [[nodiscard]] const LoweringCounts& counts() const { return counts_; }
     [[nodiscard]] bool has_kinks() const;
     /// False once a parameter's sign or a row's bound has turned a kink the other way.
     [[nodiscard]] bool is_exact() const { return assumptions_.hold(original_.passive, original_); }
 
-    /// Copies the parameters, the bounds, the terms and the start from the original.
-    void synchronise();
-    /// The original's x, followed by the values that the new variables stand for there.
-    const Vector& lift_point(ConstVectorRef x);
-    /// The same for a warm start. The last result gets back its own, so that it is still a solution.
-    const Vector& lift_warm_point(ConstVectorRef x);
-    /// The original's multipliers, followed by those that the new rows had in the last result.
-    const Vector& lift_multipliers(ConstVectorRef multipliers);
-    /// A result of the lowered problem as one of the original, with the objective and the rows as written.
-    Result& translate(const Result& lowered);
+    void synchronise() override;
+    const Start& lift(const Start& start) override;
+    /// With the objective and the violation of the formulas as they are written.
+    const Result& restore(const Result& lowered) override;
+    /// The lowered problem's own violation at the last result.
+    [[nodiscard]] double lowered_violation() const { return lowered_violation_; }
 
 private:
+    /// Sets point_ to x, followed by the values that so many of the added variables stand for there.
     void define(ConstVectorRef x, Index variables);
-    double violation_as_written();
+    /// Sets rows_ to the rows' distances from D at a point, and returns the objective.
+    double measure(ConstVectorRef point);
+    /// Whether its added variables are feasible, and as good as those of point_.
+    bool is_as_good_as_defined(ConstVectorRef point);
 
     BuiltModel& original_;
     BuiltModel problem_;
@@ -43,10 +43,9 @@ private:
     KinkAnalysis::Assumptions assumptions_;
     LoweringCounts counts_;
     Index kink_variables_;
-    /// The last result, while the parameters are those that it was found with.
-    Vector solution_;
-    bool has_solution_ = false;
-    Vector point_, values_, multipliers_, rows_, nearest_;
+    double tolerance_, lowered_violation_ = 0;
+    Vector point_, values_, rows_, nearest_;
+    Start start_;
     Result result_;
 };
 

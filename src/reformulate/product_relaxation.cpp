@@ -10,25 +10,23 @@ using Factor = ProductRelaxation::Factor;
 /// How far the coordinates are beyond each bound of a box that the hull does not imply.
 std::vector<Factor> excesses(const BoxUnion& set, Index box) {
     std::vector<Factor> factors;
-    for (Index k = 0; k < set.lower().rows(); ++k) {
-        if (set.lower()(k, box) > set.lower().row(k).minCoeff())
-            factors.push_back({k, -1, set.lower()(k, box)});
-        if (set.upper()(k, box) < set.upper().row(k).maxCoeff())
-            factors.push_back({k, 1, set.upper()(k, box)});
+    for (Index k = 0; k < set.lower.rows(); ++k) {
+        if (set.lower(k, box) > set.lower.row(k).minCoeff()) factors.push_back({k, -1, set.lower(k, box)});
+        if (set.upper(k, box) < set.upper.row(k).maxCoeff()) factors.push_back({k, 1, set.upper(k, box)});
     }
     return factors;
 }
 
 /// The least and the largest value of a factor on a box.
 Interval range_on(const BoxUnion& set, Index box, const Factor& factor) {
-    const double one = factor.sign * (set.lower()(factor.variable, box) - factor.offset);
-    const double other = factor.sign * (set.upper()(factor.variable, box) - factor.offset);
+    const double one = factor.sign * (set.lower(factor.variable, box) - factor.offset);
+    const double other = factor.sign * (set.upper(factor.variable, box) - factor.offset);
     return {std::min(one, other), std::max(one, other)};
 }
 
 /// Whether u v <= 0 holds on every box.
 bool is_never_positive(const BoxUnion& set, const Factor& u, const Factor& v) {
-    for (Index box = 0; box < set.lower().cols(); ++box) {
+    for (Index box = 0; box < set.lower.cols(); ++box) {
         const Interval a = range_on(set, box, u);
         const Interval b = range_on(set, box, v);
         if ((a.upper > 0 && b.upper > 0) || (a.lower < 0 && b.lower < 0)) return false;
@@ -37,7 +35,7 @@ bool is_never_positive(const BoxUnion& set, const Factor& u, const Factor& v) {
 }
 
 bool is_in_a_box(const BoxUnion& set, const Eigen::Vector2d& point) {
-    for (Index box = 0; box < set.lower().cols(); ++box) {
+    for (Index box = 0; box < set.lower.cols(); ++box) {
         if (set.projection_on(box, point) == point) return true;
     }
     return false;
@@ -46,7 +44,7 @@ bool is_in_a_box(const BoxUnion& set, const Eigen::Vector2d& point) {
 /// A point on, between and beyond all bounds of a coordinate, as far as the hull reaches.
 std::vector<double> representatives(const BoxUnion& set, Index k) {
     std::vector<double> bounds{0};
-    for (const Matrix* side : {&set.lower(), &set.upper()})
+    for (const Matrix* side : {&set.lower, &set.upper})
         std::ranges::copy_if(side->row(k), std::back_inserter(bounds),
                              [](double b) { return std::isfinite(b); });
     std::ranges::sort(bounds);
@@ -54,16 +52,16 @@ std::vector<double> representatives(const BoxUnion& set, Index k) {
     for (Index i = 0; i + 1 < count(bounds); ++i)
         points.insert(points.end(), {bounds[i], (bounds[i] + bounds[i + 1]) / 2});
     for (double& point : points)
-        point = clip(point, set.lower().row(k).minCoeff(), set.upper().row(k).maxCoeff());
+        point = clip(point, set.lower.row(k).minCoeff(), set.upper.row(k).maxCoeff());
     return points;
 }
 
 /// Products of the two rows that cut exactly the set from its hull, or none if there are no such.
 std::vector<std::pair<Factor, Factor>> products_of_pair(const BoxUnion& set) {
     constexpr Index most_boxes = 3;
-    if (set.lower().rows() != 2 || set.lower().cols() > most_boxes) return {};
+    if (set.lower.rows() != 2 || set.lower.cols() > most_boxes) return {};
     std::vector<Factor> factors;
-    for (Index box = 0; box < set.lower().cols(); ++box)
+    for (Index box = 0; box < set.lower.cols(); ++box)
         std::ranges::copy(excesses(set, box), std::back_inserter(factors));
     std::vector<std::pair<Factor, Factor>> products;
     for (const Factor& u : factors) {
@@ -97,7 +95,7 @@ std::unique_ptr<ProductRelaxation> ProductRelaxation::of(Problem& hull, const Di
         if (set == nullptr) continue;
         if (std::exchange(last, set) != set) of_pair = products_of_pair(*set);
         variables.clear();
-        for (Index row = disjunctions[d].first_row; count(variables) < set->lower().rows(); ++row) {
+        for (Index row = disjunctions[d].first_row; count(variables) < set->lower.rows(); ++row) {
             const Index j = disjunctions.variable_of_row(row);
             const bool needs_own = j < 0 || std::ranges::count(variables, j) > 0;
             variables.push_back(needs_own ? hull.variable_count() + count(layout.rows) : j);
@@ -110,9 +108,9 @@ std::unique_ptr<ProductRelaxation> ProductRelaxation::of(Problem& hull, const Di
         for (const auto& [u, v] : of_pair) layout.products.emplace_back(placed(u), placed(v));
         if (!of_pair.empty()) continue;
         const Index first_weight = hull.variable_count() + count(layout.rows);
-        layout.weights.emplace_back(first_weight, set->lower().cols());
-        layout.rows.resize(layout.rows.size() + set->lower().cols(), -1);
-        for (Index box = 0; box < set->lower().cols(); ++box) {
+        layout.weights.emplace_back(first_weight, set->lower.cols());
+        layout.rows.resize(layout.rows.size() + set->lower.cols(), -1);
+        for (Index box = 0; box < set->lower.cols(); ++box) {
             for (const Factor& excess : excesses(*set, box))
                 layout.products.emplace_back(placed(excess), Factor{first_weight + box, 1, 0});
         }

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "proxlag/catalogue.hpp"
+#include "support/limit_poll.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag::model {
@@ -34,7 +35,10 @@ public:
             turn_plain_kinks_into_terms();
             absorb_nested_extremes();
         }
-        for (int id = 0; id < count(images_); ++id) images_[id] = translate(id);
+        for (int id = 0; id < count(images_); ++id) {
+            check_limits_at(id);
+            images_[id] = translate(id);
+        }
         out_.kink_variables = count(out_.definitions);
         for (const Formulas::Term& term : formulas_.terms) lower_term(term);
         out_.objective = image(formulas_.objective);

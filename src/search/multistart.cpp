@@ -1,13 +1,10 @@
 #include "search/multistart.hpp"
 
+#include <future>
 #include <mutex>
 #include <thread>
 
-#include "certificate/standing.hpp"
-#include "support/numeric.hpp"
-#include "support/stopwatch.hpp"
 #include "support/text.hpp"
-#include "support/work.hpp"
 
 namespace proxlag {
 namespace {
@@ -15,49 +12,46 @@ namespace {
 /// The standings so far, shared by all threads.
 class Standings {
 public:
-    Standings(const Options& options, bool maximises)
-        : starts_(options.multistart.starts),
-          stopwatch_(options.time_limit),
-          constraint_tolerance_(options.constraint_tolerance),
-          sense_(maximises ? -1 : 1) {}
+    Standings(const Resources& leader, const Start& start, const Goal& goal)
+        : start_(start),
+          goal_(goal),
+          starts_(leader.options.multistart.starts),
+          sense_(leader.problem.negated_objective ? -1 : 1) {}
 
-    void work(const StartRunner& run) {
-        try {
-            for (Index draw = next_draw(); draw >= 0; draw = next_draw())
-                enter(draw, run(draw, stopwatch_.seconds_left()));
-        } catch (...) {
-            const std::scoped_lock lock(mutex_);
-            if (!failure_) failure_ = std::current_exception();
+    /// Solves from one start after another, while there are any and the runner's budget lasts.
+    void work(Runner& runner) {
+        const auto scope = Budget::scope(&runner.budget);
+        Start start = start_;
+        while ((start.draw = next_draw(runner.budget)) >= 0) {
+            const Restorer subproblems(runner.budget.limits.subproblems_left);
+            const Restorer is_muted(runner.journal.is_muted, start.draw > 0);
+            enter(start.draw, runner.search.solve(start, goal_));
         }
     }
 
-    Result finish() {
-        if (failure_) std::rethrow_exception(failure_);
+    Result finish(const Budget& budget) {
         best_.message += concat("; the best of ", finished_, " starts, of which ", solved_, " were solved");
-        if (was_interrupted_) best_.status = Status::interrupted;
-        best_.iterations = total_.iterations;
-        best_.outer_iterations = total_.outer_iterations;
-        best_.evaluations = total_.evaluations;
-        best_.phases = total_.phases;
-        std::ranges::sort(best_.phases, {}, &PhaseWork::phase);
-        best_.seconds = stopwatch_.seconds();
+        if (budget.was_interrupted()) best_.status = Status::interrupted;
+        if (finished_ < starts_ && !budget.was_interrupted())
+            best_.message += concat("; ", budget.seconds_left() > 0 ? "max_iterations" : "time_limit",
+                                    " left no room for ", starts_ - finished_, " more");
         return best_;
     }
 
 private:
     /// Negative when there is no more to do.
-    Index next_draw() {
+    Index next_draw(const Budget& budget) {
         const std::scoped_lock lock(mutex_);
-        const bool is_over = drawn_ == starts_ || failure_ || was_interrupted_ ||
-                             (drawn_ > 0 && stopwatch_.seconds_left() <= 0);
-        return is_over ? -1 : drawn_++;
+        const bool is_spent =
+            budget.was_interrupted() || budget.seconds_left() <= 0 || !budget.allows_iteration();
+        return drawn_ == starts_ || (drawn_ > 0 && is_spent) ? -1 : drawn_++;
     }
 
     [[nodiscard]] Standing standing_of(const Result& result) const {
-        const Grade grade = result.status == Status::unbounded                    ? Grade::unbounded
-                            : result.status == Status::solved                     ? Grade::solved
-                            : result.residuals.violation <= constraint_tolerance_ ? Grade::feasible
-                                                                                  : Grade::infeasible;
+        const Grade grade = result.status == Status::unbounded                         ? Grade::unbounded
+                            : result.status == Status::solved                          ? Grade::solved
+                            : result.residuals.violation <= goal_.constraint_tolerance ? Grade::feasible
+                                                                                       : Grade::infeasible;
         return {grade, or_infinite(sense_ * result.objective), result.residuals.violation};
     }
 
@@ -74,18 +68,14 @@ private:
             best_draw_ = draw;
         }
         solved_ += result.status == Status::solved ? 1 : 0;
-        was_interrupted_ = was_interrupted_ || result.status == Status::interrupted;
-        add_counts(total_, result);
-        for (const PhaseWork& work : result.phases) add_work(total_.phases, work);
     }
 
     std::mutex mutex_;
+    const Start& start_;
+    const Goal& goal_;
     Index starts_, drawn_ = 0, finished_ = 0, solved_ = 0, best_draw_ = 0;
-    Stopwatch stopwatch_;
-    double constraint_tolerance_, sense_;
-    Result best_, total_;
-    bool was_interrupted_ = false;
-    std::exception_ptr failure_;
+    double sense_;
+    Result best_;
 };
 
 }  // namespace
@@ -98,15 +88,42 @@ Index thread_count(const Options& options) {
     return std::min(allowed_threads(options), options.multistart.starts);
 }
 
-Result best_of_starts(const std::vector<StartRunner>& runners, const Options& options, bool maximises) {
-    Standings standings(options, maximises);
-    {
-        std::vector<std::jthread> threads;
-        for (std::size_t k = 1; k < runners.size(); ++k)
-            threads.emplace_back([&, k] { standings.work(runners[k]); });
-        standings.work(runners[0]);
-    }
-    return standings.finish();
+Result best_of_starts(std::list<Runner>& runners, const Start& start, const Goal& goal) {
+    Runner& leader = runners.front();
+    Budget& budget = leader.budget;
+    Standings standings(leader, start, goal);
+    // Each thread has its own share of the iterations, so that together they never take too many.
+    const Index share = budget.iterations_left() / count(runners);
+    const auto first_helper = share > 0 ? std::next(runners.begin()) : runners.end();
+    const auto stopping_all_on_error = [&budget](const auto& work) {
+        try {
+            work();
+        } catch (...) {
+            budget.interrupt();
+            throw;
+        }
+    };
+
+    const Restorer last_iteration(budget.limits.last_iteration);
+    std::vector<std::future<void>> helpers;
+    stopping_all_on_error([&] {
+        for (auto helper = first_helper; helper != runners.end(); ++helper) {
+            helper->budget.follow(budget, share);
+            helper->journal.start(leader.problem);
+            budget.limits.last_iteration -= share;
+            helpers.push_back(std::async(std::launch::async, [&, helper] {
+                stopping_all_on_error([&] { standings.work(*helper); });
+            }));
+        }
+        standings.work(leader);
+        // Only this thread can ask whether the user has interrupted.
+        for (std::future<void>& helper : helpers) {
+            while (helper.wait_for(Budget::time_between_checks) != std::future_status::ready) budget.poll();
+            helper.get();
+        }
+    });
+    for (auto helper = first_helper; helper != runners.end(); ++helper) leader.journal.add(helper->journal);
+    return standings.finish(budget);
 }
 
 }  // namespace proxlag

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <functional>
+#include <list>
 
-#include "proxlag/options.hpp"
-#include "proxlag/result.hpp"
+#include "search/form_search.hpp"
 
 namespace proxlag {
 
@@ -11,11 +10,15 @@ namespace proxlag {
 Index allowed_threads(const Options& options);
 Index thread_count(const Options& options);
 
-/// Solves from start number `draw`, within the given seconds. Each thread has its own.
-using StartRunner = std::function<const Result&(Index draw, double seconds)>;
+/// One thread's problem, with all that solves it.
+struct Runner : Resources {
+    using Resources::Resources;
+    FormSearch search{*this};
+};
 
-/// Shares the starts out among the runners, one thread each, and returns the best result with the work of
-/// all. Which one is best does not depend on how the starts were shared.
-Result best_of_starts(const std::vector<StartRunner>& runners, const Options& options, bool maximises);
+/// Shares the starts out among the runners, one thread each, and returns the best result. The first is the
+/// caller's: its budget holds for all, and its journal gets the work of all. Unless a limit is reached, which
+/// result is best does not depend on how the starts were shared.
+Result best_of_starts(std::list<Runner>& runners, const Start& start, const Goal& goal);
 
 }  // namespace proxlag

@@ -1,11 +1,10 @@
 #include "search/perturbation.hpp"
 
-#include "alm/phases/backtracking.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag {
 
-struct PerturbationPhase::Parameters {
+struct Perturbation::Parameters {
     /// A variable that has moved by less, relative to its size, is where it started.
     static constexpr double unmoved = 1e-4;
     /// Large enough that a slope of third order is above the tolerance, and small enough to be local.
@@ -18,26 +17,25 @@ struct PerturbationPhase::Parameters {
     static constexpr int probes = 6;
 };
 
-PerturbationPhase::PerturbationPhase(const PhaseContext& context)
-    : PhaseRunner(context),
-      moved_(context.lagrangian.problem().variable_count()),
+Perturbation::Perturbation(LocalState& local)
+    : local_(local),
+      moved_(local.lagrangian.problem().variable_count()),
       draw_(moved_.size()),
       is_suspect_(moved_.size()) {}
 
-bool PerturbationPhase::move_suspects(ConstVectorRef x) {
+bool Perturbation::move_suspects(ConstVectorRef x) {
     draw_ = x;
-    if (!context().starts.perturb(draw_, Parameters::radius)) return false;
+    if (!local_.starts.perturb(draw_, Parameters::radius)) return false;
     for (Index j = 0; j < x.size(); ++j) moved_[j] = is_suspect_[j] ? draw_[j] : x[j];
-    context().starts.enter_domain(moved_);
+    local_.starts.enter_domain(moved_);
     return true;
 }
 
-bool PerturbationPhase::lowers_lagrangian(ConstVectorRef x) {
-    TerminationMonitor& monitor = context().monitor;
+bool Perturbation::lowers_lagrangian(ConstVectorRef x) {
+    TerminationMonitor& monitor = local_.monitor;
     const auto lagrangian_at = [&](ConstVectorRef point) {
         const double objective = monitor.evaluate(point).objective;
-        return objective +
-               monitor.incumbent().multipliers().dot(context().lagrangian.evaluator.constraints());
+        return objective + monitor.incumbent().multipliers().dot(local_.lagrangian.evaluator.constraints());
     };
     const double wanted = lagrangian_at(x) - monitor.distinct_margin() * square(Parameters::radius);
     for (int probe = 0; probe < Parameters::probes; ++probe) {
@@ -46,45 +44,44 @@ bool PerturbationPhase::lowers_lagrangian(ConstVectorRef x) {
     return false;
 }
 
-bool PerturbationPhase::applies(Outcome /*last*/, const Iterate& iterate) {
-    const auto& [lagrangian, method, options, monitor, work, log, loop, starts, start] = context();
-    const NonsmoothSum& g = lagrangian.nonsmooth();
-    if (start.is_warm || iterate.x.size() == 0) return false;
-    // The solves of a continuation have had this phase themselves.
-    if (work.runs_of(Phase::continuation) > 0 && work.runs_of(Phase::main) == 0) return false;
+bool Perturbation::find_move() {
+    const NonsmoothSum& g = local_.lagrangian.nonsmooth();
     Index unmoved = 0;
     for (Index j = 0; j < moved_.size(); ++j) {
-        const bool stayed =
-            std::abs(iterate.x[j] - iterate.origin[j]) <= Parameters::unmoved * std::abs(iterate.x[j]);
+        const bool stayed = std::abs(local_.iterate.x[j] - local_.iterate.origin[j]) <=
+                            Parameters::unmoved * std::abs(local_.iterate.x[j]);
         unmoved += stayed ? 1 : 0;
         is_suspect_[j] = stayed && g.lower()[j] < g.upper()[j];
     }
-    if (unmoved == moved_.size()) return move_suspects(iterate.x);
+    if (unmoved == moved_.size()) return move_suspects(local_.iterate.x);
     if (std::ranges::count(is_suspect_, true) == 0) return false;
-    lagrangian.value(iterate.x);
+    local_.lagrangian.value(local_.iterate.x);
     for (Index j = 0; j < moved_.size(); ++j)
-        is_suspect_[j] = is_suspect_[j] && lagrangian.evaluator.gradient()[j] == 0;
+        is_suspect_[j] = is_suspect_[j] && local_.lagrangian.evaluator.gradient()[j] == 0;
     if (std::ranges::count(is_suspect_, true) == 0) return false;
-    const Sizes& sizes = monitor.estimate_at(iterate.x).sizes_at(iterate.x, iterate.scaling.rows);
+    const Sizes& sizes =
+        local_.monitor.estimate_at(local_.iterate.x).sizes_at(local_.iterate.x, local_.iterate.scaling.rows);
     for (Index j = 0; j < moved_.size(); ++j)
         is_suspect_[j] = is_suspect_[j] && sizes.slope_terms[j] == 0 && !g.covers(j);
-    return std::ranges::count(is_suspect_, true) > 0 && lowers_lagrangian(iterate.x);
+    return std::ranges::count(is_suspect_, true) > 0 && lowers_lagrangian(local_.iterate.x);
 }
 
-Outcome PerturbationPhase::run(Outcome /*last*/, Iterate& iterate) {
-    const auto& [lagrangian, method, options, monitor, work, log, loop, starts, start] = context();
-    iterate.x = moved_;
+Outcome Perturbation::run() {
+    local_.journal.enter(Phase::perturbation, local_.method.inner_name);
+    local_.iterate.x = moved_;
     // With no objective, any feasible point is a minimum.
-    lagrangian.value(iterate.x);
-    if (lagrangian.has_only_bounds() && lagrangian.evaluator.gradient().isZero(0)) return Outcome::converged;
+    local_.lagrangian.value(local_.iterate.x);
+    if (local_.lagrangian.has_only_bounds() && local_.lagrangian.evaluator.gradient().isZero(0))
+        return Outcome::converged;
 
-    iterate.multipliers = iterate.scaling.objective * monitor.incumbent().multipliers();
-    loop.begin_attempt(iterate, options.penalty.initial);
-    work.set_budget(Parameters::iteration_factor * work.iterations() + Parameters::spare_iterations);
-    monitor.set_solution_in_doubt(true);
-    const Outcome outcome = run_with_backtracking(context(), Plan::no_limit, iterate);
-    monitor.set_solution_in_doubt(false);
-    return monitor.has_solution() && outcome != Outcome::interrupted ? Outcome::converged : outcome;
+    local_.iterate.multipliers = local_.iterate.scaling.objective * local_.monitor.incumbent().multipliers();
+    local_.loop.begin_attempt(local_.iterate, local_.options.penalty.initial);
+    const Restorer limit(local_.budget.limits.last_iteration);
+    local_.budget.narrow(Parameters::iteration_factor * local_.monitor.iterations() +
+                         Parameters::spare_iterations);
+    const Restorer doubt(local_.monitor.limit_of_doubt, &limit);
+    const Outcome outcome = local_.loop.run_with_backtracking(Plan::no_limit, local_.iterate);
+    return local_.monitor.has_solution() ? Outcome::converged : outcome;
 }
 
 }  // namespace proxlag

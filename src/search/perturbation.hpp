@@ -1,19 +1,21 @@
 // A stationary start may be a maximum or a saddle point, as the default start of zero often is. If the solve
-// has not moved from it, or has left some variables on which nothing acts though moving them
-// lowers the Lagrangian, this moves them a little at
-// random and solves again. The first solution stands unless the objective then falls clearly below it.
+// has not moved from it, or has left some variables on which nothing acts though moving them lowers the
+// Lagrangian, this moves them a little at random and solves again. The first solution stands unless the
+// objective then falls clearly below it.
 #pragma once
 
-#include "alm/phases/phase.hpp"
+#include "alm/local_state.hpp"
 
 namespace proxlag {
 
-class PerturbationPhase final : public PhaseRunner {
+class Perturbation {
 public:
-    explicit PerturbationPhase(const PhaseContext& context);
+    explicit Perturbation(LocalState& local);
 
-    bool applies(Outcome last, const Iterate& iterate) override;
-    Outcome run(Outcome last, Iterate& iterate) override;
+    /// Whether the solution is suspect, and there is a move away from it.
+    bool find_move();
+    /// Solves from that move.
+    Outcome run();
 
 private:
     struct Parameters;
@@ -23,6 +25,7 @@ private:
     /// Whether one of a few such moves does. It is left in moved_.
     bool lowers_lagrangian(ConstVectorRef x);
 
+    LocalState& local_;
     Vector moved_, draw_;
     std::vector<bool> is_suspect_;
 };

@@ -1,59 +1,34 @@
 #pragma once
 
-#include <memory>
-#include <vector>
-
-#include "search/discrete/branch_solver.hpp"
+#include "alm/local_solver.hpp"
+#include "search/discrete/discrete_search.hpp"
+#include "search/perturbation.hpp"
 
 namespace proxlag {
 
-/// Runs a solve as a sequence of phases. After each, the first in its table whose entry condition holds
-/// comes next. When none does, the termination monitor decides the status.
-class Driver {
+/// Solves a problem as it is stated, from one start, by as many local solves as are worth their work.
+class Search {
 public:
-    Driver(AugmentedLagrangian& lagrangian, const Method& method);
+    Search(Problem& problem, const Options& options, const Extensions& parts, Budget& budget,
+           Journal& journal)
+        : local(problem, options, parts, budget, journal), scratch_(problem.variable_count()) {}
 
-    /// One solve of a multistart. Number 0 starts at the given point, and the others at random.
-    struct Turn {
-        Index draw;
-        double seconds;
-    };
+    /// The best point, also if the solve is stopped.
+    const Result& solve(const Start& start);
+    /// Leaves that point with the local solver's monitor. Throws Stopped.
+    Outcome run(const Start& start);
 
-    /// A start with multipliers is a warm one.
-    const Result& solve(ConstVectorRef x, const VectorView* multipliers, Turn turn);
-    /// The last solve's last iterate, which need not be its best point.
-    [[nodiscard]] const Iterate& iterate() const { return iterate_; }
-    /// The status does not tell, if there was a solution by then.
-    [[nodiscard]] bool was_interrupted() const { return outcome_ == Outcome::interrupted; }
+    LocalSolver local;
 
 private:
-    /// Whether a phase may run again in one solve, and whether it may run once there is a solution.
-    enum class When { once, repeatedly, once_solved, solved_or_not };
-    struct Entry {
-        Phase phase;
-        bool is_enabled;
-        std::vector<Outcome> follows;
-        When when;
-        std::shared_ptr<PhaseRunner> runner;
-    };
+    /// Moves a later start of a multistart. Returns whether it is to be a random rounding.
+    bool draw_start();
+    /// Local solves and searches among the branches in turn, until neither has more to do.
+    Outcome descend(Outcome outcome, bool& may_retry);
 
-    std::vector<Entry> make_table();
-    const Entry* next_phase(Outcome last);
-    void draw_start(Index draw);
-
-    AugmentedLagrangian& lagrangian_;
-    const Method& method_;
-    IterationLog log_;
-    WorkCounter work_;
-    TerminationMonitor monitor_;
-    OuterLoop loop_;
-    StartFinder starts_;
-    Start start_;
-    Iterate iterate_;
-    PhaseContext context_;
-    BranchSolver branches_;
-    std::vector<Entry> table_;
-    Outcome outcome_ = Outcome::unprepared;
+    DiscreteSearch discrete_{local};
+    Perturbation perturbation_{local};
+    Vector scratch_;
 };
 
 }  // namespace proxlag

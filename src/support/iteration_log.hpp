@@ -1,10 +1,8 @@
 #pragma once
 
 #include <memory>
-#include <optional>
+#include <string_view>
 
-#include "certificate/outcome.hpp"
-#include "problem/iterate.hpp"
 #include "proxlag/solver.hpp"
 
 namespace spdlog {
@@ -18,22 +16,17 @@ class IterationLog {
 public:
     explicit IterationLog(Index verbosity);
 
-    [[nodiscard]] bool is_on() const { return verbosity_ > 0 && !is_muted_; }
-    void mute(bool is_muted) { is_muted_ = is_muted; }
-
-    void begin(const Problem& problem, const std::string& method) const;
+    void begin(const Problem& problem, const char* algorithm) const;
+    void enter(Phase phase, std::string_view inner) const;
+    void auxiliary_method(std::string_view method) const;
     void inner(const Progress& progress, double step) const;
-    /// A row for the subproblem that led to the iterate, and to `outcome` if it ended its phase.
-    void outer(const Progress& progress, const Iterate& iterate, std::optional<Outcome> outcome) const;
-    void enter(Phase phase) const;
+    void outer(const Progress& progress, double penalty, double tolerance, const char* remark) const;
     void relaxation(double bound, double largest_product, Index iterations) const;
     /// `used` is the fraction of its budget.
     void search(const char* unit, Index done, double objective, double used) const;
-    void note(const char* text) const;
 
 private:
     Index verbosity_;
-    bool is_muted_ = false;
     std::shared_ptr<spdlog::logger> logger_;
 };
 

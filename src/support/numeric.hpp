@@ -6,9 +6,12 @@
 #include <limits>
 #include <utility>
 
+#include "proxlag/structure.hpp"
 #include "support/kernels.hpp"
 
 namespace proxlag {
+
+using Interval = DiscreteForm::Interval;
 
 inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();

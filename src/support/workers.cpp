@@ -1,49 +1,78 @@
 #include "support/workers.hpp"
 
-#include "support/numeric.hpp"
+#include <unistd.h>
+
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+#include <tuple>
+#include <vector>
 
 namespace proxlag {
 namespace {
 
-thread_local Workers* current = nullptr;
+thread_local Workers* current_workers = nullptr;
 
 }  // namespace
 
-Workers::Workers(Index threads) {
-    for (Index part = 1; part < threads; ++part) {
-        threads_.emplace_back([this, part](const std::stop_token& stop) { serve(stop, part); });
+class Workers::Team {
+public:
+    explicit Team(Index threads) {
+        for (Index part = 1; part < threads; ++part)
+            threads_.emplace_back([this, part](const std::stop_token& stop) { serve(stop, part); });
     }
+
+    void run(const Job& job) {
+        std::unique_lock lock(mutex_);
+        job_ = job;
+        unfinished_ = job.parts - 1;
+        ++jobs_posted_;
+        lock.unlock();
+        posted_.notify_all();
+        job.call(job.state, 0);
+        lock.lock();
+        finished_.wait(lock, [this] { return unfinished_ == 0; });
+    }
+
+    const pid_t process = getpid();
+
+private:
+    void serve(const std::stop_token& stop, Index part) {
+        std::unique_lock lock(mutex_);
+        for (Index seen = 0; posted_.wait(lock, stop, [&] { return jobs_posted_ != seen; });) {
+            seen = jobs_posted_;
+            if (part >= job_.parts) continue;
+            lock.unlock();
+            job_.call(job_.state, part);
+            lock.lock();
+            if (--unfinished_ == 0) finished_.notify_one();
+        }
+    }
+
+    std::mutex mutex_;
+    std::condition_variable_any posted_, finished_;
+    Job job_;
+    Index jobs_posted_ = 0, unfinished_ = 0;
+    std::vector<std::jthread> threads_;
+};
+
+Workers::Workers(Index threads) : threads_(threads) {}
+
+Workers::~Workers() { forget_team_of_parent(); }
+
+void Workers::forget_team_of_parent() {
+    if (team_ && team_->process != getpid()) std::ignore = team_.release();
 }
 
-Workers::Scope::Scope(Workers* workers) : outer_(std::exchange(current, workers)) {}
+Restorer<Workers*> Workers::scope(Workers* workers) { return {current_workers, workers}; }
 
-Workers::Scope::~Scope() { current = outer_; }
-
-Index Workers::available() { return current == nullptr ? 1 : count(current->threads_) + 1; }
+Index Workers::available() { return current_workers == nullptr ? 1 : current_workers->threads_; }
 
 void Workers::run(const Job& job) {
-    Workers& team = *current;
-    std::unique_lock lock(team.mutex_);
-    team.job_ = job;
-    team.unfinished_ = job.parts - 1;
-    ++team.jobs_posted_;
-    lock.unlock();
-    team.posted_.notify_all();
-    job.call(job.state, 0);
-    lock.lock();
-    team.finished_.wait(lock, [&] { return team.unfinished_ == 0; });
-}
-
-void Workers::serve(const std::stop_token& stop, Index part) {
-    std::unique_lock lock(mutex_);
-    for (Index seen = 0; posted_.wait(lock, stop, [&] { return jobs_posted_ != seen; });) {
-        seen = jobs_posted_;
-        if (part >= job_.parts) continue;
-        lock.unlock();
-        job_.call(job_.state, part);
-        lock.lock();
-        if (--unfinished_ == 0) finished_.notify_one();
-    }
+    Workers& workers = *current_workers;
+    workers.forget_team_of_parent();
+    if (!workers.team_) workers.team_ = std::make_unique<Team>(workers.threads_);
+    workers.team_->run(job);
 }
 
 }  // namespace proxlag

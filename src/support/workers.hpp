@@ -1,12 +1,10 @@
 #pragma once
 
 #include <algorithm>
-#include <condition_variable>
-#include <mutex>
-#include <thread>
-#include <vector>
+#include <memory>
 
 #include "proxlag/types.hpp"
+#include "support/restorer.hpp"
 
 namespace proxlag {
 
@@ -15,19 +13,13 @@ class Workers {
 public:
     /// `threads` includes the caller's.
     explicit Workers(Index threads);
+    Workers(const Workers&) = delete;
+    Workers& operator=(const Workers&) = delete;
+    ~Workers();
 
     /// While it lives, share() on this thread uses these workers. A problem's functions can thus use them
     /// with no place for threads in its interface.
-    class Scope {
-    public:
-        explicit Scope(Workers* workers);
-        Scope(const Scope&) = delete;
-        Scope& operator=(const Scope&) = delete;
-        ~Scope();
-
-    private:
-        Workers* outer_;
-    };
+    [[nodiscard]] static Restorer<Workers*> scope(Workers* workers);
 
     /// The most parts that share() makes on this thread.
     static Index available();
@@ -51,14 +43,15 @@ private:
         const void* state = nullptr;
         Index parts = 0;
     };
-    static void run(const Job& job);
-    void serve(const std::stop_token& stop, Index part);
+    class Team;
 
-    std::mutex mutex_;
-    std::condition_variable_any posted_, finished_;
-    Job job_;
-    Index jobs_posted_ = 0, unfinished_ = 0;
-    std::vector<std::jthread> threads_;
+    static void run(const Job& job);
+    /// The child of a fork has none of its parent's threads, so it can neither use nor end them.
+    void forget_team_of_parent();
+
+    Index threads_;
+    /// Made when first needed.
+    std::unique_ptr<Team> team_;
 };
 
 }  // namespace proxlag

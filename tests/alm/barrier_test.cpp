@@ -68,8 +68,7 @@ TEST_CASE("many bounds under curved rows bring the barrier phase, at one factori
 }
 
 TEST_CASE("a method, policy or penalty that the user has chosen keeps the barrier phase out") {
-    const std::string choice =
-        GENERATE("inner.method=panoc_plus", "penalty.policy=classic", "penalty.initial=10");
+    const std::string choice = GENERATE("algorithm=alm", "penalty.policy=classic", "penalty.initial=10");
     CAPTURE(choice);
     CHECK(steps_in(solve_text(chain_on_floor, choice + " max_iterations=3"), Phase::barrier) == 0);
 }

@@ -3,7 +3,9 @@
 #include <spdlog/sinks/ostream_sink.h>
 #include <spdlog/spdlog.h>
 
+#include "proxlag/files.hpp"
 #include "support/problems.hpp"
+#include "support/work.hpp"
 
 namespace proxlag::test {
 namespace {
@@ -102,7 +104,7 @@ TEST_CASE("the user's policies govern a problem with linear constraints") {
 }
 
 TEST_CASE("a method or policy that is chosen by name is not bypassed") {
-    const std::string choice = GENERATE("inner.method=panoc_plus", "inner_tolerance.policy=geometric",
+    const std::string choice = GENERATE("algorithm=alm", "inner_tolerance.policy=geometric",
                                         "penalty.policy=uniform", "warm_start.policy=primal");
     CAPTURE(choice);
     const std::string yaml =
@@ -113,6 +115,55 @@ TEST_CASE("a method or policy that is chosen by name is not bypassed") {
     CHECK(runs_of(result, Phase::sqp) == 0);
     CHECK(result.outer_iterations > 1);
     CHECK(runs_of(solve_text(yaml, choice + " phases.sqp=true"), Phase::sqp) == 1);
+}
+
+TEST_CASE("naming a default value changes nothing") {
+    const std::string yaml = GENERATE(as<std::string>(), discrete_model, infeasible_model,
+                                      "variables: {x: {size: 3}}\nminimize: sum(exp(x) * [1, 2, 3]) + "
+                                      "abs(x[0])\nconstraints: {c: sum(x) == 1}");
+    const Result plain = solve_text(yaml);
+    for (const OptionDescription& option : describe_options()) {
+        CAPTURE(option.name);
+        const Result named = solve_text(yaml, option.name + "=" + Options().get(option.name));
+        CHECK(named.x == plain.x);
+        CHECK(named.iterations == plain.iterations);
+        CHECK(named.method == plain.method);
+    }
+}
+
+TEST_CASE("the result and the log say which method did the work") {
+    const std::string yaml = R"(
+variables: {x: {size: 300, lower: 0, upper: 1}}
+minimize: rand(300, seed=1) @ x
+constraints: {c: sum(x) == 7.5})";
+    CHECK(solve_text(yaml).method == "barrier");
+    CHECK_THAT(log_of(yaml), Contains("phase barrier") && !Contains("panoc_plus"));
+    CHECK(solve_text(yaml, "algorithm=alm").method == "alm (panoc_plus with newton directions)");
+    CHECK(solve_text(yaml, "inner.method=pg max_iterations=5").method == "alm (pg)");
+}
+
+TEST_CASE("a solve gives the same bits and counts at every log level") {
+    const std::string name =
+        GENERATE("nl/hs71.nl", "sparse_portfolio.yaml", "dictionary_learning.yaml", "total_variation.yaml");
+    const std::string method = GENERATE("", "algorithm=alm", "inner.direction=lbfgs", "inner.method=pg");
+    CAPTURE(name, method);
+    const auto at_level = [&](int level) {
+        return solve(*read_problem(example_path(name)).problem,
+                     options_of(method + " max_iterations=300 verbosity=" + std::to_string(level)));
+    };
+    std::ostringstream log;
+    spdlog::register_logger(
+        std::make_shared<spdlog::logger>("proxlag", std::make_shared<spdlog::sinks::ostream_sink_mt>(log)));
+    const Result quiet = at_level(0);
+    for (const Result& logged : {at_level(1), at_level(2)}) {
+        CHECK(logged.x == quiet.x);
+        CHECK(logged.multipliers == quiet.multipliers);
+        CHECK(logged.iterations == quiet.iterations);
+        for (const auto& [counter, member] : evaluation_counters)
+            CHECK(logged.evaluations.*member == quiet.evaluations.*member);
+    }
+    spdlog::drop("proxlag");
+    CHECK_THAT(log.str(), Contains("phase start"));
 }
 
 TEST_CASE("a limit that falls during restoration returns multipliers of the user's problem") {
@@ -135,7 +186,8 @@ minimize: sum(x**2 + 3 * sin(5 * x)))";
     double first = 0;
     for (int starts = 1; starts <= 12; ++starts) {
         const Result result =
-            solve_text(yaml, "max_iterations=1 multistart.starts=" + std::to_string(starts));
+            solve_text(yaml, "max_outer_iterations=1 inner.max_iterations=1 multistart.starts=" +
+                                 std::to_string(starts));
         REQUIRE(result.status == Status::iteration_limit);
         CHECK(result.objective <= last);
         last = result.objective;

@@ -60,7 +60,7 @@ TEST_CASE("planted optima are found in any units, and never falsely") {
         if (result.status != Status::solved) continue;
         ++solved;
         CHECK(kkt_error(*disguised.problem, result) <= 1e-6);
-        CHECK(distance(result.x.cwiseQuotient(disguised.units), planted.x) < 1e-2);
+        CHECK(distance(result.x.cwiseQuotient(disguised.units), planted.x) < 1e-3);
     }
     CAPTURE(solved);
     CHECK(solved >= 0.98 * trials);

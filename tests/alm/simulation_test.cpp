@@ -1,5 +1,5 @@
 // What process models need: square systems, given scales, and tolerances that are out of reach.
-#include "problem/given_scales.hpp"
+#include "problem/model_facts.hpp"
 #include "support/helpers.hpp"
 
 namespace proxlag::test {
@@ -20,12 +20,13 @@ std::unique_ptr<ModelProblem> cascade() {
 
 TEST_CASE("Newton's method solves a square system that a penalty cannot condition") {
     const auto problem = cascade();
+    // The last rows' terms are about 2e14, so round-off alone leaves them 0.1 off.
     const Result result = solve(*problem, options_of("constraint_tolerance=1 max_iterations=60"));
     REQUIRE(result.status == Status::solved);
     CHECK(runs_of(result, Phase::newton) == 1);
-    CHECK(result.x[30] == Approx(std::pow(3, 30)).epsilon(1e-4));
+    for (Index k = 0; k <= 30; ++k) CHECK(result.x[k] == Approx(std::pow(3, k)).epsilon(1e-10));
     // The objective is 243 times the feed.
-    CHECK(result.multipliers[0] == Approx(-243).epsilon(1e-4));
+    CHECK(result.multipliers[0] == Approx(-243).epsilon(1e-8));
     CHECK(solve(*problem, options_of("constraint_tolerance=1 phases.newton=false")).iterations >
           result.iterations);
 }
@@ -54,7 +55,7 @@ TEST_CASE("given scales are the units in which a solve begins") {
         const Expression x = model.variable("x", 2);
         model.constrain("total", sum(x) == 1);
         const auto problem = model.build();
-        dynamic_cast<KnownScales&>(*problem).scales.variables = vector_of({1, 1e3});
+        problem->model_facts()->scales.variables = vector_of({1, 1e3});
         return solve(*problem, options_of(settings)).x[0];
     };
     CHECK(share_of_first("") == Approx(1).margin(1e-4));

@@ -215,7 +215,7 @@ TEST_CASE("verdicts hold in any units") {
         if (result.status != Status::solved) continue;
         ++solved;
         CHECK(problem.objective_of(result) == Approx(optimum.objective).epsilon(1e-4).margin(1e-4));
-        CHECK(distance(problem.x_of(result), optimum.x) < 1e-2);
+        CHECK(distance(problem.x_of(result), optimum.x) < 1e-3);
     }
     CAPTURE(name);
     CHECK(solved >= 0.95 * trials);

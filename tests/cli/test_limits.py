@@ -21,6 +21,8 @@ BEYOND = {
     "variables": "variables: {x: {size: 3e7}}",
     "nl variables": "problem: {file: wide.nl}",
     "constraints": "variables: {x: {size: 5000}}\nconstraints: {c: 'ones(5000, 1) * x <= 1'}",
+    "constraints in a loop": ONE + "constraints: {c: x >= i for i in range(30000000)}",
+    "constraints in two loops": ONE + "constraints: {c: x >= j for i in range(6000) for j in range(6000)}",
     "operations in a loop": "variables: {x: {size: 1e4}}\n"
     "minimize: sum(sum(sin(x + i)) for i in range(1, 8000))",
     "operations in a product": "variables: {X: {size: [700, 700]}}\nminimize: sum(X @ X)",
@@ -31,7 +33,7 @@ BEYOND = {
 
 def cap():
     resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
-    resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
+    resource.setrlimit(resource.RLIMIT_CPU, (5, 5))
 
 
 @pytest.mark.parametrize("name", BEYOND)

@@ -68,7 +68,8 @@ std::unique_ptr<ModelProblem> random_model(Random& random, bool exportable) {
 
 /// Everything that a solver can ask for, as dense matrices.
 std::vector<Matrix> everything(Problem& problem, const Vector& y) {
-    Evaluator evaluator(problem);
+    Budget budget;
+    Evaluator evaluator(problem, budget);
     evaluator.move_to(problem.start);
     REQUIRE(evaluator.prepare_hessian());
     std::vector<Matrix> all_values{Matrix::Constant(1, 1, evaluator.objective()), evaluator.constraints(),

@@ -1,5 +1,4 @@
 // One suite for every generalised Jacobian, against differences of its prox.
-#include "problem/prox_jacobian.hpp"
 #include "support/helpers.hpp"
 
 namespace proxlag::test {
@@ -32,8 +31,11 @@ TEST_CASE("a generalised Jacobian matches differences of its prox, and is symmet
     const Differentiated tested = GENERATE(from_range(differentiated()));
     CAPTURE(tested.name);
     const Index n = tested.size;
-    ProxJacobian* const jacobian = tested.term ? jacobian_of(*tested.term) : jacobian_of(*tested.set);
-    REQUIRE(jacobian != nullptr);
+    REQUIRE((tested.term ? tested.term->has_prox_jacobian() : tested.set->has_projection_jacobian()));
+    const auto multiply = [&](const ProxPoint& point, ConstVectorRef v, VectorRef out) {
+        tested.term ? tested.term->multiply_prox_jacobian(point, v, out)
+                    : tested.set->multiply_projection_jacobian(point.z, v, out);
+    };
     Random random(3);
     for (int trial = 0; trial < 30; ++trial) {
         const Vector lower = Vector::Constant(n, trial % 3 == 0 ? -infinity : trial % 3 == 1 ? 0 : -0.4);
@@ -57,7 +59,7 @@ TEST_CASE("a generalised Jacobian matches differences of its prox, and is symmet
         for (Index j = 0; j < n; ++j) {
             const Vector unit = Vector::Unit(n, j);
             differences.col(j) = (prox(z + 1e-6 * unit) - prox(z - 1e-6 * unit)) / 2e-6;
-            jacobian->multiply_jacobian({z, x, lower, upper, step}, unit, products.col(j));
+            multiply({z, x, lower, upper, step}, unit, products.col(j));
         }
         CAPTURE(trial);
         REQUIRE((products - differences).norm() < 1e-6);
@@ -66,7 +68,7 @@ TEST_CASE("a generalised Jacobian matches differences of its prox, and is symmet
         // At zero all kinks and ties meet.
         const Vector zero = Vector::Zero(n);
         Vector product(n);
-        jacobian->multiply_jacobian({zero, prox(zero), lower, upper, step}, z, product);
+        multiply({zero, prox(zero), lower, upper, step}, z, product);
         REQUIRE(product.allFinite());
     }
 }

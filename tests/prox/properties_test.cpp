@@ -137,8 +137,11 @@ double brute_force_minimum(const Case& tested, const std::function<double(const 
     }
     for (int k = 0; k < 300 * tested.size; ++k) {
         u = best;
-        u[random.integer(0, static_cast<int>(tested.size) - 1)] +=
-            random.uniform(-1, 1) * std::pow(1e-3, k / (300.0 * static_cast<double>(tested.size)));
+        const double reach = std::pow(1e-3, k / (300.0 * static_cast<double>(tested.size)));
+        u[random.integer(0, static_cast<int>(tested.size) - 1)] += reach * random.uniform(-1, 1);
+        consider(u);
+        // One entry at a time cannot follow a ridge.
+        u = best + reach * random.vector(tested.size);
         consider(u);
     }
     return least;
@@ -174,7 +177,7 @@ TEST_CASE("no point beats a prox, with or without bounds") {
         const double least = brute_force_minimum(tested, cost, random);
         CHECK(cost(x) <= least + 1e-9);
         // The search is good enough to have caught a wrong prox.
-        if (!bounded) CHECK(least <= cost(x) + 0.05 * (1 + cost(x)));
+        if (!bounded) CHECK(least <= cost(x) + 0.05 * (1 + std::abs(cost(x))));
     }
 }
 

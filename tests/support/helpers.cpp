@@ -2,6 +2,7 @@
 
 #include <cstdlib>
 #include <fstream>
+#include <numbers>
 #include <sstream>
 
 #include "proxlag/files.hpp"
@@ -61,7 +62,11 @@ const std::vector<std::string>& all_methods() {
 
 Vector Random::vector(Index size) {
     Vector values(size);
-    for (double& value : values) value = std::normal_distribution()(engine_);
+    for (double& value : values) {
+        // Box and Muller's transform.
+        const double radius = std::sqrt(-2 * std::log(1 - uniform(0, 1)));
+        value = radius * std::cos(uniform(0, 2 * std::numbers::pi));
+    }
     return values;
 }
 

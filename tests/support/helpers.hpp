@@ -27,20 +27,22 @@ Index runs_of(const Result& result, Phase phase);
 const std::vector<std::string>& first_order_methods();
 const std::vector<std::string>& all_methods();
 
+/// The standard fixes its engines' numbers but not its distributions', so these are our own.
 class Random {
 public:
     explicit Random(unsigned seed) : engine_(seed) {}
 
     double uniform(double lower, double upper) {
-        return std::uniform_real_distribution(lower, upper)(engine_);
+        return lower + (upper - lower) * std::ldexp(static_cast<double>(engine_() >> 11U), -53);
     }
-    int integer(int lower, int upper) { return std::uniform_int_distribution(lower, upper)(engine_); }
+    int integer(int lower, int upper) { return static_cast<int>(std::floor(uniform(lower, upper + 1))); }
     bool chance(double probability) { return uniform(0, 1) < probability; }
+    /// Of standard normal numbers.
     Vector vector(Index size);
     Matrix matrix(Index rows, Index columns);
 
 private:
-    std::mt19937 engine_;
+    std::mt19937_64 engine_;
 };
 
 /// A folder that lasts as long as the object.

@@ -102,6 +102,7 @@ bool StepModel::factor(const Mask& kept, ConstVectorRef extra) {
     return regularisation.correct_inertia([&](double delta) {
         shift_.head(n) = curvature + delta * metric + extra.head(n);
         subproblem_->note_factorization();
+        is_factored_ = false;
         is_factored_ = solver_->factor(kept, shift_, negatives);
         if (!is_factored_) is_nonconvex = true;
         return is_factored_;

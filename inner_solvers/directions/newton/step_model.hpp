@@ -28,7 +28,7 @@ struct ModelPoint {
 class StepModel {
 public:
     /// Without a solver, the first load() makes one.
-    explicit StepModel(std::shared_ptr<KktSolver> solver = nullptr) : solver_(std::move(solver)) {}
+    void use(const std::shared_ptr<KktSolver>& solver) { solver_ = solver; }
 
     void reserve(Index n, Index m);
 

@@ -16,6 +16,11 @@ struct CurvatureScaling::Parameters {
     static constexpr double notable_spread = 4;
 };
 
+CurvatureScaling::CurvatureScaling(AugmentedLagrangian& lagrangian) : lagrangian_(lagrangian) {
+    for (Vector* vector : {&gradient_, &direction_, &product_, &factors_, &lengths_})
+        vector->resize(lagrangian.problem().variable_count());
+}
+
 bool CurvatureScaling::measure_rows(ConstVectorRef x, std::minstd_rand& random) {
     const NonsmoothSum& g = lagrangian_.nonsmooth();
     const double step = Parameters::difference_step * std::max(1.0, max_norm(x)) / max_norm(factors_);
@@ -38,7 +43,6 @@ bool CurvatureScaling::measure_rows(ConstVectorRef x, std::minstd_rand& random) 
 
 bool CurvatureScaling::apply(Iterate& iterate) {
     const Index n = iterate.x.size();
-    for (Vector* vector : {&gradient_, &direction_, &product_}) vector->resize(n);
     lagrangian_.gradient(iterate.x, gradient_);
     factors_.setOnes(n);
     std::minstd_rand random;  // NOLINT(cert-msc32-c, cert-msc51-cpp): any fixed sequence will do.

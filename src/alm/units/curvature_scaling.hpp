@@ -11,7 +11,7 @@ namespace proxlag {
 
 class CurvatureScaling {
 public:
-    explicit CurvatureScaling(AugmentedLagrangian& lagrangian) : lagrangian_(lagrangian) {}
+    explicit CurvatureScaling(AugmentedLagrangian& lagrangian);
 
     /// Measures psi under the Lagrangian's present parameters. Returns whether it changed the units.
     bool apply(Iterate& iterate);

@@ -33,7 +33,7 @@ bool copy_pattern(const SparseMatrix& matrix, Count* rows, Count* columns) {
 class Adapter final : public Ipopt::TNLP {
 public:
     Adapter(Problem& problem, const PeerRequest& request, Result& result)
-        : problem_(problem), request_(request), result_(result), evaluator_(problem) {
+        : problem_(problem), request_(request), result_(result), evaluator_(problem, budget_) {
         has_hessian = !request.limited_memory && evaluator_.prepare_hessian();
     }
 
@@ -85,7 +85,7 @@ public:
         result_.iterations = iteration;
         if (request_.on_iteration && mode == Ipopt::RegularMode)
             request_.on_iteration(objective, violation, dual);
-        return evaluator_.stopwatch.seconds() < request_.time_limit;
+        return budget_.seconds() < request_.time_limit;
     }
     void finalize_solution(Ipopt::SolverReturn, Count n, const double* x, const double* lower_duals,
                            const double* upper_duals, Count m, const double*, const double* y,
@@ -109,6 +109,7 @@ private:
     Problem& problem_;
     const PeerRequest& request_;
     Result& result_;
+    Budget budget_;
     Evaluator evaluator_;
 };
 

@@ -35,26 +35,29 @@ bool is_count(const Expression& e) {
 
 bool is_array(const std::optional<Expression>& e) { return e && e->shape().rank > 0; }
 
-/// Refuses a loop as soon as its passes so far show that the model will pass the limit on operations.
+/// Refuses a loop as soon as its passes so far show that a size of the model will pass its limit.
 class GrowthForecast {
 public:
-    GrowthForecast(const Scope& scope, Index passes) : scope_(scope), passes_(passes) {}
+    GrowthForecast(Index passes, Index limit, const char* counted)
+        : passes_(passes), limit_(limit), counted_(counted) {}
 
-    void after_pass(Index done) {
+    void after_pass(Index done, Index size) {
         if (!std::has_single_bit(static_cast<std::size_t>(done))) return;
-        const Index now = scope_.operations();
-        const Index growth = now - std::exchange(operations_, now);
+        const Index growth = size - std::exchange(size_, size);
         const bool is_steady = growth == 2 * std::exchange(growth_, growth);
         // The first pass also evaluates the names that it uses. Passes that differ may go on shrinking.
         const double forecast =
             2 * static_cast<double>(growth) / static_cast<double>(done) * static_cast<double>(passes_ - done);
-        if (done >= 4 && static_cast<double>(now) + forecast > (is_steady ? 1 : 4) * limits::operations)
-            reject("this loop would exceed the limit of ", limits::operations, " operations");
+        if (done >= least_passes &&
+            static_cast<double>(size) + forecast > static_cast<double>((is_steady ? 1 : 4) * limit_))
+            reject("this loop would exceed the limit of ", limit_, " ", counted_);
     }
 
 private:
-    const Scope& scope_;
-    Index passes_, operations_ = 0, growth_ = 0;
+    static constexpr Index least_passes = 4;
+
+    Index passes_, limit_, size_ = 0, growth_ = 0;
+    const char* counted_;
 };
 
 }  // namespace
@@ -382,12 +385,17 @@ void Interpreter::run_clauses(const Syntax& generator, std::size_t clause,
             reject("these loops exceed the limit of ", limits::loop_passes, " passes");
         }
         const std::size_t outer_bindings = bindings_.size();
-        GrowthForecast forecast(scope_, length);
+        GrowthForecast operations(length, limits::operations, "operations");
+        GrowthForecast rows(length, limits::variables, "constraints");
+        // A condition may let only the first few passes through.
+        const bool is_filtered = std::ranges::count(generator.children, Kind::filter, &Syntax::kind) > 0;
         for (Index k = 0; k < length; ++k) {
             bind(syntax, range ? Expression(static_cast<double>(range->start + k * range->step)) : array[k]);
             run_clauses(generator, clause + 1, visit);
             bindings_.resize(outer_bindings);
-            forecast.after_pass(k + 1);
+            operations.after_pass(k + 1, scope_.operations());
+            if (!is_filtered) rows.after_pass(k + 1, scope_.rows());
+            check_limits();
         }
         expected_passes_ = outer_passes;
     });

@@ -19,6 +19,7 @@ public:
     [[nodiscard]] virtual std::vector<std::string> names() const = 0;
     /// The size of the model so far.
     [[nodiscard]] virtual Index operations() const { return 0; }
+    [[nodiscard]] virtual Index rows() const { return 0; }
 };
 
 /// Turns formulas into expressions and constraints. Throws FormulaError.

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "model/graph.hpp"
-#include "problem/given_scales.hpp"
+#include "problem/model_facts.hpp"
 
 namespace proxlag::nl {
 

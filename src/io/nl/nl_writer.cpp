@@ -56,7 +56,7 @@ public:
         const int objective = tape_.objective_row();
         std::vector<bool> needed(objective);
         needed.resize(tape_.size(), true);
-        model::Budget unlimited;
+        model::SizeLimit unlimited;
         const model::SparseRows pattern = model::TotalDerivatives(tape_, needed, unlimited).matrix;
 
         write_header(pattern);

@@ -63,6 +63,7 @@ public:
 
     [[nodiscard]] std::vector<std::string> names() const override { return order_; }
     [[nodiscard]] Index operations() const override { return graph_ ? graph_->size() : 0; }
+    [[nodiscard]] Index rows() const override { return model::Access::row_count(model_); }
 
 private:
     /// Each holds the stack of a formula that may itself be deeply nested.

@@ -1,8 +1,7 @@
 // Solves the problem with its disjunctions narrowed to a branch, and keeps the best branch so far.
 #pragma once
 
-#include "reformulate/auxiliary_problem.hpp"
-#include "reformulate/disjunctions.hpp"
+#include "reformulate/branch_problem.hpp"
 #include "search/auxiliary_solver.hpp"
 
 namespace proxlag {
@@ -18,16 +17,15 @@ struct BranchSolution {
 
 class BranchSolver {
 public:
-    explicit BranchSolver(const PhaseContext& context) : context_(context) {}
+    explicit BranchSolver(LocalState& local) : local_(local) {}
 
     /// Reads the disjunctions anew, and forgets the last solve.
     void restart();
     [[nodiscard]] Disjunctions& disjunctions() { return disjunctions_; }
-    /// Whether the problem has disjunctions, and the user no parts that are written for it as it stands.
-    [[nodiscard]] bool can_branch() const;
+    [[nodiscard]] bool can_branch() const { return disjunctions_.size() > 0; }
 
     /// The problem with the bounds of this branch's hull in place of its disjunctions.
-    AuxiliaryProblem& restricted_to(const Branch& branch);
+    BranchProblem& restricted_to(const Branch& branch);
     /// A quick solve gives up where a thorough one would start again or in other units.
     enum class Effort { quick, thorough };
     const Result& solve(const Branch& branch, ConstVectorRef x, const Vector* multipliers, Effort effort,
@@ -37,35 +35,33 @@ public:
     const Vector& rows_at(ConstVectorRef x);
 
     /// Takes the last solve's result, on a branch in which all is decided, if it is clearly the best
-    /// solution.
-    bool keep_if_better(const Branch& branch, const Result& result, Iterate& iterate);
+    /// solution. An unbounded one ends the search.
+    bool keep_if_better(const Branch& branch, const Result& result);
     /// Takes the monitor's solution, if another phase has found a better one.
     void catch_up();
     [[nodiscard]] bool has_solution() const { return best_.objective < infinity; }
     [[nodiscard]] const BranchSolution& best() const { return best_; }
     /// What a solution's objective must be below to count as better.
     [[nodiscard]] double cutoff() const;
-    /// Ends a phase at the best solution: `converged`, or `unfinished` if the main loop has to certify it.
-    Outcome conclude(Iterate& iterate);
+    /// Ends a search at the best solution: `converged`, `ray`, or `unfinished` if the outer loop has to
+    /// certify it.
+    Outcome conclude();
 
     /// Whether a quadratic model of the objective is all there is to the problem, but for the disjunctions.
     [[nodiscard]] bool has_exact_model() const;
 
     /// Makes a point in the user's units the iterate, from which the outer loop can go on.
-    void hand_over(ConstVectorRef x, ConstVectorRef multipliers, Iterate& iterate) const;
+    void hand_over(ConstVectorRef x, ConstVectorRef multipliers) const;
 
 private:
-    const PhaseContext& context_;
+    LocalState& local_;
     Disjunctions disjunctions_;
     /// Made when first needed.
-    std::optional<AuxiliaryProblem> problem_;
+    std::optional<BranchProblem> problem_;
     std::optional<AuxiliarySolver> solver_;
     BranchSolution best_;
-    Result result_;
-    Vector point_, multipliers_;
+    Start start_;
+    Vector point_;
 };
-
-/// Gives `auxiliary` the terms and sets of `problem` that are not disjunctions.
-void copy_all_but_disjunctions(const Problem& problem, Problem& auxiliary);
 
 }  // namespace proxlag

@@ -1,6 +1,5 @@
 #include "search/discrete/continuation.hpp"
 
-#include "alm/phases/own_steps.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag {
@@ -8,7 +7,7 @@ namespace proxlag {
 using Kind = Disjunction::Kind;
 using Effort = BranchSolver::Effort;
 
-struct ContinuationPhase::Parameters {
+struct Continuation::Parameters {
     /// Next to a feasible branch, Newton's method needs a few to be on it.
     static constexpr Index steps_to_feasibility = 40;
     /// A feasible branch that needs more is mostly a wrong one.
@@ -25,55 +24,58 @@ struct ContinuationPhase::Parameters {
     static constexpr Index steps_after_rounding = 200;
 };
 
-bool ContinuationPhase::is_of_use(const PhaseContext& context, const BranchSolver& branches) {
-    const auto& terms = context.lagrangian.problem().nonsmooth;
-    return context.options.phases.continuation && !context.start.is_warm && !context.method.has_users_parts &&
-           (branches.can_branch() || std::ranges::any_of(terms, Reweighting::is_replaced));
+bool Continuation::is_of_use() const {
+    const auto& terms = local_.lagrangian.problem().nonsmooth;
+    return local_.options.phases.continuation && !local_.start.is_warm &&
+           (branches_.can_branch() || std::ranges::any_of(terms, Reweighting::is_replaced));
 }
 
-Outcome ContinuationPhase::run(Outcome /*last*/, Iterate& iterate) {
+Outcome Continuation::run(bool rounds_at_random) {
+    rounds_at_random_ = rounds_at_random;
+    local_.journal.enter(Phase::continuation);
     const Disjunctions& disjunctions = branches_.disjunctions();
-    const Start& start = context().start;
+    const Start& start = local_.start;
     x_ = start.x;
     multipliers_ = start.multipliers;
     branch_ = disjunctions.root();
     last_tried_.clear();
     // A feasible start may be a choice of branch, which the solve must not end above.
-    if (context().monitor.incumbent().is_feasible() && !start.x.isZero(0) && branches_.can_branch()) {
-        x_ = context().monitor.incumbent().x();
+    if (local_.monitor.incumbent().is_feasible() && !start.x.isZero(0) && branches_.can_branch()) {
+        x_ = local_.monitor.incumbent().x();
         rows_ = branches_.rows_at(x_);
-        solve_nearest_branch(iterate, Parameters::steps_after_rounding);
+        solve_nearest_branch(Parameters::steps_after_rounding);
+        if (local_.monitor.is_unbounded()) return Outcome::ray;
         x_ = start.x;
     }
 
     choose_supports();
     if (disjunctions.has(Kind::boxes)) {
-        follow_products(iterate);
+        follow_products();
     } else if (branches_.can_branch()) {
         if (disjunctions.has(Kind::intervals)) dive();
         rows_ = branches_.rows_at(x_);
-        solve_nearest_branch(iterate, Parameters::steps_after_rounding);
+        solve_nearest_branch(Parameters::steps_after_rounding);
     }
-    if (branches_.has_solution()) return branches_.conclude(iterate);
-    branches_.hand_over(x_, multipliers_, iterate);
-    if (context().starts.is_defined(iterate.x)) return Outcome::unfinished;
-    return return_to_start(context(), iterate);
+    if (branches_.has_solution()) return branches_.conclude();
+    branches_.hand_over(x_, multipliers_);
+    if (local_.starts.is_defined(local_.iterate.x)) return Outcome::unfinished;
+    return local_.return_to_origin();
 }
 
-void ContinuationPhase::take(const Result& result) {
+void Continuation::take(const Result& result) {
     if (result.status == Status::unbounded || !all_finite(result.x)) return;
     x_ = result.x;
     if (result.status == Status::solved) multipliers_ = result.multipliers;
-    if (context().start.rounds_at_random) context().starts.jitter(x_);
+    if (rounds_at_random_) local_.starts.jitter(x_);
 }
 
-void ContinuationPhase::choose_supports() {
-    const Problem& problem = context().lagrangian.problem();
+void Continuation::choose_supports() {
+    const Problem& problem = local_.lagrangian.problem();
     if (std::ranges::none_of(problem.nonsmooth, Reweighting::is_replaced)) return;
     // In a fit to data, a relaxed solve costs more than a search that starts from nothing.
-    const bool is_left_to_search = context().method.spares_hessian && context().options.phases.local_search;
+    const bool is_left_to_search = local_.method.spares_hessian && local_.options.phases.local_search;
     if (!is_left_to_search) {
-        if (!reweighting_) reweighting_.emplace(context(), branches_.disjunctions());
+        if (!reweighting_) reweighting_.emplace(local_, branches_.disjunctions());
         take(reweighting_->follow(x_));
     }
     branches_.disjunctions().round_supports(x_, branch_);
@@ -81,7 +83,7 @@ void ContinuationPhase::choose_supports() {
 
 // Rounding all at once would break the rows. So the nearer half of the variables that lie between two of
 // their intervals is fixed, and the others make up for it.
-void ContinuationPhase::dive() {
+void Continuation::dive() {
     const Disjunctions& disjunctions = branches_.disjunctions();
     const Result* result = &branches_.solve(branch_, x_, nullptr, Effort::thorough);
     take(*result);
@@ -91,7 +93,7 @@ void ContinuationPhase::dive() {
             if (branch_[d].is_decided()) continue;
             const double distance =
                 disjunctions[d].distance(disjunctions[d].nearest(branch_[d], x_, x_), x_, x_);
-            if (distance > context().options.constraint_tolerance) by_distance_.emplace_back(distance, d);
+            if (distance > local_.options.constraint_tolerance) by_distance_.emplace_back(distance, d);
         }
         if (by_distance_.empty()) return;
         std::ranges::sort(by_distance_);
@@ -99,37 +101,36 @@ void ContinuationPhase::dive() {
         for (const auto& [distance, d] : by_distance_)
             branch_[d].first = branch_[d].last = disjunctions[d].nearest(branch_[d], x_, x_);
         result = &branches_.solve(branch_, x_, &multipliers_, Effort::quick,
-                                  newton_steps_worth(context(), Parameters::steps_after_rounding));
+                                  newton_steps_worth(local_, Parameters::steps_after_rounding));
         if (result->status != Status::solved) return;
         x_ = result->x;
         multipliers_ = result->multipliers;
     }
 }
 
-bool ContinuationPhase::solve_nearest_branch(Iterate& iterate, Index most_steps_to_feasibility) {
+bool Continuation::solve_nearest_branch(Index most_steps_to_feasibility) {
     rounded_ = branch_;
     branches_.disjunctions().round(x_, rows_, rounded_);
     if (rounded_ == last_tried_) return false;
     last_tried_ = rounded_;
     const Result* result = &branches_.solve(rounded_, x_, &multipliers_, Effort::quick,
-                                            newton_steps_worth(context(), most_steps_to_feasibility));
-    const bool is_feasible = result->residuals.violation <= context().options.constraint_tolerance;
+                                            newton_steps_worth(local_, most_steps_to_feasibility));
+    const bool is_feasible = result->residuals.violation <= local_.options.constraint_tolerance;
     if (is_feasible && result->status == Status::iteration_limit) {
         scratch_ = result->x;
         branch_multipliers_ = result->multipliers;
         result = &branches_.solve(rounded_, scratch_, &branch_multipliers_, Effort::quick,
-                                  newton_steps_worth(context(), Parameters::steps_on_branch));
+                                  newton_steps_worth(local_, Parameters::steps_on_branch));
     }
-    if (is_feasible && result->status != Status::solved)
-        branches_.hand_over(result->x, result->multipliers, iterate);
-    branches_.keep_if_better(rounded_, *result, iterate);
-    return result->status == Status::solved;
+    if (is_feasible && result->status != Status::solved) branches_.hand_over(result->x, result->multipliers);
+    branches_.keep_if_better(rounded_, *result);
+    return result->status == Status::solved || local_.monitor.is_unbounded();
 }
 
-void ContinuationPhase::follow_products(Iterate& iterate) {
+void Continuation::follow_products() {
     using Step = ProductHomotopy::Step;
     using Variant = ProductHomotopy::Variant;
-    if (!homotopy_) homotopy_.emplace(context(), branches_.restricted_to(branch_), branches_.disjunctions());
+    if (!homotopy_) homotopy_.emplace(local_, branches_.restricted_to(branch_), branches_.disjunctions());
     first_x_ = x_;
     budget_.start(Parameters::for_more_paths);
     for (Index path = 0; path == 0 || (!budget_.is_spent() && path < 2 * count(Parameters::first_bounds));
@@ -142,18 +143,17 @@ void ContinuationPhase::follow_products(Iterate& iterate) {
                          Parameters::first_bounds.at(path / 2));
         for (Step step = Step::on_the_way; step != Step::ended;) {
             step = homotopy_->step(x_, multipliers_, rows_);
-            if (step != Step::on_the_way && solve_nearest_branch(iterate, Parameters::steps_to_feasibility))
-                return;
+            if (step != Step::on_the_way && solve_nearest_branch(Parameters::steps_to_feasibility)) return;
         }
         // Under linear rows the tree search is sure to decide, and sooner.
-        if (branches_.has_solution() || context().lagrangian.evaluator.has_linear_constraints()) return;
+        if (branches_.has_solution() || local_.lagrangian.evaluator.has_linear_constraints()) return;
     }
 }
 
-void ContinuationPhase::perturb_start() {
-    const Vector& units = context().lagrangian.evaluator.units();
+void Continuation::perturb_start() {
+    const Vector& units = local_.lagrangian.evaluator.units();
     x_.array() /= units.array();
-    context().starts.perturb(x_, Parameters::radius);
+    local_.starts.perturb(x_, Parameters::radius);
     x_.array() *= units.array();
 }
 

@@ -9,18 +9,15 @@
 
 namespace proxlag {
 
-class ContinuationPhase final : public PhaseRunner {
+class Continuation {
 public:
-    ContinuationPhase(const PhaseContext& context, BranchSolver& branches)
-        : PhaseRunner(context), branches_(branches), budget_(context) {}
+    Continuation(LocalState& local, BranchSolver& branches)
+        : local_(local), branches_(branches), budget_(local) {}
 
     /// Whether it has anything to do for this start.
-    static bool is_of_use(const PhaseContext& context, const BranchSolver& branches);
-
-    bool applies(Outcome /*last*/, const Iterate& /*iterate*/) override {
-        return is_of_use(context(), branches_);
-    }
-    Outcome run(Outcome last, Iterate& iterate) override;
+    [[nodiscard]] bool is_of_use() const;
+    /// Every other start of a multistart rounds at random.
+    Outcome run(bool rounds_at_random);
 
 private:
     struct Parameters;
@@ -29,13 +26,14 @@ private:
 
     void choose_supports();
     void dive();
-    void follow_products(Iterate& iterate);
-    /// Returns whether it was solved.
-    bool solve_nearest_branch(Iterate& iterate, Index most_steps_to_feasibility);
+    void follow_products();
+    /// Returns whether it was solved, or is unbounded.
+    bool solve_nearest_branch(Index most_steps_to_feasibility);
 
     void take(const Result& result);
     void perturb_start();
 
+    LocalState& local_;
     BranchSolver& branches_;
     SearchBudget budget_;
     /// Made when first needed.
@@ -44,6 +42,7 @@ private:
     Vector first_x_, x_, multipliers_, rows_, scratch_, branch_multipliers_;
     std::vector<std::pair<double, Index>> by_distance_;
     Branch branch_, rounded_, last_tried_;
+    bool rounds_at_random_ = false;
 };
 
 }  // namespace proxlag

@@ -3,7 +3,7 @@
 // true.
 #pragma once
 
-#include "alm/phases/phase.hpp"
+#include "alm/local_state.hpp"
 #include "reformulate/product_relaxation.hpp"
 #include "steppers/barrier/barrier_method.hpp"
 
@@ -11,7 +11,7 @@ namespace proxlag {
 
 class InteriorPath {
 public:
-    InteriorPath(const PhaseContext& context, ProductRelaxation& problem);
+    InteriorPath(LocalState& local, ProductRelaxation& problem);
 
     /// From the problem's start. False if the barrier method cannot take the problem, or that start.
     bool start(double bound);
@@ -23,7 +23,7 @@ private:
 
     void report_step();
 
-    const PhaseContext& context_;
+    LocalState& local_;
     ProductRelaxation& problem_;
     AugmentedLagrangian lagrangian_;
     Scaling scaling_;

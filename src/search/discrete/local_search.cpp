@@ -4,7 +4,7 @@
 
 namespace proxlag {
 
-struct LocalSearchPhase::Parameters {
+struct LocalSearch::Parameters {
     /// A search mostly ends by its patience long before this.
     static constexpr SearchBudget::Allowance for_terms{.work = 1e7, .factor = 1};
     /// There the search is the whole solve, and must read a column of the Hessian for each entry.
@@ -23,66 +23,58 @@ struct LocalSearchPhase::Parameters {
     static constexpr int joint_switches = 3;
 };
 
-LocalSearchPhase::LocalSearchPhase(const PhaseContext& context, BranchSolver& branches)
-    : PhaseRunner(context),
+LocalSearch::LocalSearch(LocalState& local, BranchSolver& branches)
+    : local_(local),
       branches_(branches),
-      budget_(context),
-      supports_(context, branches.disjunctions(), budget_),
-      values_(context, branches.disjunctions(), budget_) {}
+      budget_(local),
+      supports_(local, branches.disjunctions(), budget_),
+      values_(local, branches.disjunctions(), budget_) {}
 
-bool LocalSearchPhase::applies(Outcome /*last*/, const Iterate& /*iterate*/) {
-    if (!branches_.can_branch()) return false;
-    branches_.catch_up();
-    const bool is_new = context().work.runs_of(Phase::local_search) == 0 ||
-                        branches_.best().objective <
-                            searched_objective_ - context().monitor.distinct_margin(searched_objective_);
-    return branches_.has_solution() && is_new;
-}
-
-Outcome LocalSearchPhase::run(Outcome /*last*/, Iterate& iterate) {
+Outcome LocalSearch::run() {
+    local_.journal.enter(Phase::local_search);
     using enum Disjunction::Kind;
     const Disjunctions& disjunctions = branches_.disjunctions();
     const bool has_terms = disjunctions.has(support) || disjunctions.has(intervals);
     const auto descend = [&] {
-        for (int k = 0; has_terms && k < Parameters::most_prox_steps && take_prox_step(iterate); ++k) {
+        for (int k = 0; has_terms && k < Parameters::most_prox_steps && take_prox_step(); ++k) {
         }
     };
     // From an empty support the model chooses better than a prox would.
-    if (!context().method.spares_hessian) descend();
-    budget_.start(context().method.spares_hessian ? Parameters::for_subset_selection
-                  : has_terms                     ? Parameters::for_terms
-                                                  : Parameters::for_sets);
+    if (!local_.method.spares_hessian) descend();
+    budget_.start(local_.method.spares_hessian ? Parameters::for_subset_selection
+                  : has_terms                  ? Parameters::for_terms
+                                               : Parameters::for_sets);
     // A warm start that is stationary as it stands is an earlier solution, whose support has been searched.
     const bool has_supports =
-        disjunctions.has(support) && !(context().start.is_warm && context().work.iterations() == 0);
+        disjunctions.has(support) && !(local_.start.is_warm && local_.monitor.iterations() == 0);
     // An exact model has been searched around its best point too.
     const bool repeats = !branches_.has_exact_model();
     for (bool has_gained = true; has_gained;) {
-        has_gained = has_supports && try_proposals(supports_, iterate) && repeats;
-        has_gained =
-            (disjunctions.has(intervals) && try_proposals(values_, iterate) && repeats) || has_gained;
-        has_gained = (disjunctions.has(boxes) && switch_biactive_sets(iterate)) || has_gained;
+        has_gained = has_supports && try_proposals(supports_) && repeats;
+        has_gained = (disjunctions.has(intervals) && try_proposals(values_) && repeats) || has_gained;
+        has_gained = (disjunctions.has(boxes) && switch_biactive_sets()) || has_gained;
     }
     if (budget_.is_spent()) descend();
-    searched_objective_ = branches_.best().objective;
-    return branches_.conclude(iterate);
+    return branches_.conclude();
 }
 
 // It changes any number of choices at once, where a model's move changes one or two.
-bool LocalSearchPhase::take_prox_step(Iterate& iterate) {
-    AugmentedLagrangian& lagrangian = context().lagrangian;
+bool LocalSearch::take_prox_step() {
+    AugmentedLagrangian& lagrangian = local_.lagrangian;
     const BranchSolution& best = branches_.best();
-    branches_.hand_over(best.x, best.multipliers, iterate);
-    for (Vector* vector : {&gradient_, &forward_, &backward_}) vector->resize(iterate.x.size());
-    lagrangian.gradient(iterate.x, gradient_);
-    const double margin = lagrangian.weight() * context().monitor.distinct_margin(best.objective);
-    const double wanted = lagrangian.value(iterate.x) + lagrangian.nonsmooth().value(iterate.x) - margin;
+    if (local_.monitor.is_unbounded()) return false;
+    branches_.hand_over(best.x, best.multipliers);
+    for (Vector* vector : {&gradient_, &forward_, &backward_}) vector->resize(local_.iterate.x.size());
+    lagrangian.gradient(local_.iterate.x, gradient_);
+    const double margin = lagrangian.weight() * local_.monitor.distinct_margin(best.objective);
+    const double wanted =
+        lagrangian.value(local_.iterate.x) + lagrangian.nonsmooth().value(local_.iterate.x) - margin;
     double least = wanted;
-    double step = Parameters::longest_move * std::max(1.0, max_norm(iterate.x)) / max_norm(gradient_);
+    double step = Parameters::longest_move * std::max(1.0, max_norm(local_.iterate.x)) / max_norm(gradient_);
     for (int k = 0; k < Parameters::stepsizes && std::isfinite(step); ++k, step /= 2) {
-        forward_ = iterate.x - step * gradient_;
+        forward_ = local_.iterate.x - step * gradient_;
         const double nonsmooth = lagrangian.nonsmooth().prox(forward_, step, backward_);
-        if (backward_ == iterate.x) break;
+        if (backward_ == local_.iterate.x) break;
         if (const double value = lagrangian.value(backward_) + nonsmooth; value < least) {
             least = value;
             lowest_ = backward_.cwiseProduct(lagrangian.evaluator.units());
@@ -91,38 +83,38 @@ bool LocalSearchPhase::take_prox_step(Iterate& iterate) {
     if (!(least < wanted)) return false;
     trial_ = branches_.disjunctions().root();
     branches_.disjunctions().round(lowest_, best.rows, trial_);
-    return trial_ != best.branch && branches_.keep_if_better(trial_, solve(trial_, lowest_), iterate);
+    return trial_ != best.branch && branches_.keep_if_better(trial_, solve(trial_, lowest_));
 }
 
-const Result& LocalSearchPhase::solve(const Branch& branch, ConstVectorRef x) {
+const Result& LocalSearch::solve(const Branch& branch, ConstVectorRef x) {
     budget_.count_solve();
-    const Evaluator& evaluator = context().lagrangian.evaluator;
+    const Evaluator& evaluator = local_.lagrangian.evaluator;
     const Index steps =
         evaluator.is_quadratic() ? Parameters::newton_steps_if_quadratic : Parameters::newton_steps;
     return branches_.solve(branch, x, &branches_.best().multipliers, BranchSolver::Effort::quick,
-                           newton_steps_worth(context(), steps));
+                           newton_steps_worth(local_, steps));
 }
 
 template <class Search>
-bool LocalSearchPhase::try_proposals(Search& search, Iterate& iterate) {
+bool LocalSearch::try_proposals(Search& search) {
     if (budget_.is_spent()) return false;
     const BranchSolution& best = branches_.best();
     proposals_.restart(best.branch, best.x);
     search.propose(best, branches_.restricted_to(best.branch), proposals_);
-    const bool trusts_model = branches_.has_exact_model() || context().start.is_warm;
+    const bool trusts_model = branches_.has_exact_model() || local_.start.is_warm;
     for (const auto& [prediction, branch, x] : proposals_) {
         const double doubt = trusts_model ? 0 : Parameters::model_error * std::abs(best.objective);
         if (best.objective + prediction - doubt >= branches_.cutoff()) return false;
-        if (branches_.keep_if_better(branch, solve(branch, x), iterate)) return true;
+        if (branches_.keep_if_better(branch, solve(branch, x))) return true;
         if (budget_.is_spent()) return false;
     }
     return false;
 }
 
-void LocalSearchPhase::find_switches(const Branch& branch, ConstVectorRef multipliers) {
+void LocalSearch::find_switches(const Branch& branch, ConstVectorRef multipliers) {
     const Disjunctions& disjunctions = branches_.disjunctions();
     const BranchSolution& best = branches_.best();
-    const Options& options = context().options;
+    const Options& options = local_.options;
     switches_.clear();
     for (Index d = 0; d < disjunctions.size(); ++d) {
         const Disjunction& set = disjunctions[d];
@@ -145,7 +137,7 @@ void LocalSearchPhase::find_switches(const Branch& branch, ConstVectorRef multip
 
 // The solution is feasible on each of these branches, so a solve from it ends lower or with other
 // multipliers.
-bool LocalSearchPhase::switch_biactive_sets(Iterate& iterate) {
+bool LocalSearch::switch_biactive_sets() {
     const BranchSolution& best = branches_.best();
     trial_ = best.branch;
     find_switches(trial_, best.multipliers);
@@ -153,7 +145,7 @@ bool LocalSearchPhase::switch_biactive_sets(Iterate& iterate) {
         if (round > 0 && budget_.is_spent()) return false;
         for (const auto& [d, box] : switches_) trial_[d] = {box, box};
         const Result& result = solve(trial_, best.x);
-        if (branches_.keep_if_better(trial_, result, iterate)) return true;
+        if (branches_.keep_if_better(trial_, result)) return true;
         if (result.status != Status::solved) break;
         find_switches(trial_, result.multipliers);
     }
@@ -164,7 +156,7 @@ bool LocalSearchPhase::switch_biactive_sets(Iterate& iterate) {
         const auto [d, box] = switches_[k];
         trial_ = best.branch;
         trial_[d] = {box, box};
-        if (branches_.keep_if_better(trial_, solve(trial_, best.x), iterate)) return true;
+        if (branches_.keep_if_better(trial_, solve(trial_, best.x))) return true;
         budget_.report("switches", k, best.objective);
     }
     return false;

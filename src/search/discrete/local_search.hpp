@@ -7,12 +7,12 @@
 
 namespace proxlag {
 
-class LocalSearchPhase final : public PhaseRunner {
+class LocalSearch {
 public:
-    LocalSearchPhase(const PhaseContext& context, BranchSolver& branches);
+    LocalSearch(LocalState& local, BranchSolver& branches);
 
-    bool applies(Outcome last, const Iterate& iterate) override;
-    Outcome run(Outcome last, Iterate& iterate) override;
+    /// From the best solution so far.
+    Outcome run();
 
 private:
     struct Parameters;
@@ -20,15 +20,16 @@ private:
     // Each returns whether it has found a better solution.
 
     /// Where rows lie in two of their boxes at once, and the multipliers point into the other one.
-    bool switch_biactive_sets(Iterate& iterate);
-    bool take_prox_step(Iterate& iterate);
+    bool switch_biactive_sets();
+    bool take_prox_step();
     template <class Search>
-    bool try_proposals(Search& search, Iterate& iterate);
+    bool try_proposals(Search& search);
     const Result& solve(const Branch& branch, ConstVectorRef x);
 
     /// Lists each disjunction that has such a box, with that box.
     void find_switches(const Branch& branch, ConstVectorRef multipliers);
 
+    LocalState& local_;
     BranchSolver& branches_;
     SearchBudget budget_;
     SupportSearch supports_;
@@ -37,8 +38,6 @@ private:
     std::vector<std::pair<Index, int>> switches_;
     Branch trial_;
     Vector gradient_, forward_, backward_, lowest_;
-    /// The best objective when it last ended.
-    double searched_objective_ = infinity;
 };
 
 }  // namespace proxlag

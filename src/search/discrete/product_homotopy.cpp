@@ -20,8 +20,8 @@ struct ProductHomotopy::Parameters {
     static constexpr int most_failures = 4;
 };
 
-ProductHomotopy::ProductHomotopy(const PhaseContext& context, Problem& hull, const Disjunctions& disjunctions)
-    : context_(context), problem_(ProductRelaxation::of(hull, disjunctions)) {}
+ProductHomotopy::ProductHomotopy(LocalState& local, Problem& hull, const Disjunctions& disjunctions)
+    : local_(local), problem_(ProductRelaxation::of(hull, disjunctions)) {}
 
 void ProductHomotopy::start(ConstVectorRef x, ConstVectorRef c, Variant variant, double first_bound) {
     problem_->synchronise(x, c);
@@ -32,18 +32,18 @@ void ProductHomotopy::start(ConstVectorRef x, ConstVectorRef c, Variant variant,
     largest_product_ = infinity;
     failures_ = 0;
     is_warm_ = is_finishing_ = false;
-    const bool tries_barrier = context_.method.allows_barrier && variant == Variant::quick;
-    if (tries_barrier && !path_) path_.emplace(context_, *problem_);
+    const bool tries_barrier = local_.method.allows_barrier && variant == Variant::quick;
+    if (tries_barrier && !path_) path_.emplace(local_, *problem_);
     is_interior_ = tries_barrier && path_->start(level_.bound);
 }
 
 double ProductHomotopy::solve_by_users_method() {
     if (!solver_) {
-        Options options = AuxiliarySolver::options_for(context_);
+        Options options = AuxiliarySolver::options_for(local_);
         Options::Phases& phases = options.phases;
         phases.barrier = phases.sqp = Choice::off;
         phases.restoration = phases.refinement = phases.retry = phases.perturbation = false;
-        solver_.emplace(context_, *problem_, options);
+        solver_.emplace(local_, *problem_, options);
     }
     const bool is_quick = variant_ == Variant::quick;
     solver_->options().tolerance = solver_->options().constraint_tolerance =
@@ -54,7 +54,7 @@ double ProductHomotopy::solve_by_users_method() {
     }
     problem_->set_level(level_);
     const Result& result = solver_->solve(x_, is_warm_ ? &multipliers_ : nullptr,
-                                          newton_steps_worth(context_, Parameters::newton_steps));
+                                          newton_steps_worth(local_, Parameters::newton_steps));
     if (result.status == Status::evaluation_error) failures_ = Parameters::most_failures;
     if (result.status == Status::unbounded || result.status == Status::evaluation_error) return infinity;
     solver_->copy_iterate(x_, multipliers_);
@@ -67,7 +67,7 @@ double ProductHomotopy::solve_by_users_method() {
 
 ProductHomotopy::Step ProductHomotopy::step(VectorRef x, VectorRef multipliers, VectorRef c) {
     if (level_.bound < Parameters::last_bound || failures_ >= Parameters::most_failures ||
-        !context_.work.allows_iteration())
+        !local_.budget.allows_iteration())
         return Step::ended;
     is_interior_ = is_interior_ && path_->solve(level_.bound, x_, multipliers_);
     is_warm_ = is_warm_ || is_interior_;
@@ -77,7 +77,8 @@ ProductHomotopy::Step ProductHomotopy::step(VectorRef x, VectorRef multipliers, 
     multipliers = multipliers_.head(multipliers.size());
     problem_->copy_rows(x_, c);
     largest_product_ = problem_->largest_product(x_);
-    context_.log.relaxation(level_.bound, largest_product_, context_.work.iterations());
+    if (const IterationLog* log = local_.journal.log())
+        log->relaxation(level_.bound, largest_product_, local_.budget.spent.iterations);
     level_.bound *= Parameters::bound_factor;
     const double small = level_.penalty > 0 ? Parameters::small_penalised_product : Parameters::small_product;
     if (largest_product_ >= small) return Step::on_the_way;

@@ -9,7 +9,7 @@ namespace proxlag {
 class ProductHomotopy {
 public:
     /// `hull` has bounds in place of the disjunctions.
-    ProductHomotopy(const PhaseContext& context, Problem& hull, const Disjunctions& disjunctions);
+    ProductHomotopy(LocalState& local, Problem& hull, const Disjunctions& disjunctions);
 
     enum class Variant {
         /// The barrier method takes them for as long as it converges. The user's method goes on from there,
@@ -39,7 +39,7 @@ private:
     /// Returns the violation.
     double solve_by_users_method();
 
-    const PhaseContext& context_;
+    LocalState& local_;
     std::unique_ptr<ProductRelaxation> problem_;
     /// Made when first needed.
     std::optional<InteriorPath> path_;

@@ -21,7 +21,7 @@ struct ReducedModel::Parameters {
 
 // The evaluator's variables are in its units, and the model's in the user's.
 void ReducedModel::hessian_column(Index j, VectorRef out) {
-    AugmentedLagrangian& lagrangian = context_.lagrangian;
+    AugmentedLagrangian& lagrangian = local_.lagrangian;
     Evaluator& evaluator = lagrangian.evaluator;
     const Vector& units = evaluator.units();
     lagrangian.value(base_);
@@ -46,12 +46,12 @@ void ReducedModel::hessian_column(Index j, VectorRef out) {
 }
 
 const SparseMatrix& ReducedModel::jacobian() {
-    context_.lagrangian.value(base_);
-    return context_.lagrangian.evaluator.jacobian();
+    local_.lagrangian.value(base_);
+    return local_.lagrangian.evaluator.jacobian();
 }
 
 void ReducedModel::measure_diagonal() {
-    Evaluator& evaluator = context_.lagrangian.evaluator;
+    Evaluator& evaluator = local_.lagrangian.evaluator;
     const Index n = base_.size();
     if (evaluator.has_hessian()) {
         diagonal_ = evaluator.hessian(1, multipliers_).diagonal();
@@ -67,7 +67,7 @@ void ReducedModel::measure_diagonal() {
 
 void ReducedModel::set_penalties(const BranchSolution& solution, const Problem& on_branch,
                                  bool keeps_discrete_rows) {
-    Evaluator& evaluator = context_.lagrangian.evaluator;
+    Evaluator& evaluator = local_.lagrangian.evaluator;
     const SparseMatrix& jacobian = this->jacobian();
     const auto for_each_entry = [&](auto&& visit) {
         for (Index j = 0; j < jacobian.cols(); ++j) {
@@ -89,7 +89,7 @@ void ReducedModel::set_penalties(const BranchSolution& solution, const Problem& 
 
 bool ReducedModel::linearise(const BranchSolution& solution, const Problem& on_branch,
                              const std::vector<bool>& is_discrete, bool keeps_discrete_rows) {
-    AugmentedLagrangian& lagrangian = context_.lagrangian;
+    AugmentedLagrangian& lagrangian = local_.lagrangian;
     Evaluator& evaluator = lagrangian.evaluator;
     const Index n = solution.x.size();
     const Index m = solution.rows.size();
@@ -142,7 +142,7 @@ void ReducedModel::load_column(Index j) {
     } else {
         hessian_column(j, column_);
         if (penalties_.size() > 0 && penalties_.maxCoeff() > 0) {
-            Evaluator& evaluator = context_.lagrangian.evaluator;
+            Evaluator& evaluator = local_.lagrangian.evaluator;
             row_scratch_.setZero();
             for (SparseMatrix::InnerIterator entry(jacobian(), j); entry; ++entry)
                 row_scratch_[entry.index()] =
@@ -225,7 +225,7 @@ void ReducedModel::hold(Index j, double at) {
 }
 
 void ReducedModel::restore_bounds() {
-    const Problem& problem = context_.lagrangian.problem();
+    const Problem& problem = local_.lagrangian.problem();
     const auto nearest = [&](Index j) { return clip(point_[j], problem.lower[j], problem.upper[j]); };
     const auto cost = [&](Index j) { return square(point_[j] - nearest(j)) * std::abs(curvature(j)); };
     while (!released_.empty()) {

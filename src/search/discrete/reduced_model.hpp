@@ -14,7 +14,7 @@ namespace proxlag {
 
 class ReducedModel {
 public:
-    ReducedModel(const PhaseContext& context, SearchBudget& budget) : context_(context), budget_(budget) {}
+    ReducedModel(LocalState& local, SearchBudget& budget) : local_(local), budget_(budget) {}
 
     /// Builds it with the continuous variables released. `on_branch` has the solution's bounds. Rows that no
     /// continuous variable enters are left out, unless `keeps_discrete_rows`. False if a slope is undefined.
@@ -62,7 +62,7 @@ private:
     void sweep(Index j, double sign);
     Eigen::Map<Vector> stored(Index slot) { return {&tableau_[slot * point_.size()], point_.size()}; }
 
-    const PhaseContext& context_;
+    LocalState& local_;
     SearchBudget& budget_;
     Vector base_, multipliers_, base_gradient_, penalties_, row_scratch_, unit_, product_;
     Vector point_, slopes_, diagonal_, least_curvatures_, column_;

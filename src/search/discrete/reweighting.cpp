@@ -1,6 +1,5 @@
 #include "search/discrete/reweighting.hpp"
 
-#include "problem/conic_form.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag {
@@ -13,7 +12,7 @@ struct Reweighting::Parameters {
     static constexpr double first_limit_weight = 0.01, limit_weight_factor = 4;
 };
 
-class Reweighting::WeightedNorm final : public Regularizer, public ConicTerm {
+class Reweighting::WeightedNorm final : public Regularizer {
 public:
     WeightedNorm(const Vector& weights, std::vector<Index> variables)
         : weights_(weights),
@@ -59,29 +58,29 @@ private:
 };
 
 bool Reweighting::is_replaced(const Problem::Term& term) {
-    const std::optional<DiscreteForm> form = discrete_form_of(*term.function);
-    return form ? form->intervals.empty() : is_steep_penalty(*term.function);
+    const std::optional<DiscreteForm> form = term.function->discrete_form();
+    return form ? form->intervals.empty() : term.function->is_steep_penalty();
 }
 
-Reweighting::Reweighting(const PhaseContext& context, Disjunctions& disjunctions)
-    : context_(context),
+Reweighting::Reweighting(LocalState& local, Disjunctions& disjunctions)
+    : local_(local),
       disjunctions_(disjunctions),
-      problem_(context.lagrangian.evaluator.functions()),
+      problem_(local.lagrangian.evaluator.functions()),
       weights_(Vector::Zero(problem_.variable_count())),
       scratch_(1) {
-    copy_all_but_disjunctions(context.lagrangian.problem(), problem_);
+    copy_all_but_disjunctions(local.lagrangian.problem(), problem_);
     std::erase_if(problem_.nonsmooth, is_replaced);
-    for (const Problem::Term& term : context.lagrangian.problem().nonsmooth) {
+    for (const Problem::Term& term : local.lagrangian.problem().nonsmooth) {
         if (is_replaced(term))
             problem_.nonsmooth.push_back(
                 {std::make_shared<WeightedNorm>(weights_, term.variables), term.variables});
     }
-    solver_.emplace(context, problem_, AuxiliarySolver::options_for(context));
+    solver_.emplace(local, problem_, AuxiliarySolver::options_for(local));
 }
 
 void Reweighting::set_weights(int level, ConstVectorRef x) {
-    for (const auto& [function, variables] : context_.lagrangian.problem().nonsmooth) {
-        if (!is_steep_penalty(*function)) continue;
+    for (const auto& [function, variables] : local_.lagrangian.problem().nonsmooth) {
+        if (!function->is_steep_penalty()) continue;
         double largest = 0;
         for (const Index j : variables) largest = std::max(largest, std::abs(x[j]));
         const double smoothing = std::pow(Parameters::smoothing_factor, level) * (largest > 0 ? largest : 1);
@@ -101,9 +100,9 @@ void Reweighting::set_weights(int level, ConstVectorRef x) {
 }
 
 const Result& Reweighting::follow(ConstVectorRef x) {
-    Evaluator& evaluator = context_.lagrangian.evaluator;
+    Evaluator& evaluator = local_.lagrangian.evaluator;
     Index kept = 0;
-    for (const Problem::Term& term : context_.lagrangian.problem().nonsmooth) {
+    for (const Problem::Term& term : local_.lagrangian.problem().nonsmooth) {
         if (!is_replaced(term) && !is_disjunctive(term))
             problem_.nonsmooth.at(kept++).function = term.function;
     }
@@ -114,8 +113,8 @@ const Result& Reweighting::follow(ConstVectorRef x) {
 
     // At an unconstrained minimum there is no slope, but there is one at its rounding.
     last_ = result->x.cwiseQuotient(evaluator.units());
-    context_.starts.enter_domain(last_);
-    const double slope = std::isfinite(context_.lagrangian.value(last_))
+    local_.starts.enter_domain(last_);
+    const double slope = std::isfinite(local_.lagrangian.value(last_))
                              ? max_norm(evaluator.gradient().cwiseQuotient(evaluator.units()))
                              : 0;
     limit_weight_ = slope > 0 && slope < infinity ? Parameters::first_limit_weight * slope : 1;

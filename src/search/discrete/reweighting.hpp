@@ -14,7 +14,7 @@ class Reweighting {
 public:
     static bool is_replaced(const Problem::Term& term);
 
-    Reweighting(const PhaseContext& context, Disjunctions& disjunctions);
+    Reweighting(LocalState& local, Disjunctions& disjunctions);
 
     /// Follows the path from x, and returns the last solve's result.
     const Result& follow(ConstVectorRef x);
@@ -26,7 +26,7 @@ private:
     /// At level 0, x is the start.
     void set_weights(int level, ConstVectorRef x);
 
-    const PhaseContext& context_;
+    LocalState& local_;
     Disjunctions& disjunctions_;
     AuxiliaryProblem problem_;
     std::optional<AuxiliarySolver> solver_;

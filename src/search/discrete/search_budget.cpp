@@ -14,39 +14,44 @@ struct SearchBudgetParameters {
 }  // namespace
 
 double SearchBudget::iteration_size() const {
-    const Evaluator& evaluator = context_.lagrangian.evaluator;
+    const Evaluator& evaluator = local_.lagrangian.evaluator;
     const Index of_functions = evaluator.evaluation_size().value_or(SearchBudgetParameters::callback_size);
     return static_cast<double>(SearchBudgetParameters::least_size +
                                std::max(of_functions, evaluator.matrix_size()));
 }
 
+double SearchBudget::iterations_for(Allowance allowance) const {
+    return local_.options.search.effort *
+           std::max(allowance.work / iteration_size(),
+                    allowance.factor * static_cast<double>(local_.monitor.iterations() + 1));
+}
+
 void SearchBudget::start(Allowance allowance) {
-    iterations_before_ = context_.work.iterations();
-    allowed_ = context_.options.search.effort *
-               std::max(allowance.work / iteration_size(),
-                        allowance.factor * static_cast<double>(iterations_before_ + 1));
+    iterations_before_ = local_.monitor.iterations();
+    allowed_ = iterations_for(allowance);
     spent_ = 0;
-    last_report_ = context_.lagrangian.evaluator.stopwatch.seconds();
+    last_report_ = local_.budget.seconds();
 }
 
 double SearchBudget::spent() const {
-    return spent_ + static_cast<double>(context_.work.iterations() - iterations_before_);
+    return spent_ + static_cast<double>(local_.monitor.iterations() - iterations_before_);
 }
 
 Index SearchBudget::iterations_left() const {
+    if (local_.monitor.is_unbounded()) return 0;
     return static_cast<Index>(
-        std::min(std::ceil(allowed_ - spent()), static_cast<double>(context_.work.iterations_left())));
+        std::min(std::ceil(allowed_ - spent()), static_cast<double>(local_.budget.iterations_left())));
 }
 
 void SearchBudget::report(const char* unit, Index done, double objective) {
-    const Stopwatch& stopwatch = context_.lagrangian.evaluator.stopwatch;
-    stopwatch.check();
-    if (!context_.log.is_on() ||
-        stopwatch.seconds() < last_report_ + SearchBudgetParameters::seconds_between_reports)
+    local_.budget.check();
+    const IterationLog* const log = local_.journal.log();
+    if (log == nullptr ||
+        local_.budget.seconds() < last_report_ + SearchBudgetParameters::seconds_between_reports)
         return;
-    last_report_ = stopwatch.seconds();
-    context_.log.search(unit, done, context_.lagrangian.problem().negated_objective ? -objective : objective,
-                        spent() / allowed_);
+    last_report_ = local_.budget.seconds();
+    log->search(unit, done, local_.lagrangian.problem().negated_objective ? -objective : objective,
+                spent() / allowed_);
 }
 
 }  // namespace proxlag

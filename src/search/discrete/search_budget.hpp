@@ -1,13 +1,13 @@
 #pragma once
 
-#include "alm/phases/phase.hpp"
+#include "alm/local_state.hpp"
 
 namespace proxlag {
 
 /// The work that a search may do, in iterations. It counts no time, so that a solve can be repeated exactly.
 class SearchBudget {
 public:
-    explicit SearchBudget(const PhaseContext& context) : context_(context) {}
+    explicit SearchBudget(LocalState& local) : local_(local) {}
 
     /// The larger of the two counts, times `search.effort`.
     struct Allowance {
@@ -16,6 +16,7 @@ public:
         /// Of the iterations that the solve has taken so far.
         double factor;
     };
+    [[nodiscard]] double iterations_for(Allowance allowance) const;
     void start(Allowance allowance);
 
     /// What a solve costs besides its iterations, which are seen here as they happen.
@@ -38,7 +39,7 @@ private:
     [[nodiscard]] double iteration_size() const;
     [[nodiscard]] double spent() const;
 
-    const PhaseContext& context_;
+    LocalState& local_;
     double allowed_ = 0, spent_ = 0, last_report_ = 0;
     Index iterations_before_ = 0;
 };

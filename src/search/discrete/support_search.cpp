@@ -28,7 +28,7 @@ bool SupportSearch::is_allowed(const Move& move) const {
 }
 
 void SupportSearch::price_entries(const SupportLimit& limit, Index leaving, double change, Move& best) const {
-    const Problem& problem = context_.lagrangian.problem();
+    const Problem& problem = local_.lagrangian.problem();
     const std::span<const Index> gone =
         leaving != none ? disjunctions_[leaving].variables : std::span<const Index>();
     for (Index d = limit.first; d < limit.end; ++d) {
@@ -95,7 +95,7 @@ void SupportSearch::apply(const Move& move) {
 }
 
 void SupportSearch::settle() {
-    const Problem& problem = context_.lagrangian.problem();
+    const Problem& problem = local_.lagrangian.problem();
     const Vector& x = model_.point();
     const auto for_each_on = [this](auto&& visit) {
         for (const SupportLimit& limit : disjunctions_.limits()) {
@@ -131,8 +131,8 @@ void SupportSearch::propose(const BranchSolution& solution, const Problem& on_br
     if (!model_.linearise(solution, on_branch, is_discrete_, true)) return;
     branch_ = solution.branch;
     tabu_until_.assign(branch_.size(), 0);
-    random_.seed(static_cast<std::uint_fast32_t>(context_.options.seed) + 1);
-    margin_ = context_.monitor.distinct_margin(solution.objective);
+    random_.seed(static_cast<std::uint_fast32_t>(local_.options.seed) + 1);
+    margin_ = local_.monitor.distinct_margin(solution.objective);
     // The solution's objective has no cost for a group that is on, but zero.
     cost_ = 0;
     for (Index d = 0; d < disjunctions_.size(); ++d) {
@@ -143,7 +143,7 @@ void SupportSearch::propose(const BranchSolution& solution, const Problem& on_br
     settle();
     least_ = objective();
 
-    const double patience = Parameters::patience * context_.options.search.effort;
+    const double patience = Parameters::patience * local_.options.search.effort;
     Index last_gain = 0;
     for (step_ = 0; static_cast<double>(step_ - last_gain) < patience && !budget_.is_spent(); ++step_) {
         const Move move = best_move();
@@ -152,7 +152,7 @@ void SupportSearch::propose(const BranchSolution& solution, const Problem& on_br
         proposals.offer(objective(), branch_, model_.point());
         if (objective() < least_ - margin_) {
             least_ = objective();
-            margin_ = context_.monitor.distinct_margin(solution.objective + least_);
+            margin_ = local_.monitor.distinct_margin(solution.objective + least_);
             last_gain = step_ + 1;
         }
         budget_.report("swaps", step_, solution.objective + least_);

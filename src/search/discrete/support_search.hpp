@@ -15,8 +15,8 @@ namespace proxlag {
 
 class SupportSearch {
 public:
-    SupportSearch(const PhaseContext& context, const Disjunctions& disjunctions, SearchBudget& budget)
-        : context_(context), disjunctions_(disjunctions), budget_(budget), model_(context, budget) {}
+    SupportSearch(LocalState& local, const Disjunctions& disjunctions, SearchBudget& budget)
+        : local_(local), disjunctions_(disjunctions), budget_(budget), model_(local, budget) {}
 
     /// The predictions are changes of the objective.
     void propose(const BranchSolution& solution, const Problem& on_branch, Proposals& proposals);
@@ -40,7 +40,7 @@ private:
     void settle();
     [[nodiscard]] double objective() const { return model_.value() + cost_; }
 
-    const PhaseContext& context_;
+    LocalState& local_;
     const Disjunctions& disjunctions_;
     SearchBudget& budget_;
     ReducedModel model_;

@@ -6,7 +6,7 @@ namespace proxlag {
 
 using Kind = Disjunction::Kind;
 
-struct TreeSearchPhase::Parameters {
+struct TreeSearch::Parameters {
     /// To improve on a solution. Continuation seldom leaves much to gain with sets, and rounding often does.
     static constexpr SearchBudget::Allowance for_sets{.work = 3e4, .factor = 0};
     /// Under linear rows a node takes a step or two, and its bound is more often true.
@@ -20,31 +20,28 @@ struct TreeSearchPhase::Parameters {
     static constexpr double least_iterations_per_disjunction = 2;
 };
 
-void TreeSearchPhase::start_budget() {
+SearchBudget::Allowance TreeSearch::allowance() const {
     const Disjunctions& disjunctions = branches_.disjunctions();
-    const bool has_terms = disjunctions.has(Kind::intervals) || disjunctions.has(Kind::support);
-    if (!branches_.has_solution()) return budget_.start(Parameters::for_feasibility);
-    if (has_terms) return budget_.start(Parameters::for_terms);
-    const bool is_linear = context().lagrangian.evaluator.has_linear_constraints();
-    budget_.start(is_linear ? Parameters::for_sets_of_linear_rows : Parameters::for_sets);
+    if (!branches_.has_solution()) return Parameters::for_feasibility;
+    if (disjunctions.has(Kind::intervals) || disjunctions.has(Kind::support)) return Parameters::for_terms;
+    return local_.structure.has_linear_rows ? Parameters::for_sets_of_linear_rows : Parameters::for_sets;
 }
 
-bool TreeSearchPhase::applies(Outcome last, const Iterate& iterate) {
-    const auto& [lagrangian, method, options, monitor, work, log, loop, starts, start] = context();
-    if (!branches_.can_branch() || work.runs_of(Phase::tree_search) > 0 || start.is_random) return false;
-    branches_.catch_up();
-    start_budget();
-    if (!branches_.has_solution())
-        return last != Outcome::unfinished || work.runs_of(Phase::continuation) > 0;
+bool TreeSearch::is_of_use() const {
+    if (!local_.options.phases.tree_search || local_.start.draw > 0) return false;
+    if (!branches_.has_solution()) return true;
     // Without rows, a support's relaxation bounds nothing and the local search is the better use of the time.
     const Disjunctions& disjunctions = branches_.disjunctions();
-    if (start.is_warm || (iterate.multipliers.size() == 0 && !disjunctions.has(Kind::intervals)))
+    if (local_.start.is_warm || (local_.structure.rows == 0 && !disjunctions.has(Kind::intervals)))
         return false;
-    return static_cast<double>(budget_.iterations_left()) >=
+    return std::min(std::ceil(budget_.iterations_for(allowance())),
+                    static_cast<double>(local_.budget.iterations_left())) >=
            Parameters::least_iterations_per_disjunction * static_cast<double>(disjunctions.size());
 }
 
-Outcome TreeSearchPhase::run(Outcome last, Iterate& iterate) {
+std::optional<Outcome> TreeSearch::run() {
+    local_.journal.enter(Phase::tree_search);
+    budget_.start(allowance());
     nodes_.assign(1, {});
     open_.clear();
     starts_.clear();
@@ -52,20 +49,20 @@ Outcome TreeSearchPhase::run(Outcome last, Iterate& iterate) {
     Index node = 0;
     for (Index visited = 0; node != none && !budget_.is_spent(); ++visited) {
         const bool had_solution = branches_.has_solution();
-        node = visit(node, iterate);
-        if (branches_.has_solution() != had_solution) start_budget();
+        node = visit(node);
+        if (branches_.has_solution() != had_solution) budget_.start(allowance());
         if (node == none) node = next_open_node();
         budget_.report("branches", visited + 1, branches_.best().objective);
     }
-    if (branches_.has_solution()) return branches_.conclude(iterate);
-    context().monitor.note_infeasible_branches({infeasible_nodes_, node == none && undecided_nodes_ == 0});
-    return last;
+    if (branches_.has_solution()) return branches_.conclude();
+    local_.monitor.note_infeasible_branches({infeasible_nodes_, node == none && undecided_nodes_ == 0});
+    return std::nullopt;
 }
 
-const Result& TreeSearchPhase::solve_relaxation(const Node& node) {
+const Result& TreeSearch::solve_relaxation(const Node& node) {
     const Index most =
-        std::min(budget_.iterations_left(), newton_steps_worth(context(), Parameters::newton_steps));
-    const Start& start = context().start;
+        std::min(budget_.iterations_left(), newton_steps_worth(local_, Parameters::newton_steps));
+    const Start& start = local_.start;
     budget_.count_solve();
     if (node.start == none)
         return branches_.solve(branch_, start.x, nullptr, BranchSolver::Effort::thorough, most);
@@ -74,7 +71,7 @@ const Result& TreeSearchPhase::solve_relaxation(const Node& node) {
     return branches_.solve(branch_, x_, &multipliers_, BranchSolver::Effort::quick, most);
 }
 
-Index TreeSearchPhase::visit(Index node, Iterate& iterate) {
+Index TreeSearch::visit(Index node) {
     Disjunctions& disjunctions = branches_.disjunctions();
     branch_ = disjunctions.root();
     for (const Node* step = &nodes_[node]; step->parent != none; step = &nodes_[step->parent]) {
@@ -100,10 +97,10 @@ Index TreeSearchPhase::visit(Index node, Iterate& iterate) {
         const Result& exact = rounded_ == branch_
                                   ? result
                                   : branches_.solve(rounded_, x_, &multipliers_, BranchSolver::Effort::quick,
-                                                    newton_steps_worth(context(), Parameters::newton_steps));
-        branches_.keep_if_better(rounded_, exact, iterate);
-        if (exact.status == Status::solved) return none;
-        // Within the tolerance of its alternatives is not always near enough.
+                                                    newton_steps_worth(local_, Parameters::newton_steps));
+        branches_.keep_if_better(rounded_, exact);
+        if (exact.status == Status::solved && is_bounded) return none;
+        // Within the tolerance of its alternatives is not always near enough, and a ray may be on another.
         d = std::ranges::find_if_not(branch_, &Alternatives::is_decided) - branch_.begin();
         if (d == disjunctions.size()) {
             ++undecided_nodes_;
@@ -111,17 +108,17 @@ Index TreeSearchPhase::visit(Index node, Iterate& iterate) {
         }
     }
     if (!is_bounded) {
-        x_ = context().start.x;
+        x_ = local_.start.x;
         multipliers_.setZero();
     }
     return split({.bound = bound}, node, d);
 }
 
 // Under curved rows a narrow branch often has a local minimum of the violation besides its solutions.
-Index TreeSearchPhase::visit_unsolved(Index node, const Result& result) {
+Index TreeSearch::visit_unsolved(Index node, const Result& result) {
     const bool is_infeasible = result.status == Status::infeasible;
     infeasible_nodes_ += is_infeasible ? 1 : 0;
-    if (is_infeasible && (node == 0 || context().lagrangian.evaluator.has_linear_constraints())) return none;
+    if (is_infeasible && (node == 0 || local_.lagrangian.evaluator.has_linear_constraints())) return none;
     ++undecided_nodes_;
     const Index first_open = std::ranges::find_if_not(branch_, &Alternatives::is_decided) - branch_.begin();
     if (branches_.has_solution() || first_open == count(branch_) ||
@@ -135,9 +132,9 @@ Index TreeSearchPhase::visit_unsolved(Index node, const Result& result) {
                  node, d != none ? d : first_open);
 }
 
-Index TreeSearchPhase::most_violated(ConstVectorRef x, ConstVectorRef c) const {
+Index TreeSearch::most_violated(ConstVectorRef x, ConstVectorRef c) const {
     const Disjunctions& disjunctions = branches_.disjunctions();
-    const double tolerance = context().options.constraint_tolerance;
+    const double tolerance = local_.options.constraint_tolerance;
     std::pair<double, Index> worst{0, none};
     for (Index d = 0; d < disjunctions.size(); ++d) {
         const Disjunction& disjunction = disjunctions[d];
@@ -158,7 +155,7 @@ Index TreeSearchPhase::most_violated(ConstVectorRef x, ConstVectorRef c) const {
     return worst.second;
 }
 
-Index TreeSearchPhase::split(Node parent, Index node, Index d) {
+Index TreeSearch::split(Node parent, Index node, Index d) {
     const Disjunction& disjunction = branches_.disjunctions()[d];
     const auto [first, last] = branch_[d];
     const int nearest = disjunction.kind == Kind::support ? 1 : disjunction.nearest(branch_[d], x_, rows_);
@@ -184,7 +181,7 @@ Index TreeSearchPhase::split(Node parent, Index node, Index d) {
 }
 
 // Until there is a solution the least violated and newest node is the nearest to one.
-Index TreeSearchPhase::next_open_node() {
+Index TreeSearch::next_open_node() {
     const double cutoff = branches_.cutoff();
     std::erase_if(open_, [&](Index node) { return nodes_[node].bound >= cutoff; });
     budget_.count_operations(static_cast<double>(open_.size()));

@@ -8,13 +8,15 @@
 
 namespace proxlag {
 
-class TreeSearchPhase final : public PhaseRunner {
+class TreeSearch {
 public:
-    TreeSearchPhase(const PhaseContext& context, BranchSolver& branches)
-        : PhaseRunner(context), branches_(branches), budget_(context) {}
+    TreeSearch(LocalState& local, BranchSolver& branches)
+        : local_(local), branches_(branches), budget_(local) {}
 
-    bool applies(Outcome last, const Iterate& iterate) override;
-    Outcome run(Outcome last, Iterate& iterate) override;
+    /// Whether it could gain enough within its budget.
+    [[nodiscard]] bool is_of_use() const;
+    /// Nothing if it has found no solution.
+    std::optional<Outcome> run();
 
 private:
     struct Parameters;
@@ -30,9 +32,9 @@ private:
         Index start = none;
     };
 
-    void start_budget();
+    [[nodiscard]] SearchBudget::Allowance allowance() const;
     /// Solves a node, and returns the child to dive to.
-    Index visit(Index node, Iterate& iterate);
+    Index visit(Index node);
     const Result& solve_relaxation(const Node& node);
     /// The undecided disjunction that the point is furthest from meeting.
     [[nodiscard]] Index most_violated(ConstVectorRef x, ConstVectorRef c) const;
@@ -41,6 +43,7 @@ private:
     Index visit_unsolved(Index node, const Result& result);
     Index next_open_node();
 
+    LocalState& local_;
     BranchSolver& branches_;
     SearchBudget budget_;
     std::vector<Node> nodes_;

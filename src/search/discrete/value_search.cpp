@@ -18,7 +18,7 @@ struct ValueSearch::Parameters {
 template <class Visit>
 void ValueSearch::for_each_row(Index j, Visit&& visit) const {
     if (entries_.size() == 0) return;
-    const Evaluator& evaluator = context_.lagrangian.evaluator;
+    const Evaluator& evaluator = local_.lagrangian.evaluator;
     const SparseMatrix& pattern = evaluator.last_jacobian();
     for (Index p = pattern.outerIndexPtr()[j]; p < pattern.outerIndexPtr()[j + 1]; ++p) {
         const Index i = pattern.innerIndexPtr()[p];
@@ -29,11 +29,11 @@ void ValueSearch::for_each_row(Index j, Visit&& visit) const {
 double ValueSearch::violation(Index i, double value) const {
     const double distance =
         std::abs(value - clip(value, on_branch_->constraint_lower[i], on_branch_->constraint_upper[i]));
-    return distance > context_.options.constraint_tolerance ? distance / row_slopes_[i] : 0;
+    return distance > local_.options.constraint_tolerance ? distance / row_slopes_[i] : 0;
 }
 
 ValueSearch::Move ValueSearch::price(Index d, int alternative) const {
-    const Problem& problem = context_.lagrangian.problem();
+    const Problem& problem = local_.lagrangian.problem();
     const Index j = disjunctions_[d].variables[0];
     const double x = model_.point()[j];
     const double slope = model_.slope(j);
@@ -99,7 +99,7 @@ void ValueSearch::apply(const Move& move) {
 }
 
 void ValueSearch::propose(const BranchSolution& solution, const Problem& on_branch, Proposals& proposals) {
-    Evaluator& evaluator = context_.lagrangian.evaluator;
+    Evaluator& evaluator = local_.lagrangian.evaluator;
     on_branch_ = &on_branch;
     is_discrete_.assign(solution.x.size(), false);
     for (Index d = 0; d < disjunctions_.size(); ++d) {
@@ -120,13 +120,13 @@ void ValueSearch::propose(const BranchSolution& solution, const Problem& on_bran
     const double first_penalty = penalty_ = penalty_ > 0 ? penalty_ : 1;
     branch_ = solution.branch;
     tabu_until_.assign(branch_.size(), 0);
-    random_.seed(static_cast<std::uint_fast32_t>(context_.options.seed) + 1);
-    margin_ = context_.monitor.distinct_margin(solution.objective);
+    random_.seed(static_cast<std::uint_fast32_t>(local_.options.seed) + 1);
+    margin_ = local_.monitor.distinct_margin(solution.objective);
     least_ = 0;
     violated_rows_ = 0;
 
     const double patience =
-        Parameters::patience * context_.options.search.effort * static_cast<double>(disjunctions_.size());
+        Parameters::patience * local_.options.search.effort * static_cast<double>(disjunctions_.size());
     Index last_gain = 0;
     for (step_ = 0; static_cast<double>(step_ - last_gain) < patience && !budget_.is_spent(); ++step_) {
         const Move move = best_move();

@@ -14,8 +14,8 @@ namespace proxlag {
 
 class ValueSearch {
 public:
-    ValueSearch(const PhaseContext& context, const Disjunctions& disjunctions, SearchBudget& budget)
-        : context_(context), disjunctions_(disjunctions), budget_(budget), model_(context, budget) {}
+    ValueSearch(LocalState& local, const Disjunctions& disjunctions, SearchBudget& budget)
+        : local_(local), disjunctions_(disjunctions), budget_(budget), model_(local, budget) {}
 
     /// The predictions are changes of the objective.
     void propose(const BranchSolution& solution, const Problem& on_branch, Proposals& proposals);
@@ -37,7 +37,7 @@ private:
     template <class Visit>
     void for_each_row(Index j, Visit&& visit) const;
 
-    const PhaseContext& context_;
+    LocalState& local_;
     const Disjunctions& disjunctions_;
     SearchBudget& budget_;
     ReducedModel model_;

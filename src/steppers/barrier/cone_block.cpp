@@ -25,12 +25,12 @@ void ConeBlock::add_pattern(const Lifting& lifting, Sparsity& pattern) {
 
 void ConeBlock::linearise(VectorRef diagonal) {
     const auto& cones = subproblem_.lifting.cones;
+    entries_.resize(unknowns_per_cone * subproblem_.cone_rows);
     if (cones.empty()) return;
     const Index n = subproblem_.variables();
     for (Vector* vector : {&w_, &targets_, &first_scratch_, &second_scratch_})
         vector->resize(subproblem_.rows());
     etas_.resize(count(cones));
-    entries_.resize(unknowns_per_cone * subproblem_.cone_rows);
     Index stored = 0;
     for (Index k = 0, unknown = n + subproblem_.rows(); k < count(cones); ++k) {
         const auto [first, size] = cones[k];

@@ -6,12 +6,6 @@
 
 namespace proxlag {
 
-bool Lifting::is_possible(const Problem& problem) {
-    const auto has_form = [](const Problem::Term& term) { return conic_form_of(*term.function).has_value(); };
-    const auto is_cone = [](const Problem::SetBlock& block) { return is_second_order_cone(*block.set); };
-    return std::ranges::all_of(problem.nonsmooth, has_form) && std::ranges::all_of(problem.sets, is_cone);
-}
-
 void Lifting::read(const Problem& problem, ConstVectorRef units) {
     own_variables_ = problem.variable_count();
     own_rows_ = problem.constraint_count();
@@ -34,7 +28,7 @@ void Lifting::read(const Problem& problem, ConstVectorRef units) {
         std::fill_n(row_upper.begin() + first, size, infinity);
     }
     for (const Problem::Term& term : problem.nonsmooth) {
-        const std::optional<ConicForm> form = conic_form_of(*term.function);
+        const std::optional<ConicForm> form = term.function->conic_form();
         if (form && !term.variables.empty()) add_term(term, *form, units[term.variables.front()]);
     }
 }
@@ -122,13 +116,12 @@ void Lifting::hand_duals_to_terms(const Problem& problem, ConstVectorRef units, 
                                   ConstVectorRef all_multipliers) {
     auto row = argument_rows_.begin();
     for (const Problem::Term& term : problem.nonsmooth) {
-        const std::optional<ConicForm> form = conic_form_of(*term.function);
+        const std::optional<ConicForm> form = term.function->conic_form();
         if (!form || form->matrix == nullptr) continue;
         dual_.resize(form->matrix->rows());
         for (double& entry : dual_)
             entry = all_multipliers[*row++] / (weight * units[term.variables.front()]);
-        dynamic_cast<ConicTerm&>(*term.function)
-            .take_dual(Eigen::Map<const Vector>(dual_.data(), count(dual_)));
+        term.function->take_dual(Eigen::Map<const Vector>(dual_.data(), count(dual_)));
     }
 }
 

@@ -9,7 +9,7 @@
 
 #include <vector>
 
-#include "problem/conic_form.hpp"
+#include "proxlag/problem.hpp"
 
 namespace proxlag {
 
@@ -18,9 +18,6 @@ public:
     struct Cone {
         Index first_row, size;
     };
-
-    /// Whether every term has a conic form, and every set is a second-order cone.
-    static bool is_possible(const Problem& problem);
 
     /// For the problem's variables divided by `units`. It allocates only where the structure has grown.
     void read(const Problem& problem, ConstVectorRef units);

@@ -17,7 +17,15 @@ struct QuasiNewtonMethod::Parameters {
     static constexpr int most_trials = 12;
 };
 
-double QuasiNewtonMethod::penalty() { return Parameters::penalty; }
+Stepper::State QuasiNewtonMethod::state() const {
+    return {x_, multipliers_, residual_, step_length_, Parameters::penalty, 0};
+}
+
+bool QuasiNewtonMethod::predict(int guess, Iterate& iterate) {
+    iterate.x = x_;
+    iterate.multipliers = multipliers_;
+    return guess == 0;
+}
 
 QuasiNewtonMethod::QuasiNewtonMethod(AugmentedLagrangian& lagrangian, ModelSolver& solver)
     : lagrangian_(lagrangian), solver_(solver), hessian_(lagrangian.problem().variable_count()) {
@@ -92,7 +100,7 @@ void QuasiNewtonMethod::set_model() {
             terms.row(j);
 }
 
-bool QuasiNewtonMethod::find_step() {
+bool QuasiNewtonMethod::factor() {
     const Problem& problem = lagrangian_.problem();
     set_model();
     if (!solver_.minimise(lagrangian_, model_, x_)) return false;
@@ -150,7 +158,7 @@ bool QuasiNewtonMethod::line_search() {
     return false;
 }
 
-bool QuasiNewtonMethod::take_step() {
+bool QuasiNewtonMethod::step() {
     if (!line_search()) {
         // Once, the approximation may be to blame.
         step_length_ = 0;

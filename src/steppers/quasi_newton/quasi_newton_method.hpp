@@ -8,27 +8,24 @@
 // "Numerical Optimization", 2nd ed., sections 18.3 and 18.4.
 #pragma once
 
-#include "problem/iterate.hpp"
 #include "steppers/quasi_newton/hessian_approximation.hpp"
+#include "steppers/stepper.hpp"
 
 namespace proxlag {
 
-class QuasiNewtonMethod {
+class QuasiNewtonMethod final : public Stepper {
 public:
     QuasiNewtonMethod(AugmentedLagrangian& lagrangian, ModelSolver& solver);
 
-    /// Each of these three returns false if the method cannot go on.
+    /// False if a derivative is undefined.
     bool start(const Iterate& iterate);
-    /// Also finds the multipliers that belong to x.
-    bool find_step();
-    bool take_step();
 
-    [[nodiscard]] const Vector& x() const { return x_; }
-    [[nodiscard]] const Vector& multipliers() const { return multipliers_; }
-    [[nodiscard]] double step_length() const { return step_length_; }
-    /// The largest entry of the Lagrangian's projected gradient.
-    [[nodiscard]] double residual() const { return residual_; }
-    [[nodiscard]] static double penalty();
+    /// The residual is the largest entry of the Lagrangian's projected gradient.
+    [[nodiscard]] State state() const override;
+    /// Also finds the multipliers that belong to x, which with it are the one guess.
+    bool factor() override;
+    bool predict(int guess, Iterate& iterate) override;
+    bool step() override;
 
 private:
     struct Parameters;

@@ -18,14 +18,13 @@ struct NewtonMethod::Parameters {
     static constexpr double least_step_length = 1e-3;
     /// A singular matrix loses all digits of a known solution.
     static constexpr double largest_solve_error = 1e-4;
+    /// Even a dense LU of this order ends in a tenth of a second.
+    static constexpr Index quick_order = 800;
 };
 
 struct NewtonMethod::Factor : Eigen::SparseLU<SparseMatrix> {};
 
-NewtonMethod::NewtonMethod(AugmentedLagrangian& lagrangian)
-    : lagrangian_(lagrangian), factor_(std::make_unique<Factor>()) {}
-
-NewtonMethod::~NewtonMethod() = default;
+NewtonMethod::NewtonMethod(AugmentedLagrangian& lagrangian) : lagrangian_(lagrangian) {}
 
 void NewtonMethod::start(const Iterate& iterate) {
     const Problem& problem = lagrangian_.problem();
@@ -41,6 +40,8 @@ void NewtonMethod::start(const Iterate& iterate) {
         equations_.push_back(i);
     }
     x_ = iterate.x;
+    multipliers_ = iterate.multipliers;
+    weight_ = iterate.scaling.objective;
     row_scales_ = iterate.scaling.rows;
     residuals_.resize(count(equations_));
 }
@@ -53,7 +54,9 @@ bool NewtonMethod::find_residuals(const Vector& x) {
     return all_finite(residuals_);
 }
 
-double NewtonMethod::residual() const { return max_norm(residuals_); }
+Stepper::State NewtonMethod::state() const {
+    return {x_, multipliers_, max_norm(residuals_), step_length_, infinity, 0};
+}
 
 bool NewtonMethod::factor() {
     is_regular_ = false;
@@ -72,23 +75,37 @@ bool NewtonMethod::factor() {
     // Eigen's estimate of the fill would round to nothing, and it would not return.
     if (square.nonZeros() < square.cols() || !all_finite(entries_of(square))) return false;
     lagrangian_.note_factorization();
-    factor_->compute(square);
+    factor_ = std::make_shared<Factor>();
+    if (square.cols() > Parameters::quick_order) {
+        run_interruptibly([factor = factor_, square] { factor->compute(square); });
+    } else {
+        factor_->compute(square);
+    }
     if (factor_->info() != Eigen::Success) return false;
     const Vector known = sizes().cwiseProduct(Vector::LinSpaced(square.cols(), 1, std::numbers::sqrt2));
     const Vector found = factor_->solve(Vector(square * known));
     is_regular_ = ((found - known).array().abs() <= Parameters::largest_solve_error * known.array()).all();
-    return true;
+    find_multipliers();
+    return all_finite(multipliers_);
 }
 
 Vector NewtonMethod::sizes() const { return x_(free_).cwiseAbs().cwiseMax(1); }
 
-void NewtonMethod::find_multipliers(double weight, VectorRef multipliers) {
+void NewtonMethod::find_multipliers() {
     lagrangian_.value(x_);
     Vector slopes(count(free_));
-    for (Index k = 0; k < count(free_); ++k) slopes[k] = -weight * lagrangian_.evaluator.gradient()[free_[k]];
+    for (Index k = 0; k < count(free_); ++k)
+        slopes[k] = -weight_ * lagrangian_.evaluator.gradient()[free_[k]];
     const Vector scaled = factor_->transpose().solve(slopes);
-    multipliers.setZero();
-    for (const Index i : equations_) multipliers[i] = row_scales_[i] * scaled[positions_[i]];
+    multipliers_.setZero();
+    for (const Index i : equations_) multipliers_[i] = row_scales_[i] * scaled[positions_[i]];
+}
+
+bool NewtonMethod::predict(int guess, Iterate& iterate) {
+    if (!is_regular_) multipliers_.setZero();
+    iterate.x = x_;
+    iterate.multipliers = multipliers_;
+    return guess == 0 && is_regular_;
 }
 
 void NewtonMethod::move_within_bounds(const Vector& direction) {

@@ -7,31 +7,24 @@
 
 #include <memory>
 
-#include "problem/iterate.hpp"
+#include "steppers/stepper.hpp"
 
 namespace proxlag {
 
-class NewtonMethod {
+class NewtonMethod final : public Stepper {
 public:
     explicit NewtonMethod(AugmentedLagrangian& lagrangian);
-    NewtonMethod(const NewtonMethod&) = delete;
-    NewtonMethod& operator=(const NewtonMethod&) = delete;
-    ~NewtonMethod();
 
     void start(const Iterate& iterate);
     /// False if the Jacobian is singular or undefined at x.
-    bool factor();
+    bool factor() override;
     /// Whether the last factor is more than round-off away from a singular one. Dependent rows would give
     /// huge multipliers, whose terms can cancel any gradient.
     [[nodiscard]] bool is_regular() const { return is_regular_; }
-    /// Those that make x stationary, for an objective of this weight. It needs the factor.
-    void find_multipliers(double weight, VectorRef multipliers);
-    /// False if no step passes the test.
-    bool step();
-
-    [[nodiscard]] const Vector& x() const { return x_; }
-    [[nodiscard]] double step_length() const { return step_length_; }
-    [[nodiscard]] double residual() const;
+    /// x, with the multipliers that make it stationary, if the factor is regular.
+    bool predict(int guess, Iterate& iterate) override;
+    bool step() override;
+    [[nodiscard]] State state() const override;
 
 private:
     struct Parameters;
@@ -41,15 +34,16 @@ private:
     bool find_residuals(const Vector& x);
     /// Of the free variables: each one's size, or its unit if that is larger.
     [[nodiscard]] Vector sizes() const;
+    void find_multipliers();
     void move_within_bounds(const Vector& direction);
 
     AugmentedLagrangian& lagrangian_;
-    std::unique_ptr<Factor> factor_;
+    std::shared_ptr<Factor> factor_;
     std::vector<Index> free_, equations_;
     /// Each row's position among the equations, or -1.
     std::vector<int> positions_;
-    Vector x_, trial_, row_scales_, residuals_;
-    double step_length_ = 0;
+    Vector x_, trial_, row_scales_, residuals_, multipliers_;
+    double weight_ = 1, step_length_ = 0;
     bool is_regular_ = false;
 };
 

@@ -1,0 +1,124 @@
+#include "alm/first_steps.hpp"
+
+namespace proxlag {
+
+struct FirstSteps::Parameters {
+    /// Under the first, a barrier step all but meets the linearised rows. Under the second, r takes up what
+    /// would drive it into the bounds.
+    static constexpr double hard_penalty = 1e7, soft_penalty = 1e4;
+    /// What an inner solver without a factor can bear, when it goes on from a prediction.
+    static constexpr double first_order_penalty = 100;
+    /// Barrier steps in which the error must halve, in the first run and the second; and the most in all.
+    static constexpr Index first_patience = 40, second_patience = 150, barrier_steps = 500;
+    /// A subproblem's tolerance below this is lost in round-off. With mu and the violation this small the
+    /// path is at its end.
+    static constexpr double unreachable_tolerance = 1e-12, small_mu = 1e-6, small_violation = 1e-3;
+    /// The quasi-Newton approximation needs a few steps for each variable, or it will not settle.
+    static constexpr Index spare_steps = 300, steps_per_variable = 10, quasi_newton_steps = 3000;
+    /// Where these two work at all they take far fewer.
+    static constexpr Index sqp_steps = 30, newton_steps = 50;
+    /// With good multipliers a still larger penalty is safe, and spares a second subproblem.
+    static constexpr double warm_penalty_factor = 100;
+    /// A point of the quasi-Newton method, or of Newton's, is worth going on from below this scaled
+    /// violation.
+    static constexpr double nearly_feasible = 1e-4, nearly_solved = 1e-8;
+};
+
+Outcome FirstSteps::take_steps(Stepper& stepper, Index most_steps, Phase phase) {
+    local_.journal.use(to_string(phase));
+    return proxlag::take_steps(stepper, most_steps, local_.lagrangian, local_.monitor, iterate_);
+}
+
+bool FirstSteps::prepare_barrier() {
+    if (!local_.lagrangian.evaluator.prepare_hessian()) return false;
+    if (!barrier_) barrier_.emplace(local_.lagrangian, local_.monitor);
+    return barrier_can_afford(local_, barrier_->method.prepare(local_.method.kkt));
+}
+
+Outcome FirstSteps::barrier(Attempt::BarrierRun run, bool can_change_units) {
+    local_.journal.enter(Phase::barrier);
+    Outcome outcome = follow_path(Parameters::hard_penalty, run);
+    if (outcome == Outcome::stalled && barrier_->is_jammed())
+        outcome = follow_path(Parameters::soft_penalty, run);
+    if (outcome != Outcome::stalled) return outcome;
+    const bool is_near = barrier_->is_near_solution() && all_finite(iterate_.multipliers);
+    if (can_change_units && path_needs_other_units()) {
+        iterate_.x = barrier_->method.x();
+        iterate_.multipliers = barrier_->method.multipliers();
+        iterate_.values = local_.monitor.evaluate(iterate_.x);
+        // From a good prediction the outer loop would raise its penalties in vain, and then refine.
+        if (is_near) return Outcome::stalled;
+    } else if (!is_near) {
+        return local_.return_to_origin();
+    }
+    local_.aim_at_solution(local_.method.kkt ? barrier_->method.penalty() : Parameters::first_order_penalty);
+    return Outcome::unfinished;
+}
+
+Outcome FirstSteps::follow_path(double penalty, Attempt::BarrierRun run) {
+    if (!local_.budget.allows_subproblem()) return Outcome::iteration_limit;
+    const bool is_first = run == Attempt::BarrierRun::first;
+    const bool can_jam = penalty == Parameters::hard_penalty && !local_.structure.has_linear_rows;
+    if (!barrier_->start(
+            iterate_, {.penalty = penalty, .widens_start = is_first, .most_steps = Parameters::barrier_steps},
+            is_first ? Parameters::first_patience : Parameters::second_patience, can_jam))
+        return Outcome::stalled;
+    return take_steps(*barrier_, Parameters::barrier_steps, Phase::barrier);
+}
+
+bool FirstSteps::path_needs_other_units() const {
+    return local_.method.kkt && !local_.structure.has_linear_rows &&
+           local_.loop.final_tolerance(iterate_) < Parameters::unreachable_tolerance &&
+           barrier_->method.mu() < Parameters::small_mu &&
+           local_.lagrangian.violation(barrier_->method.x()) < Parameters::small_violation;
+}
+
+Outcome FirstSteps::quasi_newton() {
+    local_.journal.enter(Phase::quasi_newton);
+    if (!quasi_newton_) quasi_newton_.emplace(local_.lagrangian, *local_.method.model_solver);
+    if (!quasi_newton_->start(iterate_)) return local_.return_to_origin();
+    const Index most_steps =
+        std::min(Parameters::quasi_newton_steps,
+                 Parameters::spare_steps + Parameters::steps_per_variable * iterate_.x.size());
+    const Outcome outcome = take_steps(*quasi_newton_, most_steps, Phase::quasi_newton);
+    iterate_.x = quasi_newton_->state().x;
+    if (outcome != Outcome::stalled) return outcome;
+    if (!(local_.scaled_violation(iterate_.x) <= Parameters::nearly_feasible) || is_divergent(iterate_.x) ||
+        !local_.starts.is_defined(iterate_.x))
+        return local_.return_to_origin();
+    local_.loop.restart(iterate_, local_.options.penalty.initial);
+    return Outcome::unfinished;
+}
+
+Outcome FirstSteps::sqp(Index unsettled_steps) {
+    local_.journal.enter(Phase::sqp, local_.method.inner_name);
+    const bool is_warm = local_.start.is_warm;
+    local_.aim_at_solution((is_warm ? Parameters::warm_penalty_factor : 1) * local_.method.sqp_penalty);
+    // With negative curvature a cold start would stop at the first vertex that it reached.
+    const Outcome outcome = local_.loop.run({.subproblems = 1,
+                                             .iterations_per_subproblem = Parameters::sqp_steps,
+                                             .needs_convergence = true,
+                                             .needs_convexity = !is_warm && !local_.structure.is_square(),
+                                             .unsettled_steps = unsettled_steps,
+                                             .method = to_string(Phase::sqp)},
+                                            iterate_);
+    if (outcome != Outcome::stalled && outcome != Outcome::infeasible_ray) return outcome;
+    local_.return_to_origin();
+    return Outcome::unfinished;
+}
+
+Outcome FirstSteps::newton() {
+    local_.journal.enter(Phase::newton);
+    if (!newton_) newton_.emplace(local_.lagrangian);
+    newton_->start(iterate_);
+    const Outcome outcome = take_steps(*newton_, Parameters::newton_steps, Phase::newton);
+    iterate_.x = newton_->state().x;
+    if (outcome != Outcome::stalled) return outcome;
+    if (!newton_->is_regular() || !(local_.scaled_violation(iterate_.x) <= Parameters::nearly_solved) ||
+        !all_finite(newton_->state().multipliers))
+        return local_.return_to_origin();
+    local_.aim_at_solution(local_.method.sqp_penalty);
+    return Outcome::unfinished;
+}
+
+}  // namespace proxlag

@@ -1,0 +1,47 @@
+// The methods that may go before the outer loop, and often leave it nothing to do.
+#pragma once
+
+#include "alm/attempt.hpp"
+#include "steppers/barrier/barrier_stepper.hpp"
+#include "steppers/quasi_newton/quasi_newton_method.hpp"
+#include "steppers/square/newton_method.hpp"
+
+namespace proxlag {
+
+/// Each returns `prepared` if it has got nowhere and left the iterate at its origin, and `unfinished` if the
+/// outer loop should go on from where it has left it.
+class FirstSteps {
+public:
+    explicit FirstSteps(LocalState& local) : local_(local) {}
+
+    /// Orders the barrier method's matrix. False if there is none, or its factor costs too much.
+    bool prepare_barrier();
+    /// Finds the active bounds by smoothing them, where active-set steps would need hundreds of
+    /// factorisations. The outcome is `stalled` where only the units keep it from the solution.
+    Outcome barrier(Attempt::BarrierRun run, bool can_change_units);
+    /// Solves a smooth problem that has no Hessian with about one evaluation a step, where first-order
+    /// subproblems would take tens of times as many.
+    Outcome quasi_newton();
+    /// One short subproblem under a very large penalty. Newton's method on it is sequential quadratic
+    /// programming (Nocedal and Wright, "Numerical Optimization", chapters 17 and 18): much the fastest near
+    /// a solution or under linear constraints, but apt to crawl along curved ones.
+    Outcome sqp(Index unsettled_steps);
+    /// Solves a square system, such as a simulation.
+    Outcome newton();
+
+private:
+    struct Parameters;
+
+    Outcome follow_path(double penalty, Attempt::BarrierRun run);
+    [[nodiscard]] bool path_needs_other_units() const;
+    Outcome take_steps(Stepper& stepper, Index most_steps, Phase phase);
+
+    LocalState& local_;
+    Iterate& iterate_ = local_.iterate;
+    /// Made when first needed.
+    std::optional<BarrierStepper> barrier_;
+    std::optional<QuasiNewtonMethod> quasi_newton_;
+    std::optional<NewtonMethod> newton_;
+};
+
+}  // namespace proxlag

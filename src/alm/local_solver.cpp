@@ -1,0 +1,127 @@
+#include "alm/local_solver.hpp"
+
+namespace proxlag {
+
+struct LocalSolver::Parameters {
+    /// A refinement begins near a solution, so its penalty can be higher than a cold start's.
+    static constexpr double refining_penalty_factor = 100;
+    /// If it needs more, the units were not the trouble.
+    static constexpr Index refining_subproblems = 40;
+};
+
+void LocalSolver::begin(const Start& given) {
+    start = given;
+    iterate.values = {};
+    lagrangian.restart();
+    monitor.restart(start.x, start.is_warm);
+    starts.seed(options.seed, start.draw);
+}
+
+Outcome LocalSolver::prepare() {
+    journal.enter(Phase::start);
+    attempt_ = plan_first_attempt(*this);
+    const Outcome outcome = start_phase_.prepare(StartPhase::Units::as_needed, options.penalty.initial);
+    if (outcome != Outcome::prepared || !start.is_warm) return outcome;
+    return monitor.examine_as_given(iterate).value_or(outcome);
+}
+
+Outcome LocalSolver::prepare_again(StartPhase::Units units, double penalty) {
+    attempt_ = plan_outer_loop(*this);
+    return start_phase_.prepare(units, penalty);
+}
+
+Outcome LocalSolver::solve(Outcome outcome, Index most_subproblems) {
+    using enum Outcome;
+    while (!monitor.has_solution()) {
+        const bool can_refine = attempt_.refinements_left > 0 && budget.allows_subproblem() &&
+                                std::isfinite(iterate.values.objective + iterate.values.violation);
+        if (outcome == prepared) {
+            outcome = take_first_steps();
+        } else if (outcome == unfinished) {
+            outcome = run_outer_loop(most_subproblems);
+        } else if (outcome == unsettled) {
+            outcome = run_barrier(unfinished);
+        } else if (outcome == diverged && options.phases.backtracking) {
+            outcome = backtrack();
+        } else if ((outcome == violation_stalled || outcome == infeasible_ray) &&
+                   options.phases.restoration) {
+            outcome = restore_feasibility(outcome == infeasible_ray);
+        } else if ((outcome == inaccurate || outcome == stalled) && can_refine) {
+            outcome = refine(outcome == stalled);
+        } else {
+            break;
+        }
+    }
+    return outcome;
+}
+
+Outcome LocalSolver::take_first_steps() {
+    if (std::exchange(attempt_.barrier_first, false)) return run_barrier(Outcome::prepared);
+    if (std::exchange(attempt_.quasi_newton, false)) return first_steps_.quasi_newton();
+    if (!std::exchange(attempt_.sqp, false)) return Outcome::unfinished;
+    const Outcome outcome = first_steps_.sqp(attempt_.unsettled_steps);
+    const bool has_failed = outcome == Outcome::unfinished && !monitor.has_solution();
+    return has_failed && attempt_.newton ? first_steps_.newton() : outcome;
+}
+
+Outcome LocalSolver::run_barrier(Outcome otherwise) {
+    if (!first_steps_.prepare_barrier()) {
+        attempt_.rule_out_barrier();
+        return otherwise;
+    }
+    const Attempt::BarrierRun run = attempt_.barrier;
+    attempt_.use_barrier();
+    return first_steps_.barrier(run, attempt_.refinements_left == Attempt::most_refinements);
+}
+
+Outcome LocalSolver::run_outer_loop(Index most_subproblems) {
+    journal.enter(Phase::main, method.inner_name);
+    if (const Index steps = std::exchange(attempt_.first_order_steps, Plan::no_limit);
+        steps != Plan::no_limit) {
+        const Outcome outcome = loop.run({.subproblems = 1, .iterations_per_subproblem = steps}, iterate);
+        const bool is_slow = outcome == Outcome::unfinished && iterate.inner.status != InnerStatus::converged;
+        return is_slow ? Outcome::unsettled : outcome;
+    }
+    const Outcome outcome = loop.run({.subproblems = most_subproblems - monitor.subproblems(),
+                                      .unsettled_steps = attempt_.unsettled_steps},
+                                     iterate);
+    return outcome == Outcome::unfinished ? Outcome::stalled : outcome;
+}
+
+Outcome LocalSolver::backtrack() {
+    journal.enter(Phase::backtracking);
+    loop.backtrack(iterate);
+    return Outcome::unfinished;
+}
+
+Outcome LocalSolver::restore_feasibility(bool follows_ray) {
+    journal.enter(Phase::restoration);
+    attempt_.rule_out_barrier();
+    return restoration_.run(++attempt_.restorations, follows_ray);
+}
+
+Outcome LocalSolver::refine(bool has_stalled) {
+    journal.enter(Phase::refinement);
+    attempt_.use_refinement();
+    monitor.trust_units();
+    RelativeErrorEstimate& estimate = monitor.estimate_at(iterate.x);
+    const Sizes& sizes = estimate.sizes_at(iterate.x, iterate.scaling.rows);
+    iterate.multipliers = monitor.multipliers() * (iterate.scaling.objective / lagrangian.weight());
+    if (!all_finite(iterate.multipliers) || iterate.values.violation > options.constraint_tolerance)
+        iterate.multipliers.setZero();
+    rescaling_.apply(sizes, estimate.objective_size(iterate.x), iterate);
+
+    // After a stall the multipliers are poor, and only a large penalty keeps what has been reached.
+    const bool holds_point = has_stalled && options.phases.sqp == Choice::on;
+    loop.restart(iterate, std::max(Parameters::refining_penalty_factor * options.penalty.initial,
+                                   holds_point ? method.sqp_penalty : 0));
+    const Outcome outcome =
+        loop.run_with_backtracking(Parameters::refining_subproblems, iterate, attempt_.unsettled_steps);
+    // The barrier method starts at the origin, and comes back to it if it fails.
+    if (outcome == Outcome::unsettled) iterate.origin = iterate.x;
+    if (outcome != Outcome::unfinished) return outcome;
+    attempt_.refinements_left = 0;
+    return Outcome::stalled;
+}
+
+}  // namespace proxlag

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "alm/first_steps.hpp"
+#include "alm/restoration.hpp"
+#include "alm/start.hpp"
+#include "alm/units/rescaling.hpp"
+
+namespace proxlag {
+
+/// Finds one local solution from one start: first steps, the outer loop, and the phases that rescue it.
+class LocalSolver : public LocalState {
+public:
+    using LocalState::LocalState;
+
+    /// Forgets the last solve.
+    void begin(const Start& given);
+    /// Turns the start into an iterate. The outcome is `prepared` or `undefined`, or `converged` for a warm
+    /// start that is a solution as it stands.
+    Outcome prepare();
+    /// Begins an attempt at the start that has only the outer loop and its rescues.
+    Outcome prepare_again(StartPhase::Units units, double penalty);
+    [[nodiscard]] bool is_equilibrated() const { return start_phase_.is_equilibrated(); }
+
+    /// Goes on from an outcome, until there is a solution or the attempt has nothing left to try. The outer
+    /// loop stalls once the solve has had `most_subproblems`.
+    Outcome solve(Outcome outcome, Index most_subproblems = Plan::no_limit);
+
+private:
+    struct Parameters;
+
+    Outcome take_first_steps();
+    /// Returns `otherwise` if the problem's matrix is too costly.
+    Outcome run_barrier(Outcome otherwise);
+    Outcome run_outer_loop(Index most_subproblems);
+    Outcome backtrack();
+    Outcome restore_feasibility(bool follows_ray);
+    /// Goes on in units that suit the point. The start says little of the sizes at a solution.
+    Outcome refine(bool has_stalled);
+
+    Attempt attempt_;
+    StartPhase start_phase_{*this};
+    FirstSteps first_steps_{*this};
+    RestorationPhase restoration_{*this};
+    Rescaling rescaling_{lagrangian};
+};
+
+}  // namespace proxlag

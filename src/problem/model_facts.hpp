@@ -1,0 +1,35 @@
+#pragma once
+
+#include "proxlag/types.hpp"
+
+namespace proxlag {
+
+namespace model {
+class BuiltModel;
+}  // namespace model
+
+/// Factors that bring a problem's objective, variables and rows to a size of about 1, where its author has
+/// given them. A factor of 0 was not given, and a vector may end early.
+struct GivenScales {
+    double objective = 0;
+    Vector variables, rows;
+};
+
+/// What a model knows of its functions and callbacks do not.
+class ModelFacts {
+public:
+    virtual ~ModelFacts() = default;
+    /// Whether several products with the Jacobian take less time than forming it.
+    [[nodiscard]] virtual bool has_costly_jacobian() const = 0;
+    /// About how many numbers an evaluation reads.
+    [[nodiscard]] virtual Index evaluation_size() const = 0;
+    /// The diagonal of the Hessian of f + y'c. False if that is no cheaper than a product for each entry.
+    virtual bool hessian_diagonal(ConstVectorRef x, ConstVectorRef y, VectorRef out) = 0;
+    /// The variable that a row is, or -1 if it is any other formula.
+    [[nodiscard]] virtual Index variable_of_row(Index row) const = 0;
+    virtual model::BuiltModel& built() = 0;
+
+    GivenScales scales;
+};
+
+}  // namespace proxlag

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "proxlag/problem.hpp"
+
+namespace proxlag {
+
+/// What a problem is like. It is measured once a solve, and the choices of method read it.
+struct Structure {
+    Structure() = default;
+    explicit Structure(Problem& problem);
+
+    /// Whether the equations alone determine the variables, so that a penalty has nothing to be traded
+    /// against.
+    [[nodiscard]] bool is_square() const { return degrees_of_freedom <= 0; }
+    [[nodiscard]] bool has_convex_constraints() const { return has_linear_rows && has_convex_terms_and_sets; }
+
+    Index variables = 0, rows = 0, equations = 0;
+    /// Free variables less equations.
+    Index degrees_of_freedom = 0;
+    /// The variables and rows that have room beside a bound. A variable of a term counts twice, as its kink
+    /// does once it is lifted.
+    Index bounds = 0;
+    bool has_linear_rows = true, has_convex_terms_and_sets = true;
+    /// Whether every term has a conic form, and every set is a second-order cone.
+    bool is_conic = true;
+    bool has_slow_prox = false;
+};
+
+/// Tells when the terms and sets have changed in kind or place, so that what was set up for them is void.
+class StructureWatch {
+public:
+    /// Since the last call. The first one returns true.
+    bool has_changed(const Problem& problem);
+
+private:
+    void describe(const Problem& problem, const Problem::Term& term);
+
+    std::vector<Index> now_, before_;
+    std::vector<double> lower_, upper_;
+};
+
+}  // namespace proxlag

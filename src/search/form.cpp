@@ -1,0 +1,51 @@
+#include "search/form.hpp"
+
+#include "problem/validation.hpp"
+
+namespace proxlag {
+
+Form::Form(Resources& resources, model::Lowering::Kinks kinks)
+    : resources_(resources),
+      lowering_(
+          model::Lowering::if_needed(resources.problem, kinks, resources.options.constraint_tolerance)) {}
+
+void Form::synchronise() {
+    if (lowering_) lowering_->synchronise();
+    // A term of a formula is among the lowered problem's alone.
+    const bool has_changed = lowering_ && watch_.has_changed(lowering_->problem());
+    if (!has_changed && search_) {
+        if (lifted_bounds_) lifted_bounds_->synchronise();
+        return;
+    }
+    search_.reset();
+    if (lowering_) check_structure(lowering_->problem());
+    stack_.clear();
+    const auto top = [this]() -> Problem& {
+        return stack_.empty() ? resources_.problem : stack_.back()->problem();
+    };
+    if (lowering_) stack_.push_back(lowering_.get());
+    lifted_bounds_ = LiftedBounds::if_needed(top());
+    if (lifted_bounds_) stack_.push_back(lifted_bounds_.get());
+    search_.emplace(top(), resources_.options, resources_.parts, resources_.budget, resources_.journal);
+}
+
+void Form::aim_at(const Goal& goal) {
+    using Phases = Options::Phases;
+    Options& options = search_->local.options;
+    options.tolerance = goal.tolerance;
+    options.constraint_tolerance = goal.constraint_tolerance;
+    for (const auto phase :
+         {&Phases::retry, &Phases::restoration, &Phases::local_search, &Phases::tree_search})
+        options.phases.*phase = resources_.options.phases.*phase && !goal.stays;
+}
+
+const Result& Form::solve(const Start& start, const Goal& goal) {
+    aim_at(goal);
+    const Start* lifted = &start;
+    for (Reformulation* step : stack_) lifted = &step->lift(*lifted);
+    const Result* result = &search_->solve(*lifted);
+    for (auto step = stack_.rbegin(); step != stack_.rend(); ++step) result = &(*step)->restore(*result);
+    return *result;
+}
+
+}  // namespace proxlag

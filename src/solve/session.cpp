@@ -1,0 +1,121 @@
+#include "solve/session.hpp"
+
+#include <mutex>
+
+#include "problem/validation.hpp"
+#include "search/polish.hpp"
+#include "support/text.hpp"
+
+namespace proxlag {
+namespace {
+
+/// The threads of a multistart call it one at a time.
+std::function<bool(const Progress&)> locked_progress(const Extensions& extensions) {
+    if (extensions.copies.empty() || !extensions.progress) return extensions.progress;
+    return [mutex = std::make_shared<std::mutex>(),
+            shared = std::make_shared<std::function<bool(const Progress&)>>(extensions.progress)](
+               const Progress& progress) {
+        const std::scoped_lock lock(*mutex);
+        return (*shared)(progress);
+    };
+}
+
+}  // namespace
+
+Session::Session(Problem& problem, const Options& options, const Extensions& extensions)
+    : problem_(problem),
+      options_(options),
+      copies_(extensions.copies),
+      workers_(options.multistart.starts == 1 ? allowed_threads(options) : 1) {
+    check_structure(problem, scratch_);
+    check_bounds(problem);
+    options.validate();
+    Extensions own = extensions;
+    own.progress = locked_progress(extensions);
+    runners_.emplace_back(problem, options, own);
+    if (has_own_parts(extensions) && !extensions.parts_for_copy) return;
+    for (Index k = 0; k < std::min(count(copies_), thread_count(options) - 1); ++k) {
+        Extensions parts = extensions.parts_for_copy ? extensions.parts_for_copy() : Extensions();
+        parts.progress = own.progress;
+        parts.is_interrupted = nullptr;
+        runners_.emplace_back(*copies_[k], options, parts);
+    }
+}
+
+void Session::prepare() {
+    Runner& runner = runners_.front();
+    const auto scope = Budget::scope(&runner.budget);
+    try {
+        runner.search.prepare();
+    } catch (const Stopped&) {
+        // The first solve begins the set-up again, and says so if it is interrupted too.
+    }
+}
+
+auto Session::begin() {
+    if (is_running_.exchange(true))
+        reject("this Solver is already running; a callback or another thread needs its own");
+    std::unique_ptr<std::atomic<bool>, void (*)(std::atomic<bool>*)> running(
+        &is_running_, [](std::atomic<bool>* flag) { *flag = false; });
+    for (const Runner& runner : runners_) {
+        check_structure(runner.problem, scratch_);
+        check_bounds(runner.problem);
+    }
+    return running;
+}
+
+void Session::check_warm_point(ConstVectorRef x, ConstVectorRef multipliers) const {
+    check_vector(x, problem_.variable_count(), "x", "variables");
+    check_vector(multipliers, problem_.constraint_count(), "multipliers", "constraints");
+}
+
+const Result& Session::solve() {
+    const auto running = begin();
+    check_vector(problem_.start, problem_.variable_count(), "start", "variables");
+    start_.set(problem_, problem_.start);
+    return solve_from_start();
+}
+
+const Result& Session::solve(ConstVectorRef x, ConstVectorRef multipliers) {
+    const auto running = begin();
+    check_warm_point(x, multipliers);
+    start_.set(problem_, x, &multipliers);
+    start_.earlier = &result_;
+    return solve_from_start();
+}
+
+const Result& Session::solve(const Result& earlier) {
+    const auto running = begin();
+    check_warm_point(earlier.x, earlier.multipliers);
+    if (earlier.lower_bound_multipliers.size() + earlier.upper_bound_multipliers.size() > 0) {
+        check_length(earlier.lower_bound_multipliers, earlier.x.size(), "lower_bound_multipliers",
+                     "variables");
+        check_length(earlier.upper_bound_multipliers, earlier.x.size(), "upper_bound_multipliers",
+                     "variables");
+    }
+    start_.set(problem_, earlier);
+    return solve_from_start();
+}
+
+const Result& Session::solve_from_start() {
+    Runner& runner = runners_.front();
+    const auto budget_scope = Budget::scope(&runner.budget);
+    const auto workers_scope = Workers::scope(&workers_);
+    runner.budget.start(options_.time_limit, {options_.max_iterations, options_.max_outer_iterations});
+    runner.journal.start(problem_);
+    if (const IterationLog* log = runner.journal.log())
+        log->begin(problem_, algorithm_of(options_, runner.parts) == AlgorithmKind::alm ? "alm" : "auto");
+
+    const Goal goal = acceptable_goal(options_);
+    result_.message.reserve(text_capacity);
+    if (start_.is_warm || options_.multistart.starts == 1) {
+        result_ = runner.search.solve(start_, goal);
+    } else {
+        result_ = best_of_starts(runners_, start_, goal);
+    }
+    if (is_only_acceptable(result_, options_)) polish(runner.search, runner, start_, result_);
+    runner.journal.copy_to(result_);
+    return result_;
+}
+
+}  // namespace proxlag

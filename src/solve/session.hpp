@@ -1,0 +1,39 @@
+#pragma once
+
+#include "search/multistart.hpp"
+#include "support/workers.hpp"
+
+namespace proxlag {
+
+/// The one entry to a solve. It checks the input, starts the budget, and holds the best result.
+class Session {
+public:
+    /// Throws InputError. It sets nothing up, so that the first solve's time limit can cover that.
+    Session(Problem& problem, const Options& options, const Extensions& extensions);
+
+    /// Sets up ahead of the first solve, with no time limit. An interruption leaves the rest to that solve.
+    void prepare();
+
+    const Result& solve();
+    const Result& solve(ConstVectorRef x, ConstVectorRef multipliers);
+    const Result& solve(const Result& earlier);
+
+private:
+    /// Checks the problem, which may have changed. While what it returns lives, no other solve can begin.
+    [[nodiscard]] auto begin();
+    void check_warm_point(ConstVectorRef x, ConstVectorRef multipliers) const;
+    const Result& solve_from_start();
+
+    Problem& problem_;
+    const Options options_;
+    std::vector<std::shared_ptr<Problem>> copies_;
+    /// The first is the calling thread's.
+    std::list<Runner> runners_;
+    Workers workers_;
+    std::atomic<bool> is_running_ = false;
+    std::vector<bool> scratch_;
+    Start start_;
+    Result result_;
+};
+
+}  // namespace proxlag
