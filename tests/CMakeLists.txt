@@ -28,11 +28,13 @@ target_compile_options(proxlag_tests PRIVATE -O0)
 target_compile_options(proxlag_test_main PRIVATE -O0)
 catch_discover_tests(proxlag_tests PROPERTIES LABELS main)
 
-add_executable(proxlag_first_release compatibility/format_1/program.cpp)
-target_compile_features(proxlag_first_release PRIVATE cxx_std_20)
-target_compile_options(proxlag_first_release PRIVATE -O0)
-target_link_libraries(proxlag_first_release PRIVATE proxlag_files_static)
-add_test(NAME "a program of the first release" COMMAND proxlag_first_release ${CMAKE_CURRENT_SOURCE_DIR}/compatibility/format_1)
+foreach(release format_1 release_2)
+  add_executable(proxlag_${release} compatibility/${release}/program.cpp)
+  target_compile_features(proxlag_${release} PRIVATE cxx_std_20)
+  target_compile_options(proxlag_${release} PRIVATE -O0)
+  target_link_libraries(proxlag_${release} PRIVATE proxlag_files_static)
+  add_test(NAME "the program of ${release}" COMMAND proxlag_${release} ${CMAKE_CURRENT_SOURCE_DIR}/compatibility/${release})
+endforeach()
 
 # The few tests that the thread sanitizer needs, so that it need not build the rest.
 add_executable(proxlag_thread_tests EXCLUDE_FROM_ALL solve/threads_test.cpp support/helpers.cpp)

@@ -28,7 +28,7 @@ struct SolveArguments {
 
 struct CompareArguments {
     std::vector<std::string> paths;
-    std::vector<std::string> solvers{"ipopt", "panoc_plus"};
+    std::vector<std::string> solvers{"ipopt", "auto"};
     std::string csv, report;
     /// For each run.
     double time_limit = 60;

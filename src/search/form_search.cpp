@@ -10,62 +10,37 @@ constexpr double tightening_margin = 0.1;
 
 }  // namespace
 
-void FormSearch::prepare() {
+Form& FormSearch::prepare() {
     if (watch_.has_changed(resources_.problem)) {
         lowered_.reset();
         with_kinks_.reset();
     }
     if (!lowered_) lowered_.emplace(resources_, resources_.options.lowering ? Kinks::lowered : Kinks::kept);
-    if (!lowering_is_exact()) return static_cast<void>(form_with_kinks());
-    lowered_->synchronise();
-}
-
-// A parameter may have turned a kink over.
-bool FormSearch::lowering_is_exact() const {
+    // A parameter may have turned a kink over.
     const model::Lowering* const lowering = lowered_->lowering();
-    return lowering == nullptr || !lowering->has_kinks() || lowering->is_exact();
-}
-
-Form& FormSearch::form_with_kinks() {
-    if (!with_kinks_) with_kinks_.emplace(resources_, Kinks::kept);
-    with_kinks_->synchronise();
-    return *with_kinks_;
+    const bool is_exact = lowering == nullptr || !lowering->has_kinks() || lowering->is_exact();
+    if (!is_exact && !with_kinks_) with_kinks_.emplace(resources_, Kinks::kept);
+    Form& form = is_exact ? *lowered_ : *with_kinks_;
+    form.synchronise();
+    return form;
 }
 
 const Result& FormSearch::solve(const Start& start, const Goal& goal) {
     const Problem& problem = resources_.problem;
     result_.message.reserve(text_capacity);
-    bool has_result = false;
     try {
-        prepare();
-        const model::Lowering* const lowering = lowered_->lowering();
-        const bool has_kinks = lowering != nullptr && lowering->has_kinks();
-        const bool is_exact = lowering_is_exact();
-        solve_in(is_exact ? *lowered_ : form_with_kinks(), start, goal);
-        has_result = true;
-        const bool has_failed =
-            result_.status == Status::stalled || result_.status == Status::evaluation_error;
-        if (!has_kinks || !is_exact || !has_failed || !resources_.budget.allows_subproblem()) return result_;
-
-        // If no kink holds the solution, the formulas as written may be the easier problem.
-        first_result_ = result_;
-        solve_in(form_with_kinks(), start, goal);
-        if (result_.status == Status::solved || first_result_.status == Status::evaluation_error)
-            return result_;
-        const Status second = std::exchange(result_, first_result_).status;
-        if (limit_message(second) != nullptr) end_at_limit(second, result_);
+        solve_in(prepare(), start, goal);
     } catch (const Stopped& stopped) {
         // The set-up was cut short, so nothing has been evaluated.
         const Vector zeros = Vector::Zero(problem.variable_count());
-        if (!has_result)
-            result_ = {.message = {},
-                       .objective = problem.negated_objective ? -infinity : infinity,
-                       .x = start.x.cwiseMax(problem.lower).cwiseMin(problem.upper),
-                       .multipliers = start.multipliers,
-                       .lower_bound_multipliers = zeros,
-                       .upper_bound_multipliers = zeros,
-                       .residuals = {},
-                       .evaluations = {}};
+        result_ = {.message = {},
+                   .objective = problem.negated_objective ? -infinity : infinity,
+                   .x = start.x.cwiseMax(problem.lower).cwiseMin(problem.upper),
+                   .multipliers = start.multipliers,
+                   .lower_bound_multipliers = zeros,
+                   .upper_bound_multipliers = zeros,
+                   .residuals = {},
+                   .evaluations = {}};
         end_at_limit(stopped.status, result_);
     }
     return result_;

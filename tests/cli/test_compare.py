@@ -36,7 +36,7 @@ def rows(path):
 
 
 def test_engineering_models_beside_ipopt(run, examples, tmp_path):
-    run("compare", examples / "engineering", "--solvers", "ipopt,panoc_plus", "--csv", tmp_path / "runs.csv")
+    run("compare", examples / "engineering", "--solvers", "ipopt,auto", "--csv", tmp_path / "runs.csv")
     runs = rows(tmp_path / "runs.csv")
     assert len(runs) == 8
     for ipopt, ours in zip(runs[::2], runs[1::2], strict=True):

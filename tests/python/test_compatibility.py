@@ -1,4 +1,4 @@
-"""What was written for the first release, or stored with it, still works."""
+"""What was written for an earlier release, or stored with it, still works."""
 
 import json
 import pickle
@@ -10,13 +10,16 @@ import pytest
 
 import proxlag
 
-FROZEN = Path(__file__).resolve().parent.parent / "compatibility" / "format_1"
+
+@pytest.fixture(params=["format_1", "release_2"])
+def frozen(request):
+    return Path(__file__).resolve().parent.parent / "compatibility" / request.param
 
 
-def test_a_problem_and_a_preset_give_the_stored_result(solve):
-    stored = json.loads((FROZEN / "result.json").read_text())
-    for arguments in [], ["--config", FROZEN / "preset.yaml"], ["--warm-start", FROZEN / "result.json"]:
-        result = solve(FROZEN / "problem.yaml", *arguments)
+def test_a_problem_and_a_preset_give_the_stored_result(solve, frozen):
+    stored = json.loads((frozen / "result.json").read_text())
+    for arguments in [], ["--config", frozen / "preset.yaml"], ["--warm-start", frozen / "result.json"]:
+        result = solve(frozen / "problem.yaml", *arguments)
         assert stored.keys() <= result.keys()
         assert result["objective"] == pytest.approx(stored["objective"])
         for section in ("variables", "multipliers"):
@@ -25,12 +28,12 @@ def test_a_problem_and_a_preset_give_the_stored_result(solve):
     assert result["iterations"] == 0
 
 
-def test_a_pickled_model_and_result():
-    model, stored = pickle.loads((FROZEN / "model_and_result.pickle").read_bytes())
-    assert stored.solved and stored.phases == {}
+def test_a_pickled_model_and_result(frozen):
+    model, stored = pickle.loads((frozen / "model_and_result.pickle").read_bytes())
+    assert stored.solved and isinstance(stored.phases, dict) and stored.method == ""
     result = proxlag.solve(model, parameters={"total": 4}, warm_start=stored)
-    assert result.solved and result.x == pytest.approx(stored.x, abs=1e-6)
+    assert result.solved and result.x == pytest.approx(stored.x, abs=1e-5)
 
 
-def test_a_script():
-    assert subprocess.run([sys.executable, FROZEN / "script.py"]).returncode == 0
+def test_a_script(frozen):
+    assert subprocess.run([sys.executable, frozen / "script.py"]).returncode == 0

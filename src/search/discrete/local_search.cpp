@@ -15,10 +15,6 @@ struct LocalSearch::Parameters {
     static constexpr Index newton_steps = 100, newton_steps_if_quadratic = 20;
     /// A proposal is tried unless it is predicted to be worse by this fraction of the objective.
     static constexpr double model_error = 0.1;
-    /// Prox steps are tried from one that moves x by this multiple of its size, halving, and so often in a
-    /// row.
-    static constexpr double longest_move = 4;
-    static constexpr int stepsizes = 12, most_prox_steps = 50;
     /// All switches at once are tried again so often, each time by the multipliers of the last try.
     static constexpr int joint_switches = 3;
 };
@@ -35,12 +31,6 @@ Outcome LocalSearch::run() {
     using enum Disjunction::Kind;
     const Disjunctions& disjunctions = branches_.disjunctions();
     const bool has_terms = disjunctions.has(support) || disjunctions.has(intervals);
-    const auto descend = [&] {
-        for (int k = 0; has_terms && k < Parameters::most_prox_steps && take_prox_step(); ++k) {
-        }
-    };
-    // From an empty support the model chooses better than a prox would.
-    if (!local_.method.spares_hessian) descend();
     budget_.start(local_.method.spares_hessian ? Parameters::for_subset_selection
                   : has_terms                  ? Parameters::for_terms
                                                : Parameters::for_sets);
@@ -54,36 +44,7 @@ Outcome LocalSearch::run() {
         has_gained = (disjunctions.has(intervals) && try_proposals(values_) && repeats) || has_gained;
         has_gained = (disjunctions.has(boxes) && switch_biactive_sets()) || has_gained;
     }
-    if (budget_.is_spent()) descend();
     return branches_.conclude();
-}
-
-// It changes any number of choices at once, where a model's move changes one or two.
-bool LocalSearch::take_prox_step() {
-    AugmentedLagrangian& lagrangian = local_.lagrangian;
-    const BranchSolution& best = branches_.best();
-    if (local_.monitor.is_unbounded()) return false;
-    branches_.hand_over(best.x, best.multipliers);
-    for (Vector* vector : {&gradient_, &forward_, &backward_}) vector->resize(local_.iterate.x.size());
-    lagrangian.gradient(local_.iterate.x, gradient_);
-    const double margin = lagrangian.weight() * local_.monitor.distinct_margin(best.objective);
-    const double wanted =
-        lagrangian.value(local_.iterate.x) + lagrangian.nonsmooth().value(local_.iterate.x) - margin;
-    double least = wanted;
-    double step = Parameters::longest_move * std::max(1.0, max_norm(local_.iterate.x)) / max_norm(gradient_);
-    for (int k = 0; k < Parameters::stepsizes && std::isfinite(step); ++k, step /= 2) {
-        forward_ = local_.iterate.x - step * gradient_;
-        const double nonsmooth = lagrangian.nonsmooth().prox(forward_, step, backward_);
-        if (backward_ == local_.iterate.x) break;
-        if (const double value = lagrangian.value(backward_) + nonsmooth; value < least) {
-            least = value;
-            lowest_ = backward_.cwiseProduct(lagrangian.evaluator.units());
-        }
-    }
-    if (!(least < wanted)) return false;
-    trial_ = branches_.disjunctions().root();
-    branches_.disjunctions().round(lowest_, best.rows, trial_);
-    return trial_ != best.branch && branches_.keep_if_better(trial_, solve(trial_, lowest_));
 }
 
 const Result& LocalSearch::solve(const Branch& branch, ConstVectorRef x) {
@@ -148,16 +109,6 @@ bool LocalSearch::switch_biactive_sets() {
         if (branches_.keep_if_better(trial_, result)) return true;
         if (result.status != Status::solved) break;
         find_switches(trial_, result.multipliers);
-    }
-    // Some multipliers have shown that no switch leads down.
-    if (switches_.empty()) return false;
-    find_switches(best.branch, best.multipliers);
-    for (Index k = 0; count(switches_) > 1 && k < count(switches_) && !budget_.is_spent(); ++k) {
-        const auto [d, box] = switches_[k];
-        trial_ = best.branch;
-        trial_[d] = {box, box};
-        if (branches_.keep_if_better(trial_, solve(trial_, best.x))) return true;
-        budget_.report("switches", k, best.objective);
     }
     return false;
 }

@@ -21,7 +21,6 @@ private:
 
     /// Where rows lie in two of their boxes at once, and the multipliers point into the other one.
     bool switch_biactive_sets();
-    bool take_prox_step();
     template <class Search>
     bool try_proposals(Search& search);
     const Result& solve(const Branch& branch, ConstVectorRef x);
@@ -37,7 +36,6 @@ private:
     Proposals proposals_;
     std::vector<std::pair<Index, int>> switches_;
     Branch trial_;
-    Vector gradient_, forward_, backward_, lowest_;
 };
 
 }  // namespace proxlag
