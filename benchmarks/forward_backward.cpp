@@ -45,7 +45,7 @@ int main() {
     std::printf("| Loop | GB/s | Over the plain loop |\n|---|---|---|\n| plain | %.1f | 1 |\n", plain);
     for (const int threads : {1, 2}) {
         Workers workers(threads);
-        const Workers::Scope scope(&workers);
+        const auto scope = Workers::scope(&workers);
         const double fused = gigabytes_per_second(step);
         std::printf("| forward-backward, threads=%d | %.1f | %.2f |\n", threads, fused, fused / plain);
     }

@@ -18,7 +18,8 @@ void read_and_evaluate(const std::string& bytes, const std::string& extension) {
         std::filesystem::temp_directory_path() / ("proxlag-fuzz-" + std::to_string(getpid()) + extension);
     std::ofstream(path, std::ios::binary) << bytes;
     const auto problem = read_problem(path).problem;
-    Evaluator evaluator(*problem);
+    Budget unlimited;
+    Evaluator evaluator(*problem, unlimited);
     evaluator.move_to(problem->start);
     evaluator.gradient();
     if (evaluator.has_jacobian()) evaluator.jacobian();

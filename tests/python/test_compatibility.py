@@ -25,7 +25,8 @@ def test_a_problem_and_a_preset_give_the_stored_result(solve, frozen):
         for section in ("variables", "multipliers"):
             for name, value in stored[section].items():
                 assert result[section][name] == pytest.approx(value, abs=1e-5)
-    assert result["iterations"] == 0
+    # A result file does not hold the multipliers of kinks.
+    assert result["iterations"] <= (0 if frozen.name == "format_1" else 3)
 
 
 def test_a_pickled_model_and_result(frozen):
