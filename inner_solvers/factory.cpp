@@ -7,7 +7,6 @@
 #include "inner_solvers/directions/newton.hpp"
 #include "inner_solvers/directions/newton/convex_model_solver.hpp"
 #include "inner_solvers/directions/newton_cg.hpp"
-#include "inner_solvers/directions/newton_on_demand.hpp"
 #include "inner_solvers/panoc.hpp"
 #include "inner_solvers/proximal_gradient.hpp"
 #include "inner_solvers/screening.hpp"
@@ -16,26 +15,13 @@ namespace proxlag {
 namespace {
 
 struct FactoryParameters {
-    /// In multiplications: about a tenth of a second.
-    static constexpr double quick_factorisation = 2e9;
-    /// What a step by conjugate gradients takes on an easy problem.
-    static constexpr double few_products = 10;
-    /// And on a hard one.
-    static constexpr double many_products = 1000;
-    /// How much longer a multiplication takes in a sparse product than in a dense panel.
-    static constexpr Index sparse_slowdown = 10;
-    /// The vector operations that go with each product.
-    static constexpr Index vector_passes = 5;
-    /// Penalties ruin the conditioning, so with constraints a factor is worth far more.
-    static constexpr double constrained_allowance = 100;
-
     /// A large penalty costs Newton's method little.
     static constexpr InnerTraits newton{.iterations_per_subproblem = 100,
                                         .first_penalty = 100,
                                         .sqp_penalty = 1e8,
                                         .iterations_without_rows = 1000};
     /// It slows conjugate gradients, and truncated steps gain less.
-    static constexpr InnerTraits newton_cg{.iterations_per_subproblem = 500, .first_penalty = 10};
+    static constexpr InnerTraits newton_cg{.iterations_per_subproblem = 500, .first_penalty = 5, .penalty_factor = 5, .penalty_policy = PenaltyKind::balanced};
     /// It ruins the conditioning of a first-order method, whose steps are cheap.
     static constexpr InnerTraits quasi_newton{.iterations_per_subproblem = 5000, .first_penalty = 10};
     /// With no direction, the steps needed grow as the largest penalty. So penalties start small and rise
@@ -77,24 +63,6 @@ bool could_use_newton(const Options::Inner& options) {
 
 std::shared_ptr<Direction> newton_direction(const std::shared_ptr<KktSolver>& solver) {
     return std::make_shared<NewtonDirection>(solver->variables(), solver->rows());
-}
-
-std::shared_ptr<Direction> newton_if_affordable(const std::shared_ptr<KktSolver>& solver,
-                                                const SparseMatrix& hessian, const SparseMatrix& jacobian,
-                                                bool has_terms) {
-    const Index entries = hessian.nonZeros() + jacobian.nonZeros() +
-                          FactoryParameters::vector_passes * (jacobian.rows() + jacobian.cols()) + 1;
-    const Index product_work = FactoryParameters::sparse_slowdown * entries;
-    auto newton = newton_direction(solver);
-    const double products = solver->predicted_work() / static_cast<double>(product_work);
-    const bool has_rows = jacobian.rows() > 0;
-    const double allowance = has_rows ? FactoryParameters::constrained_allowance : 1;
-    if (solver->predicted_work() > allowance * FactoryParameters::quick_factorisation &&
-        products > allowance * FactoryParameters::many_products)
-        return nullptr;
-    // A term's kinks fix many variables, which leaves far less to factor than was predicted.
-    if (has_rows || has_terms || products < FactoryParameters::few_products) return newton;
-    return std::make_shared<NewtonOnDemand>(newton, static_cast<Index>(products));
 }
 
 std::shared_ptr<Direction> envelope_newton_direction() { return std::make_shared<EnvelopeNewtonDirection>(); }

@@ -13,11 +13,6 @@ bool takes_direction(InnerMethod method);
 /// Whether it is worth finding out if the problem allows Newton directions.
 bool could_use_newton(const Options::Inner& options);
 
-/// Newton directions for matrices with these patterns, or null if their factor would never be worth its cost.
-std::shared_ptr<Direction> newton_if_affordable(const std::shared_ptr<KktSolver>& solver,
-                                                const SparseMatrix& hessian, const SparseMatrix& jacobian,
-                                                bool has_terms);
-
 std::shared_ptr<Direction> newton_direction(const std::shared_ptr<KktSolver>& solver);
 
 /// Newton directions by conjugate gradients, for terms that are not separable.

@@ -13,7 +13,7 @@ enum class DirectionKind { automatic, newton, newton_cg, lbfgs, anderson, none }
 enum class MeritKind { monotone, average, max };
 enum class StepsizeKind { spectral, plain };
 enum class ToleranceKind { fixed, geometric, feasibility, lancelot };
-enum class PenaltyKind { uniform, per_constraint, classic, automatic };
+enum class PenaltyKind { uniform, per_constraint, classic, automatic, balanced };
 enum class WarmStart { none, primal, full };
 enum class Choice { automatic, off, on };
 enum class AlgorithmKind { automatic, alm };

@@ -41,6 +41,9 @@ public:
 class PenaltyPolicy {
 public:
     virtual ~PenaltyPolicy() = default;
+    /// True makes `penalty.initial` a factor on each row's balanced penalty, under which the row adds about
+    /// as much curvature as the objective has.
+    [[nodiscard]] virtual bool starts_balanced() const { return false; }
     /// The outer loop then caps them, and levels them within each set.
     virtual void update(const OuterState& state, VectorRef penalties) = 0;
 };

@@ -81,6 +81,12 @@ public:
         gradient(x, out);
     }
 
+    /// The same for a product with the Hessian, where v is zero but for the wanted entries.
+    virtual void partial_hessian_product(ConstVectorRef x, double weight, ConstVectorRef y, ConstVectorRef v,
+                                         const std::vector<bool>& /*wanted*/, VectorRef out) {
+        hessian_product(x, weight, y, v, out);
+    }
+
     /// Optional promises that save evaluations: c is affine; f is of degree two at most.
     [[nodiscard]] virtual bool has_linear_constraints() { return false; }
     [[nodiscard]] virtual bool has_quadratic_objective() { return false; }

@@ -11,8 +11,6 @@ struct NewtonCgDirection::Parameters {
     static constexpr Index patience = 20;
     /// After these, PANOC's own line search takes over.
     static constexpr int max_halvings = 10;
-    /// Keeps a difference of gradients above round-off where x is zero.
-    static constexpr double min_difference_scale = 1e-3;
 
     /// The first radius is the size of x, which may be zero.
     static constexpr double min_first_radius = 1;
@@ -35,6 +33,14 @@ struct NewtonCgDirection::Parameters {
     static constexpr double products_per_variable = 5;
     /// Bounds the work of one step.
     static constexpr double max_products = 2000;
+
+    /// Faces only shrink within a step. After so many, a new gradient should release some variables.
+    static constexpr int most_faces = 6;
+    /// Once this much of a direction lies outside the bounds, more accuracy on its face is wasted.
+    static constexpr double most_outside = 0.2;
+    /// The projected search: its Armijo constant, the limits of each cut, and its trials.
+    static constexpr double sufficient_decrease = 0.01, least_cut = 0.1, most_cut = 0.5;
+    static constexpr int most_trials = 20;
 };
 
 Index NewtonCgDirection::patience() const { return Parameters::patience; }
@@ -42,91 +48,125 @@ Index NewtonCgDirection::patience() const { return Parameters::patience; }
 void NewtonCgDirection::start(Subproblem& subproblem, Index size, const InnerRequest& request) {
     if (!subproblem.nonsmooth().has_pieces())
         reject("inner.direction=newton_cg needs nonsmooth terms that are separable");
-    has_products_ = subproblem.has_hessian_product();
+    has_only_bounds_ = subproblem.curved() != nullptr && subproblem.curved()->has_only_bounds();
     free_.resize(size);
-    for (Vector* vector : {&gradient_, &step_, &residual_, &conjugate_, &product_, &probe_})
+    for (Vector* vector : {&gradient_, &direction_, &direction_product_, &residual_, &conjugate_, &smooth_product_, &product_, &move_})
         vector->resize(size);
     tolerance_ = request.tolerance;
     radius_ = largest_gradient_norm_ = 0;
-    products_ = 0;
+    was_shortened_ = false;
 }
 
 bool NewtonCgDirection::propose(Subproblem& subproblem, const ProxStep& from, double /*threshold*/,
                                 VectorRef target) {
     subproblem.gradient(from.x_bar, gradient_);
-    free_.find(subproblem.nonsmooth(), from.x_bar, gradient_);
+    free_.find(subproblem.nonsmooth(), from.x_bar, gradient_, FreeVariables::Kinks::release);
     if (radius_ == 0) radius_ = std::max(Parameters::min_first_radius, from.x_bar.norm());
     radius_ = std::max(radius_, Parameters::min_radius_in_prox_steps * std::sqrt(from.squared_length) +
                                     Parameters::min_relative_radius * from.x_bar.norm());
-    conjugate_gradients(subproblem, from.x_bar);
+    model_.load(subproblem, from.x_bar, gradient_, free_);
+    for (int face = 0; face < Parameters::most_faces && model_.select_face(face == 0); ++face) {
+        const FaceEnd end = conjugate_gradients();
+        if (!projected_search() || end == FaceEnd::on_radius) break;
+    }
     backtrack(subproblem, from, target);
-    return !step_.isZero(0);
+    return length_ > 0;
+}
+
+double NewtonCgDirection::wanted_reduction(double gradient_norm) {
+    largest_gradient_norm_ = std::max(largest_gradient_norm_, gradient_norm);
+    const double forcing = std::sqrt(gradient_norm / largest_gradient_norm_);
+    return std::min(Parameters::max_forcing, std::max(forcing, Parameters::tolerance_fraction * tolerance_ / max_norm(model_.face_gradient())));
+}
+
+double NewtonCgDirection::length_to_radius() const {
+    const Index size = model_.face_size();
+    const auto moved = model_.face_step() + direction_.head(size);
+    const double squared = conjugate_.head(size).squaredNorm();
+    const double along = moved.dot(conjugate_.head(size)) / squared;
+    return std::sqrt(square(along) + std::max(0.0, square(radius_) - moved.squaredNorm()) / squared) - along;
+}
+
+bool NewtonCgDirection::leaves_face() const {
+    const auto direction = direction_.head(model_.face_size());
+    const auto outside = direction - direction.cwiseMax(model_.room_below()).cwiseMin(model_.room_above());
+    return outside.cwiseAbs2().dot(model_.face_diagonal()) >
+           square(Parameters::most_outside) * direction.cwiseAbs2().dot(model_.face_diagonal());
+}
+
+NewtonCgDirection::FaceEnd NewtonCgDirection::conjugate_gradients() {
+    const Index size = model_.face_size();
+    auto residual = residual_.head(size);
+    auto conjugate = conjugate_.head(size);
+    direction_.head(size).setZero();
+    direction_product_.head(size).setZero();
+    residual = -model_.face_gradient();
+    conjugate = residual.cwiseQuotient(model_.face_diagonal());
+    double squared = residual.dot(conjugate);
+    const double wanted = square(wanted_reduction(residual.norm())) * squared;
+    const double most_products = std::min(Parameters::products_per_variable * static_cast<double>(size + 1), Parameters::max_products);
+    for (int products = 0; products < most_products && squared > wanted; ++products) {
+        model_.multiply(conjugate, smooth_product_.head(size), product_.head(size));
+        const double curvature = conjugate.dot(product_.head(size));
+        if (!std::isfinite(curvature)) break;
+        const double longest = length_to_radius();
+        const bool reaches_radius = curvature * longest <= squared;
+        const double length = reaches_radius ? longest : squared / curvature;
+        direction_.head(size) += length * conjugate;
+        direction_product_.head(size) += length * smooth_product_.head(size);
+        if (leaves_face()) break;
+        if (reaches_radius) return FaceEnd::on_radius;
+        residual -= length * product_.head(size);
+        move_.head(size) = residual.cwiseQuotient(model_.face_diagonal());
+        const double before = std::exchange(squared, residual.dot(move_.head(size)));
+        conjugate = move_.head(size) + squared / before * conjugate;
+    }
+    return FaceEnd::inside;
+}
+
+bool NewtonCgDirection::projected_search() {
+    const Index size = model_.face_size();
+    auto move = move_.head(size);
+    auto product = product_.head(size);
+    double length = 1;
+    for (int trial = 0; trial < Parameters::most_trials; ++trial) {
+        const auto straight = length * direction_.head(size);
+        move = straight.cwiseMax(model_.room_below()).cwiseMin(model_.room_above());
+        const double slope = model_.face_gradient().dot(move);
+        if (!(slope < 0)) {
+            length *= Parameters::least_cut;
+            continue;
+        }
+        product = length * direction_product_.head(size);
+        if (move != straight) model_.multiply_smooth(move, product);
+        const double change = model_.change_by(move, product);
+        if (change <= Parameters::sufficient_decrease * slope) {
+            model_.take(move, product);
+            return true;
+        }
+        length *= clip(or_infinite(slope / (2 * (slope - change))), Parameters::least_cut, Parameters::most_cut);
+    }
+    return false;
 }
 
 // A nonmonotone merit would let a step through that went far beyond the model, and the radius would grow.
 void NewtonCgDirection::backtrack(Subproblem& subproblem, const ProxStep& from, VectorRef target) {
     const double ceiling = from.bar_value + from.bar_nonsmooth + from.round_off;
-    was_shortened_ = false;
-    for (int halvings = 0;; ++halvings, step_ /= 2, was_shortened_ = true) {
-        target = from.x_bar + step_;
-        free_.confine(target);
-        if (halvings == Parameters::max_halvings || composite_value(subproblem, target) <= ceiling) return;
-    }
-}
-
-void NewtonCgDirection::multiply(Subproblem& subproblem, ConstVectorRef x) {
-    if (has_products_) {
-        subproblem.hessian_product(x, conjugate_, product_);
-    } else {
-        const double length =
-            std::sqrt(epsilon) *
-            (Parameters::min_difference_scale + x.cwiseProduct(conjugate_).norm() / conjugate_.norm()) /
-            conjugate_.norm();
-        probe_ = x + length * conjugate_;
-        subproblem.gradient(probe_, product_);
-        product_ = (product_ - gradient_) / length;
-    }
-    product_ = product_.cwiseProduct(free_.mask) + free_.curvatures.cwiseProduct(conjugate_);
-}
-
-void NewtonCgDirection::conjugate_gradients(Subproblem& subproblem, ConstVectorRef x) {
-    step_.setZero();
-    conjugate_ = residual_ = -free_.slopes;
-    double squared = residual_.squaredNorm();
-    const double gradient_norm = std::sqrt(squared);
-    largest_gradient_norm_ = std::max(largest_gradient_norm_, gradient_norm);
-    const double forcing =
-        std::min(Parameters::max_forcing, std::sqrt(gradient_norm / largest_gradient_norm_));
-    const double target_residual = std::max(
-        gradient_norm * forcing,
-        std::min(Parameters::tolerance_fraction * tolerance_, Parameters::max_forcing * gradient_norm));
-    const auto most_products = static_cast<Index>(
-        std::min(Parameters::products_per_variable * (free_.mask.sum() + 1), Parameters::max_products));
-    for (products_ = 0; products_ < most_products && squared > square(target_residual); ++products_) {
-        multiply(subproblem, x);
-        const double curvature = conjugate_.dot(product_);
-        if (!std::isfinite(curvature)) return;
-        const double along = step_.dot(conjugate_) / conjugate_.squaredNorm();
-        const double to_boundary =
-            std::sqrt(square(along) +
-                      std::max(0.0, square(radius_) - step_.squaredNorm()) / conjugate_.squaredNorm()) -
-            along;
-        if (curvature * to_boundary <= squared) {
-            step_ += to_boundary * conjugate_;
-            return;
-        }
-        step_ += squared / curvature * conjugate_;
-        residual_ -= squared / curvature * product_;
-        const double before = std::exchange(squared, residual_.squaredNorm());
-        conjugate_ = residual_ + squared / before * conjugate_;
-    }
+    const auto step = model_.step().array();
+    const auto x = from.x_bar.array();
+    // x + (bound - x) need not round to the bound.
+    target = (step <= free_.lower.array() - x).select(free_.lower, (step >= free_.upper.array() - x).select(free_.upper, x + step));
+    int halvings = 0;
+    for (free_.confine(target); halvings < Parameters::max_halvings && !(composite_value(subproblem, target) <= ceiling); ++halvings)
+        target = (from.x_bar + target) / 2;
+    was_shortened_ = halvings > 0;
+    length_ = (target - from.x_bar).norm();
 }
 
 void NewtonCgDirection::accept(const ProxStep& /*from*/, const ProxStep& /*to*/, double fraction) {
-    const double length = step_.norm();
     radius_ = fraction == 1 && !was_shortened_
-                  ? std::min(std::max(radius_, Parameters::radius_growth * length), Parameters::max_radius)
-                  : std::max(fraction, Parameters::min_radius_fraction) * length;
+                  ? std::min(std::max(radius_, Parameters::radius_growth * length_), Parameters::max_radius)
+                  : std::max(fraction, Parameters::min_radius_fraction) * length_;
 }
 
 }  // namespace proxlag

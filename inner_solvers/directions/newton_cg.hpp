@@ -1,15 +1,15 @@
-// Minimises r'd + d'Hd / 2 within |d| <= radius, to a residual of min(0.1, sqrt(|r| / largest |r|)) |r|.
-// Steihaug, "The conjugate gradient method and trust regions in large scale optimization", SIAM J. Numer.
-// Anal. 20 (1983); Nocedal and Wright, "Numerical Optimization", 2nd ed., Algorithm 7.2.
+// Minimises the product model face by face, within |d| <= radius. On each face, conjugate gradients with the
+// diagonal as preconditioner run until the residual has fallen tenfold, or the step has clearly left the face. A
+// projected search then finds the next face. Lin and Moré, "Newton's method for large bound-constrained
+// optimization problems", SIAM J. Optim. 9 (1999); Steihaug, SIAM J. Numer. Anal. 20 (1983).
 #pragma once
 
-#include "inner_solvers/directions/free_variables.hpp"
-#include "proxlag/inner_solver.hpp"
+#include "inner_solvers/directions/product_model.hpp"
 
 namespace proxlag {
 
-/// A Newton step at x_bar on the free variables, by Steihaug's truncated conjugate gradients. It uses
-/// products with the Hessian where the problem has them, and differences of gradients otherwise.
+/// A Newton step at x_bar that needs no factor. It uses products with the Hessian where the problem has them, and
+/// differences of gradients otherwise.
 class NewtonCgDirection final : public Direction {
 public:
     void start(Subproblem& subproblem, Index size, const InnerRequest& request) override;
@@ -17,26 +17,31 @@ public:
     void adjust(VectorRef trial) override { free_.confine(trial); }
     void accept(const ProxStep& from, const ProxStep& to, double fraction) override;
     [[nodiscard]] bool uses_bar_gradient() const override { return true; }
+    [[nodiscard]] bool wants_to_continue() const override { return has_only_bounds_ && !was_shortened_; }
     [[nodiscard]] Index patience() const override;
-
-    /// Products with the Hessian in the last step.
-    [[nodiscard]] Index products() const { return products_; }
 
 private:
     struct Parameters;
 
-    void conjugate_gradients(Subproblem& subproblem, ConstVectorRef x);
-    void backtrack(Subproblem& subproblem, const ProxStep& from, VectorRef target);
-    /// product_ = the reduced Hessian times conjugate_.
-    void multiply(Subproblem& subproblem, ConstVectorRef x);
+    enum class FaceEnd { inside, on_radius };
 
-    /// Null if products come from differences.
-    bool has_products_ = false;
+    /// Sets direction_, and its product with H.
+    FaceEnd conjugate_gradients();
+    [[nodiscard]] double wanted_reduction(double gradient_norm);
+    /// The length along conjugate_ at which the whole step reaches the radius.
+    [[nodiscard]] double length_to_radius() const;
+    [[nodiscard]] bool leaves_face() const;
+    /// False if no part of the direction lowers the model.
+    bool projected_search();
+    void backtrack(Subproblem& subproblem, const ProxStep& from, VectorRef target);
+
     FreeVariables free_;
-    Vector gradient_, step_, residual_, conjugate_, product_, probe_;
-    Index products_ = 0;
-    bool was_shortened_ = false;
-    double radius_ = 0, tolerance_ = 0, largest_gradient_norm_ = 0;
+    ProductModel model_;
+    Vector gradient_;
+    /// Vectors of the face.
+    Vector direction_, direction_product_, residual_, conjugate_, smooth_product_, product_, move_;
+    bool has_only_bounds_ = false, was_shortened_ = false;
+    double radius_ = 0, length_ = 0, tolerance_ = 0, largest_gradient_norm_ = 0;
 };
 
 }  // namespace proxlag

@@ -53,7 +53,7 @@ bool barrier_is_of_use(const LocalState& local) {
                                     static_cast<double>(structure.variables - structure.equations) <
                                         Parameters::little_freedom * static_cast<double>(structure.variables);
     return (structure.bounds >= Parameters::many_bounds || has_little_freedom) && structure.rows > 0 &&
-           !structure.is_square() && local.method.kkt->predicted_work() <= Parameters::costly_factorisation;
+           !structure.is_square() && barrier_can_afford(local, local.method.kkt->predicted_work());
 }
 
 // Under curved rows the active set would have to be found anew at each of many steps.
@@ -113,7 +113,7 @@ void Attempt::use_refinement() {
 }
 
 bool barrier_can_afford(const LocalState& local, double work) {
-    return local.options.phases.barrier == Choice::on ||
+    return local.options.phases.barrier == Choice::on || local.method.has_earned_factor ||
            work <= (local.method.kkt ? AttemptParameters::costly_factorisation
                                      : AttemptParameters::costly_without_newton);
 }

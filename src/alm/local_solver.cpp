@@ -10,6 +10,7 @@ struct LocalSolver::Parameters {
 };
 
 void LocalSolver::begin(const Start& given) {
+    if (method.has_earned_factor) exchange_methods();
     start = given;
     iterate.values = {};
     lagrangian.restart();
@@ -39,6 +40,8 @@ Outcome LocalSolver::solve(Outcome outcome, Index most_subproblems) {
             outcome = take_first_steps();
         } else if (outcome == unfinished) {
             outcome = run_outer_loop(most_subproblems);
+        } else if (method.product_allowance && (outcome == costly || outcome == stalled || outcome == violation_stalled)) {
+            outcome = change_to_factor();
         } else if (outcome == unsettled) {
             outcome = run_barrier(unfinished);
         } else if (outcome == diverged && options.phases.backtracking) {
@@ -86,6 +89,26 @@ Outcome LocalSolver::run_outer_loop(Index most_subproblems) {
                                       .unsettled_steps = attempt_.unsettled_steps},
                                      iterate);
     return outcome == Outcome::unfinished ? Outcome::stalled : outcome;
+}
+
+Outcome LocalSolver::change_to_factor() {
+    if (!other_method_) other_method_ = choose_method(method.given, method.given_parts, lagrangian, Factoring::earned);
+    exchange_methods();
+    attempt_ = plan_first_attempt(*this);
+    // Small penalties may have let the objective lead far from curved rows.
+    if (!structure.has_linear_rows) return return_to_origin();
+    loop.restart(iterate, options.penalty.initial);
+    return Outcome::prepared;
+}
+
+// What a caller may have changed between solves stays.
+void LocalSolver::exchange_methods() {
+    Options& other = other_method_->options;
+    other.tolerance = options.tolerance;
+    other.constraint_tolerance = options.constraint_tolerance;
+    other.phases.retry = options.phases.retry;
+    other.phases.restoration = options.phases.restoration;
+    std::swap(method, *other_method_);
 }
 
 Outcome LocalSolver::backtrack() {

@@ -32,12 +32,17 @@ private:
     /// Returns `otherwise` if the problem's matrix is too costly.
     Outcome run_barrier(Outcome otherwise);
     Outcome run_outer_loop(Index most_subproblems);
+    /// Goes on from the iterate with Newton directions, and the first steps that go with them.
+    Outcome change_to_factor();
+    void exchange_methods();
     Outcome backtrack();
     Outcome restore_feasibility(bool follows_ray);
     /// Goes on in units that suit the point. The start says little of the sizes at a solution.
     Outcome refine(bool has_stalled);
 
     Attempt attempt_;
+    /// Of the method by products and the one by a factor, that which is not in use.
+    std::optional<Method> other_method_;
     StartPhase start_phase_{*this};
     FirstSteps first_steps_{*this};
     RestorationPhase restoration_{*this};

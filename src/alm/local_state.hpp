@@ -10,11 +10,11 @@ namespace proxlag {
 /// All that the phases of a local solve work on.
 struct LocalState {
     LocalState(Problem& problem, const Options& given, const Extensions& parts, Budget& shared_budget,
-               Journal& shared_journal)
+               Journal& shared_journal, Factoring factoring)
         : budget(shared_budget),
           journal(shared_journal),
           lagrangian(problem, budget),
-          method(choose_method(given, parts, lagrangian)),
+          method(choose_method(given, parts, lagrangian, factoring)),
           monitor(lagrangian, options, journal),
           loop(lagrangian, method, monitor, journal),
           starts(lagrangian),

@@ -17,39 +17,51 @@ bool is_subset_selection(const Problem& problem) {
            std::ranges::all_of(problem.nonsmooth, limits_support);
 }
 
-/// Settles an automatic direction. Returns the direction itself if it is Newton's.
-std::shared_ptr<Direction> choose_direction(Method& method, AugmentedLagrangian& lagrangian) {
-    DirectionKind& kind = method.options.inner.direction;
-    if (const char* obstacle = lagrangian.obstacle_to_newton()) {
-        if (kind == DirectionKind::newton) reject("inner.direction=newton needs ", obstacle);
-        // Products spare the proxes of matrix terms. Where those are cheap and no penalty spoils the
-        // conditioning, L-BFGS is quicker. So it is where screening leaves it a few columns of the data.
-        const NonsmoothSum& g = lagrangian.nonsmooth();
-        const Problem& problem = lagrangian.problem();
-        const bool is_easy = problem.constraint_count() == 0 &&
-                             (g.has_pieces() ? problem.has_partial_gradient() && !problem.nonsmooth.empty()
-                                             : lagrangian.structure.is_conic);
-        const bool has_products = g.has_prox_jacobian() && lagrangian.has_hessian_product() &&
-                                  (g.has_pieces() || g.is_convex()) && !is_easy;
-        kind = has_products ? DirectionKind::newton_cg : DirectionKind::lbfgs;
-        return nullptr;
-    }
-    const SparseMatrix& hessian = lagrangian.evaluator.last_hessian();
-    const SparseMatrix& jacobian = lagrangian.evaluator.last_jacobian();
-    const std::shared_ptr<KktSolver>& kkt = lagrangian.kkt();
-    auto newton = kind == DirectionKind::newton
-                      ? newton_direction(kkt)
-                      : newton_if_affordable(kkt, hessian, jacobian, !lagrangian.has_only_bounds());
-    kind = newton ? DirectionKind::newton : DirectionKind::newton_cg;
-    if (newton) method.kkt = kkt;
-    return newton;
+/// Products spare the proxes of matrix terms. Where those are cheap and no penalty spoils the conditioning,
+/// L-BFGS is quicker. So it is where screening leaves it a few columns of the data.
+DirectionKind direction_without_factor(AugmentedLagrangian& lagrangian) {
+    const NonsmoothSum& g = lagrangian.nonsmooth();
+    const Problem& problem = lagrangian.problem();
+    const bool is_easy =
+        problem.constraint_count() == 0 &&
+        (g.has_pieces() ? problem.has_partial_gradient() && !problem.nonsmooth.empty() : lagrangian.structure.is_conic);
+    const bool has_products = g.has_pieces() ? lagrangian.has_hessian_product() || lagrangian.evaluator.has_hessian()
+                                             : g.has_prox_jacobian() && g.is_convex() && lagrangian.has_hessian_product();
+    return has_products && !is_easy ? DirectionKind::newton_cg : DirectionKind::lbfgs;
 }
 
-std::shared_ptr<InnerSolver> choose_inner_solver(Method& method, AugmentedLagrangian& lagrangian) {
+bool starts_with_factor(Method& method, AugmentedLagrangian& lagrangian, Factoring factoring) {
+    if (lagrangian.obstacle_to_any_newton() != nullptr) return false;
+    if (factoring == Factoring::earned) {
+        if (ModelFacts* const facts = lagrangian.evaluator.functions().model_facts()) facts->allow_dense_hessian();
+        method.has_earned_factor = true;
+    } else {
+        const FactorCost cost(lagrangian);
+        // A choice among branches leaves far less to factor than is predicted.
+        const bool is_convex = lagrangian.structure.has_convex_terms_and_sets;
+        if (!cost.is_affordable() && is_convex) return false;
+        if (factoring == Factoring::if_cheaper && is_convex) method.product_allowance = cost.product_allowance();
+        if (method.product_allowance) return false;
+    }
+    return lagrangian.obstacle_to_newton() == nullptr && lagrangian.kkt()->predicted_work() < infinity;
+}
+
+/// Settles an automatic direction. Returns the direction itself if it is Newton's.
+std::shared_ptr<Direction> choose_direction(Method& method, AugmentedLagrangian& lagrangian, Factoring factoring) {
+    DirectionKind& kind = method.options.inner.direction;
+    if (kind == DirectionKind::automatic)
+        kind = starts_with_factor(method, lagrangian, factoring) ? DirectionKind::newton : direction_without_factor(lagrangian);
+    if (kind != DirectionKind::newton) return nullptr;
+    if (const char* obstacle = lagrangian.obstacle_to_newton()) reject("inner.direction=newton needs ", obstacle);
+    method.kkt = lagrangian.kkt();
+    return newton_direction(method.kkt);
+}
+
+std::shared_ptr<InnerSolver> choose_inner_solver(Method& method, AugmentedLagrangian& lagrangian, Factoring factoring) {
     const Options::Inner& options = method.options.inner;
     if (method.parts.inner_solver) return method.parts.inner_solver;
     if (method.parts.direction) return make_inner_solver(options, method.parts.direction);
-    auto direction = could_use_newton(options) ? choose_direction(method, lagrangian) : nullptr;
+    auto direction = could_use_newton(options) ? choose_direction(method, lagrangian, factoring) : nullptr;
     const NonsmoothSum& g = lagrangian.nonsmooth();
     if (takes_direction(options.method) && options.direction == DirectionKind::newton_cg && !g.has_pieces()) {
         if (!g.has_prox_jacobian() || !lagrangian.has_hessian_product())
@@ -99,6 +111,7 @@ void choose_phases(Method& method, const Options& given, const Extensions& exten
     // Lifted, a problem can take Newton steps although the inner solver cannot.
     const bool gains_by_lifting = !lagrangian.nonsmooth().has_pieces() || !problem.sets.empty();
     if (gains_by_lifting && given.inner.direction != DirectionKind::automatic) turn_off(phases.barrier);
+    if (method.product_allowance) phases.quasi_newton = Choice::off;
     method.allows_barrier = phases.barrier != Choice::off && method.kkt;
     if (!lagrangian.structure.is_conic || (!method.kkt && !gains_by_lifting)) phases.barrier = Choice::off;
     if (phases.quasi_newton != Choice::off) method.model_solver = make_model_solver();
@@ -127,7 +140,7 @@ AlgorithmKind algorithm_of(const Options& options, const Extensions& extensions)
     return names_a_part ? AlgorithmKind::alm : options.algorithm;
 }
 
-Method choose_method(const Options& options, const Extensions& extensions, AugmentedLagrangian& lagrangian) {
+Method choose_method(const Options& options, const Extensions& extensions, AugmentedLagrangian& lagrangian, Factoring factoring) {
     Method method{.options = options, .given = options, .given_parts = extensions, .parts = extensions};
     Extensions& parts = method.parts;
     Options::Inner& inner = method.options.inner;
@@ -137,7 +150,7 @@ Method choose_method(const Options& options, const Extensions& extensions, Augme
         if (method.spares_hessian || parts.inner_solver || parts.direction)
             inner.direction = DirectionKind::lbfgs;
     }
-    parts.inner_solver = choose_inner_solver(method, lagrangian);
+    parts.inner_solver = choose_inner_solver(method, lagrangian, factoring);
     if (lagrangian.problem().has_partial_gradient() && lagrangian.nonsmooth().has_pieces())
         parts.inner_solver = with_screening(parts.inner_solver, inner);
     choose_limits_and_penalties(method, lagrangian.problem());

@@ -5,6 +5,7 @@
 #include "linalg/kkt_solver.hpp"
 #include "problem/augmented_lagrangian.hpp"
 #include "proxlag/solver.hpp"
+#include "alm/factor_cost.hpp"
 
 namespace proxlag {
 
@@ -30,6 +31,10 @@ struct Method {
     bool spares_hessian = false;
     /// What Newton directions are solved with, or null if they are not used.
     std::shared_ptr<KktSolver> kkt{};
+    /// Set while products stand in for a factor that may yet take over.
+    std::optional<ProductAllowance> product_allowance{};
+    /// Whether it has taken over, so that no cost is too high any more.
+    bool has_earned_factor = false;
     /// For the quasi-Newton phase, or null if the problem or the options rule that out.
     std::shared_ptr<ModelSolver> model_solver{};
 };
@@ -40,6 +45,9 @@ bool has_own_parts(const Extensions& extensions);
 /// `alm` if the options say so, or name a part that the other methods would leave no say.
 AlgorithmKind algorithm_of(const Options& options, const Extensions& extensions);
 
-Method choose_method(const Options& options, const Extensions& extensions, AugmentedLagrangian& lagrangian);
+/// Where a Newton matrix could be factored: after products have had their chance, at once, or because they have had it.
+enum class Factoring { if_cheaper, at_once, earned };
+
+Method choose_method(const Options& options, const Extensions& extensions, AugmentedLagrangian& lagrangian, Factoring factoring);
 
 }  // namespace proxlag

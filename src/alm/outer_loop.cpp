@@ -32,6 +32,7 @@ namespace {
 const char* remark(InnerStatus inner, std::optional<Outcome> outcome) {
     if (outcome == Outcome::converged || outcome == Outcome::inaccurate) return "";
     if (outcome == Outcome::diverged) return "  diverged";
+    if (outcome == Outcome::costly) return "  a factor is cheaper";
     if (outcome == Outcome::unsettled) return "  active set unsettled";
     if (outcome == Outcome::ray || outcome == Outcome::infeasible_ray) return "  ray";
     switch (inner) {
@@ -52,6 +53,7 @@ OuterLoop::OuterLoop(AugmentedLagrangian& lagrangian, const Method& method, Term
       monitor_(monitor),
       journal_(journal),
       stagnation_(options_),
+      balance_(lagrangian),
       fresh_scaling_(lagrangian.problem()),
       row_penalties_(lagrangian.problem().constraint_count()) {
     if (method.scales_by_curvature) curvature_scaling_.emplace(lagrangian);
@@ -111,7 +113,12 @@ void OuterLoop::begin_attempt(Iterate& iterate, double penalty) {
 }
 
 void OuterLoop::restart(Iterate& iterate, double penalty) {
-    iterate.penalties.setConstant(std::min(penalty, options_.penalty.max));
+    iterate.penalties.setConstant(penalty);
+    if (parts_.penalty_policy->starts_balanced()) {
+        set_subproblem(iterate);
+        balance_.apply(iterate);
+    }
+    iterate.penalties = iterate.penalties.cwiseMin(options_.penalty.max);
     set_subproblem(iterate);
     lagrangian_.forget_estimate();
     measure_row_violations(iterate);
@@ -156,6 +163,8 @@ bool OuterLoop::proceed(const InnerIterate& inner) {
         early_end_ = Outcome::unsettled;
     } else if ((plan_.needs_convexity && lagrangian_.met_nonconvexity) || is_near_known_solution(inner.x)) {
         early_end_ = Outcome::stalled;
+    } else if (has_earned_factor()) {
+        early_end_ = Outcome::costly;
     } else if (const std::optional<Outcome> ray = monitor_.look_for_ray(inner.x)) {
         early_end_ = ray;
     } else if (max_norm(lagrangian_.row_violations(inner.x).cwiseProduct(scaling_->rows)) >
@@ -163,6 +172,11 @@ bool OuterLoop::proceed(const InnerIterate& inner) {
         early_end_ = Outcome::diverged;
     }
     return !early_end_;
+}
+
+bool OuterLoop::has_earned_factor() const {
+    const std::optional<ProductAllowance>& allowance = method_.product_allowance;
+    return allowance && lagrangian_.evaluator.work > allowance->first + allowance->per_step * static_cast<double>(monitor_.iterations());
 }
 
 // On a nonconvex problem with linear rows the minima are near vertices, to which these steps are the short

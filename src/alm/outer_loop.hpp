@@ -12,6 +12,7 @@
 #include "alm/stagnation.hpp"
 #include "alm/units/curvature_scaling.hpp"
 #include "certificate/monitor.hpp"
+#include "alm/units/penalty_balance.hpp"
 
 namespace proxlag {
 
@@ -77,6 +78,7 @@ private:
     void set_subproblem(const Iterate& iterate);
     void measure_row_violations(Iterate& iterate);
     [[nodiscard]] OuterState state_of(const Iterate& iterate, bool is_feasible) const;
+    [[nodiscard]] bool has_earned_factor() const;
     [[nodiscard]] bool broke_down(const Iterate& iterate) const;
     [[nodiscard]] bool is_near_known_solution(ConstVectorRef x) const;
 
@@ -87,6 +89,7 @@ private:
     TerminationMonitor& monitor_;
     Journal& journal_;
     StagnationDetector stagnation_;
+    PenaltyBalance balance_;
     std::optional<CurvatureScaling> curvature_scaling_;
     Scaling fresh_scaling_;
     Vector row_penalties_;

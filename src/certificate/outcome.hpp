@@ -17,6 +17,8 @@ enum class Outcome {
     diverged,
     /// Active-set steps cycle, or first-order steps are slow.
     unsettled,
+    /// Steps by products have used up what a factor would have cost.
+    costly,
     /// Large penalties no longer lower the violation.
     violation_stalled,
     /// The violation is stationary, and not zero.

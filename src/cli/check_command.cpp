@@ -24,6 +24,7 @@ void describe_lowering(Problem& problem, const Options& options) {
           {counts.absolute_values, "abs, as the sum of a positive and a negative part"},
           {counts.extremes, "max or min, as a variable that bounds its arguments"},
           {counts.norms, "norm, as a second-order cone"},
+          {counts.recurrence_steps, "step of a recurrence, as a variable and a row"},
           {counts.terms_of_formulas, "term of a formula, on variables that equal it"}}) {
         if (number > 0) fmt::print("  {} x {}\n", number, what);
     }

@@ -23,6 +23,13 @@ std::vector<int> counting_sort(const std::vector<int>& items, const std::vector<
     return sorted;
 }
 
+constexpr int long_column = 12;
+
+/// Such a column needs no indices.
+bool is_long_and_full(const SparseMatrix& matrix, int j) {
+    return matrix.rows() >= long_column && matrix.outerIndexPtr()[j + 1] - matrix.outerIndexPtr()[j] == matrix.rows();
+}
+
 }  // namespace
 
 void check_nonzeros(Index nonzeros, const char* owner) {
@@ -71,17 +78,35 @@ void transposed_product(const SparseMatrix& matrix, ConstVectorRef v, VectorRef 
     const int* const rows = matrix.innerIndexPtr();
     const double* const entries = matrix.valuePtr();
     const double* const factors = v.data();
-    constexpr int long_column = 12;
-    for (int j = 0; j < matrix.cols(); ++j) {
+    for (int j = 0; j < out.size(); ++j) {
         const int first = starts[j];
         const int end = starts[j + 1];
         double sum = 0;
-        if (end - first >= long_column) {
+        if (is_long_and_full(matrix, j)) {
+            sum = kernels::dot(entries + first, factors, matrix.rows());
+        } else if (end - first >= long_column) {
             sum = kernels::gathered_dot(entries + first, rows + first, factors, end - first);
         } else {
             for (int k = first; k < end; ++k) sum += entries[k] * factors[rows[k]];
         }
         out[j] = sum;
+    }
+}
+
+void plain_product(const SparseMatrix& matrix, ConstVectorRef v, VectorRef out) {
+    const int* const starts = matrix.outerIndexPtr();
+    const int* const rows = matrix.innerIndexPtr();
+    const double* const entries = matrix.valuePtr();
+    out.setZero();
+    double* const sums = out.data();
+    for (int j = 0; j < v.size(); ++j) {
+        const double factor = v[j];
+        if (factor == 0) continue;
+        if (is_long_and_full(matrix, j)) {
+            kernels::add_scaled(factor, entries + starts[j], sums, matrix.rows());
+        } else {
+            for (int k = starts[j]; k < starts[j + 1]; ++k) sums[rows[k]] += factor * entries[k];
+        }
     }
 }
 

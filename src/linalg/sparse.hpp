@@ -24,6 +24,8 @@ std::vector<int> compress(const Sparsity& pattern, Index rows, Index columns, Sp
 
 /// out = A'v.
 void transposed_product(const SparseMatrix& matrix, ConstVectorRef v, VectorRef out);
+/// out = A v. Columns whose entry of v is zero cost nothing.
+void plain_product(const SparseMatrix& matrix, ConstVectorRef v, VectorRef out);
 
 /// out = A v, for a symmetric A of which `triangle` holds one half.
 void symmetric_product(const SparseMatrix& triangle, ConstVectorRef v, VectorRef out);

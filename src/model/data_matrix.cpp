@@ -7,6 +7,26 @@
 #include "support/workers.hpp"
 
 namespace proxlag::model {
+namespace {
+
+/// By tiles, so that both halves are read in whole cache lines.
+bool equals_its_transpose(const Matrix& matrix) {
+    constexpr Index tile = 32;
+    const Index size = matrix.rows();
+    if (matrix.cols() != size) return false;
+    for (Index j = 0; j < size; j += tile) {
+        for (Index i = j; i < size; i += tile) {
+            const Index height = std::min(tile, size - i);
+            const Index width = std::min(tile, size - j);
+            if (matrix.block(i, j, height, width) != matrix.block(j, i, width, height).transpose()) return false;
+        }
+    }
+    return true;
+}
+
+}  // namespace
+
+DataMatrix::DataMatrix(Matrix dense) : is_symmetric_(equals_its_transpose(dense)), dense_(std::move(dense)) {}
 
 DataMatrix::DataMatrix(const SparseMatrix& sparse)
     : is_sparse_(true), sparse_(sparse), transposed_(sparse.transpose()) {
@@ -15,7 +35,7 @@ DataMatrix::DataMatrix(const SparseMatrix& sparse)
 }
 
 DataMatrix::DataMatrix(DataMatrix&& other) noexcept
-    : is_sparse_(other.is_sparse_), has_only_ones_(other.has_only_ones_), dense_(std::move(other.dense_)) {
+    : is_sparse_(other.is_sparse_), is_symmetric_(other.is_symmetric_), has_only_ones_(other.has_only_ones_), dense_(std::move(other.dense_)) {
     sparse_.swap(other.sparse_);
     transposed_.swap(other.transposed_);
 }
@@ -28,6 +48,13 @@ DataMatrix DataMatrix::copy_of(
         copy = Eigen::Map<const Matrix, 0, Eigen::OuterStride<>>(array.data(), array.rows(), array.cols(),
                                                                  array.outerStride());
         return DataMatrix(std::move(copy));
+    }
+    // A square array by rows is copied as it lies, since that is all that a symmetric one needs.
+    if (array.outerStride() == 1 && array.size() > 0 && array.rows() == array.cols() && array.row(0) == array.col(0).transpose()) {
+        copy = Eigen::Map<const Matrix, 0, Eigen::OuterStride<>>(array.data(), array.rows(), array.cols(), array.innerStride());
+        const bool is_symmetric = equals_its_transpose(copy);
+        if (!is_symmetric) copy.transposeInPlace();
+        return {std::move(copy), is_symmetric};
     }
     // By strips, so that a transposition reads whole cache lines.
     constexpr Index strip = 16;

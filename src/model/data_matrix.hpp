@@ -9,7 +9,7 @@ namespace proxlag::model {
 /// A constant matrix, dense or sparse.
 class DataMatrix {
 public:
-    explicit DataMatrix(Matrix dense) : dense_(std::move(dense)) {}
+    explicit DataMatrix(Matrix dense);
     explicit DataMatrix(const SparseMatrix& sparse);
     /// Eigen's sparse matrices have no move constructor of their own.
     DataMatrix(DataMatrix&& other) noexcept;
@@ -19,6 +19,8 @@ public:
         const Eigen::Map<const Matrix, 0, Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>>& array);
 
     [[nodiscard]] bool is_sparse() const { return is_sparse_; }
+    /// Only a dense matrix is tested.
+    [[nodiscard]] bool is_symmetric() const { return is_symmetric_; }
     [[nodiscard]] Index rows() const { return is_sparse_ ? sparse_.rows() : dense_.rows(); }
     [[nodiscard]] Index columns() const { return is_sparse_ ? sparse_.cols() : dense_.cols(); }
     [[nodiscard]] Index stored() const { return is_sparse_ ? sparse_.nonZeros() : dense_.size(); }
@@ -52,9 +54,11 @@ public:
     }
 
 private:
+    DataMatrix(Matrix dense, bool is_symmetric) : is_symmetric_(is_symmetric), dense_(std::move(dense)) {}
+
     void add_dense_product(ConstVectorRef v, Index first_row, Index end_row, double* out) const;
 
-    bool is_sparse_ = false;
+    bool is_sparse_ = false, is_symmetric_ = false;
     /// As indicator features have. Their entries, two thirds of the memory, then need not be read.
     bool has_only_ones_ = false;
     Matrix dense_;

@@ -94,8 +94,14 @@ std::unique_ptr<DerivativeMatrix> make_jacobian(Tape& tape) {
     return size_limit.is_spent() ? nullptr : std::move(jacobian);
 }
 
-std::unique_ptr<DerivativeMatrix> make_hessian(Tape& tape, const Curvature& curvature) {
+std::unique_ptr<DerivativeMatrix> make_hessian(Tape& tape, const Curvature& curvature, const std::optional<DenseHessian>& allowed) {
     SizeLimit size_limit = size_limit_for(tape);
+    if (allowed) {
+        // The chain rule also stores the data, and their product with the curvature.
+        constexpr double copies = 8;
+        size_limit.entries += copies * allowed->entries;
+        size_limit.multiplications += copies * allowed->work;
+    }
     if (GramHessian::fits(tape, curvature.pairs, size_limit))
         return std::make_unique<GramHessian>(tape, curvature);
     auto hessian = std::make_unique<Hessian>(tape, curvature, size_limit);

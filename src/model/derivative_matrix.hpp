@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "model/tape.hpp"
+#include "problem/model_facts.hpp"
 
 namespace proxlag::model {
 
@@ -27,8 +28,8 @@ struct Curvature {
     Vector entries;
 };
 
-/// Each is null if the matrix would be far larger than the model itself.
+/// Each is null if the matrix would be far larger than the model itself, and than what is `allowed`.
 std::unique_ptr<DerivativeMatrix> make_jacobian(Tape& tape);
-std::unique_ptr<DerivativeMatrix> make_hessian(Tape& tape, const Curvature& curvature);
+std::unique_ptr<DerivativeMatrix> make_hessian(Tape& tape, const Curvature& curvature, const std::optional<DenseHessian>& allowed);
 
 }  // namespace proxlag::model

@@ -16,14 +16,18 @@ void multiply(MatrixProduct& product, VectorRef values) {
 
 void multiply_transposed(MatrixProduct& product, VectorRef adjoints, const std::vector<bool>* wanted) {
     const auto outputs = adjoints.segment(product.first_row, product.matrix->rows());
-    if (outputs.isZero(0)) return;
+    const Index nonzeros = (outputs.array() != 0).count();
+    if (nonzeros == 0) return;
     const Index columns = count(product.inputs);
+    const auto is_wanted = [&](int input) { return wanted == nullptr || input >= count(*wanted) || (*wanted)[input]; };
+    if (product.matrix->is_symmetric() && nonzeros < std::ranges::count_if(product.inputs, is_wanted)) {
+        product.matrix->multiply(outputs, product.scratch);
+        for (Index j = 0; j < columns; ++j) adjoints[product.inputs[j]] += product.scratch[j];
+        return;
+    }
     Workers::share(columns, product.matrix->stored() / columns, [&](Index first, Index end, Index) {
-        for (Index j = first; j < end; ++j) {
-            const int input = product.inputs[j];
-            const bool is_wanted = wanted == nullptr || input >= count(*wanted) || (*wanted)[input];
-            product.scratch[j] = is_wanted ? product.matrix->column_dot(j, outputs) : 0;
-        }
+        for (Index j = first; j < end; ++j)
+            product.scratch[j] = is_wanted(product.inputs[j]) ? product.matrix->column_dot(j, outputs) : 0;
     });
     for (Index j = 0; j < columns; ++j) adjoints[product.inputs[j]] += product.scratch[j];
 }
@@ -127,7 +131,9 @@ void Tape::push_forward(VectorRef changes) {
     changes.tail(size() - variable_count_).setZero();
     for (Index s = 0; s + 2 < count(stages); ++s) {
         add_links(stages[s], count(partials(stages[s])), changes.data());
-        for (MatrixProduct& product : stages[s].products) multiply(product, changes);
+        for (MatrixProduct& product : stages[s].products) {
+ if (product.is_curved) multiply(product, changes);
+}
     }
 }
 
@@ -170,6 +176,21 @@ Tape::Degrees Tape::degrees() const {
     }
     const auto rows = degrees.begin() + objective_row() + 1;
     return {rows[-1], rows == degrees.end() ? 0 : *std::max_element(rows, degrees.end())};
+}
+
+void Tape::mark_curved_products(const Sparsity& pairs) {
+    std::vector<bool> is_curved(size());
+    for (Index k = 0; k < pairs.size(); ++k) is_curved[pairs.rows[k]] = is_curved[pairs.columns[k]] = true;
+    for (auto stage = stages.rbegin(); stage != stages.rend(); ++stage) {
+        for (Index k = 0; k < stage->links.size(); ++k) {
+            if (is_curved[stage->links.rows[k]]) is_curved[stage->links.columns[k]] = true;
+        }
+        for (MatrixProduct& product : stage->products) {
+            const auto rows = is_curved.begin() + product.first_row;
+            product.is_curved = std::count(rows, rows + product.matrix->rows(), true) > 0;
+            for (const int input : product.inputs) is_curved[input] = is_curved[input] || product.is_curved;
+        }
+    }
 }
 
 Sparsity Tape::curvature_pattern() {

@@ -33,6 +33,8 @@ struct MatrixProduct {
     std::vector<int> inputs;
     int first_row;
     Vector scratch;
+    /// False once it is known that no second derivative depends on its rows.
+    bool is_curved = true;
 };
 
 /// Values that depend only on those of earlier stages. Each is a constant, plus linear terms, plus uses
@@ -69,12 +71,15 @@ public:
     const Vector& evaluate(ConstVectorRef x);
     const std::vector<double>& partials(Stage& stage);
 
-    /// Completes `changes`, given in its variables, to the directional derivatives of the intermediates.
+    /// Completes `changes`, given in its variables, to the directional derivatives of the intermediates
+    /// that curvature depends on.
     void push_forward(VectorRef changes);
     /// Adds to each entry of `adjoints` the effect that it has through the stages before `stage_end`.
     /// Of the variables, only those `wanted` need come out right.
     void pull_back(VectorRef adjoints, Index stage_end, const std::vector<bool>* wanted = nullptr);
 
+    /// Sets `is_curved` of each product, from the pattern below.
+    void mark_curved_products(const Sparsity& pairs);
     /// Where the patterns have second derivatives, as pairs of values; a pair may repeat.
     Sparsity curvature_pattern();
     /// Those derivatives, each times the adjoint of its row.

@@ -6,6 +6,12 @@
 #include "support/text.hpp"
 
 namespace proxlag::model {
+namespace {
+
+/// With more entries of data for each value of the tape, the products are most of the work.
+constexpr Index data_per_value = 10;
+
+}  // namespace
 
 TapeProblem::TapeProblem(Graph& graph, Index variable_count, Scalar objective,
                          const std::vector<Scalar>& constraints)
@@ -45,7 +51,7 @@ void TapeProblem::gradient(ConstVectorRef x, VectorRef out) { pull_back_objectiv
 bool TapeProblem::has_partial_gradient() const {
     Index entries = 0;
     for (const MatrixProduct& product : tape_.stages.front().products) entries += product.matrix->stored();
-    return entries > 10 * tape_.size();
+    return entries > data_per_value * tape_.size();
 }
 
 Index TapeProblem::evaluation_size() const {
@@ -119,6 +125,7 @@ void TapeProblem::prepare_curvature() {
     curvature_ = {tape_.curvature_pattern(), {}};
     curvature_->entries.resize(curvature_->pairs.size());
     changes_.resize(tape_.size());
+    tape_.mark_curved_products(curvature_->pairs);
 }
 
 void TapeProblem::update_curvature(ConstVectorRef x, double weight, ConstVectorRef y) {
@@ -135,7 +142,7 @@ void TapeProblem::update_curvature(ConstVectorRef x, double weight, ConstVectorR
 std::optional<Sparsity> TapeProblem::hessian_sparsity() {
     if (!tape_.has_intermediates()) return tape_.curvature_pattern();
     prepare_curvature();
-    if (!hessian_) hessian_ = make_hessian(tape_, *curvature_);
+    if (!hessian_) hessian_ = make_hessian(tape_, *curvature_, allows_dense_hessian_ ? dense_hessian() : std::nullopt);
     if (!hessian_) return std::nullopt;
     return hessian_->pattern(tape_);
 }
@@ -151,6 +158,28 @@ void TapeProblem::hessian(ConstVectorRef x, double weight, ConstVectorRef y, Vec
     if (!hessian_ && !hessian_sparsity()) reject("this model's Hessian is too large to form");
     update_curvature(x, weight, y);
     hessian_->compute(tape_, entries);
+}
+
+std::optional<DenseHessian> TapeProblem::dense_hessian() {
+    if (!has_partial_gradient()) return std::nullopt;
+    prepare_curvature();
+    std::vector<bool> has_loss(tape_.size());
+    const Sparsity& pairs = curvature_->pairs;
+    for (Index k = 0; k < pairs.size(); ++k) has_loss[pairs.rows[k]] = has_loss[pairs.rows[k]] || pairs.rows[k] == pairs.columns[k];
+    DenseHessian estimate;
+    Index stored = 0;
+    for (const MatrixProduct& product : tape_.stages.front().products) {
+        if (!product.is_curved) continue;
+        stored += product.matrix->stored();
+        double work = 0;
+        for (Index i = 0; i < product.matrix->rows(); ++i) {
+            const auto length = static_cast<double>(product.matrix->stored_in_row(i));
+            work += has_loss[product.first_row + i] ? length * length / 2 : length;
+        }
+        estimate.entries += std::min(work, square(static_cast<double>(product.inputs.size())) / 2);
+        estimate.work += work;
+    }
+    return stored > data_per_value * tape_.size() ? std::optional(estimate) : std::nullopt;
 }
 
 // Only where the data products are of the variables, and are the only intermediate values.
@@ -169,13 +198,17 @@ bool TapeProblem::hessian_diagonal(ConstVectorRef x, ConstVectorRef y, VectorRef
         if (low >= variable_count()) return false;
         const auto product =
             std::ranges::upper_bound(stage.products, high, {}, &MatrixProduct::first_row) - 1;
-        const Index column = std::ranges::find(product->inputs, low) - product->inputs.begin();
+        // The inputs are mostly a run of variables.
+        Index column = low - product->inputs.front();
+        if (column < 0 || column >= count(product->inputs) || product->inputs[column] != low)
+            column = std::ranges::find(product->inputs, low) - product->inputs.begin();
         if (column < count(product->inputs))
             changes_[low] += 2 * entries[k] * product->matrix->at(high - product->first_row, column);
     }
     out = changes_.head(variable_count());
     for (const MatrixProduct& product : stage.products) {
         const auto weights = changes_.segment(product.first_row, product.matrix->rows());
+        if (weights.isZero(0)) continue;
         for (Index j = 0; j < count(product.inputs); ++j)
             out[product.inputs[j]] += product.matrix->weighted_squares(j, weights);
     }
@@ -185,6 +218,16 @@ bool TapeProblem::hessian_diagonal(ConstVectorRef x, ConstVectorRef y, VectorRef
 void TapeProblem::hessian_product(ConstVectorRef x, double weight, ConstVectorRef y, ConstVectorRef v,
                                   VectorRef out) {
     update_curvature(x, weight, y);
+    multiply_by_hessian(v, nullptr, out);
+}
+
+void TapeProblem::partial_hessian_product(ConstVectorRef x, double weight, ConstVectorRef y, ConstVectorRef v,
+                                          const std::vector<bool>& wanted, VectorRef out) {
+    update_curvature(x, weight, y);
+    multiply_by_hessian(v, &wanted, out);
+}
+
+void TapeProblem::multiply_by_hessian(ConstVectorRef v, const std::vector<bool>* wanted, VectorRef out) {
     changes_.head(variable_count()) = v;
     tape_.push_forward(changes_);
     adjoints_.setZero();
@@ -195,7 +238,7 @@ void TapeProblem::hessian_product(ConstVectorRef x, double weight, ConstVectorRe
         adjoints_[i] += entries[k] * changes_[j];
         if (i != j) adjoints_[j] += entries[k] * changes_[i];
     }
-    tape_.pull_back(adjoints_, count(tape_.stages) - 2);
+    tape_.pull_back(adjoints_, count(tape_.stages) - 2, wanted);
     out = adjoints_.head(variable_count());
 }
 

@@ -29,12 +29,16 @@ public:
 
     [[nodiscard]] bool has_partial_gradient() const override;
     void partial_gradient(ConstVectorRef x, const std::vector<bool>& wanted, VectorRef out) override;
+    void partial_hessian_product(ConstVectorRef x, double weight, ConstVectorRef y, ConstVectorRef v,
+                                 const std::vector<bool>& wanted, VectorRef out) override;
     [[nodiscard]] bool has_linear_constraints() override;
     [[nodiscard]] bool has_quadratic_objective() override;
 
     [[nodiscard]] bool has_costly_jacobian() const override { return jacobian_ && jacobian_->is_costly(); }
     [[nodiscard]] Index evaluation_size() const override;
     bool hessian_diagonal(ConstVectorRef x, ConstVectorRef y, VectorRef out) override;
+    std::optional<DenseHessian> dense_hessian() override;
+    void allow_dense_hessian() override { allows_dense_hessian_ = true; }
     [[nodiscard]] Index variable_of_row(Index row) const override { return variables_of_rows_[row]; }
 
     [[nodiscard]] ModelFacts* model_facts() final { return this; }
@@ -47,6 +51,7 @@ protected:
 private:
     void pull_back_lagrangian(double weight, ConstVectorRef y);
     void pull_back_objective(ConstVectorRef x, const std::vector<bool>* wanted, VectorRef out);
+    void multiply_by_hessian(ConstVectorRef v, const std::vector<bool>* wanted, VectorRef out);
     void prepare_curvature();
     /// Brings curvature_ up to date for these arguments.
     void update_curvature(ConstVectorRef x, double weight, ConstVectorRef y);
@@ -54,7 +59,7 @@ private:
     Tape tape_;
     std::vector<int> variables_of_rows_;
     Vector adjoints_, changes_;
-    bool constraints_are_direct_ = true;
+    bool constraints_are_direct_ = true, allows_dense_hessian_ = false;
     std::optional<Tape::Degrees> degrees_;
     /// Null until asked for, and where no chain rule is needed.
     std::unique_ptr<DerivativeMatrix> jacobian_, hessian_;

@@ -163,7 +163,7 @@ std::vector<Entry> policy_options() {
         number(PROXLAG_OPTION(inner_tolerance.initial), positive_range, "Tolerance of the first subproblem."),
         number(PROXLAG_OPTION(inner_tolerance.factor), proper_fraction,
                "Factor on that tolerance from one subproblem to the next."),
-        choice(PROXLAG_OPTION(penalty.policy), {"uniform", "per_constraint", "classic", "auto"},
+        choice(PROXLAG_OPTION(penalty.policy), {"uniform", "per_constraint", "classic", "auto", "balanced"},
                "Which penalties rise when progress is slow. auto lets the method choose."),
         number(PROXLAG_OPTION(penalty.initial), nonnegative_range,
                "First penalty on the scaled constraints. 0 lets the method choose."),

@@ -29,6 +29,7 @@ AugmentedLagrangian::AugmentedLagrangian(Problem& problem, Budget& budget)
 
 void AugmentedLagrangian::restart() {
     evaluator.restart();
+    hessian_operator_.forget();
     structure = Structure(evaluator.functions());
     nonsmooth_.restart();
     abandon_subproblem();
@@ -56,6 +57,7 @@ void AugmentedLagrangian::set_parameters(double weight, ConstVectorRef multiplie
 
 void AugmentedLagrangian::set_units(ConstVectorRef units) {
     evaluator.set_units(units);
+    hessian_operator_.forget();
     nonsmooth_.read_bounds();
 }
 
@@ -210,15 +212,19 @@ const Vector& AugmentedLagrangian::multipliers_for_hessian() {
     return !has_estimate_ || (falls_quickly && dominates) ? multipliers_ : estimate_;
 }
 
-const char* AugmentedLagrangian::obstacle_to_model() {
-    const auto has_boxes = [](const Problem::SetBlock& block) { return block.set->has_boxes(); };
-    if (!std::ranges::all_of(problem().sets, has_boxes)) return "sets that are unions of boxes";
+bool AugmentedLagrangian::has_only_boxes() const {
+    return std::ranges::all_of(problem().sets, [](const Problem::SetBlock& block) { return block.set->has_boxes(); });
+}
+
+const char* AugmentedLagrangian::obstacle_to_any_newton() {
+    if (!has_only_boxes()) return "sets that are unions of boxes";
     if (!evaluator.has_jacobian()) return "the problem's Jacobian";
-    return evaluator.prepare_hessian() ? nullptr : "the problem's Hessian";
+    return nonsmooth_.has_pieces() ? nullptr : "nonsmooth terms that are separable";
 }
 
 const char* AugmentedLagrangian::obstacle_to_newton() {
-    return nonsmooth_.has_pieces() ? obstacle_to_model() : "nonsmooth terms that are separable";
+    if (const char* obstacle = obstacle_to_any_newton()) return obstacle;
+    return evaluator.prepare_hessian() ? nullptr : "the problem's Hessian";
 }
 
 const std::shared_ptr<KktSolver>& AugmentedLagrangian::kkt() {
@@ -227,12 +233,26 @@ const std::shared_ptr<KktSolver>& AugmentedLagrangian::kkt() {
 }
 
 const KinkedModel* AugmentedLagrangian::second_order_model(ConstVectorRef x) {
-    if (obstacle_to_model() != nullptr) return nullptr;
+    if (!has_only_boxes() || !evaluator.has_jacobian() || !evaluator.prepare_hessian()) return nullptr;
+    linearise(x);
+    model_.hessian = &evaluator.hessian(weight_, multipliers_for_hessian());
+    if (!has_estimate_) estimate_ = multipliers_;
+    return &model_;
+}
+
+const KinkedModel* AugmentedLagrangian::model_with_operator(ConstVectorRef x) {
+    if (!has_only_boxes() || !evaluator.has_jacobian() || !hessian_operator_.prepare()) return nullptr;
+    linearise(x);
+    model_.hessian = nullptr;
+    hessian_operator_.linearise(weight_, first_order_multipliers_);
+    return &model_;
+}
+
+void AugmentedLagrangian::linearise(ConstVectorRef x) {
     value(x);
     model_constraints_ = evaluator.constraints();
     model_.gradient = weight_ * evaluator.gradient();
     model_.jacobian = &evaluator.jacobian();
-    model_.hessian = &evaluator.hessian(weight_, multipliers_for_hessian());
     model_.weights = penalties_;
     model_.lower = problem().constraint_lower;
     model_.upper = problem().constraint_upper;
@@ -243,8 +263,6 @@ const KinkedModel* AugmentedLagrangian::second_order_model(ConstVectorRef x) {
     // In this order a small shift is not lost against a large c.
     model_.lower = (model_.lower - model_constraints_) - multipliers_.cwiseQuotient(penalties_);
     model_.upper = (model_.upper - model_constraints_) - multipliers_.cwiseQuotient(penalties_);
-    if (!has_estimate_) estimate_ = multipliers_;
-    return &model_;
 }
 
 void AugmentedLagrangian::row_change(ConstVectorRef point, VectorRef out) {

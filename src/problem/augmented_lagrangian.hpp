@@ -51,9 +51,14 @@ public:
         if (!nonsmooth_.takes_fused_step(point)) Subproblem::forward_backward(point);
     }
 
+    /// What keeps Newton directions from this problem, short of asking for the Hessian, which can be costly.
+    const char* obstacle_to_any_newton();
     const char* obstacle_to_newton() override;
     const std::shared_ptr<KktSolver>& kkt() override;
     const KinkedModel* second_order_model(ConstVectorRef x) override;
+    const KinkedModel* model_with_operator(ConstVectorRef x) override;
+    HessianOperator& hessian_operator() override { return hessian_operator_; }
+    void note_work(Index entries) override { evaluator.work += static_cast<double>(entries); }
     void row_change(ConstVectorRef point, VectorRef out) override;
     void lagrangian_gradient(ConstVectorRef point, ConstVectorRef multipliers, VectorRef out) override;
     void take_multipliers(ConstVectorRef multipliers, double step_length) override;
@@ -88,7 +93,9 @@ public:
     bool method_is_unfit = false;
 
 private:
-    const char* obstacle_to_model();
+    [[nodiscard]] bool has_only_boxes() const;
+    /// All of the model but its Hessian.
+    void linearise(ConstVectorRef x);
     bool estimate_is_consistent();
     void measure_row_sizes();
     const Vector& multipliers_for_hessian();
@@ -108,6 +115,7 @@ private:
 
     std::shared_ptr<KktSolver> kkt_;
     KinkedModel model_;
+    HessianOperator hessian_operator_{evaluator};
     Vector model_constraints_, estimate_, estimate_gradient_;
     bool has_estimate_ = false;
     double last_penalty_term_ = 0;

@@ -2,6 +2,7 @@
 
 #include "linalg/kkt_solver.hpp"
 #include "proxlag/inner_solver.hpp"
+#include "problem/hessian_operator.hpp"
 
 namespace proxlag {
 
@@ -14,6 +15,13 @@ public:
     virtual const char* obstacle_to_newton() = 0;
     /// The solver for the model's matrix, which is ordered when first asked for.
     virtual const std::shared_ptr<KktSolver>& kkt() = 0;
+
+    /// The second-order model with an operator in the place of its Hessian, or null if there is none. It
+    /// lasts until another point is evaluated.
+    virtual const KinkedModel* model_with_operator(ConstVectorRef x) = 0;
+    virtual HessianOperator& hessian_operator() = 0;
+    /// To be called for products with the model's Jacobian, with the entries that they read.
+    virtual void note_work(Index entries) = 0;
 
     /// What the model's (Jd)_i stand for: how far the rows really move between its x and `point`.
     virtual void row_change(ConstVectorRef point, VectorRef out) = 0;

@@ -66,7 +66,7 @@ DerivativeErrors check_derivatives(Problem& problem, ConstVectorRef x) {
     evaluator.move_to(x);
     errors.gradient =
         error_of(scalar(evaluator.gradient().dot(direction)), [&] { return scalar(evaluator.objective()); });
-    if (y.size() > 0 && evaluator.has_jacobian()) {
+    if (y.size() > 0 && evaluator.has_jacobian() && !evaluator.probes_jacobian()) {
         errors.jacobian = error_of(evaluator.jacobian() * direction, [&] { return evaluator.constraints(); });
     } else if (y.size() > 0) {
         evaluator.jacobian_transpose_product(y, product);

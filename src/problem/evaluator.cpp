@@ -4,11 +4,19 @@
 #include "support/numeric.hpp"
 
 namespace proxlag {
+namespace {
+
+double share_of(const std::vector<bool>& wanted) {
+    return static_cast<double>(std::ranges::count(wanted, true)) / static_cast<double>(wanted.size());
+}
+
+}  // namespace
 
 Evaluator::Evaluator(Problem& problem, Budget& budget)
     : budget(budget),
       problem_(problem),
       facts_(problem.model_facts()),
+      sweep_work_(static_cast<double>(evaluation_size().value_or(problem.variable_count()))),
       point_(problem.variable_count()),
       constraints_(problem.constraint_count()),
       gradient_(problem.variable_count()),
@@ -16,10 +24,16 @@ Evaluator::Evaluator(Problem& problem, Budget& budget)
     const Index n = problem.variable_count();
     const Index m = problem.constraint_count();
     users_point_.resize(n);
+    is_partial_ = problem.has_partial_gradient();
     if (const auto pattern = m > 0 ? problem.jacobian_sparsity() : Sparsity()) {
         check_sparsity(*pattern, m, n, "jacobian_sparsity");
         jacobian_.emplace(*pattern, m, n);
         prefers_products_ = facts_ != nullptr && facts_->has_costly_jacobian();
+    } else if (JacobianProbe::suits(problem)) {
+        Sparsity by_columns = Sparsity::dense(n, m);
+        std::swap(by_columns.rows, by_columns.columns);
+        jacobian_.emplace(by_columns, m, n);
+        probe_.emplace(problem, budget);
     }
     if (prefers_products_) products_.fill({Vector(m), Vector(n)});
 }
@@ -28,8 +42,10 @@ void Evaluator::restart() {
     has_point_ = has_units_ = jacobian_is_current_ = has_formed_jacobian_ = false;
     hessian_weight_.reset();
     is_linear_ = constraints_.size() == 0 || problem_.has_linear_constraints();
-    is_quadratic_ = is_linear_ && hessian_ && problem_.has_quadratic_objective();
+    is_quadratic_ = is_linear_ && problem_.has_quadratic_objective();
     units_.setOnes();
+    work = 0;
+    if (probe_) probe_->restart();
 }
 
 void Evaluator::set_units(ConstVectorRef units) {
@@ -48,6 +64,7 @@ bool Evaluator::move_to(ConstVectorRef x) {
     point_ = x;
     if (has_units_) users_point_ = x.cwiseProduct(units_);
     ++counts.values;
+    work += sweep_work_;
     objective_ = problem_.objective_and_constraints(users_point(), constraints_);
     has_point_ = true;
     return true;
@@ -57,6 +74,7 @@ const Vector& Evaluator::gradient() {
     if (!gradient_is_current_) {
         budget.check();
         ++counts.gradients;
+        work += sweep_work_;
         gradient_.setZero();
         problem_.gradient(users_point(), gradient_);
         if (has_units_) gradient_.array() *= units_.array();
@@ -72,6 +90,7 @@ void Evaluator::partial_gradient(const std::vector<bool>& wanted, VectorRef out)
     }
     budget.check();
     ++counts.gradients;
+    work += sweep_work_ * share_of(wanted);
     out.setZero();
     problem_.partial_gradient(users_point(), wanted, out);
     if (has_units_) out.array() *= units_.array();
@@ -80,8 +99,10 @@ void Evaluator::partial_gradient(const std::vector<bool>& wanted, VectorRef out)
 const SparseMatrix& Evaluator::jacobian() {
     if (!jacobian_is_current_ && constraints_.size() > 0) {
         budget.check();
-        ++counts.jacobians;
-        jacobian_->assign([this](VectorRef entries) { problem_.jacobian(users_point(), entries); });
+        counts.jacobians += probe_ ? 0 : 1;
+        jacobian_->assign([this](VectorRef entries) {
+            probe_ ? probe_->measure(users_point(), constraints_, entries) : problem_.jacobian(users_point(), entries);
+        });
         for (Index j = 0; has_units_ && j < units_.size(); ++j) jacobian_->matrix().col(j) *= units_[j];
         jacobian_is_current_ = has_formed_jacobian_ = true;
     }
@@ -89,7 +110,7 @@ const SparseMatrix& Evaluator::jacobian() {
 }
 
 void Evaluator::jacobian_transpose_product(ConstVectorRef v, VectorRef out) {
-    if (jacobian_is_current_ || !prefers_products_) {
+    if ((jacobian_is_current_ && !probe_) || !prefers_products_) {
         transposed_product(jacobian(), v, out);
         return;
     }
@@ -158,12 +179,18 @@ std::optional<Index> Evaluator::iteration_size() const {
     return std::max(matrix_size(), facts_->evaluation_size());
 }
 
-void Evaluator::hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out) {
+void Evaluator::hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out, const std::vector<bool>* wanted) {
     budget.check();
     ++counts.hessians;
     out.setZero();
     users_direction_ = v.cwiseProduct(units_);
-    problem_.hessian_product(users_point(), weight, y, users_direction_, out);
+    if (wanted != nullptr && is_partial_) {
+        work += 2 * sweep_work_ * share_of(*wanted);
+        problem_.partial_hessian_product(users_point(), weight, y, users_direction_, *wanted, out);
+    } else {
+        work += 2 * sweep_work_;
+        problem_.hessian_product(users_point(), weight, y, users_direction_, out);
+    }
     out.array() *= units_.array();
 }
 

@@ -8,6 +8,7 @@
 #include "proxlag/problem.hpp"
 #include "proxlag/result.hpp"
 #include "support/budget.hpp"
+#include "problem/jacobian_probe.hpp"
 
 namespace proxlag {
 
@@ -46,6 +47,8 @@ public:
     [[nodiscard]] bool has_linear_constraints() const { return is_linear_; }
     [[nodiscard]] bool is_quadratic() const { return is_quadratic_; }
     [[nodiscard]] bool has_jacobian() const { return jacobian_.has_value(); }
+    /// Whether it is put together from products. A product with it is then still the problem's own.
+    [[nodiscard]] bool probes_jacobian() const { return probe_.has_value(); }
     [[nodiscard]] bool has_current_jacobian() const { return jacobian_is_current_; }
     [[nodiscard]] bool has_formed_jacobian() const { return has_formed_jacobian_; }
     const SparseMatrix& jacobian();
@@ -60,7 +63,8 @@ public:
     /// The upper triangle.
     const SparseMatrix& hessian(double weight, ConstVectorRef y);
     [[nodiscard]] const SparseMatrix& last_hessian() const { return hessian_->matrix(); }
-    void hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out);
+    /// Only the `wanted` entries are right, if it is given, and v must be zero in the others.
+    void hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out, const std::vector<bool>* wanted = nullptr);
     /// Of f + y'c, in the user's units. False if the problem cannot tell.
     bool hessian_diagonal(ConstVectorRef y, VectorRef out);
 
@@ -70,12 +74,16 @@ public:
     /// About how many numbers an iteration with both matrices reads, if that is known.
     [[nodiscard]] std::optional<Index> iteration_size() const;
 
+    /// About how many numbers this solve's evaluations have read.
+    double work = 0;
     Budget& budget;
     Evaluations& counts = budget.spent.evaluations;
 
 private:
     Problem& problem_;
     ModelFacts* facts_;
+    /// What one evaluation adds to the work.
+    double sweep_work_;
     Vector point_, constraints_, gradient_;
     Vector units_, users_point_, users_direction_;
     /// The last products that the problem was asked for, newest first. Two, because the solver goes back and
@@ -87,7 +95,8 @@ private:
     std::array<Product, 2> products_;
     double objective_ = 0;
     std::optional<PatternMatrix> jacobian_, hessian_;
-    bool is_linear_ = false, is_quadratic_ = false, prefers_products_ = true;
+    std::optional<JacobianProbe> probe_;
+    bool is_linear_ = false, is_quadratic_ = false, prefers_products_ = true, is_partial_ = false;
     /// The weight of f for which a constant Hessian is stored.
     std::optional<double> hessian_weight_;
     bool has_formed_jacobian_ = false;

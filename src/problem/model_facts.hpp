@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "proxlag/types.hpp"
 
 namespace proxlag {
@@ -15,6 +17,12 @@ struct GivenScales {
     Vector variables, rows;
 };
 
+/// An estimate for a Hessian that has the fill of dense data.
+struct DenseHessian {
+    /// Of one triangle, and the multiplications that form them.
+    double entries = 0, work = 0;
+};
+
 /// What a model knows of its functions and callbacks do not.
 class ModelFacts {
 public:
@@ -25,6 +33,10 @@ public:
     [[nodiscard]] virtual Index evaluation_size() const = 0;
     /// The diagonal of the Hessian of f + y'c. False if that is no cheaper than a product for each entry.
     virtual bool hessian_diagonal(ConstVectorRef x, ConstVectorRef y, VectorRef out) = 0;
+    /// Empty unless products with data are most of a product with the Hessian.
+    virtual std::optional<DenseHessian> dense_hessian() = 0;
+    /// From now on such a Hessian is offered as a matrix, although it is far larger than the model.
+    virtual void allow_dense_hessian() = 0;
     /// The variable that a row is, or -1 if it is any other formula.
     [[nodiscard]] virtual Index variable_of_row(Index row) const = 0;
     virtual model::BuiltModel& built() = 0;

@@ -23,18 +23,19 @@ struct Scaling::Parameters {
 
 Scaling::Scaling(const Problem& problem)
     : rows(Vector::Ones(problem.constraint_count())),
+      squared_lengths(Vector::Zero(problem.constraint_count())),
       unit_(problem.constraint_count()),
-      row_gradient_(problem.variable_count()),
-      squared_lengths_(problem.constraint_count()) {}
+      row_gradient_(problem.variable_count()) {}
 
 void Scaling::reset() {
     objective = 1;
     rows.setOnes();
+    squared_lengths.setZero();
 }
 
 void Scaling::measure_row_norms(Evaluator& evaluator) {
     rows.setZero();
-    squared_lengths_.setZero(rows.size());
+    squared_lengths.setZero(rows.size());
     if (evaluator.has_jacobian()) {
         const SparseMatrix& jacobian = evaluator.jacobian();
         const int* const row_of = jacobian.innerIndexPtr();
@@ -44,15 +45,13 @@ void Scaling::measure_row_norms(Evaluator& evaluator) {
             const double norm = rows[row_of[k]];
             rows[row_of[k]] = std::max(norm, std::abs(entries[k]));
         }
-        // Lengths matter only to rows that may be magnified.
-        if ((rows.array() >= 1).all()) return;
-        for (Index k = 0; k < size; ++k) squared_lengths_[row_of[k]] += square(entries[k]);
+        for (Index k = 0; k < size; ++k) squared_lengths[row_of[k]] += square(entries[k]);
     } else if (rows.size() <= Parameters::most_probed_rows) {
         for (Index i = 0; i < rows.size(); ++i) {
             unit_ = Vector::Unit(rows.size(), i);
             evaluator.jacobian_transpose_product(unit_, row_gradient_);
             rows[i] = max_norm(row_gradient_);
-            squared_lengths_[i] = row_gradient_.squaredNorm();
+            squared_lengths[i] = row_gradient_.squaredNorm();
         }
     }
 }
@@ -91,7 +90,7 @@ void Scaling::measure(AugmentedLagrangian& lagrangian, ConstVectorRef x, Place p
         // alone may only mean that the point is near a critical one.
         const auto size_of = [](double bound) { return std::isinf(bound) ? 0 : std::abs(bound); };
         const double size = std::max(
-            {std::sqrt(squared_lengths_[i]), std::abs(evaluator.constraints()[i]) / reach,
+            {std::sqrt(squared_lengths[i]), std::abs(evaluator.constraints()[i]) / reach,
              size_of(problem.constraint_lower[i]) / reach, size_of(problem.constraint_upper[i]) / reach});
         rows[i] = rows[i] == 0 ? 1
                                : clip(std::max(rows[i], std::min(size, 1.0)), least_slope,

@@ -20,6 +20,8 @@ public:
     /// A power of two, so that multipliers convert exactly.
     double objective = 1;
     Vector rows;
+    /// Of the rows' gradients, or zero where they were not measured.
+    Vector squared_lengths;
 
 private:
     struct Parameters;
@@ -27,7 +29,7 @@ private:
     void measure_objective(AugmentedLagrangian& lagrangian, ConstVectorRef x, Place place);
     void measure_row_norms(Evaluator& evaluator);
 
-    Vector unit_, row_gradient_, squared_lengths_;
+    Vector unit_, row_gradient_;
 };
 
 /// Gives all rows of each set their largest value: a projection needs one penalty for the whole set.

@@ -1,6 +1,7 @@
 #include "reformulate/lowering.hpp"
 
 #include "support/numeric.hpp"
+#include "model/recurrences.hpp"
 
 namespace proxlag::model {
 
@@ -17,8 +18,10 @@ std::unique_ptr<Lowering> Lowering::if_needed(Problem& original, Kinks kinks, do
     if (kinks == Kinks::lowered)
         analysis.emplace(formulas.graph, original, formulas.objective, formulas.rows, entries,
                          formulas.norms);
-    if (entries.empty() && !(analysis && analysis->lowers_any())) return nullptr;
-    LoweredFormulas lowered = rewrite(formulas, original, analysis ? &*analysis : nullptr);
+    std::vector<bool> steps;
+    if (kinks == Kinks::lowered) steps = find_recurrences(formulas.graph, formulas.objective, formulas.rows, entries);
+    if (entries.empty() && steps.empty() && !(analysis && analysis->lowers_any())) return nullptr;
+    LoweredFormulas lowered = rewrite(formulas, original, analysis ? &*analysis : nullptr, steps);
     return std::make_unique<Lowering>(model, std::move(lowered), std::move(formulas.graph),
                                       analysis ? analysis->assumptions : KinkAnalysis::Assumptions(),
                                       tolerance);

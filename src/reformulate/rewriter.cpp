@@ -30,7 +30,7 @@ public:
         }
     }
 
-    LoweredFormulas run() {
+    LoweredFormulas run(const std::vector<bool>& steps) {
         if (kinks_ != nullptr) {
             turn_plain_kinks_into_terms();
             absorb_nested_extremes();
@@ -38,6 +38,7 @@ public:
         for (int id = 0; id < count(images_); ++id) {
             check_limits_at(id);
             images_[id] = translate(id);
+            if (!steps.empty() && steps[id] && images_[id].is_active()) lower_step(id);
         }
         out_.kink_variables = count(out_.definitions);
         for (const Formulas::Term& term : formulas_.terms) lower_term(term);
@@ -92,6 +93,12 @@ private:
         std::vector<Scalar> inputs = product.inputs;
         for (Scalar& input : inputs) input = image(input);
         return out_.graph.product(product.matrix, std::move(inputs));
+    }
+
+    void lower_step(int id) {
+        ++out_.counts.recurrence_steps;
+        const Scalar formula = std::exchange(images_[id], add_variable(active_node(id)));
+        add_row("the steps of recurrences", out_.graph.subtract(formula, images_[id]), 0, 0);
     }
 
     Scalar lower_absolute_value(int id) {
@@ -232,8 +239,8 @@ private:
 
 }  // namespace
 
-LoweredFormulas rewrite(Formulas& formulas, const Problem& problem, const KinkAnalysis* kinks) {
-    return Rewriter(formulas, problem, kinks).run();
+LoweredFormulas rewrite(Formulas& formulas, const Problem& problem, const KinkAnalysis* kinks, const std::vector<bool>& steps) {
+    return Rewriter(formulas, problem, kinks).run(steps);
 }
 
 }  // namespace proxlag::model

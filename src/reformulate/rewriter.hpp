@@ -4,6 +4,7 @@
 //     |e|                                    p + q,  with e - p + q = 0,  p >= 0,  q >= 0
 //     max(e_1, ..., e_k)                     t,      with t >= each e_i; and min likewise
 //     |e|_2                                  t,      with (t, e) in the second-order cone
+//     a step e of a long recurrence          s,      with e - s = 0
 //     a term of e                            the term of z,  with e - z = 0
 #pragma once
 
@@ -13,7 +14,7 @@ namespace proxlag::model {
 
 /// How many of each were replaced.
 struct LoweringCounts {
-    Index terms_of_formulas = 0, kinks_as_terms = 0, absolute_values = 0, extremes = 0, norms = 0;
+    Index terms_of_formulas = 0, kinks_as_terms = 0, absolute_values = 0, extremes = 0, norms = 0, recurrence_steps = 0;
 };
 
 /// The new variables and rows follow the model's own, whose bounds are left unset here.
@@ -32,7 +33,7 @@ struct LoweredFormulas {
     LoweringCounts counts;
 };
 
-/// Adds the definitions to `formulas`. With no `kinks`, only its terms are lowered.
-LoweredFormulas rewrite(Formulas& formulas, const Problem& problem, const KinkAnalysis* kinks);
+/// Adds the definitions to `formulas`. With no `kinks`, only its terms are lowered. `steps` is from find_recurrences().
+LoweredFormulas rewrite(Formulas& formulas, const Problem& problem, const KinkAnalysis* kinks, const std::vector<bool>& steps);
 
 }  // namespace proxlag::model

@@ -10,8 +10,8 @@ namespace proxlag {
 class Search {
 public:
     Search(Problem& problem, const Options& options, const Extensions& parts, Budget& budget,
-           Journal& journal)
-        : local(problem, options, parts, budget, journal), scratch_(problem.variable_count()) {}
+           Journal& journal, Factoring factoring = Factoring::if_cheaper)
+        : local(problem, options, parts, budget, journal, factoring), scratch_(problem.variable_count()) {}
 
     /// The best point, also if the solve is stopped.
     const Result& solve(const Start& start);

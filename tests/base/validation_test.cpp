@@ -39,7 +39,7 @@ TEST_CASE("a missing function is named") {
     functions.gradient = nullptr;
     CHECK_THROWS_WITH(hs71(functions), Contains("gradient"));
     FunctionProblem first_order = hs71(hs71_functions(false));
-    CHECK_THROWS_WITH(solve(first_order, options_of("inner.direction=newton")), Contains("Jacobian"));
+    CHECK_THROWS_WITH(solve(first_order, options_of("inner.direction=newton")), Contains("Hessian"));
 }
 
 TEST_CASE("overlapping terms are refused") {

@@ -8,7 +8,7 @@ namespace {
 
 struct PenaltyParameters {
     /// The fraction of its violation that a subproblem may leave without a rise of the penalty.
-    static constexpr double wanted_reduction = 0.1;
+    static constexpr double wanted_reduction = 0.1, balanced_reduction = 0.25;
     /// After a subproblem of so few steps a larger penalty is free, and speeds up the multipliers.
     static constexpr Index easy_iterations = 2;
     /// A penalty is lowered no further than this, or than the first one.
@@ -65,10 +65,30 @@ private:
     Options::Penalty options_;
 };
 
+/// For a method without a factor, whose steps grow in number with the root of the penalty or faster. A slow fall of
+/// the violation is then the better buy.
+class BalancedPenalty final : public PenaltyPolicy {
+public:
+    explicit BalancedPenalty(double factor) : factor_(factor) {}
+
+    [[nodiscard]] bool starts_balanced() const override { return true; }
+    void update(const OuterState& state, VectorRef penalties) override {
+        if (state.is_feasible) {
+            if (state.inner.status != InnerStatus::converged) penalties /= factor_;
+        } else if (state.violation > PenaltyParameters::balanced_reduction * state.previous_violation) {
+            penalties *= factor_;
+        }
+    }
+
+private:
+    double factor_;
+};
+
 }  // namespace
 
 std::shared_ptr<PenaltyPolicy> make_penalty_policy(const Options::Penalty& options) {
     if (options.policy == PenaltyKind::classic) return std::make_shared<ClassicPenalty>(options.factor);
+    if (options.policy == PenaltyKind::balanced) return std::make_shared<BalancedPenalty>(options.factor);
     return std::make_shared<AdaptivePenalty>(options);
 }
 

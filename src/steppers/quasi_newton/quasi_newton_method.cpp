@@ -15,6 +15,7 @@ struct QuasiNewtonMethod::Parameters {
     /// The limits of a cut by interpolation.
     static constexpr double least_cut = 0.1, most_cut = 0.5;
     static constexpr int most_trials = 12;
+    static constexpr double promising_residual = 1e-3;
 };
 
 Stepper::State QuasiNewtonMethod::state() const {
@@ -24,7 +25,11 @@ Stepper::State QuasiNewtonMethod::state() const {
 bool QuasiNewtonMethod::predict(int guess, Iterate& iterate) {
     iterate.x = x_;
     iterate.multipliers = multipliers_;
-    return guess == 0;
+    if (guess > 0 || !lagrangian_.evaluator.probes_jacobian()) return guess == 0;
+    // The certificate would cost one more product.
+    lagrangian_gradient(change_);
+    lagrangian_.nonsmooth().residual(x_, change_, scratch_);
+    return max_norm(scratch_) <= Parameters::promising_residual * std::max(1.0, max_norm(model_.gradient));
 }
 
 QuasiNewtonMethod::QuasiNewtonMethod(AugmentedLagrangian& lagrangian, ModelSolver& solver)
