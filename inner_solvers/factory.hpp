@@ -32,6 +32,8 @@ std::shared_ptr<InnerSolver> with_screening(std::shared_ptr<InnerSolver> method,
 struct InnerTraits {
     Index iterations_per_subproblem;
     double first_penalty;
+    /// The first penalty under the policy `balanced`, or zero if the method does better without that.
+    double balanced_penalty = 0;
     double penalty_factor = 10;
     PenaltyKind penalty_policy = PenaltyKind::uniform;
     /// The much larger penalty of the SQP phase, or zero if the method cannot bear one.

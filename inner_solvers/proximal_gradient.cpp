@@ -11,6 +11,8 @@ constexpr double greatest_first_step = 1e12;
 constexpr double default_pg_alpha = 0.999;
 /// Iterations without progress before a stall. Spectral steps go uphill for long stretches.
 constexpr Index pg_patience = 200;
+/// Bonettini, Zanella and Zanni's values.
+constexpr double first_switch_ratio = 0.5, switch_ratio_change = 1.1;
 
 }  // namespace
 
@@ -33,6 +35,8 @@ InnerResult ProximalGradient::solve(Subproblem& subproblem, VectorRef x, const I
             : first_step_ > 0   ? first_step_
                                 : estimate_step(subproblem, current_, next_);
     merit_.start(current_.value + subproblem.nonsmooth().value(current_.x));
+    short_steps_.fill(infinity);
+    switch_ratio_ = first_switch_ratio;
     StallDetector progress(pg_patience);
     result.status = InnerStatus::iteration_limit;
     while (result.status == InnerStatus::iteration_limit && result.iterations < request.max_iterations) {
@@ -75,14 +79,25 @@ bool ProximalGradient::step(Subproblem& subproblem, double tolerance) {
     return false;
 }
 
-double ProximalGradient::next_stepsize() const {
+double ProximalGradient::next_stepsize() {
     double step = step_;
-    if (stepsize_ == StepsizeKind::spectral) {
+    if (stepsize_ != StepsizeKind::plain) {
         const double curvature = (next_.x - current_.x).dot(next_.gradient - current_.gradient);
         // Without positive curvature the estimate says nothing, except that a longer step may do.
         step = curvature > 0 ? current_.squared_length / curvature : step_ / square(beta_);
+        if (stepsize_ == StepsizeKind::alternating && curvature > 0) step = alternate(step, curvature);
     }
     return clip(step, least_first_step, greatest_first_step);
+}
+
+// The two steps agree where the move is near an eigenvector, and the long one then removes it. Short ones bring that about.
+double ProximalGradient::alternate(double long_step, double curvature) {
+    const auto has_moved = next_.x.array() != current_.x.array();
+    std::shift_right(short_steps_.begin(), short_steps_.end(), 1);
+    short_steps_.front() = curvature / has_moved.select(next_.gradient - current_.gradient, 0).matrix().squaredNorm();
+    const bool is_short = short_steps_.front() < switch_ratio_ * long_step;
+    switch_ratio_ *= is_short ? 1 / switch_ratio_change : switch_ratio_change;
+    return is_short ? std::ranges::min(short_steps_) : long_step;
 }
 
 }  // namespace proxlag

@@ -11,7 +11,7 @@ namespace proxlag {
 enum class InnerMethod { panoc_plus, pg, panoc, adapg };
 enum class DirectionKind { automatic, newton, newton_cg, lbfgs, anderson, none };
 enum class MeritKind { monotone, average, max };
-enum class StepsizeKind { spectral, plain };
+enum class StepsizeKind { spectral, plain, alternating };
 enum class ToleranceKind { fixed, geometric, feasibility, lancelot };
 enum class PenaltyKind { uniform, per_constraint, classic, automatic, balanced };
 enum class WarmStart { none, primal, full };
@@ -39,7 +39,7 @@ struct Options {
         InnerMethod method = InnerMethod::panoc_plus;
         DirectionKind direction = DirectionKind::automatic;
         MeritKind merit = MeritKind::average;
-        StepsizeKind stepsize = StepsizeKind::spectral;
+        StepsizeKind stepsize = StepsizeKind::alternating;
         Index max_iterations = 0;
         Index memory = 20;
         double merit_weight = 0.2;

@@ -3,6 +3,7 @@
 #include "inner_solvers/prox_step.hpp"
 #include "support/numeric.hpp"
 #include "support/text.hpp"
+#include "support/vectorised.hpp"
 
 namespace proxlag {
 
@@ -87,39 +88,64 @@ double NewtonCgDirection::length_to_radius() const {
     return std::sqrt(square(along) + std::max(0.0, square(radius_) - moved.squaredNorm()) / squared) - along;
 }
 
-bool NewtonCgDirection::leaves_face() const {
-    const auto direction = direction_.head(model_.face_size());
-    const auto outside = direction - direction.cwiseMax(model_.room_below()).cwiseMin(model_.room_above());
-    return outside.cwiseAbs2().dot(model_.face_diagonal()) >
-           square(Parameters::most_outside) * direction.cwiseAbs2().dot(model_.face_diagonal());
+// All of an iteration's updates and sums in one pass. move_ becomes the preconditioned residual.
+PROXLAG_VECTORISED NewtonCgDirection::Sums NewtonCgDirection::advance(double length) {
+    double* const direction = direction_.data();
+    double* const direction_product = direction_product_.data();
+    double* const residual = residual_.data();
+    double* const scaled = move_.data();
+    const double* const conjugate = conjugate_.data();
+    const double* const smooth_product = smooth_product_.data();
+    const double* const product = product_.data();
+    const double* const diagonal = model_.face_diagonal().data();
+    const double* const step = model_.face_step().data();
+    const double* const below = model_.room_below().data();
+    const double* const above = model_.room_above().data();
+    const Index size = model_.face_size();
+    double squared_residual = 0;
+    double squared_step = 0;
+    double whole = 0;
+    double outside = 0;
+#pragma omp simd reduction(+ : squared_residual, squared_step, whole, outside)
+    for (Index k = 0; k < size; ++k) {
+        const double d = direction[k] += length * conjugate[k];
+        direction_product[k] += length * smooth_product[k];
+        residual[k] -= length * product[k];
+        scaled[k] = residual[k] / diagonal[k];
+        const double raised = d < below[k] ? below[k] : d;
+        squared_residual += residual[k] * scaled[k];
+        squared_step += square(step[k] + d);
+        whole += diagonal[k] * d * d;
+        outside += diagonal[k] * square(d - (raised > above[k] ? above[k] : raised));
+    }
+    return {squared_residual, squared_step, outside > square(Parameters::most_outside) * whole};
 }
 
 NewtonCgDirection::FaceEnd NewtonCgDirection::conjugate_gradients() {
     const Index size = model_.face_size();
-    auto residual = residual_.head(size);
     auto conjugate = conjugate_.head(size);
     direction_.head(size).setZero();
     direction_product_.head(size).setZero();
-    residual = -model_.face_gradient();
-    conjugate = residual.cwiseQuotient(model_.face_diagonal());
-    double squared = residual.dot(conjugate);
-    const double wanted = square(wanted_reduction(residual.norm())) * squared;
+    residual_.head(size) = -model_.face_gradient();
+    conjugate = residual_.head(size).cwiseQuotient(model_.face_diagonal());
+    double squared = residual_.head(size).dot(conjugate);
+    double squared_step = model_.face_step().squaredNorm();
+    const double wanted = square(wanted_reduction(model_.face_gradient().norm())) * squared;
     const double most_products = std::min(Parameters::products_per_variable * static_cast<double>(size + 1), Parameters::max_products);
     for (int products = 0; products < most_products && squared > wanted; ++products) {
         model_.multiply(conjugate, smooth_product_.head(size), product_.head(size));
-        const double curvature = conjugate.dot(product_.head(size));
+        const double curvature = kernels::dot(conjugate.data(), product_.data(), size);
         if (!std::isfinite(curvature)) break;
-        const double longest = length_to_radius();
+        const double room = radius_ - std::sqrt(squared_step);
+        const bool is_well_inside = curvature * room > squared * std::sqrt(kernels::dot(conjugate.data(), conjugate.data(), size)) && curvature > 0;
+        const double longest = is_well_inside ? infinity : length_to_radius();
         const bool reaches_radius = curvature * longest <= squared;
-        const double length = reaches_radius ? longest : squared / curvature;
-        direction_.head(size) += length * conjugate;
-        direction_product_.head(size) += length * smooth_product_.head(size);
-        if (leaves_face()) break;
+        const Sums sums = advance(reaches_radius ? longest : squared / curvature);
+        if (sums.leaves_face) break;
         if (reaches_radius) return FaceEnd::on_radius;
-        residual -= length * product_.head(size);
-        move_.head(size) = residual.cwiseQuotient(model_.face_diagonal());
-        const double before = std::exchange(squared, residual.dot(move_.head(size)));
-        conjugate = move_.head(size) + squared / before * conjugate;
+        conjugate = move_.head(size) + sums.squared_residual / squared * conjugate;
+        squared = sums.squared_residual;
+        squared_step = sums.squared_step;
     }
     return FaceEnd::inside;
 }

@@ -30,7 +30,11 @@ private:
     [[nodiscard]] double wanted_reduction(double gradient_norm);
     /// The length along conjugate_ at which the whole step reaches the radius.
     [[nodiscard]] double length_to_radius() const;
-    [[nodiscard]] bool leaves_face() const;
+    struct Sums {
+ double squared_residual, squared_step;
+ bool leaves_face;
+};
+    Sums advance(double length);
     /// False if no part of the direction lowers the model.
     bool projected_search();
     void backtrack(Subproblem& subproblem, const ProxStep& from, VectorRef target);

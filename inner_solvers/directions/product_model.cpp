@@ -17,11 +17,13 @@ void ProductModel::load(Subproblem& subproblem, ConstVectorRef x, const Vector& 
     rows_ = subproblem.curved() != nullptr ? subproblem.curved()->model_with_operator(x) : nullptr;
     const Index m = rows_ != nullptr ? rows_->weights.size() : 0;
     for (Vector* vector : {&step_, &spread_}) vector->setZero(x.size());
-    for (Vector* vector : {&product_, &probe_, &face_gradient_, &face_diagonal_, &face_step_, &room_below_, &room_above_})
+    for (Vector* vector : {&product_, &probe_, &face_gradient_, &face_diagonal_, &face_curvatures_, &face_step_, &room_below_, &room_above_})
         vector->resize(x.size());
     for (Vector* vector : {&row_step_, &row_move_, &face_rows_, &root_weights_}) vector->setZero(m);
     free_.reserve(x.size());
     is_free_.resize(x.size());
+    places_.resize(x.size());
+    hessian_ = rows_ != nullptr ? subproblem.curved()->hessian_operator().matrix() : nullptr;
     row_places_.resize(m);
     smooth_gradient_ = variables.slopes;
     if (rows_ != nullptr) smooth_gradient_ += rows_->gradient - gradient;
@@ -34,11 +36,12 @@ double ProductModel::excess(Index i, double change) const {
 
 bool ProductModel::select_rows() {
     bool has_changed = false;
-    for (int i = 0, pressed = 0; i < count(row_places_); ++i) {
+    pressed_rows_ = 0;
+    for (int i = 0; i < count(row_places_); ++i) {
         const double outside = excess(i, row_step_[i]);
         const bool is_pressed = outside != 0 || rows_->lower[i] == rows_->upper[i];
         has_changed = has_changed || is_pressed != (row_places_[i] >= 0);
-        row_places_[i] = is_pressed ? pressed++ : -1;
+        row_places_[i] = is_pressed ? static_cast<int>(pressed_rows_++) : -1;
         if (!is_pressed) continue;
         root_weights_[i] = std::sqrt(rows_->weights[i]);
         face_rows_[row_places_[i]] = root_weights_[i] * outside;
@@ -46,26 +49,14 @@ bool ProductModel::select_rows() {
     return has_changed;
 }
 
-void ProductModel::restrict_jacobian() {
-    const SparseMatrix& jacobian = *rows_->jacobian;
-    const Index pressed = std::ranges::count_if(row_places_, [](int place) { return place >= 0; });
-    // Its columns stay as many as J's, so that it keeps its memory.
-    face_jacobian_.resize(pressed, jacobian.cols());
-    face_jacobian_.resizeNonZeros(jacobian.nonZeros() + 1);
-    int* const starts = face_jacobian_.outerIndexPtr();
-    int* const places = face_jacobian_.innerIndexPtr();
-    double* const entries = face_jacobian_.valuePtr();
-    int stored = 0;
-    for (Index k = 0; k < face_size(); ++k) {
-        for (SparseMatrix::InnerIterator entry(jacobian, free_[k]); entry; ++entry) {
-            places[stored] = row_places_[entry.index()];
-            entries[stored] = root_weights_[entry.index()] * entry.value();
-            stored += places[stored] >= 0 ? 1 : 0;
-        }
-        starts[k + 1] = stored;
-    }
-    std::fill(starts + face_size() + 1, starts + jacobian.cols() + 1, stored);
-    subproblem_->curved()->note_work(jacobian.nonZeros());
+void ProductModel::restrict_matrices() {
+    if (hessian_ != nullptr) face_hessian_.assign(*hessian_, free_, places_, nullptr);
+    for (Index k = 0; k < face_size(); ++k)
+        face_curvatures_[k] = variables_->curvatures[free_[k]] + (hessian_ != nullptr ? subproblem_->curved()->hessian_operator().diagonal()[free_[k]] : 0);
+    if (row_step_.size() == 0) return;
+    face_jacobian_.assign(*rows_->jacobian, free_, row_places_, &root_weights_);
+    face_jacobian_.add_transposed_product(face_rows_, face_gradient_.head(face_size()));
+    subproblem_->curved()->note_work(3 * rows_->jacobian->nonZeros());
 }
 
 bool ProductModel::select_face(bool is_first) {
@@ -75,6 +66,7 @@ bool ProductModel::select_face(bool is_first) {
         const double below = (variables_->lower[j] - x_[j]) - step_[j];
         const double above = (variables_->upper[j] - x_[j]) - step_[j];
         is_free_[j] = is_first ? variables_->mask[j] != 0 : is_free_[j] && below < 0 && above > 0;
+        places_[j] = is_free_[j] ? static_cast<int>(face_size()) : -1;
         if (!is_free_[j]) continue;
         const Index k = face_size();
         free_.push_back(j);
@@ -85,11 +77,7 @@ bool ProductModel::select_face(bool is_first) {
     }
     if (!select_rows() && !is_first && face_size() == before) return false;
     spread_.setZero();
-    if (row_step_.size() > 0) {
-        restrict_jacobian();
-        transposed_product(face_jacobian_, face_rows_, product_.head(face_size()));
-        face_gradient_.head(face_size()) += product_.head(face_size());
-    }
+    restrict_matrices();
     measure_diagonal();
     return face_size() > 0;
 }
@@ -106,8 +94,8 @@ void ProductModel::measure_diagonal() {
     }
     for (Index k = 0; k < face_size(); ++k) {
         diagonal[k] = std::abs(of_hessian.size() > 0 ? of_hessian[free_[k]] + variables_->curvatures[free_[k]] : mean_curvature_);
-        if (row_step_.size() > 0) diagonal[k] += face_jacobian_.col(k).squaredNorm();
     }
+    if (row_step_.size() > 0) face_jacobian_.add_squared_lengths(diagonal);
     const double largest = max_norm(diagonal);
     if (!std::isnormal(largest)) return static_cast<void>(diagonal.setOnes());
     diagonal = diagonal.cwiseMax(Parameters::least_diagonal_fraction * largest);
@@ -125,18 +113,24 @@ void ProductModel::multiply_spread() {
 }
 
 void ProductModel::multiply_smooth(ConstVectorRef v, VectorRef out) {
+    out = face_curvatures_.head(face_size()).cwiseProduct(v);
+    if (hessian_ != nullptr) {
+        face_hessian_.add_product(v, out);
+        face_hessian_.add_transposed_product(v, out);
+        return subproblem_->curved()->note_work(2 * face_hessian_.stored() + face_size());
+    }
     for (Index k = 0; k < face_size(); ++k) spread_[free_[k]] = v[k];
     multiply_spread();
-    for (Index k = 0; k < face_size(); ++k) out[k] = product_[free_[k]] + variables_->curvatures[free_[k]] * v[k];
+    for (Index k = 0; k < face_size(); ++k) out[k] += product_[free_[k]];
 }
 
 void ProductModel::multiply(ConstVectorRef v, VectorRef smooth, VectorRef whole) {
     multiply_smooth(v, smooth);
-    if (row_step_.size() == 0) return static_cast<void>(whole = smooth);
-    plain_product(face_jacobian_, v, face_rows_.head(face_jacobian_.rows()));
-    transposed_product(face_jacobian_, face_rows_, whole);
-    whole += smooth;
-    subproblem_->curved()->note_work(2 * face_jacobian_.nonZeros() + 5 * face_size());
+    whole = smooth;
+    if (pressed_rows_ == 0) return;
+    face_jacobian_.add_product(v, face_rows_.head(pressed_rows_).setZero());
+    face_jacobian_.add_transposed_product(face_rows_, whole);
+    subproblem_->curved()->note_work(2 * face_jacobian_.stored() + 4 * face_size());
 }
 
 double ProductModel::change_by(ConstVectorRef move, ConstVectorRef product) {

@@ -6,6 +6,7 @@
 #include "inner_solvers/directions/free_variables.hpp"
 #include "problem/curved_subproblem.hpp"
 #include "support/numeric.hpp"
+#include "linalg/restricted_matrix.hpp"
 
 namespace proxlag {
 
@@ -45,8 +46,8 @@ private:
 
     [[nodiscard]] double excess(Index i, double change) const;
     bool select_rows();
-    void restrict_jacobian();
     void measure_diagonal();
+    void restrict_matrices();
     /// product_ = H spread_.
     void multiply_spread();
 
@@ -63,10 +64,18 @@ private:
 
     std::vector<int> free_;
     std::vector<bool> is_free_;
+    /// Each variable's place among the free ones, or -1.
+    std::vector<int> places_;
     /// Each row's place among those that are outside their intervals, or -1.
     std::vector<int> row_places_;
+    Index pressed_rows_ = 0;
     /// Those rows and the free columns of J, with each row times the root of its weight.
-    SparseMatrix face_jacobian_;
+    RestrictedMatrix face_jacobian_;
+    /// Null unless products with H use its matrix, of which the face has a copy.
+    const SparseMatrix* hessian_ = nullptr;
+    RestrictedMatrix face_hessian_;
+    /// g's curvature on the face, and with that copy H's diagonal too.
+    Vector face_curvatures_;
     Vector face_gradient_, face_diagonal_, face_step_, room_below_, room_above_, face_rows_, root_weights_;
 };
 

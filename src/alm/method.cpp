@@ -8,6 +8,9 @@
 namespace proxlag {
 namespace {
 
+/// Tenfold would overshoot what the rows need, and each factor costs steps.
+constexpr double balanced_penalty_factor = 5;
+
 bool is_subset_selection(const Problem& problem) {
     const auto limits_support = [](const Problem::Term& term) {
         const std::optional<DiscreteForm> form = term.function->discrete_form();
@@ -75,18 +78,27 @@ std::shared_ptr<InnerSolver> choose_inner_solver(Method& method, AugmentedLagran
                      : make_inner_solver(options, nullptr);
 }
 
-void choose_limits_and_penalties(Method& method, const Problem& problem) {
+void choose_limits_and_penalties(Method& method, AugmentedLagrangian& lagrangian) {
+    const Problem& problem = lagrangian.problem();
     Options& options = method.options;
     const InnerTraits traits = traits_of(options.inner);
     if (options.inner.max_iterations == 0)
         options.inner.max_iterations = problem.constraint_count() > 0 ? traits.iterations_per_subproblem
                                                                       : traits.iterations_without_rows;
     method.scales_by_curvature = options.scaling && traits.needs_even_curvature;
-    if (options.penalty.factor == 0) options.penalty.factor = traits.penalty_factor;
-    if (options.penalty.policy == PenaltyKind::automatic) options.penalty.policy = traits.penalty_policy;
-    if (options.penalty.initial != 0) return;
+    Options::Penalty& penalty = options.penalty;
+    // The penalty of any other term decides what its prox sets to zero, which matters more than the conditioning.
+    const bool has_plain_terms = lagrangian.nonsmooth().has_pieces() && lagrangian.structure.has_convex_terms_and_sets;
+    if (penalty.policy == PenaltyKind::automatic) {
+        const bool balances = traits.balanced_penalty > 0 && has_plain_terms && penalty.initial == 0 && options.scaling;
+        penalty.policy = balances ? PenaltyKind::balanced : traits.penalty_policy;
+    }
+    const bool is_balanced = penalty.policy == PenaltyKind::balanced;
+    if (penalty.factor == 0) penalty.factor = is_balanced ? balanced_penalty_factor : traits.penalty_factor;
+    if (penalty.initial != 0) return;
     // A large penalty means a short stepsize, at which a term such as l0 sets nothing to zero.
-    options.penalty.initial = problem.nonsmooth.empty() ? traits.first_penalty : 1;
+    penalty.initial = problem.nonsmooth.empty() ? traits.first_penalty : 1;
+    if (is_balanced && traits.balanced_penalty > 0) penalty.initial = traits.balanced_penalty;
     // Under the SQP penalty the first support, or the first branch of a set, would be the last.
     if (problem.nonsmooth.empty() && problem.sets.empty()) method.sqp_penalty = traits.sqp_penalty;
 }
@@ -153,7 +165,7 @@ Method choose_method(const Options& options, const Extensions& extensions, Augme
     parts.inner_solver = choose_inner_solver(method, lagrangian, factoring);
     if (lagrangian.problem().has_partial_gradient() && lagrangian.nonsmooth().has_pieces())
         parts.inner_solver = with_screening(parts.inner_solver, inner);
-    choose_limits_and_penalties(method, lagrangian.problem());
+    choose_limits_and_penalties(method, lagrangian);
     method.fits_penalty_to_terms = options.penalty.initial == 0 && options.scaling &&
                                    lagrangian.nonsmooth().is_convex() && !lagrangian.nonsmooth().has_pieces();
     choose_phases(method, options, extensions, lagrangian);

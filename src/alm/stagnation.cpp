@@ -11,7 +11,7 @@ struct StagnationDetector::Parameters {
     static constexpr Index most_slow_subproblems = 3;
     /// Penalty times violation, beside which the scaled objective's slope of at most 100 is nothing.
     static constexpr double dominant_multiplier = 1e6;
-    /// Under the largest penalty, a smaller relative fall is no progress.
+    /// If a subproblem runs out of iterations and changes the violation by less, the next will be no better.
     static constexpr double unchanged = 2e-3;
 
     /// An error that stays above this fraction of the least so far has not improved.
@@ -31,11 +31,14 @@ bool StagnationDetector::violation_has_stalled(const OuterState& state, const Po
     const bool slow = values.violation > options_.constraint_tolerance &&
                       state.violation > Parameters::slow_reduction * state.previous_violation;
     slow_subproblems_ = slow ? slow_subproblems_ + 1 : 0;
+    const bool is_unchanged =
+        std::abs(state.violation - state.previous_violation) < Parameters::unchanged * state.violation;
+    const bool is_too_hard = is_unchanged && state.inner.status == InnerStatus::iteration_limit;
     // Under the largest penalty the multipliers still converge, if only at a steady rate.
     const bool is_at_cap = state.penalty >= options_.penalty.max &&
                            state.violation > (1 - Parameters::unchanged) * state.previous_violation;
     return slow_subproblems_ >= Parameters::most_slow_subproblems &&
-           (is_at_cap || state.penalty * state.violation > Parameters::dominant_multiplier);
+           (is_too_hard || is_at_cap || state.penalty * state.violation > Parameters::dominant_multiplier);
 }
 
 bool StagnationDetector::has_stalled(const Iterate& iterate, double error, bool penalty_rose) {

@@ -23,10 +23,15 @@ struct EliminationTree {
     std::int64_t entries = 0;
     double multiplications = 0;
 
-    /// Counting takes as long as L is large, so it stops once there are more than `most_entries`.
-    void analyse(const UpperColumns& matrix, std::int64_t most_entries = INT64_MAX);
+    void reserve(int size) { visited_.reserve(size); }
+    /// Takes as long as L is large, and allocates nothing once there is room.
+    void analyse(const UpperColumns& matrix);
+    /// Takes about as long as the matrix is large: Gilbert, Ng and Peyton, SIAM J. Matrix Anal. Appl. 15 (1994).
+    void analyse_large(const UpperColumns& matrix);
 
 private:
+    void add_up();
+
     std::vector<int> visited_;
 };
 

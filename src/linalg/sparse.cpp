@@ -78,7 +78,7 @@ void transposed_product(const SparseMatrix& matrix, ConstVectorRef v, VectorRef 
     const int* const rows = matrix.innerIndexPtr();
     const double* const entries = matrix.valuePtr();
     const double* const factors = v.data();
-    for (int j = 0; j < out.size(); ++j) {
+    for (int j = 0; j < matrix.cols(); ++j) {
         const int first = starts[j];
         const int end = starts[j + 1];
         double sum = 0;

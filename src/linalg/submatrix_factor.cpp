@@ -26,6 +26,7 @@ bool is_most_of(const UpperColumns& whole, const Mask& kept) {
 void SubmatrixFactor::reserve(const UpperColumns& whole, const EliminationTree& tree) {
     matrix_ = whole;
     tree_ = tree;
+    tree_.reserve(whole.size);
     kept_.reserve(whole.size);
     members_.reserve(whole.size);
     places_.reserve(whole.size);

@@ -16,6 +16,8 @@ struct SymmetricSolver::Parameters {
     static constexpr double work_that_repays_dissection = 5000;
     /// It saves up to four fifths on a mesh, which would leave a costlier factor out of reach.
     static constexpr double hopeless_work = 1e12;
+    /// For each entry. No mesh within reach fills in so much, and a graph that does has no small separators.
+    static constexpr double work_of_random_graph = 5e5;
 };
 
 SymmetricSolver::SymmetricSolver(const Sparsity& pattern, Index size, Ordering ordering)
@@ -23,7 +25,7 @@ SymmetricSolver::SymmetricSolver(const Sparsity& pattern, Index size, Ordering o
     check_nonzeros(pattern.size(), "the Newton matrix");
     arrange(pattern, fill_reducing_order(pattern, size));
     const double work = predicted_work();
-    if (ordering == Ordering::minimum_degree || work > Parameters::hopeless_work ||
+    if (ordering == Ordering::minimum_degree || work > Parameters::hopeless_work || work > Parameters::work_of_random_graph * static_cast<double>(pattern.size()) ||
         work <= Parameters::work_that_repays_dissection * static_cast<double>(pattern.size()))
         return;
     std::vector<int> dissected = dissection_order(pattern, size);
@@ -56,7 +58,7 @@ void SymmetricSolver::arrange(const Sparsity& pattern, std::vector<int> order) {
     }
     whole_.entries.resize(whole_.rows.size());
     whole_.diagonal.resize(size);
-    tree_.analyse(whole_, most_entries);
+    tree_.analyse_large(whole_);
 }
 
 double SymmetricSolver::predicted_work() const {
@@ -64,7 +66,6 @@ double SymmetricSolver::predicted_work() const {
 }
 
 void SymmetricSolver::reserve() {
-    if (tree_.entries > most_entries) tree_.analyse(whole_);
     inverse_.reserve(whole_, tree_);
     kept_.resize(whole_.size);
     shifted_diagonal_.setZero(whole_.size);

@@ -75,8 +75,9 @@ public:
     /// that curvature depends on.
     void push_forward(VectorRef changes);
     /// Adds to each entry of `adjoints` the effect that it has through the stages before `stage_end`.
-    /// Of the variables, only those `wanted` need come out right.
-    void pull_back(VectorRef adjoints, Index stage_end, const std::vector<bool>* wanted = nullptr);
+    /// Of the variables, only those `wanted` need come out right. In a product with the Hessian, `changes` is
+    /// what push_forward() has left.
+    void pull_back(VectorRef adjoints, Index stage_end, const std::vector<bool>* wanted = nullptr, const Vector* changes = nullptr);
 
     /// Sets `is_curved` of each product, from the pattern below.
     void mark_curved_products(const Sparsity& pairs);

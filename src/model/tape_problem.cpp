@@ -238,7 +238,7 @@ void TapeProblem::multiply_by_hessian(ConstVectorRef v, const std::vector<bool>*
         adjoints_[i] += entries[k] * changes_[j];
         if (i != j) adjoints_[j] += entries[k] * changes_[i];
     }
-    tape_.pull_back(adjoints_, count(tape_.stages) - 2, wanted);
+    tape_.pull_back(adjoints_, count(tape_.stages) - 2, wanted, &changes_);
     out = adjoints_.head(variable_count());
 }
 

@@ -58,7 +58,9 @@ public:
     const KinkedModel* second_order_model(ConstVectorRef x) override;
     const KinkedModel* model_with_operator(ConstVectorRef x) override;
     HessianOperator& hessian_operator() override { return hessian_operator_; }
-    void note_work(Index entries) override { evaluator.work += static_cast<double>(entries); }
+    void note_work(Index entries) override {
+ evaluator.budget.check();
+ evaluator.work += static_cast<double>(entries); }
     void row_change(ConstVectorRef point, VectorRef out) override;
     void lagrangian_gradient(ConstVectorRef point, ConstVectorRef multipliers, VectorRef out) override;
     void take_multipliers(ConstVectorRef multipliers, double step_length) override;

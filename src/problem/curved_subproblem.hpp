@@ -20,7 +20,7 @@ public:
     /// lasts until another point is evaluated.
     virtual const KinkedModel* model_with_operator(ConstVectorRef x) = 0;
     virtual HessianOperator& hessian_operator() = 0;
-    /// To be called for products with the model's Jacobian, with the entries that they read.
+    /// To be called for products with the model's matrices, with the entries that they read.
     virtual void note_work(Index entries) = 0;
 
     /// What the model's (Jd)_i stand for: how far the rows really move between its x and `point`.

@@ -37,11 +37,4 @@ void HessianOperator::linearise(double weight, const Vector& multipliers) {
     }
 }
 
-void HessianOperator::multiply(ConstVectorRef v, const std::vector<bool>& wanted, VectorRef out) {
-    if (!multiplies_by_matrix_) return evaluator_.hessian_product(weight_, *multipliers_, v, out, &wanted);
-    evaluator_.budget.check();
-    evaluator_.work += static_cast<double>(2 * evaluator_.last_hessian().nonZeros());
-    symmetric_product(evaluator_.last_hessian(), v, out);
-}
-
 }  // namespace proxlag
