@@ -63,7 +63,9 @@ def ill_conditioned_program(random: Generator) -> Case:
     basis = np.linalg.qr(random.standard_normal((1200, 1200)))[0]
     root = basis * np.logspace(-4, 0, 1200)
     hessian = root @ root.T
-    return quadratic(hessian, hessian @ random.standard_normal(1200), np.ones((1, 1200)), np.ones(1), (-1.0, 1.0))
+    return quadratic(
+        hessian, hessian @ random.standard_normal(1200), np.ones((1, 1200)), np.ones(1), (-1.0, 1.0)
+    )
 
 
 def support_vectors(random: Generator) -> Case:
@@ -78,7 +80,9 @@ def support_vectors(random: Generator) -> Case:
         return float(weights @ kernel @ weights / 2 - weights @ labels)
 
     signed = labels[:, None] * kernel * labels
-    return Case(quadratic(signed, -np.ones(3000), labels[None], np.zeros(1), (0.0, 2.0)).model, "LIBSVM", peer)
+    return Case(
+        quadratic(signed, -np.ones(3000), labels[None], np.zeros(1), (0.0, 2.0)).model, "LIBSVM", peer
+    )
 
 
 def bounded_logistic(random: Generator) -> Case:
@@ -98,7 +102,9 @@ def bounded_logistic(random: Generator) -> Case:
     return Case(
         model,
         "L-BFGS-B",
-        lambda: optimize.minimize(loss, np.zeros(1500), jac=True, bounds=optimize.Bounds(0), options=options).fun,
+        lambda: (
+            optimize.minimize(loss, np.zeros(1500), jac=True, bounds=optimize.Bounds(0), options=options).fun
+        ),
     )
 
 
@@ -122,7 +128,9 @@ def nearest_packing(random: Generator) -> Case:
     options = {"ftol": 0, "gtol": 1e-6, "maxiter": 100000, "maxfun": 100000}
     arguments = {"jac": True, "bounds": optimize.Bounds(0), "options": options}
     return Case(
-        model, "L-BFGS-B on the dual", lambda: -optimize.minimize(negated_dual, np.zeros(10000), **arguments).fun
+        model,
+        "L-BFGS-B on the dual",
+        lambda: -optimize.minimize(negated_dual, np.zeros(10000), **arguments).fun,
     )
 
 
@@ -159,6 +167,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--limit", type=float, default=10, help="seconds for each solve")
     limit = parser.parse_args().limit
-    print_table(["Model", "Peer", "Peer, s", "Default, s", *SETTINGS], rows(CASES, [{}, *SETTINGS.values()], limit))
-    sizes = {f"{n:,}": lambda random, n=n: dense_program(random, n) for n in (250, 500, 1000, 2000, 3000, 4000)}
+    print_table(
+        ["Model", "Peer", "Peer, s", "Default, s", *SETTINGS], rows(CASES, [{}, *SETTINGS.values()], limit)
+    )
+    sizes = {
+        f"{n:,}": lambda random, n=n: dense_program(random, n) for n in (250, 500, 1000, 2000, 3000, 4000)
+    }
     print_table(["Dense QP, n", "Peer", "Peer, s", "Default, s"], rows(sizes, [{}], limit))

@@ -21,14 +21,16 @@ struct FactoryParameters {
                                         .sqp_penalty = 1e8,
                                         .iterations_without_rows = 1000};
     /// It slows conjugate gradients, and truncated steps gain less.
-    static constexpr InnerTraits newton_cg{.iterations_per_subproblem = 500, .first_penalty = 10, .balanced_penalty = 5};
+    static constexpr InnerTraits newton_cg{
+        .iterations_per_subproblem = 500, .first_penalty = 10, .balanced_penalty = 5};
     /// It ruins the conditioning of a first-order method, whose steps are cheap.
-    static constexpr InnerTraits quasi_newton{.iterations_per_subproblem = 5000, .first_penalty = 10, .balanced_penalty = 10};
+    static constexpr InnerTraits quasi_newton{
+        .iterations_per_subproblem = 5000, .first_penalty = 10, .balanced_penalty = 10};
     /// With no direction, the steps needed grow as the largest penalty. So penalties start small and rise
     /// slowly, where they must, and frequent updates of the multipliers do the work.
     static constexpr InnerTraits proximal_gradient{.iterations_per_subproblem = 2000,
                                                    .first_penalty = 1,
-.balanced_penalty = 10,
+                                                   .balanced_penalty = 10,
                                                    .penalty_factor = 2,
                                                    .penalty_policy = PenaltyKind::per_constraint,
                                                    .needs_even_curvature = true};
@@ -47,7 +49,7 @@ std::shared_ptr<Direction> make_direction(const Options::Inner& options) {
         case DirectionKind::newton_cg: return std::make_shared<NewtonCgDirection>();
         case DirectionKind::anderson: return std::make_shared<AndersonDirection>(options.memory);
         case DirectionKind::none: return std::make_shared<NoDirection>();
-        default: return std::make_shared<LbfgsDirection>(options.memory);
+        default: return std::make_shared<LbfgsDirection>(options);
     }
 }
 

@@ -9,8 +9,6 @@ namespace {
 constexpr double direction_bound = 1e30;
 /// A shorter step along the direction is not worth its evaluations.
 constexpr double smallest_fraction = 1e-6;
-/// The guarantee rests on the proximal-gradient steps, so a direction may not put them off for ever.
-constexpr int max_skipped_prox_steps = 10;
 /// The paper's value.
 constexpr double default_panoc_alpha = 0.95;
 
@@ -21,6 +19,7 @@ PanocPlus::PanocPlus(const Options::Inner& options, std::shared_ptr<Direction> d
       alpha_(options.alpha > 0 ? options.alpha : default_panoc_alpha),
       beta_(options.beta),
       first_step_(options.first_step),
+      most_skipped_prox_steps_(options.continued_steps),
       merit_(options),
       prox_(options.prox) {}
 
@@ -104,7 +103,7 @@ bool PanocPlus::step(Subproblem& subproblem) {
 }
 
 bool PanocPlus::skips_prox_step(Subproblem& subproblem, double threshold) {
-    if (!direction_->wants_to_continue() || skipped_prox_steps_ >= max_skipped_prox_steps) return false;
+    if (!direction_->wants_to_continue() || skipped_prox_steps_ >= most_skipped_prox_steps_) return false;
     next_.bar_value = next_.value;
     next_.bar_nonsmooth = subproblem.nonsmooth().value(next_.x);
     if (!(next_.bar_value + next_.bar_nonsmooth <= threshold)) return false;

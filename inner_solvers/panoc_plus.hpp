@@ -35,6 +35,8 @@ private:
 
     std::shared_ptr<Direction> direction_;
     double alpha_, beta_, first_step_;
+    /// The guarantee rests on the proximal-gradient steps, so a direction may not put them off for ever.
+    Index most_skipped_prox_steps_;
     Merit merit_;
     ProxOracle prox_;
     ProxStep current_, next_, probe_;

@@ -90,11 +90,13 @@ double ProximalGradient::next_stepsize() {
     return clip(step, least_first_step, greatest_first_step);
 }
 
-// The two steps agree where the move is near an eigenvector, and the long one then removes it. Short ones bring that about.
+// The two steps agree where the move is near an eigenvector, and the long one then removes it. Short ones
+// bring that about.
 double ProximalGradient::alternate(double long_step, double curvature) {
     const auto has_moved = next_.x.array() != current_.x.array();
     std::shift_right(short_steps_.begin(), short_steps_.end(), 1);
-    short_steps_.front() = curvature / has_moved.select(next_.gradient - current_.gradient, 0).matrix().squaredNorm();
+    short_steps_.front() =
+        curvature / has_moved.select(next_.gradient - current_.gradient, 0).matrix().squaredNorm();
     const bool is_short = short_steps_.front() < switch_ratio_ * long_step;
     switch_ratio_ *= is_short ? 1 / switch_ratio_change : switch_ratio_change;
     return is_short ? std::ranges::min(short_steps_) : long_step;

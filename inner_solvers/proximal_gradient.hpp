@@ -1,7 +1,8 @@
 // Nonmonotone proximal gradient: gamma <- beta gamma until x_bar = prox_{gamma g}(x - gamma grad psi(x)) has
 //     psi(x_bar) + g(x_bar) <= reference - (1 - alpha) |x_bar - x|^2 / (2 gamma).
-// Algorithm 3.1 of De Marchi, "Proximal gradient methods beyond monotony" (2023). The alternating stepsize is from
-// Bonettini, Zanella and Zanni, "A scaled gradient projection method for constrained image deblurring" (2009).
+// Algorithm 3.1 of De Marchi, "Proximal gradient methods beyond monotony" (2023). The alternating stepsize is
+// from Bonettini, Zanella and Zanni, "A scaled gradient projection method for constrained image deblurring"
+// (2009).
 #pragma once
 
 #include <array>

@@ -60,6 +60,8 @@ struct Options {
             double tolerance = 0;
             bool warm_start = true;
         } prox;
+
+        Index continued_steps = 10;
     } inner;
 
     struct InnerTolerance {

@@ -8,13 +8,15 @@
 namespace proxlag {
 
 /// A separable term near x, for one variable: on [lower, upper] it changes like
-/// slope (t - x) + curvature (t - x)^2 / 2 + kink (|t| - |x|). With lower == upper the variable is held.
+/// slope (t - x) + curvature (t - x)^2 / 2 + kink (|t - kink_at| - |x - kink_at|).
+/// With lower == upper the variable is held.
 struct Piece {
     double lower = -infinity;
     double upper = infinity;
     double slope = 0;
     double curvature = 0;
     double kink = 0;
+    double kink_at = 0;
 };
 
 /// The two criteria of De Marchi and Themelis, Definition 4.5.

@@ -15,10 +15,11 @@ void FreeVariables::find(Regularizer& g, ConstVectorRef x, ConstVectorRef gradie
     for (Index j = 0; j < x.size(); ++j) {
         const Piece& piece = pieces_[j];
         const double smooth = gradient[j] + piece.slope;
-        const bool leaves_kink = x[j] == 0 && kinks == Kinks::release && std::abs(smooth) > piece.kink;
-        const double side = leaves_kink ? -smooth : x[j];
-        lower[j] = piece.kink > 0 && side >= 0 ? std::max(piece.lower, 0.0) : piece.lower;
-        upper[j] = piece.kink > 0 && side <= 0 ? std::min(piece.upper, 0.0) : piece.upper;
+        const bool leaves_kink =
+            x[j] == piece.kink_at && kinks == Kinks::release && std::abs(smooth) > piece.kink;
+        const double side = leaves_kink ? -smooth : x[j] - piece.kink_at;
+        lower[j] = piece.kink > 0 && side >= 0 ? std::max(piece.lower, piece.kink_at) : piece.lower;
+        upper[j] = piece.kink > 0 && side <= 0 ? std::min(piece.upper, piece.kink_at) : piece.upper;
         const double slope = smooth + std::copysign(piece.kink, side);
         // A tiny step can fail to lift a variable off its bound, so the slope has a say too.
         const bool is_free =

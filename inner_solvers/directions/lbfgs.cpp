@@ -1,5 +1,6 @@
 #include "inner_solvers/directions/lbfgs.hpp"
 
+#include "problem/curved_subproblem.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag {
@@ -10,6 +11,9 @@ struct LbfgsParameters {
     static constexpr double least_cosine = 1e-12;
     /// Without positive curvature there is no natural length, so whole steps grow by this factor.
     static constexpr double expansion = 4, largest_expansion = 1e30;
+    /// The search: its Armijo constant, the limits of each cut, and its trials.
+    static constexpr double armijo = 1e-4, least_cut = 0.1, most_cut = 0.5;
+    static constexpr int most_trials = 10;
 };
 
 }  // namespace
@@ -17,6 +21,8 @@ struct LbfgsParameters {
 void LbfgsDirection::start(Subproblem& subproblem, Index size, const InnerRequest& request) {
     if (!request.keep_memory || size != steps_.rows()) stored_ = newest_ = 0;
     expansion_ = 1;
+    searches_ = may_continue_ && subproblem.curved() != nullptr && subproblem.curved()->has_only_bounds();
+    has_searched_ = false;
     steps_.resize(size, memory_);
     gradient_changes_.resize(size, memory_);
     usable_.reserve(memory_);
@@ -28,6 +34,7 @@ void LbfgsDirection::start(Subproblem& subproblem, Index size, const InnerReques
 
 bool LbfgsDirection::propose(Subproblem& subproblem, const ProxStep& from, double /*threshold*/,
                              VectorRef target) {
+    has_searched_ = false;
     if (structured_) {
         free_.find(subproblem.nonsmooth(), from.x_bar, from.gradient);
         direction_ = free_.slopes;
@@ -39,7 +46,23 @@ bool LbfgsDirection::propose(Subproblem& subproblem, const ProxStep& from, doubl
     if (!has_pairs && expansion_ == 1) return false;
     target = from.x - expansion_ * (has_pairs ? 1 : from.step) * direction_;
     if (!all_free) target = (free_.mask.array() > 0).select(target, from.x_bar);
+    has_searched_ = searches_ && has_pairs && expansion_ == 1 && search(subproblem, from, target);
     return true;
+}
+
+bool LbfgsDirection::search(Subproblem& subproblem, const ProxStep& from, VectorRef target) {
+    direction_ = target - from.x;
+    double length = 1;
+    for (int trial = 0; trial < LbfgsParameters::most_trials; ++trial) {
+        target = from.x + length * direction_;
+        free_.confine(target);
+        const double slope = from.gradient.dot(target - from.x);
+        const double change = slope < 0 ? or_infinite(subproblem.value(target) - from.value) : infinity;
+        if (change <= LbfgsParameters::armijo * slope + from.round_off) return true;
+        length *= clip(slope / (2 * (slope - change)), LbfgsParameters::least_cut, LbfgsParameters::most_cut);
+    }
+    target = from.x + direction_;
+    return false;
 }
 
 // The two-loop recursion. Each update shares its pass over the direction with the next product.

@@ -21,6 +21,8 @@ struct NewtonDirection::Parameters {
     static constexpr int max_primal_dual_steps = 8;
     /// Each costs a factorisation, and any reduction of the model will do.
     static constexpr int max_projected_searches = 6;
+    /// Without rows they mostly find the face within a few steps. The interior method takes over after these.
+    static constexpr int unfinished_steps_without_rows = 3;
     /// Primal-dual steps after the interior method, whose face is nearly right.
     static constexpr int crossover_steps = 3;
     /// Fewer searches once there is a reduction and the last model was hard too.
@@ -128,7 +130,7 @@ NewtonDirection::ModelOutcome NewtonDirection::minimise_model() {
     Outcome outcome =
         active_set_.primal_dual_steps(model_, set_, tolerance, Parameters::max_primal_dual_steps);
     if (is_unfinished(outcome) && !subproblem_->note_unsettled_active_set()) return ModelOutcome::abandoned;
-    if (unfinished_steps_ == 0 || model_.rows() == 0) {
+    if (unfinished_steps_ < (model_.rows() > 0 ? 1 : Parameters::unfinished_steps_without_rows)) {
         if (outcome == Outcome::unfinished)
             outcome = active_set_.projected_search_steps(model_, set_, tolerance,
                                                          Parameters::max_projected_searches);
@@ -155,9 +157,10 @@ double NewtonDirection::try_point(const ProxStep& from, double step_length, Cons
         const double d = step_length * (step[j] + step_length * correction[j]);
         const Piece& piece = model_.pieces[j];
         // x + (bound - x) need not round to the bound.
-        target[j] = d <= model_.lower[j]   ? piece.lower
-                    : d >= model_.upper[j] ? piece.upper
-                                           : clip(from.x_bar[j] + d, piece.lower, piece.upper);
+        target[j] = d <= model_.lower[j]     ? piece.lower
+                    : d >= model_.upper[j]   ? piece.upper
+                    : d == model_.kink_at[j] ? piece.kink_at
+                                             : clip(from.x_bar[j] + d, piece.lower, piece.upper);
     }
     double nonsmooth = subproblem_->nonsmooth().value(target);
     if (nonsmooth == infinity) {

@@ -51,7 +51,8 @@ void NewtonCgDirection::start(Subproblem& subproblem, Index size, const InnerReq
         reject("inner.direction=newton_cg needs nonsmooth terms that are separable");
     has_only_bounds_ = subproblem.curved() != nullptr && subproblem.curved()->has_only_bounds();
     free_.resize(size);
-    for (Vector* vector : {&gradient_, &direction_, &direction_product_, &residual_, &conjugate_, &smooth_product_, &product_, &move_})
+    for (Vector* vector : {&gradient_, &direction_, &direction_product_, &residual_, &conjugate_,
+                           &smooth_product_, &product_, &move_})
         vector->resize(size);
     tolerance_ = request.tolerance;
     radius_ = largest_gradient_norm_ = 0;
@@ -77,7 +78,8 @@ bool NewtonCgDirection::propose(Subproblem& subproblem, const ProxStep& from, do
 double NewtonCgDirection::wanted_reduction(double gradient_norm) {
     largest_gradient_norm_ = std::max(largest_gradient_norm_, gradient_norm);
     const double forcing = std::sqrt(gradient_norm / largest_gradient_norm_);
-    return std::min(Parameters::max_forcing, std::max(forcing, Parameters::tolerance_fraction * tolerance_ / max_norm(model_.face_gradient())));
+    return std::min(Parameters::max_forcing, std::max(forcing, Parameters::tolerance_fraction * tolerance_ /
+                                                                   max_norm(model_.face_gradient())));
 }
 
 double NewtonCgDirection::length_to_radius() const {
@@ -131,13 +133,16 @@ NewtonCgDirection::FaceEnd NewtonCgDirection::conjugate_gradients() {
     double squared = residual_.head(size).dot(conjugate);
     double squared_step = model_.face_step().squaredNorm();
     const double wanted = square(wanted_reduction(model_.face_gradient().norm())) * squared;
-    const double most_products = std::min(Parameters::products_per_variable * static_cast<double>(size + 1), Parameters::max_products);
+    const double most_products =
+        std::min(Parameters::products_per_variable * static_cast<double>(size + 1), Parameters::max_products);
     for (int products = 0; products < most_products && squared > wanted; ++products) {
         model_.multiply(conjugate, smooth_product_.head(size), product_.head(size));
         const double curvature = kernels::dot(conjugate.data(), product_.data(), size);
         if (!std::isfinite(curvature)) break;
         const double room = radius_ - std::sqrt(squared_step);
-        const bool is_well_inside = curvature * room > squared * std::sqrt(kernels::dot(conjugate.data(), conjugate.data(), size)) && curvature > 0;
+        const bool is_well_inside =
+            curvature * room > squared * std::sqrt(kernels::dot(conjugate.data(), conjugate.data(), size)) &&
+            curvature > 0;
         const double longest = is_well_inside ? infinity : length_to_radius();
         const bool reaches_radius = curvature * longest <= squared;
         const Sums sums = advance(reaches_radius ? longest : squared / curvature);
@@ -170,7 +175,8 @@ bool NewtonCgDirection::projected_search() {
             model_.take(move, product);
             return true;
         }
-        length *= clip(or_infinite(slope / (2 * (slope - change))), Parameters::least_cut, Parameters::most_cut);
+        length *=
+            clip(or_infinite(slope / (2 * (slope - change))), Parameters::least_cut, Parameters::most_cut);
     }
     return false;
 }
@@ -181,9 +187,11 @@ void NewtonCgDirection::backtrack(Subproblem& subproblem, const ProxStep& from, 
     const auto step = model_.step().array();
     const auto x = from.x_bar.array();
     // x + (bound - x) need not round to the bound.
-    target = (step <= free_.lower.array() - x).select(free_.lower, (step >= free_.upper.array() - x).select(free_.upper, x + step));
+    target = (step <= free_.lower.array() - x)
+                 .select(free_.lower, (step >= free_.upper.array() - x).select(free_.upper, x + step));
     int halvings = 0;
-    for (free_.confine(target); halvings < Parameters::max_halvings && !(composite_value(subproblem, target) <= ceiling); ++halvings)
+    for (free_.confine(target);
+         halvings < Parameters::max_halvings && !(composite_value(subproblem, target) <= ceiling); ++halvings)
         target = (from.x_bar + target) / 2;
     was_shortened_ = halvings > 0;
     length_ = (target - from.x_bar).norm();

@@ -1,15 +1,16 @@
 // Minimises the product model face by face, within |d| <= radius. On each face, conjugate gradients with the
-// diagonal as preconditioner run until the residual has fallen tenfold, or the step has clearly left the face. A
-// projected search then finds the next face. Lin and Moré, "Newton's method for large bound-constrained
-// optimization problems", SIAM J. Optim. 9 (1999); Steihaug, SIAM J. Numer. Anal. 20 (1983).
+// diagonal as preconditioner run until the residual has fallen tenfold, or the step has clearly left the
+// face. A projected search then finds the next face. Lin and Moré, "Newton's method for large
+// bound-constrained optimization problems", SIAM J. Optim. 9 (1999); Steihaug, SIAM J. Numer. Anal. 20
+// (1983).
 #pragma once
 
 #include "inner_solvers/directions/product_model.hpp"
 
 namespace proxlag {
 
-/// A Newton step at x_bar that needs no factor. It uses products with the Hessian where the problem has them, and
-/// differences of gradients otherwise.
+/// A Newton step at x_bar that needs no factor. It uses products with the Hessian where the problem has them,
+/// and differences of gradients otherwise.
 class NewtonCgDirection final : public Direction {
 public:
     void start(Subproblem& subproblem, Index size, const InnerRequest& request) override;
@@ -31,9 +32,9 @@ private:
     /// The length along conjugate_ at which the whole step reaches the radius.
     [[nodiscard]] double length_to_radius() const;
     struct Sums {
- double squared_residual, squared_step;
- bool leaves_face;
-};
+        double squared_residual, squared_step;
+        bool leaves_face;
+    };
     Sums advance(double length);
     /// False if no part of the direction lowers the model.
     bool projected_search();

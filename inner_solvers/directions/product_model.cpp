@@ -9,7 +9,8 @@ struct ProductModel::Parameters {
     static constexpr double least_diagonal_fraction = 1e-8;
 };
 
-void ProductModel::load(Subproblem& subproblem, ConstVectorRef x, const Vector& gradient, const FreeVariables& variables) {
+void ProductModel::load(Subproblem& subproblem, ConstVectorRef x, const Vector& gradient,
+                        const FreeVariables& variables) {
     subproblem_ = &subproblem;
     variables_ = &variables;
     gradient_ = &gradient;
@@ -17,7 +18,8 @@ void ProductModel::load(Subproblem& subproblem, ConstVectorRef x, const Vector& 
     rows_ = subproblem.curved() != nullptr ? subproblem.curved()->model_with_operator(x) : nullptr;
     const Index m = rows_ != nullptr ? rows_->weights.size() : 0;
     for (Vector* vector : {&step_, &spread_}) vector->setZero(x.size());
-    for (Vector* vector : {&product_, &probe_, &face_gradient_, &face_diagonal_, &face_curvatures_, &face_step_, &room_below_, &room_above_})
+    for (Vector* vector : {&product_, &probe_, &face_gradient_, &face_diagonal_, &face_curvatures_,
+                           &face_step_, &room_below_, &room_above_})
         vector->resize(x.size());
     for (Vector* vector : {&row_step_, &row_move_, &face_rows_, &root_weights_}) vector->setZero(m);
     free_.reserve(x.size());
@@ -52,7 +54,9 @@ bool ProductModel::select_rows() {
 void ProductModel::restrict_matrices() {
     if (hessian_ != nullptr) face_hessian_.assign(*hessian_, free_, places_, nullptr);
     for (Index k = 0; k < face_size(); ++k)
-        face_curvatures_[k] = variables_->curvatures[free_[k]] + (hessian_ != nullptr ? subproblem_->curved()->hessian_operator().diagonal()[free_[k]] : 0);
+        face_curvatures_[k] =
+            variables_->curvatures[free_[k]] +
+            (hessian_ != nullptr ? subproblem_->curved()->hessian_operator().diagonal()[free_[k]] : 0);
     if (row_step_.size() == 0) return;
     face_jacobian_.assign(*rows_->jacobian, free_, row_places_, &root_weights_);
     face_jacobian_.add_transposed_product(face_rows_, face_gradient_.head(face_size()));
@@ -93,7 +97,8 @@ void ProductModel::measure_diagonal() {
         mean_curvature_ = diagonal.norm() / face_gradient().norm();
     }
     for (Index k = 0; k < face_size(); ++k) {
-        diagonal[k] = std::abs(of_hessian.size() > 0 ? of_hessian[free_[k]] + variables_->curvatures[free_[k]] : mean_curvature_);
+        diagonal[k] = std::abs(of_hessian.size() > 0 ? of_hessian[free_[k]] + variables_->curvatures[free_[k]]
+                                                     : mean_curvature_);
     }
     if (row_step_.size() > 0) face_jacobian_.add_squared_lengths(diagonal);
     const double largest = max_norm(diagonal);
@@ -102,11 +107,13 @@ void ProductModel::measure_diagonal() {
 }
 
 void ProductModel::multiply_spread() {
-    if (rows_ != nullptr) return subproblem_->curved()->hessian_operator().multiply(spread_, is_free_, product_);
+    if (rows_ != nullptr)
+        return subproblem_->curved()->hessian_operator().multiply(spread_, is_free_, product_);
     if (subproblem_->has_hessian_product()) return subproblem_->hessian_product(x_, spread_, product_);
     const double norm = spread_.norm();
-    const double length =
-        std::sqrt(epsilon) * (Parameters::least_difference_scale + x_.cwiseProduct(spread_).norm() / norm) / norm;
+    const double length = std::sqrt(epsilon) *
+                          (Parameters::least_difference_scale + x_.cwiseProduct(spread_).norm() / norm) /
+                          norm;
     probe_ = x_ + length * spread_;
     subproblem_->gradient(probe_, product_);
     product_ = (product_ - *gradient_) / length;
@@ -144,7 +151,8 @@ double ProductModel::change_by(ConstVectorRef move, ConstVectorRef product) {
         const double before = excess(i, row_step_[i]);
         const double after = excess(i, row_step_[i] + row_move_[i]);
         // On one side of the interval the difference is known without cancellation.
-        change += rows_->weights[i] * (before * after > 0 ? row_move_[i] : after - before) * (after + before) / 2;
+        change +=
+            rows_->weights[i] * (before * after > 0 ? row_move_[i] : after - before) * (after + before) / 2;
     }
     return change;
 }

@@ -1,19 +1,21 @@
 // The model that a step without a factor minimises, within the pieces of g:
 //     m(d) = slope'd + d'Hd / 2 + sum_i weight_i dist^2((J d)_i, [lower_i, upper_i]) / 2 - constant.
-// H is known by its products. On a face m is one quadratic, and products read only that face's rows and columns.
+// H is known by its products. On a face m is one quadratic, and products read only that face's rows and
+// columns.
 #pragma once
 
 #include "inner_solvers/directions/free_variables.hpp"
+#include "linalg/restricted_matrix.hpp"
 #include "problem/curved_subproblem.hpp"
 #include "support/numeric.hpp"
-#include "linalg/restricted_matrix.hpp"
 
 namespace proxlag {
 
 class ProductModel {
 public:
     /// Makes d = 0 at x, where psi has this gradient.
-    void load(Subproblem& subproblem, ConstVectorRef x, const Vector& gradient, const FreeVariables& variables);
+    void load(Subproblem& subproblem, ConstVectorRef x, const Vector& gradient,
+              const FreeVariables& variables);
 
     /// Takes the face that d is on. At the first, a variable is free if its slope points into its piece.
     /// Returns whether it differs from the last.

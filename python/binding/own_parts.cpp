@@ -41,9 +41,10 @@ public:
     [[nodiscard]] bool has_pieces() const override { return has_pieces_ || discrete_form_; }
     void pieces(ConstVectorRef x, Piece* out) override {
         if (!has_pieces_) return Regularizer::pieces(x, out);
-        Eigen::Matrix<double, 5, Eigen::Dynamic> table(5, x.size());
+        Eigen::Matrix<double, 6, Eigen::Dynamic> table(6, x.size());
         adapter_.fill(Eigen::Map<Vector>(table.data(), table.size()), "pieces", x);
-        for (const auto& piece : table.colwise()) *out++ = {piece[0], piece[1], piece[2], piece[3], piece[4]};
+        for (const auto& piece : table.colwise())
+            *out++ = {piece[0], piece[1], piece[2], piece[3], piece[4], piece[5]};
     }
 
     [[nodiscard]] bool is_inexact() const override { return is_inexact_; }

@@ -29,7 +29,8 @@ class Set(Protocol):
 
 class Pieces(NamedTuple):
     """On [lower, upper], entry t of a separable term changes from x like
-    slope (t - x) + curvature (t - x)^2 / 2 + kink (|t| - |x|). Each member is a number or an array.
+    slope (t - x) + curvature (t - x)^2 / 2 + kink (|t - kink_at| - |x - kink_at|).
+    Each member is a number or an array.
     """
 
     lower: Any = -np.inf
@@ -37,6 +38,7 @@ class Pieces(NamedTuple):
     slope: Any = 0
     curvature: Any = 0
     kink: Any = 0
+    kink_at: Any = 0
 
 
 class ProxPoint(NamedTuple):

@@ -1,7 +1,8 @@
-// Factor or products? Nobody can tell beforehand how many products a problem needs, but the cost of a factor can be
-// predicted. So where a factor is costly, products go first and get a share of that cost. At worst the solve then
-// takes that share longer, as in the ski-rental problem: Karlin, Manasse, Rudolph and Sleator, "Competitive snoopy
-// caching", Algorithmica 3 (1988). Costs are counts of operations, so results are reproducible.
+// Factor or products? Nobody can tell beforehand how many products a problem needs, but the cost of a factor
+// can be predicted. So where a factor is costly, products go first and get a share of that cost. At worst the
+// solve then takes that share longer, as in the ski-rental problem: Karlin, Manasse, Rudolph and Sleator,
+// "Competitive snoopy caching", Algorithmica 3 (1988). Costs are counts of operations, so results are
+// reproducible.
 #pragma once
 
 #include "problem/augmented_lagrangian.hpp"

@@ -77,9 +77,12 @@ Outcome FirstSteps::quasi_newton() {
     local_.journal.enter(Phase::quasi_newton);
     if (!quasi_newton_) quasi_newton_.emplace(local_.lagrangian, *local_.method.model_solver);
     if (!quasi_newton_->start(iterate_)) return local_.return_to_origin();
+    // Without rows, the outer loop would only go on with less memory.
     const Index most_steps =
-        std::min(Parameters::quasi_newton_steps,
-                 Parameters::spare_steps + Parameters::steps_per_variable * iterate_.x.size());
+        local_.structure.rows == 0
+            ? Plan::no_limit
+            : std::min(Parameters::quasi_newton_steps,
+                       Parameters::spare_steps + Parameters::steps_per_variable * iterate_.x.size());
     const Outcome outcome = take_steps(*quasi_newton_, most_steps, Phase::quasi_newton);
     iterate_.x = quasi_newton_->state().x;
     if (outcome != Outcome::stalled) return outcome;

@@ -40,7 +40,8 @@ Outcome LocalSolver::solve(Outcome outcome, Index most_subproblems) {
             outcome = take_first_steps();
         } else if (outcome == unfinished) {
             outcome = run_outer_loop(most_subproblems);
-        } else if (method.product_allowance && (outcome == costly || outcome == stalled || outcome == violation_stalled)) {
+        } else if (method.product_allowance &&
+                   (outcome == costly || outcome == stalled || outcome == violation_stalled)) {
             outcome = change_to_factor();
         } else if (outcome == unsettled) {
             outcome = run_barrier(unfinished);
@@ -92,7 +93,8 @@ Outcome LocalSolver::run_outer_loop(Index most_subproblems) {
 }
 
 Outcome LocalSolver::change_to_factor() {
-    if (!other_method_) other_method_ = choose_method(method.given, method.given_parts, lagrangian, Factoring::earned);
+    if (!other_method_)
+        other_method_ = choose_method(method.given, method.given_parts, lagrangian, Factoring::earned);
     exchange_methods();
     attempt_ = plan_first_attempt(*this);
     // Small penalties may have let the objective lead far from curved rows.

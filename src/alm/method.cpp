@@ -25,45 +25,58 @@ bool is_subset_selection(const Problem& problem) {
 DirectionKind direction_without_factor(AugmentedLagrangian& lagrangian) {
     const NonsmoothSum& g = lagrangian.nonsmooth();
     const Problem& problem = lagrangian.problem();
-    const bool is_easy =
-        problem.constraint_count() == 0 &&
-        (g.has_pieces() ? problem.has_partial_gradient() && !problem.nonsmooth.empty() : lagrangian.structure.is_conic);
-    const bool has_products = g.has_pieces() ? lagrangian.has_hessian_product() || lagrangian.evaluator.has_hessian()
-                                             : g.has_prox_jacobian() && g.is_convex() && lagrangian.has_hessian_product();
+    const bool is_easy = problem.constraint_count() == 0 &&
+                         (g.has_pieces() ? problem.has_partial_gradient() && !problem.nonsmooth.empty()
+                                         : lagrangian.structure.is_conic);
+    const bool has_products =
+        g.has_pieces() ? lagrangian.has_hessian_product() || lagrangian.evaluator.has_hessian()
+                       : g.has_prox_jacobian() && g.is_convex() && lagrangian.has_hessian_product();
     return has_products && !is_easy ? DirectionKind::newton_cg : DirectionKind::lbfgs;
 }
 
 bool starts_with_factor(Method& method, AugmentedLagrangian& lagrangian, Factoring factoring) {
     if (lagrangian.obstacle_to_any_newton() != nullptr) return false;
     if (factoring == Factoring::earned) {
-        if (ModelFacts* const facts = lagrangian.evaluator.functions().model_facts()) facts->allow_dense_hessian();
+        if (ModelFacts* const facts = lagrangian.evaluator.functions().model_facts())
+            facts->allow_dense_hessian();
         method.has_earned_factor = true;
     } else {
         const FactorCost cost(lagrangian);
         // A choice among branches leaves far less to factor than is predicted.
         const bool is_convex = lagrangian.structure.has_convex_terms_and_sets;
         if (!cost.is_affordable() && is_convex) return false;
-        if (factoring == Factoring::if_cheaper && is_convex) method.product_allowance = cost.product_allowance();
+        if (factoring == Factoring::if_cheaper && is_convex)
+            method.product_allowance = cost.product_allowance();
         if (method.product_allowance) return false;
     }
     return lagrangian.obstacle_to_newton() == nullptr && lagrangian.kkt()->predicted_work() < infinity;
 }
 
 /// Settles an automatic direction. Returns the direction itself if it is Newton's.
-std::shared_ptr<Direction> choose_direction(Method& method, AugmentedLagrangian& lagrangian, Factoring factoring) {
+std::shared_ptr<Direction> choose_direction(Method& method, AugmentedLagrangian& lagrangian,
+                                            Factoring factoring) {
     DirectionKind& kind = method.options.inner.direction;
     if (kind == DirectionKind::automatic)
-        kind = starts_with_factor(method, lagrangian, factoring) ? DirectionKind::newton : direction_without_factor(lagrangian);
+        kind = starts_with_factor(method, lagrangian, factoring) ? DirectionKind::newton
+                                                                 : direction_without_factor(lagrangian);
     if (kind != DirectionKind::newton) return nullptr;
-    if (const char* obstacle = lagrangian.obstacle_to_newton()) reject("inner.direction=newton needs ", obstacle);
+    if (const char* obstacle = lagrangian.obstacle_to_newton())
+        reject("inner.direction=newton needs ", obstacle);
     method.kkt = lagrangian.kkt();
     return newton_direction(method.kkt);
 }
 
-std::shared_ptr<InnerSolver> choose_inner_solver(Method& method, AugmentedLagrangian& lagrangian, Factoring factoring) {
+bool is_second_order(DirectionKind kind) {
+    return kind == DirectionKind::automatic || kind == DirectionKind::newton ||
+           kind == DirectionKind::newton_cg;
+}
+
+std::shared_ptr<InnerSolver> choose_inner_solver(Method& method, AugmentedLagrangian& lagrangian,
+                                                 Factoring factoring) {
     const Options::Inner& options = method.options.inner;
     if (method.parts.inner_solver) return method.parts.inner_solver;
     if (method.parts.direction) return make_inner_solver(options, method.parts.direction);
+    if (takes_direction(options.method) && is_second_order(options.direction)) lagrangian.probe_terms();
     auto direction = could_use_newton(options) ? choose_direction(method, lagrangian, factoring) : nullptr;
     const NonsmoothSum& g = lagrangian.nonsmooth();
     if (takes_direction(options.method) && options.direction == DirectionKind::newton_cg && !g.has_pieces()) {
@@ -87,20 +100,23 @@ void choose_limits_and_penalties(Method& method, AugmentedLagrangian& lagrangian
                                                                       : traits.iterations_without_rows;
     method.scales_by_curvature = options.scaling && traits.needs_even_curvature;
     Options::Penalty& penalty = options.penalty;
-    // The penalty of any other term decides what its prox sets to zero, which matters more than the conditioning.
-    const bool has_plain_terms = lagrangian.nonsmooth().has_pieces() && lagrangian.structure.has_convex_terms_and_sets;
+    // The penalty of any other term decides what its prox sets to zero, which matters more than the
+    // conditioning.
+    const bool has_plain_terms =
+        lagrangian.nonsmooth().has_pieces() && lagrangian.structure.has_convex_terms_and_sets;
     if (penalty.policy == PenaltyKind::automatic) {
-        const bool balances = traits.balanced_penalty > 0 && has_plain_terms && penalty.initial == 0 && options.scaling;
+        const bool balances =
+            traits.balanced_penalty > 0 && has_plain_terms && penalty.initial == 0 && options.scaling;
         penalty.policy = balances ? PenaltyKind::balanced : traits.penalty_policy;
     }
     const bool is_balanced = penalty.policy == PenaltyKind::balanced;
     if (penalty.factor == 0) penalty.factor = is_balanced ? balanced_penalty_factor : traits.penalty_factor;
     if (penalty.initial != 0) return;
     // A large penalty means a short stepsize, at which a term such as l0 sets nothing to zero.
-    penalty.initial = problem.nonsmooth.empty() ? traits.first_penalty : 1;
+    penalty.initial = problem.nonsmooth.empty() || has_plain_terms ? traits.first_penalty : 1;
     if (is_balanced && traits.balanced_penalty > 0) penalty.initial = traits.balanced_penalty;
     // Under the SQP penalty the first support, or the first branch of a set, would be the last.
-    if (problem.nonsmooth.empty() && problem.sets.empty()) method.sqp_penalty = traits.sqp_penalty;
+    if (has_plain_terms && problem.sets.empty()) method.sqp_penalty = traits.sqp_penalty;
 }
 
 void choose_phases(Method& method, const Options& given, const Extensions& extensions,
@@ -152,7 +168,8 @@ AlgorithmKind algorithm_of(const Options& options, const Extensions& extensions)
     return names_a_part ? AlgorithmKind::alm : options.algorithm;
 }
 
-Method choose_method(const Options& options, const Extensions& extensions, AugmentedLagrangian& lagrangian, Factoring factoring) {
+Method choose_method(const Options& options, const Extensions& extensions, AugmentedLagrangian& lagrangian,
+                     Factoring factoring) {
     Method method{.options = options, .given = options, .given_parts = extensions, .parts = extensions};
     Extensions& parts = method.parts;
     Options::Inner& inner = method.options.inner;

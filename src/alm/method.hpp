@@ -2,10 +2,10 @@
 
 #include <string>
 
+#include "alm/factor_cost.hpp"
 #include "linalg/kkt_solver.hpp"
 #include "problem/augmented_lagrangian.hpp"
 #include "proxlag/solver.hpp"
-#include "alm/factor_cost.hpp"
 
 namespace proxlag {
 
@@ -45,9 +45,11 @@ bool has_own_parts(const Extensions& extensions);
 /// `alm` if the options say so, or name a part that the other methods would leave no say.
 AlgorithmKind algorithm_of(const Options& options, const Extensions& extensions);
 
-/// Where a Newton matrix could be factored: after products have had their chance, at once, or because they have had it.
+/// Where a Newton matrix could be factored: after products have had their chance, at once, or because they
+/// have had it.
 enum class Factoring { if_cheaper, at_once, earned };
 
-Method choose_method(const Options& options, const Extensions& extensions, AugmentedLagrangian& lagrangian, Factoring factoring);
+Method choose_method(const Options& options, const Extensions& extensions, AugmentedLagrangian& lagrangian,
+                     Factoring factoring);
 
 }  // namespace proxlag

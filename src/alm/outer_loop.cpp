@@ -176,7 +176,9 @@ bool OuterLoop::proceed(const InnerIterate& inner) {
 
 bool OuterLoop::has_earned_factor() const {
     const std::optional<ProductAllowance>& allowance = method_.product_allowance;
-    return allowance && lagrangian_.evaluator.work > allowance->first + allowance->per_step * static_cast<double>(monitor_.iterations());
+    return allowance &&
+           lagrangian_.evaluator.work >
+               allowance->first + allowance->per_step * static_cast<double>(monitor_.iterations());
 }
 
 // On a nonconvex problem with linear rows the minima are near vertices, to which these steps are the short

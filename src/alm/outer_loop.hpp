@@ -11,8 +11,8 @@
 #include "alm/method.hpp"
 #include "alm/stagnation.hpp"
 #include "alm/units/curvature_scaling.hpp"
-#include "certificate/monitor.hpp"
 #include "alm/units/penalty_balance.hpp"
+#include "certificate/monitor.hpp"
 
 namespace proxlag {
 

@@ -34,8 +34,8 @@ int root_of(std::vector<int>& ancestor, int node) {
 
 }  // namespace
 
-// Column j of L has an entry for each row subtree that holds j. Each adds 1 at its leaves, and takes 1 off where the
-// paths from two successive leaves meet, and above its root.
+// Column j of L has an entry for each row subtree that holds j. Each adds 1 at its leaves, and takes 1 off
+// where the paths from two successive leaves meet, and above its root.
 void EliminationTree::analyse_large(const UpperColumns& matrix) {
     const int size = matrix.size;
     parent.assign(size, -1);
@@ -45,7 +45,8 @@ void EliminationTree::analyse_large(const UpperColumns& matrix) {
     for (int k = 0; k < size; ++k) {
         for (int p = matrix.starts[k]; p < matrix.starts[k + 1]; ++p) {
             ++starts[matrix.rows[p] + 2];
-            if (const int root = root_of(ancestor, matrix.rows[p]); root != k) parent[root] = ancestor[root] = k;
+            if (const int root = root_of(ancestor, matrix.rows[p]); root != k)
+                parent[root] = ancestor[root] = k;
         }
     }
     std::partial_sum(starts.begin(), starts.end(), starts.begin());

@@ -26,7 +26,8 @@ struct EliminationTree {
     void reserve(int size) { visited_.reserve(size); }
     /// Takes as long as L is large, and allocates nothing once there is room.
     void analyse(const UpperColumns& matrix);
-    /// Takes about as long as the matrix is large: Gilbert, Ng and Peyton, SIAM J. Matrix Anal. Appl. 15 (1994).
+    /// Takes about as long as the matrix is large: Gilbert, Ng and Peyton, SIAM J. Matrix Anal. Appl. 15
+    /// (1994).
     void analyse_large(const UpperColumns& matrix);
 
 private:

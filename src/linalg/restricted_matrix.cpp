@@ -4,7 +4,8 @@
 
 namespace proxlag {
 
-void RestrictedMatrix::assign(const SparseMatrix& whole, const std::vector<int>& columns, const std::vector<int>& places, const Vector* scales) {
+void RestrictedMatrix::assign(const SparseMatrix& whole, const std::vector<int>& columns,
+                              const std::vector<int>& places, const Vector* scales) {
     starts_.reserve(whole.cols() + 1);
     starts_.resize(columns.size() + 1);
     for (std::vector<int>* indices : {&rows_, &columns_}) indices->resize(whole.nonZeros() + 1);
@@ -32,7 +33,8 @@ void RestrictedMatrix::add_product(ConstVectorRef v, VectorRef out) const {
         for (Index k = 0, end = stored(); k < end; ++k) sums[rows_[k]] += entries_[k] * factors[columns_[k]];
         return;
     }
-    for (Index j = 0; j < v.size(); ++j) kernels::add_scaled(factors[j], &entries_[starts_[j]], sums, full_length_);
+    for (Index j = 0; j < v.size(); ++j)
+        kernels::add_scaled(factors[j], &entries_[starts_[j]], sums, full_length_);
 }
 
 void RestrictedMatrix::add_transposed_product(ConstVectorRef v, VectorRef out) const {
@@ -42,7 +44,8 @@ void RestrictedMatrix::add_transposed_product(ConstVectorRef v, VectorRef out) c
         for (Index k = 0, end = stored(); k < end; ++k) sums[columns_[k]] += entries_[k] * factors[rows_[k]];
         return;
     }
-    for (Index j = 0; j < out.size(); ++j) sums[j] += kernels::dot(&entries_[starts_[j]], factors, full_length_);
+    for (Index j = 0; j < out.size(); ++j)
+        sums[j] += kernels::dot(&entries_[starts_[j]], factors, full_length_);
 }
 
 void RestrictedMatrix::add_squared_lengths(VectorRef out) const {

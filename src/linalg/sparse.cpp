@@ -27,7 +27,8 @@ constexpr int long_column = 12;
 
 /// Such a column needs no indices.
 bool is_long_and_full(const SparseMatrix& matrix, int j) {
-    return matrix.rows() >= long_column && matrix.outerIndexPtr()[j + 1] - matrix.outerIndexPtr()[j] == matrix.rows();
+    return matrix.rows() >= long_column &&
+           matrix.outerIndexPtr()[j + 1] - matrix.outerIndexPtr()[j] == matrix.rows();
 }
 
 }  // namespace

@@ -25,7 +25,8 @@ SymmetricSolver::SymmetricSolver(const Sparsity& pattern, Index size, Ordering o
     check_nonzeros(pattern.size(), "the Newton matrix");
     arrange(pattern, fill_reducing_order(pattern, size));
     const double work = predicted_work();
-    if (ordering == Ordering::minimum_degree || work > Parameters::hopeless_work || work > Parameters::work_of_random_graph * static_cast<double>(pattern.size()) ||
+    if (ordering == Ordering::minimum_degree || work > Parameters::hopeless_work ||
+        work > Parameters::work_of_random_graph * static_cast<double>(pattern.size()) ||
         work <= Parameters::work_that_repays_dissection * static_cast<double>(pattern.size()))
         return;
     std::vector<int> dissected = dissection_order(pattern, size);

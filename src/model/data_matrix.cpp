@@ -18,7 +18,8 @@ bool equals_its_transpose(const Matrix& matrix) {
         for (Index i = j; i < size; i += tile) {
             const Index height = std::min(tile, size - i);
             const Index width = std::min(tile, size - j);
-            if (matrix.block(i, j, height, width) != matrix.block(j, i, width, height).transpose()) return false;
+            if (matrix.block(i, j, height, width) != matrix.block(j, i, width, height).transpose())
+                return false;
         }
     }
     return true;
@@ -35,7 +36,10 @@ DataMatrix::DataMatrix(const SparseMatrix& sparse)
 }
 
 DataMatrix::DataMatrix(DataMatrix&& other) noexcept
-    : is_sparse_(other.is_sparse_), is_symmetric_(other.is_symmetric_), has_only_ones_(other.has_only_ones_), dense_(std::move(other.dense_)) {
+    : is_sparse_(other.is_sparse_),
+      is_symmetric_(other.is_symmetric_),
+      has_only_ones_(other.has_only_ones_),
+      dense_(std::move(other.dense_)) {
     sparse_.swap(other.sparse_);
     transposed_.swap(other.transposed_);
 }
@@ -50,8 +54,10 @@ DataMatrix DataMatrix::copy_of(
         return DataMatrix(std::move(copy));
     }
     // A square array by rows is copied as it lies, since that is all that a symmetric one needs.
-    if (array.outerStride() == 1 && array.size() > 0 && array.rows() == array.cols() && array.row(0) == array.col(0).transpose()) {
-        copy = Eigen::Map<const Matrix, 0, Eigen::OuterStride<>>(array.data(), array.rows(), array.cols(), array.innerStride());
+    if (array.outerStride() == 1 && array.size() > 0 && array.rows() == array.cols() &&
+        array.row(0) == array.col(0).transpose()) {
+        copy = Eigen::Map<const Matrix, 0, Eigen::OuterStride<>>(array.data(), array.rows(), array.cols(),
+                                                                 array.innerStride());
         const bool is_symmetric = equals_its_transpose(copy);
         if (!is_symmetric) copy.transposeInPlace();
         return {std::move(copy), is_symmetric};

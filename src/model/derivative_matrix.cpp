@@ -94,7 +94,8 @@ std::unique_ptr<DerivativeMatrix> make_jacobian(Tape& tape) {
     return size_limit.is_spent() ? nullptr : std::move(jacobian);
 }
 
-std::unique_ptr<DerivativeMatrix> make_hessian(Tape& tape, const Curvature& curvature, const std::optional<DenseHessian>& allowed) {
+std::unique_ptr<DerivativeMatrix> make_hessian(Tape& tape, const Curvature& curvature,
+                                               const std::optional<DenseHessian>& allowed) {
     SizeLimit size_limit = size_limit_for(tape);
     if (allowed) {
         // The chain rule also stores the data, and their product with the curvature.

@@ -30,6 +30,7 @@ struct Curvature {
 
 /// Each is null if the matrix would be far larger than the model itself, and than what is `allowed`.
 std::unique_ptr<DerivativeMatrix> make_jacobian(Tape& tape);
-std::unique_ptr<DerivativeMatrix> make_hessian(Tape& tape, const Curvature& curvature, const std::optional<DenseHessian>& allowed);
+std::unique_ptr<DerivativeMatrix> make_hessian(Tape& tape, const Curvature& curvature,
+                                               const std::optional<DenseHessian>& allowed);
 
 }  // namespace proxlag::model

@@ -19,8 +19,10 @@ bool may_have_kinks(const Graph& graph, Norms norms) {
 
 void keep_formulas(BuiltModel& problem, const Graph& graph, Scalar objective, const std::vector<Scalar>& rows,
                    const std::vector<Formulas::Term>& terms, Norms norms) {
-    if (terms.empty() && !(may_have_kinks(graph, norms) &&
-                           KinkAnalysis(graph, problem, objective, rows, {}, norms).lowers_any()) && find_recurrences(graph, objective, rows).empty())
+    if (terms.empty() &&
+        !(may_have_kinks(graph, norms) &&
+          KinkAnalysis(graph, problem, objective, rows, {}, norms).lowers_any()) &&
+        find_recurrences(graph, objective, rows).empty())
         return;
     problem.formulas = std::make_shared<const Formulas>(Formulas{graph, objective, rows, terms, norms});
 }

@@ -12,10 +12,6 @@ Index triangle(Index size) { return size * (size + 1) / 2; }
 
 /// out += weight r r', on a packed lower triangle, for the row r that has these entries in these columns.
 void add_outer_product(double weight, const Index* columns, const double* row, Index size, double* out) {
-    if (size > 0 && columns[size - 1] == size - 1) {
-        for (Index j = 0; j < size; ++j) kernels::add_scaled(weight * row[j], row, out + triangle(j), j + 1);
-        return;
-    }
     // Several rows of the triangle at a time share the loads of r, and the loop's end.
     constexpr Index group = 4;
     const Index ungrouped = size % group;
@@ -73,8 +69,10 @@ bool GramHessian::fits(const Tape& tape, const Sparsity& pairs, SizeLimit size_l
 
 GramHessian::GramHessian(const Tape& tape, const Curvature& curvature)
     : curvature_(curvature), weights_(tape.objective_row()) {
-    for (const MatrixProduct& product : tape.stages.front().products)
+    for (const MatrixProduct& product : tape.stages.front().products) {
         row_.resize(std::max(row_.size(), product.inputs.size()));
+        if (!product.matrix->is_sparse()) dense_product_.reserve(product.matrix->columns());
+    }
     columns_.resize(row_.size());
 }
 
@@ -102,22 +100,27 @@ void GramHessian::compute(Tape& tape, VectorRef entries) {
     double* out = entries.data();
     for (Index k = 0; k < pairs.size(); ++k)
         (pairs.rows[k] < tape.variable_count() ? *out++ : weights_[pairs.rows[k]]) += curvature[k];
+    for (const MatrixProduct& product : tape.stages.front().products) {
+        const double* const weights = &weights_[product.first_row];
+        product.matrix->is_sparse() ? add_sparse(*product.matrix, weights, out)
+                                    : dense_product_.add(product.matrix->dense(), weights, out);
+        out += triangle(count(product.inputs));
+    }
+}
+
+void GramHessian::add_sparse(const DataMatrix& matrix, const double* weights, double* out) {
     Index* const columns = columns_.data();
     double* const row = row_.data();
     LimitPoll poll;
-    for (const MatrixProduct& product : tape.stages.front().products) {
-        for (Index i = 0; i < product.matrix->rows(); ++i) {
-            const double weight = weights_[product.first_row + i];
-            if (weight == 0) continue;
-            Index size = 0;
-            product.matrix->for_each_in_row(i, [&](Index j, double entry) {
-                columns[size] = j;
-                row[size++] = entry;
-            });
-            add_outer_product(weight, columns, row, size, out);
-            poll.after(triangle(size));
-        }
-        out += triangle(count(product.inputs));
+    for (Index i = 0; i < matrix.rows(); ++i) {
+        if (weights[i] == 0) continue;
+        Index size = 0;
+        matrix.for_each_in_row(i, [&](Index j, double entry) {
+            columns[size] = j;
+            row[size++] = entry;
+        });
+        add_outer_product(weights[i], columns, row, size, out);
+        poll.after(triangle(size));
     }
 }
 

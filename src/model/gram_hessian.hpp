@@ -2,6 +2,7 @@
 
 #include "model/derivative_matrix.hpp"
 #include "model/row_products.hpp"
+#include "linalg/gram_product.hpp"
 
 namespace proxlag::model {
 
@@ -18,10 +19,13 @@ public:
     void compute(Tape& tape, VectorRef entries) override;
 
 private:
+    void add_sparse(const DataMatrix& matrix, const double* weights, double* out);
+
     const Curvature& curvature_;
     /// D, by the tape's values.
     Vector weights_;
-    /// The nonzeros of one row of A.
+    GramProduct dense_product_;
+    /// The nonzeros of one row of a sparse A.
     std::vector<Index> columns_;
     std::vector<double> row_;
 };

@@ -10,7 +10,8 @@ namespace {
 constexpr std::uint8_t least_recurrence_steps = 100;
 
 /// Up to two.
-std::vector<std::uint8_t> count_live_uses(const Graph& graph, Scalar objective, const std::vector<Scalar>& rows,
+std::vector<std::uint8_t> count_live_uses(const Graph& graph, Scalar objective,
+                                          const std::vector<Scalar>& rows,
                                           const std::vector<Scalar>& others) {
     std::vector<std::uint8_t> uses(graph.size());
     const auto use = [&uses](Scalar scalar) {
@@ -41,8 +42,9 @@ std::vector<bool> find_recurrences(const Graph& graph, Scalar objective, const s
         check_limits_at(id);
         const Graph::Node& node = graph[id];
         if (uses[id] == 0 || !is_linear(node)) continue;
-        steps[id] = std::max<std::uint8_t>(node.a_kind == Kind::active ? steps[node.a] : 0,
-                             is_binary(node.op) && node.b_kind == Kind::active ? steps[node.b] : 0);
+        steps[id] =
+            std::max<std::uint8_t>(node.a_kind == Kind::active ? steps[node.a] : 0,
+                                   is_binary(node.op) && node.b_kind == Kind::active ? steps[node.b] : 0);
         if (uses[id] < 2) continue;
         if (steps[id] < least_recurrence_steps) {
             ++steps[id];

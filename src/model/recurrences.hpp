@@ -1,5 +1,5 @@
-// A long linear recurrence s_k = a s_(k-1) + e_k whose steps are used, as those of a running sum are, has a dense
-// triangle of derivatives. With a variable and a short row for each step it has a band.
+// A long linear recurrence s_k = a s_(k-1) + e_k whose steps are used, as those of a running sum are, has a
+// dense triangle of derivatives. With a variable and a short row for each step it has a band.
 #pragma once
 
 #include "model/graph.hpp"

@@ -14,27 +14,35 @@ void multiply(MatrixProduct& product, VectorRef values) {
     product.matrix->multiply(product.scratch, values.segment(product.first_row, product.matrix->rows()));
 }
 
-/// In x'(A x) the adjoints of the rows are a multiple of x. So with a symmetric A, the reverse product is that multiple of the
-/// forward one. Returns it, or zero.
+/// In x'(A x) the adjoints of the rows are a multiple of x. So with a symmetric A, the reverse product is
+/// that multiple of the forward one. Returns it, or zero.
 double multiple_of_inputs(const MatrixProduct& product, ConstVectorRef outputs, const Vector& forward) {
     Index largest = 0;
     outputs.cwiseAbs().maxCoeff(&largest);
     const double factor = outputs[largest] / forward[product.inputs[largest]];
     for (Index j = 0; j < outputs.size(); ++j) {
-        if (!(std::abs(outputs[j] - factor * forward[product.inputs[j]]) <= 4 * epsilon * std::abs(outputs[j]))) return 0;
+        if (!(std::abs(outputs[j] - factor * forward[product.inputs[j]]) <=
+              4 * epsilon * std::abs(outputs[j])))
+            return 0;
     }
     return factor;
 }
 
-void multiply_transposed(MatrixProduct& product, VectorRef adjoints, const std::vector<bool>* wanted, const Vector& forward) {
+void multiply_transposed(MatrixProduct& product, VectorRef adjoints, const std::vector<bool>* wanted,
+                         const Vector& forward) {
     const auto outputs = adjoints.segment(product.first_row, product.matrix->rows());
     if (outputs.isZero(0)) return;
     const Index columns = count(product.inputs);
-    if (const double factor = product.matrix->is_symmetric() ? multiple_of_inputs(product, outputs, forward) : 0; factor != 0) {
-        for (Index j = 0; j < columns; ++j) adjoints[product.inputs[j]] += factor * forward[product.first_row + j];
+    if (const double factor =
+            product.matrix->is_symmetric() ? multiple_of_inputs(product, outputs, forward) : 0;
+        factor != 0) {
+        for (Index j = 0; j < columns; ++j)
+            adjoints[product.inputs[j]] += factor * forward[product.first_row + j];
         return;
     }
-    const auto is_wanted = [&](int input) { return wanted == nullptr || input >= count(*wanted) || (*wanted)[input]; };
+    const auto is_wanted = [&](int input) {
+        return wanted == nullptr || input >= count(*wanted) || (*wanted)[input];
+    };
     Workers::share(columns, product.matrix->stored() / columns, [&](Index first, Index end, Index) {
         for (Index j = first; j < end; ++j)
             product.scratch[j] = is_wanted(product.inputs[j]) ? product.matrix->column_dot(j, outputs) : 0;
@@ -142,12 +150,13 @@ void Tape::push_forward(VectorRef changes) {
     for (Index s = 0; s + 2 < count(stages); ++s) {
         add_links(stages[s], count(partials(stages[s])), changes.data());
         for (MatrixProduct& product : stages[s].products) {
- if (product.is_curved) multiply(product, changes);
-}
+            if (product.is_curved) multiply(product, changes);
+        }
     }
 }
 
-void Tape::pull_back(VectorRef adjoints, Index stage_end, const std::vector<bool>* wanted, const Vector* changes) {
+void Tape::pull_back(VectorRef adjoints, Index stage_end, const std::vector<bool>* wanted,
+                     const Vector* changes) {
     for (Index s = stage_end - 1; s >= 0; --s) {
         Stage& stage = stages[s];
         if (adjoints.segment(stage.first_row, stage.end_row() - stage.first_row).isZero(0)) continue;
@@ -159,7 +168,8 @@ void Tape::pull_back(VectorRef adjoints, Index stage_end, const std::vector<bool
             if (const double adjoint = adjoints[rows[k]]; adjoint != 0)
                 adjoints[columns[k]] += entries[k] * adjoint;
         }
-        for (MatrixProduct& product : stage.products) multiply_transposed(product, adjoints, wanted, changes != nullptr ? *changes : values_);
+        for (MatrixProduct& product : stage.products)
+            multiply_transposed(product, adjoints, wanted, changes != nullptr ? *changes : values_);
     }
 }
 

@@ -77,7 +77,8 @@ public:
     /// Adds to each entry of `adjoints` the effect that it has through the stages before `stage_end`.
     /// Of the variables, only those `wanted` need come out right. In a product with the Hessian, `changes` is
     /// what push_forward() has left.
-    void pull_back(VectorRef adjoints, Index stage_end, const std::vector<bool>* wanted = nullptr, const Vector* changes = nullptr);
+    void pull_back(VectorRef adjoints, Index stage_end, const std::vector<bool>* wanted = nullptr,
+                   const Vector* changes = nullptr);
 
     /// Sets `is_curved` of each product, from the pattern below.
     void mark_curved_products(const Sparsity& pairs);

@@ -142,7 +142,8 @@ void TapeProblem::update_curvature(ConstVectorRef x, double weight, ConstVectorR
 std::optional<Sparsity> TapeProblem::hessian_sparsity() {
     if (!tape_.has_intermediates()) return tape_.curvature_pattern();
     prepare_curvature();
-    if (!hessian_) hessian_ = make_hessian(tape_, *curvature_, allows_dense_hessian_ ? dense_hessian() : std::nullopt);
+    if (!hessian_)
+        hessian_ = make_hessian(tape_, *curvature_, allows_dense_hessian_ ? dense_hessian() : std::nullopt);
     if (!hessian_) return std::nullopt;
     return hessian_->pattern(tape_);
 }
@@ -165,7 +166,8 @@ std::optional<DenseHessian> TapeProblem::dense_hessian() {
     prepare_curvature();
     std::vector<bool> has_loss(tape_.size());
     const Sparsity& pairs = curvature_->pairs;
-    for (Index k = 0; k < pairs.size(); ++k) has_loss[pairs.rows[k]] = has_loss[pairs.rows[k]] || pairs.rows[k] == pairs.columns[k];
+    for (Index k = 0; k < pairs.size(); ++k)
+        has_loss[pairs.rows[k]] = has_loss[pairs.rows[k]] || pairs.rows[k] == pairs.columns[k];
     DenseHessian estimate;
     Index stored = 0;
     for (const MatrixProduct& product : tape_.stages.front().products) {

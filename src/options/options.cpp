@@ -127,8 +127,8 @@ std::vector<Entry> inner_options() {
         choice(PROXLAG_OPTION(inner.merit), {"monotone", "average", "max"},
                "What a step must improve on: the last value, a running average, or the largest recent one."),
         choice(PROXLAG_OPTION(inner.stepsize), {"spectral", "plain", "alternating"},
-               "The first stepsize that pg tries: the Barzilai-Borwein estimate, the last one, or " 
- "by turns the long and the short estimate."),
+               "The first stepsize that pg tries: the Barzilai-Borwein estimate, the last one, or "
+               "by turns the long and the short estimate."),
         number(PROXLAG_OPTION(inner.max_iterations), whole_range,
                "Limit on the iterations of one subproblem. 0 lets the method choose."),
         number(PROXLAG_OPTION(inner.memory), memory_range, "Steps that a quasi-Newton direction remembers."),
@@ -146,6 +146,9 @@ std::vector<Entry> inner_options() {
         number(PROXLAG_OPTION(inner.adapg.r), half_or_more, "adapg's r."),
         choice(PROXLAG_OPTION(inner.adapg.varying), {"false", "true"},
                "Let q and r change at each iteration."),
+        number(
+            PROXLAG_OPTION(inner.continued_steps), memory_range,
+            "Steps in a row that PANOC lets a direction take with no proximal-gradient step between them."),
         choice(PROXLAG_OPTION(inner.prox.criterion), {"stationarity", "gap"},
                "When an inexact prox is good enough."),
         number(PROXLAG_OPTION(inner.prox.coupling), proper_fraction,
@@ -164,8 +167,9 @@ std::vector<Entry> policy_options() {
         number(PROXLAG_OPTION(inner_tolerance.initial), positive_range, "Tolerance of the first subproblem."),
         number(PROXLAG_OPTION(inner_tolerance.factor), proper_fraction,
                "Factor on that tolerance from one subproblem to the next."),
-        choice(PROXLAG_OPTION(penalty.policy), {"uniform", "per_constraint", "classic", "auto", "balanced"},
-               "Where the penalties start, and which rise when progress is slow. auto lets the method choose."),
+        choice(
+            PROXLAG_OPTION(penalty.policy), {"uniform", "per_constraint", "classic", "auto", "balanced"},
+            "Where the penalties start, and which rise when progress is slow. auto lets the method choose."),
         number(PROXLAG_OPTION(penalty.initial), nonnegative_range,
                "First penalty on the scaled constraints. 0 lets the method choose."),
         number(PROXLAG_OPTION(penalty.factor), zero_or_above_one,

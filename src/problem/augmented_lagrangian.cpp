@@ -213,7 +213,13 @@ const Vector& AugmentedLagrangian::multipliers_for_hessian() {
 }
 
 bool AugmentedLagrangian::has_only_boxes() const {
-    return std::ranges::all_of(problem().sets, [](const Problem::SetBlock& block) { return block.set->has_boxes(); });
+    return std::ranges::all_of(problem().sets,
+                               [](const Problem::SetBlock& block) { return block.set->has_boxes(); });
+}
+
+void AugmentedLagrangian::probe_terms() {
+    if (has_only_bounds() || !evaluator.has_jacobian()) return;
+    if (problem().has_hessian_product() || evaluator.prepare_hessian()) nonsmooth_.probe_terms();
 }
 
 const char* AugmentedLagrangian::obstacle_to_any_newton() {

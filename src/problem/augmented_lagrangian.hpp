@@ -51,6 +51,8 @@ public:
         if (!nonsmooth_.takes_fused_step(point)) Subproblem::forward_backward(point);
     }
 
+    /// Has g infer what Newton steps need of its terms, if the problem has second derivatives.
+    void probe_terms();
     /// What keeps Newton directions from this problem, short of asking for the Hessian, which can be costly.
     const char* obstacle_to_any_newton();
     const char* obstacle_to_newton() override;
@@ -59,8 +61,9 @@ public:
     const KinkedModel* model_with_operator(ConstVectorRef x) override;
     HessianOperator& hessian_operator() override { return hessian_operator_; }
     void note_work(Index entries) override {
- evaluator.budget.check();
- evaluator.work += static_cast<double>(entries); }
+        evaluator.budget.check();
+        evaluator.work += static_cast<double>(entries);
+    }
     void row_change(ConstVectorRef point, VectorRef out) override;
     void lagrangian_gradient(ConstVectorRef point, ConstVectorRef multipliers, VectorRef out) override;
     void take_multipliers(ConstVectorRef multipliers, double step_length) override;

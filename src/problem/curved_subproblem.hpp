@@ -1,8 +1,8 @@
 #pragma once
 
 #include "linalg/kkt_solver.hpp"
-#include "proxlag/inner_solver.hpp"
 #include "problem/hessian_operator.hpp"
+#include "proxlag/inner_solver.hpp"
 
 namespace proxlag {
 

@@ -101,7 +101,8 @@ const SparseMatrix& Evaluator::jacobian() {
         budget.check();
         counts.jacobians += probe_ ? 0 : 1;
         jacobian_->assign([this](VectorRef entries) {
-            probe_ ? probe_->measure(users_point(), constraints_, entries) : problem_.jacobian(users_point(), entries);
+            probe_ ? probe_->measure(users_point(), constraints_, entries)
+                   : problem_.jacobian(users_point(), entries);
         });
         for (Index j = 0; has_units_ && j < units_.size(); ++j) jacobian_->matrix().col(j) *= units_[j];
         jacobian_is_current_ = has_formed_jacobian_ = true;
@@ -179,7 +180,8 @@ std::optional<Index> Evaluator::iteration_size() const {
     return std::max(matrix_size(), facts_->evaluation_size());
 }
 
-void Evaluator::hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out, const std::vector<bool>* wanted) {
+void Evaluator::hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out,
+                                const std::vector<bool>* wanted) {
     budget.check();
     ++counts.hessians;
     out.setZero();

@@ -4,11 +4,11 @@
 #include <optional>
 
 #include "linalg/sparse.hpp"
+#include "problem/jacobian_probe.hpp"
 #include "problem/model_facts.hpp"
 #include "proxlag/problem.hpp"
 #include "proxlag/result.hpp"
 #include "support/budget.hpp"
-#include "problem/jacobian_probe.hpp"
 
 namespace proxlag {
 
@@ -64,7 +64,8 @@ public:
     const SparseMatrix& hessian(double weight, ConstVectorRef y);
     [[nodiscard]] const SparseMatrix& last_hessian() const { return hessian_->matrix(); }
     /// Only the `wanted` entries are right, if it is given, and v must be zero in the others.
-    void hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out, const std::vector<bool>* wanted = nullptr);
+    void hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out,
+                         const std::vector<bool>* wanted = nullptr);
     /// Of f + y'c, in the user's units. False if the problem cannot tell.
     bool hessian_diagonal(ConstVectorRef y, VectorRef out);
 

@@ -3,7 +3,8 @@
 namespace proxlag {
 namespace {
 
-/// A matrix with so many entries for each number that an evaluation reads is not worth forming for its diagonal.
+/// A matrix with so many entries for each number that an evaluation reads is not worth forming for its
+/// diagonal.
 constexpr Index entries_worth_a_diagonal = 5;
 
 }  // namespace
@@ -20,7 +21,8 @@ bool HessianOperator::prepare() {
         multiplies_by_matrix_ = entries <= 2 * facts->evaluation_size();
     }
     is_possible_ = forms_matrix_ || problem.has_hessian_product();
-    diagonal_.resize(forms_matrix_ || (facts != nullptr && facts->dense_hessian()) ? problem.variable_count() : 0);
+    diagonal_.resize(forms_matrix_ || (facts != nullptr && facts->dense_hessian()) ? problem.variable_count()
+                                                                                   : 0);
     return *is_possible_;
 }
 

@@ -18,9 +18,13 @@ public:
     /// Empty where it would cost many products.
     [[nodiscard]] const Vector& diagonal() const { return diagonal_; }
     /// The upper triangle, if that is quicker to multiply by than the problem's own products; else null.
-    [[nodiscard]] const SparseMatrix* matrix() const { return multiplies_by_matrix_ ? &evaluator_.last_hessian() : nullptr; }
+    [[nodiscard]] const SparseMatrix* matrix() const {
+        return multiplies_by_matrix_ ? &evaluator_.last_hessian() : nullptr;
+    }
     /// v is zero but for the wanted entries, and only those come out right.
-    void multiply(ConstVectorRef v, const std::vector<bool>& wanted, VectorRef out) { evaluator_.hessian_product(weight_, *multipliers_, v, out, &wanted); }
+    void multiply(ConstVectorRef v, const std::vector<bool>& wanted, VectorRef out) {
+        evaluator_.hessian_product(weight_, *multipliers_, v, out, &wanted);
+    }
 
 private:
     Evaluator& evaluator_;

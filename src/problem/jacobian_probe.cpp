@@ -50,7 +50,8 @@ void JacobianProbe::measure(const Vector& x, const Vector& rows, VectorRef entri
 void JacobianProbe::survey(const Vector& x) {
     std::minstd_rand random;  // NOLINT(cert-msc32-c, cert-msc51-cpp): any fixed sequence will do.
     for (Index j = 0; j < x.size(); ++j) {
-        const double move = Parameters::survey_radius * (x[j] != 0 ? std::abs(x[j]) : 1) * std::uniform_real_distribution(0.5, 1.0)(random);
+        const double move = Parameters::survey_radius * (x[j] != 0 ? std::abs(x[j]) : 1) *
+                            std::uniform_real_distribution(0.5, 1.0)(random);
         const bool rises = problem_.upper[j] - x[j] >= x[j] - problem_.lower[j];
         nearby_[j] = clip(x[j] + (rises ? move : -move), problem_.lower[j], problem_.upper[j]);
     }
@@ -122,7 +123,8 @@ void JacobianProbe::check_linear_rows(const Vector& x, const Vector& rows) {
     for (Index i = 0; i < rows.size(); ++i) {
         if (!is_constant_[i]) continue;
         const double error = rows[i] - first_rows_[i] - gradients_.col(i).dot(x - first_x_);
-        const double terms = std::abs(first_rows_[i]) + gradients_.col(i).cwiseAbs().dot(x.cwiseAbs() + first_x_.cwiseAbs());
+        const double terms =
+            std::abs(first_rows_[i]) + gradients_.col(i).cwiseAbs().dot(x.cwiseAbs() + first_x_.cwiseAbs());
         is_constant_[i] = std::abs(error) <= Parameters::linear_error * terms;
         has_changed = has_changed || !is_constant_[i];
     }

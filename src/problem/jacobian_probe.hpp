@@ -1,6 +1,7 @@
-// The Jacobian of a problem that gives only J'v, from few such products. Rows that share no variable share a product:
-// Curtis, Powell and Reid, "On the estimation of sparse Jacobian matrices", J. Inst. Math. Appl. 13 (1974). A linear
-// row needs none. Both are inferred from a random point, and may be wrong, so this matrix only guides the steps.
+// The Jacobian of a problem that gives only J'v, from few such products. Rows that share no variable share a
+// product: Curtis, Powell and Reid, "On the estimation of sparse Jacobian matrices", J. Inst. Math. Appl. 13
+// (1974). A linear row needs none. Both are inferred from a random point, and may be wrong, so this matrix
+// only guides the steps.
 #pragma once
 
 #include "proxlag/problem.hpp"

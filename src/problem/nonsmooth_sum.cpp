@@ -22,8 +22,8 @@ std::optional<kernels::Shrinkage> as_shrinkage(const Regularizer& term) {
 }  // namespace
 
 Slopes slopes_at(const Piece& piece, double x) {
-    return {x <= piece.lower ? -infinity : piece.slope + (x > 0 ? piece.kink : -piece.kink),
-            x >= piece.upper ? infinity : piece.slope + (x < 0 ? -piece.kink : piece.kink)};
+    return {x <= piece.lower ? -infinity : piece.slope + (x > piece.kink_at ? piece.kink : -piece.kink),
+            x >= piece.upper ? infinity : piece.slope + (x < piece.kink_at ? -piece.kink : piece.kink)};
 }
 
 void NonsmoothSum::Block::gather(ConstVectorRef from, Vector& to) const {
@@ -41,6 +41,21 @@ NonsmoothSum::NonsmoothSum(const Problem& problem, Evaluator& evaluator)
         }
         if (block.function->has_pieces()) block.pieces.resize(term.variables.size());
         for (const Index j : term.variables) covered_[j] = true;
+    }
+}
+
+void NonsmoothSum::probe_terms() {
+    for (Block& block : blocks_) {
+        block.function = problem_.nonsmooth.at(&block - blocks_.data()).function.get();
+        Regularizer& term = *block.function;
+        const Index size = block.input.size();
+        if (block.probe || term.is_inexact() || term.has_prox_jacobian() || term.conic_form()) continue;
+        if (term.has_pieces() ? term.is_convex() : seems_separable(term, size)) {
+            block.probe.emplace(size).restart(term);
+            block.pieces.resize(size);
+            for (Vector* vector : {&block.linearised_input, &block.product}) vector->resize(size);
+        }
+        block.takes_differences = !block.has_pieces() && term.is_convex();
     }
 }
 
@@ -63,6 +78,7 @@ void NonsmoothSum::restart() {
     read_bounds();
     for (Block& block : blocks_) {
         block.report = {};
+        if (block.probe) block.probe->restart(*block.function);
         block.function->set_accuracy({.tolerance = infinity, .warm_start = false});
         block.gather(lower_, block.lower);
         block.gather(upper_, block.upper);
@@ -161,7 +177,7 @@ bool NonsmoothSum::is_convex() const {
 }
 
 bool NonsmoothSum::has_pieces() const {
-    return std::ranges::all_of(blocks_, [](const Block& block) { return block.function->has_pieces(); });
+    return std::ranges::all_of(blocks_, [](const Block& block) { return block.has_pieces(); });
 }
 
 bool NonsmoothSum::is_inexact() const {
@@ -197,12 +213,19 @@ const std::vector<Piece>& NonsmoothSum::pieces_of(Block& block, ConstVectorRef x
     block.gather(x, block.scratch);
     if (block.relaxed) {
         std::ranges::fill(block.pieces, Piece());
+    } else if (!block.function->has_pieces()) {
+        block.pieces = block.probe->pieces(block.scratch);
     } else {
         block.function->pieces(block.scratch, block.pieces.data());
+        for (Index k = 0; block.probe && k < count(block.pieces); ++k) {
+            if (block.pieces[k].lower == block.pieces[k].upper)
+                block.pieces[k] = block.probe->pieces(block.scratch)[k];
+        }
     }
     for (Piece& piece : block.pieces) {
         piece.lower /= block.unit;
         piece.upper /= block.unit;
+        piece.kink_at /= block.unit;
         piece.slope *= weight_ * block.unit;
         piece.curvature *= weight_ * square(block.unit);
         piece.kink *= weight_ * block.unit;
@@ -232,6 +255,7 @@ void NonsmoothSum::residual(ConstVectorRef x, ConstVectorRef gradient, VectorRef
     for (Block& block : blocks_) {
         if (!block.function->has_pieces()) {
             residual_from_prox(block, x, gradient, residual);
+            if (block.probe) residual_by_probe(block, gradient, residual);
             continue;
         }
         const Piece* piece = pieces_of(block, x).data();
@@ -256,10 +280,29 @@ void NonsmoothSum::residual_from_prox(Block& block, ConstVectorRef x, ConstVecto
     }
 }
 
+// Newton steps end where no prox has. One from there, along the gradient, ends within the residual times a
+// short step.
+void NonsmoothSum::residual_by_probe(Block& block, ConstVectorRef gradient, VectorRef residual) const {
+    Vector& forward = block.linearised_input;
+    Vector& backward = block.product;
+    const double to_solver = weight_ * block.unit;
+    for (Index k = 0; k < forward.size(); ++k) forward[k] = gradient[(*block.variables)[k]] / to_solver;
+    const double step = block.probe->moderate_step(block.scratch, max_norm(forward));
+    forward = block.scratch - step * forward;
+    if (!all_finite(forward)) return;
+    block.bounded ? block.function->bounded_prox(forward, step, block.lower, block.upper, backward)
+                  : block.function->prox(forward, step, backward);
+    for (Index k = 0; k < forward.size(); ++k) {
+        const double move = std::abs(backward[k] - block.scratch[k]) + epsilon * std::abs(forward[k]);
+        double& entry = residual[(*block.variables)[k]];
+        entry = std::min(entry, to_solver * move / step);
+    }
+}
+
 void NonsmoothSum::bound_multipliers(ConstVectorRef x, ConstVectorRef gradient, VectorRef multipliers) {
     multipliers = -gradient;
     for (Block& block : blocks_) {
-        if (!block.function->has_pieces()) continue;
+        if (!block.has_pieces()) continue;
         const Piece* piece = pieces_of(block, x).data();
         for (const Index j : *block.variables) {
             const Slopes slopes = slopes_at(*piece++, x[j]);

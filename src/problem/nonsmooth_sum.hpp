@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "problem/evaluator.hpp"
+#include "problem/prox_probe.hpp"
 #include "support/kernels.hpp"
 
 namespace proxlag {
@@ -18,6 +19,9 @@ class NonsmoothSum final : public Regularizer {
 public:
     NonsmoothSum(const Problem& problem, Evaluator& evaluator);
 
+    /// From now on, what a term does not tell of its pieces or of its prox's Jacobian is inferred from its
+    /// prox.
+    void probe_terms();
     /// Reads the problem's bounds anew.
     void restart();
     /// For when the evaluator's units have changed. The variables of a term must share one.
@@ -83,17 +87,24 @@ private:
         double step = 0, output_value = 0;
         ProxReport report;
         std::vector<Piece> pieces;
+        /// Gives all the pieces of a term that has none. For a convex term it gives those that hold a
+        /// variable.
+        std::optional<ProxProbe> probe;
+        bool takes_differences = false;
         /// The prox at which the Jacobian is taken, and room for a product with it.
         Vector linearised_input, linearised_output, product;
 
+        [[nodiscard]] bool has_pieces() const { return !pieces.empty() || variables->empty(); }
         void gather(ConstVectorRef from, Vector& to) const;
     };
 
+    static void multiply_by_difference(Block& block, double step);
     void linearise_prox(const ProxPoint& point);
     static bool is_unchosen(Block& block, ConstVectorRef x);
     /// The block's weighted pieces at x, without the bounds.
     const std::vector<Piece>& pieces_of(Block& block, ConstVectorRef x) const;
     [[nodiscard]] Piece within_bounds(Piece piece, Index variable) const;
+    void residual_by_probe(Block& block, ConstVectorRef gradient, VectorRef residual) const;
     void residual_from_prox(Block& block, ConstVectorRef x, ConstVectorRef gradient,
                             VectorRef residual) const;
 

@@ -1,7 +1,7 @@
 #include "reformulate/lowering.hpp"
 
-#include "support/numeric.hpp"
 #include "model/recurrences.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag::model {
 
@@ -19,7 +19,8 @@ std::unique_ptr<Lowering> Lowering::if_needed(Problem& original, Kinks kinks, do
         analysis.emplace(formulas.graph, original, formulas.objective, formulas.rows, entries,
                          formulas.norms);
     std::vector<bool> steps;
-    if (kinks == Kinks::lowered) steps = find_recurrences(formulas.graph, formulas.objective, formulas.rows, entries);
+    if (kinks == Kinks::lowered)
+        steps = find_recurrences(formulas.graph, formulas.objective, formulas.rows, entries);
     if (entries.empty() && steps.empty() && !(analysis && analysis->lowers_any())) return nullptr;
     LoweredFormulas lowered = rewrite(formulas, original, analysis ? &*analysis : nullptr, steps);
     return std::make_unique<Lowering>(model, std::move(lowered), std::move(formulas.graph),

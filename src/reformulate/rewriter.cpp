@@ -239,7 +239,8 @@ private:
 
 }  // namespace
 
-LoweredFormulas rewrite(Formulas& formulas, const Problem& problem, const KinkAnalysis* kinks, const std::vector<bool>& steps) {
+LoweredFormulas rewrite(Formulas& formulas, const Problem& problem, const KinkAnalysis* kinks,
+                        const std::vector<bool>& steps) {
     return Rewriter(formulas, problem, kinks).run(steps);
 }
 

@@ -14,7 +14,8 @@ namespace proxlag::model {
 
 /// How many of each were replaced.
 struct LoweringCounts {
-    Index terms_of_formulas = 0, kinks_as_terms = 0, absolute_values = 0, extremes = 0, norms = 0, recurrence_steps = 0;
+    Index terms_of_formulas = 0, kinks_as_terms = 0, absolute_values = 0, extremes = 0, norms = 0,
+          recurrence_steps = 0;
 };
 
 /// The new variables and rows follow the model's own, whose bounds are left unset here.
@@ -33,7 +34,9 @@ struct LoweredFormulas {
     LoweringCounts counts;
 };
 
-/// Adds the definitions to `formulas`. With no `kinks`, only its terms are lowered. `steps` is from find_recurrences().
-LoweredFormulas rewrite(Formulas& formulas, const Problem& problem, const KinkAnalysis* kinks, const std::vector<bool>& steps);
+/// Adds the definitions to `formulas`. With no `kinks`, only its terms are lowered. `steps` is from
+/// find_recurrences().
+LoweredFormulas rewrite(Formulas& formulas, const Problem& problem, const KinkAnalysis* kinks,
+                        const std::vector<bool>& steps);
 
 }  // namespace proxlag::model

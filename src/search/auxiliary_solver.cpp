@@ -20,8 +20,8 @@ Options AuxiliarySolver::options_for(const LocalState& local) {
 
 AuxiliarySolver::AuxiliarySolver(LocalState& local, Problem& problem, const Options& options)
     : local_(local),
-      search_(
-          std::make_unique<Search>(problem, options, local.method.given_parts, local.budget, local.journal, Factoring::at_once)),
+      search_(std::make_unique<Search>(problem, options, local.method.given_parts, local.budget,
+                                       local.journal, Factoring::at_once)),
       cold_penalty_(search_->local.options.penalty.initial) {}
 
 AuxiliarySolver::~AuxiliarySolver() = default;

@@ -47,7 +47,7 @@ bool StepModel::load(CurvedSubproblem& subproblem, const KinkedModel& model, Con
         curvature[j] = pieces[j].curvature;
         lower[j] = pieces[j].lower - x[j];
         upper[j] = pieces[j].upper - x[j];
-        kink_at[j] = -x[j];
+        kink_at[j] = pieces[j].kink_at - x[j];
         metric[j] = 1 / square(std::max(1.0, std::abs(x[j]) / Parameters::large_variable));
         for (SparseMatrix::InnerIterator entry(*psi->jacobian, j); entry; ++entry) {
             row_norms[entry.index()] = std::max(row_norms[entry.index()], std::abs(entry.value()));
@@ -62,8 +62,8 @@ StepModel::Projection StepModel::project_step(ConstVectorRef point, ConstVectorR
     for (Index j = 0; j < point.size(); ++j) {
         const Piece& piece = pieces[j];
         const double wanted = point[j] + step[j];
-        const bool crosses_kink = piece.kink > 0 && wanted * point[j] < 0;
-        out[j] = clip(crosses_kink ? 0 : wanted, piece.lower, piece.upper);
+        const bool crosses_kink = piece.kink > 0 && (wanted - piece.kink_at) * (point[j] - piece.kink_at) < 0;
+        out[j] = clip(crosses_kink ? piece.kink_at : wanted, piece.lower, piece.upper);
         is_unchanged = is_unchanged && out[j] == wanted;
     }
     return is_unchanged ? Projection::unchanged : Projection::clipped;

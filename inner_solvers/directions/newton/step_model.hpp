@@ -1,5 +1,5 @@
 // The Newton step minimises
-//     m(d) = slope'd + d'(H + diag(curvature) + delta M) d / 2 + sum_j kink_j |x_j + d_j|
+//     m(d) = slope'd + d'(H + diag(curvature) + delta M) d / 2 + sum_j kink_j |d_j - kink_at_j|
 //            + sum_i weight_i dist^2((J d)_i, [lower_i, upper_i]) / 2 - constant,
 // within bounds on d. Its systems are solved in augmented form, which a large weight does not make
 // ill-conditioned: Nocedal and Wright, "Numerical Optimization", 2nd ed., section 17.1.
@@ -62,7 +62,7 @@ public:
     std::vector<Piece> pieces;
     /// The smooth part's first and diagonal second derivatives.
     Vector slope, curvature;
-    /// Bounds on d, and the d at which a variable with a kink is zero.
+    /// Bounds on d, and the d at which a variable is on its kink.
     Vector lower, upper, kink_at;
     Vector metric, row_norms;
     bool has_kinks = false;

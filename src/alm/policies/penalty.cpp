@@ -65,8 +65,8 @@ private:
     Options::Penalty options_;
 };
 
-/// For a method without a factor, whose steps grow in number with the root of the penalty or faster. A slow fall of
-/// the violation is then the better buy.
+/// For a method without a factor, whose steps grow in number with the root of the penalty or faster. A slow
+/// fall of the violation is then the better buy.
 class BalancedPenalty final : public PenaltyPolicy {
 public:
     explicit BalancedPenalty(double factor) : factor_(factor) {}

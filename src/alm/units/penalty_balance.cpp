@@ -16,10 +16,12 @@ struct PenaltyBalance::Parameters {
 };
 
 PenaltyBalance::PenaltyBalance(AugmentedLagrangian& lagrangian) : lagrangian_(lagrangian) {
-    for (Vector* vector : {&gradient_, &probe_, &change_}) vector->resize(lagrangian.problem().variable_count());
+    for (Vector* vector : {&gradient_, &probe_, &change_})
+        vector->resize(lagrangian.problem().variable_count());
 }
 
-// Along random signs, v'Hv / v'v estimates the mean of the diagonal: Hutchinson, Commun. Statist. Simula. 18 (1989).
+// Along random signs, v'Hv / v'v estimates the mean of the diagonal: Hutchinson, Commun. Statist. Simula. 18
+// (1989).
 double PenaltyBalance::mean_curvature(const Iterate& iterate) {
     const NonsmoothSum& g = lagrangian_.nonsmooth();
     const Vector& x = iterate.x;

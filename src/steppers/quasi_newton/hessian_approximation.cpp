@@ -11,6 +11,8 @@ struct HessianApproximation::Parameters {
     static constexpr Index memory = 8;
     /// Powell's value.
     static constexpr double least_curvature_fraction = 0.2;
+    /// One step is not trusted to shrink all of B by more.
+    static constexpr double least_scaling = 0.01;
     /// A vector with a smaller part outside a span is in it.
     static constexpr double independence = 1e-8;
 };
@@ -29,7 +31,10 @@ void update_by_bfgs(Matrix& matrix, ConstVectorRef step, ConstVectorRef change, 
 
 }  // namespace
 
-HessianApproximation::HessianApproximation(Index variables) : product_(variables), damped_(variables) {
+HessianApproximation::HessianApproximation(Index variables, Index rows)
+    : product_(variables),
+      damped_(variables),
+      is_self_scaled_(rows == 0 && variables <= most_dense_variables) {
     const Index memory = variables <= most_dense_variables ? 0 : Parameters::memory;
     const Index order = memory == 0 ? variables : 2 * memory;
     dense_.resize(order, order);
@@ -64,12 +69,18 @@ void HessianApproximation::update(ConstVectorRef step, ConstVectorRef change) {
     if (!std::isfinite(curvature) || step.isZero(0)) return;
     // The first step tells the scale that the identity only guessed.
     if (updates_ == 0 && curvature > 0 && is_dense()) {
-        dense_ *= curvature / step.squaredNorm();
+        dense_ *= is_self_scaled_ ? change.squaredNorm() / curvature : curvature / step.squaredNorm();
         store_dense();
     }
     multiply(step, product_);
-    const double old_curvature = step.dot(product_);
+    double old_curvature = step.dot(product_);
     if (!(old_curvature > 0)) return reset();
+    if (is_self_scaled_ && updates_ > 0 && curvature > 0 && curvature < old_curvature) {
+        const double factor = std::max(Parameters::least_scaling, curvature / old_curvature);
+        dense_ *= factor;
+        product_ *= factor;
+        old_curvature *= factor;
+    }
     const double least = Parameters::least_curvature_fraction * old_curvature;
     const double kept = curvature >= least ? 1 : (old_curvature - least) / (old_curvature - curvature);
     damped_ = kept * change + (1 - kept) * product_;

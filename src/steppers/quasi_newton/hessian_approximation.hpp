@@ -1,6 +1,10 @@
 // The BFGS update, B + y y' / s'y - B s s' B / s'B s, with Powell's damping, which moves y towards B s until
 // s'y >= s'B s / 5. Nocedal and Wright, "Numerical Optimization", 2nd ed., sections 7.2 and 18.3.
 //
+// BFGS is slow to correct a curvature that is too large. So without rows, B is first scaled down by s'y / s'B
+// s where that is below 1: Al-Baali, "Numerical experience with a class of self-scaling quasi-Newton
+// algorithms" (1998).
+//
 // With few variables B is dense. With many it is made from the last few pairs, in the compact form
 //     B = gamma I + sum_k sign_k u_k u_k'
 // with orthogonal u_k, so that every partial sum is positive definite and can be factored without pivoting.
@@ -15,7 +19,7 @@ public:
     /// Up to this many variables a dense factorisation takes about a millisecond.
     static constexpr Index most_dense_variables = 200;
 
-    explicit HessianApproximation(Index variables);
+    HessianApproximation(Index variables, Index rows);
 
     /// B = I.
     void reset();
@@ -44,6 +48,9 @@ private:
     Matrix terms_, basis_, steps_, changes_;
     Vector signs_, product_, damped_, small_step_, small_change_, small_product_;
     Index updates_ = 0;
+    /// A Lagrangian can be flat along a step by the choice of its multipliers, which says nothing of B's
+    /// scale.
+    bool is_self_scaled_;
 };
 
 }  // namespace proxlag

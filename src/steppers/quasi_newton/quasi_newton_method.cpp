@@ -15,11 +15,25 @@ struct QuasiNewtonMethod::Parameters {
     /// The limits of a cut by interpolation.
     static constexpr double least_cut = 0.1, most_cut = 0.5;
     static constexpr int most_trials = 12;
+    static constexpr Index patience = 30;
+    /// Above this relative residual, a point is not worth certifying.
     static constexpr double promising_residual = 1e-3;
 };
 
 Stepper::State QuasiNewtonMethod::state() const {
     return {x_, multipliers_, residual_, step_length_, Parameters::penalty, 0};
+}
+
+// With rows, the merit changes from step to step, and a limit on the steps takes the place of this test.
+bool QuasiNewtonMethod::makes_progress() {
+    const bool has_gained = objective_ < least_objective_ - relative_round_off * std::abs(objective_) ||
+                            residual_ < least_residual_ / 2;
+    if (has_gained) {
+        least_objective_ = std::min(least_objective_, objective_);
+        least_residual_ = std::min(least_residual_, residual_);
+    }
+    idle_steps_ = has_gained ? 0 : idle_steps_ + 1;
+    return rows_.size() > 0 || idle_steps_ < Parameters::patience;
 }
 
 bool QuasiNewtonMethod::predict(int guess, Iterate& iterate) {
@@ -33,7 +47,9 @@ bool QuasiNewtonMethod::predict(int guess, Iterate& iterate) {
 }
 
 QuasiNewtonMethod::QuasiNewtonMethod(AugmentedLagrangian& lagrangian, ModelSolver& solver)
-    : lagrangian_(lagrangian), solver_(solver), hessian_(lagrangian.problem().variable_count()) {
+    : lagrangian_(lagrangian),
+      solver_(solver),
+      hessian_(lagrangian.problem().variable_count(), lagrangian.problem().constraint_count()) {
     const SparseMatrix& jacobian = lagrangian.evaluator.last_jacobian();
     const Index n = jacobian.cols();
     const Index m = jacobian.rows();
@@ -63,6 +79,7 @@ bool QuasiNewtonMethod::start(const Iterate& iterate) {
     hessian_.reset();
     solver_.restart();
     is_fresh_ = true;
+    least_objective_ = least_residual_ = infinity;
     return linearise();
 }
 

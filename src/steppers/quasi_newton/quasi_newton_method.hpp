@@ -22,6 +22,7 @@ public:
 
     /// The residual is the largest entry of the Lagrangian's projected gradient.
     [[nodiscard]] State state() const override;
+    bool makes_progress() override;
     /// Also finds the multipliers that belong to x, which with it are the one guess.
     bool factor() override;
     bool predict(int guess, Iterate& iterate) override;
@@ -49,6 +50,9 @@ private:
     Vector x_, trial_, gradient_before_, change_, scratch_;
     Vector rows_, predicted_rows_, row_scales_, multipliers_, merit_weights_, padded_;
     double weight_ = 1, objective_ = 0, step_length_ = 0, residual_ = infinity;
+    /// The least so far, and the steps since either fell notably.
+    double least_objective_ = infinity, least_residual_ = infinity;
+    Index idle_steps_ = 0;
     /// Whether the last step could meet the linearised rows, and whether B is still the identity.
     bool is_consistent_ = true, is_fresh_ = true;
 };
