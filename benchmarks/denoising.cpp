@@ -86,18 +86,18 @@ int main() {
     const Vector y = noisy_image();
     std::printf("| Weight | Method | proxlag, s | FISTA, s | Ratio |\n|---|---|---|---|---|\n");
     for (const double weight : {0.05, 0.5}) {
-        for (const char* method : {"panoc_plus", "pg"}) {
+        for (const char* algorithm : {"auto", "alm"}) {
             proxlag::Model model;
             const proxlag::Expression x = model.variable("x", pixels, {.start = y});
             model.minimize(sum_squares(x - y) / 2);
             model.add_nonsmooth(x, proxlag::terms::total_variation(weight, side, side));
             proxlag::Options options;
-            options.set("inner.method", method);
+            options.set("algorithm", algorithm);
             const proxlag::Result result = solve(*model.build(), options);
             double best = proxlag::infinity;
             for (const double damping : {3.0, 5.0, 9.0})
                 best = std::min(best, fista_seconds(y, weight, damping, result.objective));
-            std::printf("| %g | `%s`, %s | %.2f | %.2f | %.2f |\n", weight, method, to_string(result.status),
+            std::printf("| %g | %s, %s | %.2f | %.2f | %.2f |\n", weight, result.method.c_str(), to_string(result.status),
                         result.seconds, best, result.seconds / best);
         }
     }

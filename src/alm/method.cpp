@@ -20,6 +20,19 @@ bool is_subset_selection(const Problem& problem) {
            std::ranges::all_of(problem.nonsmooth, limits_support);
 }
 
+/// Whether f is a squared distance. A spectral step then finds the stepsize at which one prox solves the
+/// problem, where PANOC+ must stay below it and takes dozens.
+bool is_one_inexact_prox(AugmentedLagrangian& lagrangian) {
+    Problem& problem = lagrangian.evaluator.functions();
+    if (problem.constraint_count() > 0 || !lagrangian.nonsmooth().is_inexact() ||
+        !lagrangian.nonsmooth().is_convex() || !problem.has_hessian_product() || !problem.has_quadratic_objective())
+        return false;
+    const Vector v = Vector::LinSpaced(problem.variable_count(), 1, 2).array().square().sin();
+    Vector product(v.size());
+    problem.hessian_product(v, 1, Vector(), v, product);
+    return product.dot(v) > 0 && product.isApprox(product.dot(v) / v.squaredNorm() * v);
+}
+
 /// Products spare the proxes of matrix terms. Where those are cheap and no penalty spoils the conditioning,
 /// L-BFGS is quicker. So it is where screening leaves it a few columns of the data.
 DirectionKind direction_without_factor(AugmentedLagrangian& lagrangian) {
@@ -178,6 +191,8 @@ Method choose_method(const Options& options, const Extensions& extensions, Augme
         // A user's own part gets the settings of a first-order method, unless the options name another.
         if (method.spares_hessian || parts.inner_solver || parts.direction)
             inner.direction = DirectionKind::lbfgs;
+        if (algorithm_of(options, extensions) == AlgorithmKind::automatic && is_one_inexact_prox(lagrangian))
+            inner.method = InnerMethod::pg;
     }
     parts.inner_solver = choose_inner_solver(method, lagrangian, factoring);
     if (lagrangian.problem().has_partial_gradient() && lagrangian.nonsmooth().has_pieces())

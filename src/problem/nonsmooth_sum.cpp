@@ -253,7 +253,7 @@ void NonsmoothSum::residual(ConstVectorRef x, ConstVectorRef gradient, VectorRef
         residual[j] = held && !std::isnan(gradient[j]) ? 0 : std::abs(gradient[j]);
     }
     for (Block& block : blocks_) {
-        if (!block.function->has_pieces()) {
+        if (!block.function->has_pieces() || (block.probe && holds_an_entry(block, x))) {
             residual_from_prox(block, x, gradient, residual);
             if (block.probe) residual_by_probe(block, gradient, residual);
             continue;
@@ -263,6 +263,14 @@ void NonsmoothSum::residual(ConstVectorRef x, ConstVectorRef gradient, VectorRef
             residual[j] = distance_to(slopes_at(within_bounds(*piece++, j), x[j]), -gradient[j]);
         }
     }
+}
+
+// Such a piece tells nothing of the slopes beside it.
+bool NonsmoothSum::holds_an_entry(Block& block, ConstVectorRef x) {
+    if (block.relaxed) return false;
+    block.gather(x, block.scratch);
+    block.function->pieces(block.scratch, block.pieces.data());
+    return std::ranges::any_of(block.pieces, [](const Piece& piece) { return piece.lower == piece.upper; });
 }
 
 void NonsmoothSum::residual_from_prox(Block& block, ConstVectorRef x, ConstVectorRef gradient,

@@ -105,6 +105,7 @@ private:
     const std::vector<Piece>& pieces_of(Block& block, ConstVectorRef x) const;
     [[nodiscard]] Piece within_bounds(Piece piece, Index variable) const;
     void residual_by_probe(Block& block, ConstVectorRef gradient, VectorRef residual) const;
+    static bool holds_an_entry(Block& block, ConstVectorRef x);
     void residual_from_prox(Block& block, ConstVectorRef x, ConstVectorRef gradient,
                             VectorRef residual) const;
 

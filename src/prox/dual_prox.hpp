@@ -6,6 +6,13 @@
 
 namespace proxlag {
 
+/// minimise h(A x) + |x - centre|^2 / (2 step) within the bounds.
+struct ProxTask {
+    Vector centre, lower, upper;
+    double step = 1;
+    bool is_bounded = false;
+};
+
 class DualProx : public Regularizer {
 public:
     double prox(ConstVectorRef z, double step, VectorRef x) final;
@@ -18,13 +25,6 @@ public:
     [[nodiscard]] ProxReport last_prox() const final { return report_; }
 
 protected:
-    /// minimise h(A x) + |x - centre|^2 / (2 step) within the bounds.
-    struct Task {
-        Vector centre, lower, upper;
-        double step = 1;
-        bool is_bounded = false;
-    };
-
     virtual void forget_dual() = 0;
     /// A bound on the square of A's norm.
     [[nodiscard]] virtual double squared_norm() const = 0;
@@ -38,7 +38,7 @@ protected:
     virtual double gap() = 0;
     virtual void end() {}
 
-    Task task;
+    ProxTask task;
 
 private:
     double minimise(ConstVectorRef z, double step, VectorRef x);
