@@ -14,7 +14,7 @@ foreach(source ${sources})
 endforeach()
 
 # CasADi's wheel, which scripts/benchmark installs, carries the current Ipopt with its headers.
-file(GLOB casadi ${PROJECT_BINARY_DIR}/peers/lib/*/site-packages/casadi)
+file(GLOB casadi ${PROJECT_BINARY_DIR}/peers/scores/lib/*/site-packages/casadi)
 if(casadi AND TARGET proxlag_files_static)
   proxlag_benchmark(ipopt_ampl ipopt/ampl_solver.cpp ${PROJECT_SOURCE_DIR}/src/compare/ipopt/ipopt_module.cpp)
   target_include_directories(ipopt_ampl SYSTEM PRIVATE ${casadi}/include/coin-or)

@@ -136,7 +136,7 @@ minimize: sum(weights * (x - 1)**2) + sum_squares(x[1:] - x[:-1]))";
           Status::iteration_limit);
 }
 
-TEST_CASE("pg's penalties start small and rise slowly, unless the user says otherwise") {
+TEST_CASE("pg's penalties rise slowly, unless the user says otherwise") {
     struct Recorder final : WarmStartPolicy {
         WarmStart next(const OuterState& state) override {
             penalties.push_back(state.penalty);
@@ -148,13 +148,13 @@ TEST_CASE("pg's penalties start small and rise slowly, unless the user says othe
         FunctionProblem problem = hs71(hs71_functions(false));
         const auto recorder = std::make_shared<Recorder>();
         solve(problem, options_of("inner.method=pg " + settings), {.warm_start_policy = recorder});
-        const auto risen =
-            std::ranges::find_if(recorder->penalties, [](double penalty) { return penalty != 1; });
+        const auto risen = std::ranges::adjacent_find(recorder->penalties, std::less());
         REQUIRE(risen != recorder->penalties.end());
-        return *risen;
+        return risen[1] / risen[0];
     };
-    CHECK(first_rise("") <= 2);
-    CHECK(first_rise("penalty.policy=classic penalty.factor=7") == 7);
+    CHECK(first_rise("penalty.initial=1") <= 2);
+    CHECK(first_rise("penalty.policy=balanced penalty.initial=1e-3") == Approx(5));
+    CHECK(first_rise("penalty.policy=classic penalty.factor=7") == Approx(7));
 }
 
 TEST_CASE("an inner solver's claim is not taken for a solution") {

@@ -37,7 +37,7 @@ TEST_CASE("the Hessian's approximation meets the secant equation, and stays posi
     const Index n = GENERATE(Index{6}, Index{beyond_dense});
     Random random(1);
     const Vector curvatures = random.vector(n).array().abs().min(1) + 1;
-    HessianApproximation approximation(n);
+    HessianApproximation approximation(n, 1);
     Vector product(n);
     for (int k = 0; k < 25; ++k) {
         const Vector step = random.vector(n);

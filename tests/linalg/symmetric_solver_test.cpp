@@ -7,6 +7,7 @@
 #include "linalg/ordering.hpp"
 #include "linalg/updated_inverse.hpp"
 #include "support/helpers.hpp"
+#include "linalg/gram_product.hpp"
 
 namespace proxlag::test {
 namespace {
@@ -79,6 +80,32 @@ Vector masked(Vector x, const Mask& kept) {
 }
 
 }  // namespace
+
+TEST_CASE("both analyses of a matrix predict the same factor") {
+    const auto [size, density] = GENERATE(table<int, double>({{1, 0}, {40, 0.03}, {300, 0.01}, {60, 0.5}}));
+    Random random(size);
+    const UpperColumns matrix = DominantMatrix(random, size, density).columns();
+    EliminationTree plain;
+    EliminationTree large;
+    plain.analyse(matrix);
+    large.analyse_large(matrix);
+    CHECK(large.parent == plain.parent);
+    CHECK(large.below == plain.below);
+}
+
+TEST_CASE("a Gram product is right across strips and batches") {
+    const auto [rows, columns] = GENERATE(table<Index, Index>({{1, 1}, {7, 13}, {400, 9}, {250, 201}}));
+    Random random(1);
+    const Matrix a = random.matrix(rows, columns);
+    const Vector weights = random.vector(rows).cwiseMax(-1).array() + 1;
+    const Matrix expected = a.transpose() * weights.asDiagonal() * a;
+    Vector triangle = Vector::Ones(columns * (columns + 1) / 2);
+    GramProduct product;
+    product.reserve(columns);
+    product.add(a, weights.data(), triangle.data());
+    for (Index j = 0; j < columns; ++j)
+        CHECK(distance(triangle.segment(j * (j + 1) / 2, j + 1).array() - 1, expected.col(j).head(j + 1)) < 1e-10);
+}
 
 TEST_CASE("submatrices of a sparse symmetric matrix are solved, with the right inertia") {
     const auto [size, density] =

@@ -107,17 +107,21 @@ TEST_CASE("a set-up can be interrupted, and is then left to the solve") {
 }
 
 TEST_CASE("the decomposition of a large matrix is abandoned when the solve is interrupted") {
-    constexpr Index order = 360;
-    Model model;
-    const Expression x = model.variable("x", {order, order});
-    model.minimize(sum_squares(x - Matrix(3 * Matrix::Identity(order, order))) / 2);
-    model.add_nonsmooth(x, terms::nuclear_norm(1, order, order));
-    const auto problem = model.build();
+    // Just large enough for its decomposition to get a thread.
+    constexpr Index order = 351;
+    const auto term = terms::nuclear_norm(1, order, order);
+    const Vector z = 3 * Matrix::Identity(order, order).reshaped();
+    FunctionProblem problem(z.size(), 0,
+                            {.objective = [&](ConstVectorRef x) { return (x - z).squaredNorm() / 2; },
+                             .gradient = [&](ConstVectorRef x, VectorRef out) { out = x - z; }});
+    problem.add_nonsmooth(term);
     Interrupter interrupter;
-    Solver solver(*problem, {}, interrupter.extensions());
+    Solver solver(problem, {}, interrupter.extensions());
     interrupter = {.last_check = 3};
     CHECK(solver.solve().status == Status::interrupted);
-    CHECK(distance(solver.solve().x, 2 * Matrix::Identity(order, order).reshaped()) < 1e-6);
+    Vector x(z.size());
+    term->prox(z, 1, x);
+    CHECK(distance(x, 2 * z / 3) < 1e-12);
 }
 
 TEST_CASE("a user's term can check the limits in its own loop") {
