@@ -19,6 +19,9 @@ CONFIGURATIONS = [
     *(f"inner_tolerance.policy={name}" for name in ("fixed", "geometric", "lancelot")),
     *(f"warm_start.policy={name}" for name in ("none", "primal")),
     "penalty.policy=per_constraint",
+    "inner.direction=lbfgs penalty.policy=uniform",
+    "inner.method=pg penalty.policy=per_constraint",
+    "inner.method=pg inner.stepsize=spectral",
 ]
 
 

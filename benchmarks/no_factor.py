@@ -171,6 +171,6 @@ if __name__ == "__main__":
         ["Model", "Peer", "Peer, s", "Default, s", *SETTINGS], rows(CASES, [{}, *SETTINGS.values()], limit)
     )
     sizes = {
-        f"{n:,}": lambda random, n=n: dense_program(random, n) for n in (250, 500, 1000, 2000, 3000, 4000)
+        f"{n:,}": lambda random, n=n: dense_program(random, n) for n in (500, 1000, 1500, 2000, 3000, 4000)
     }
     print_table(["Dense QP, n", "Peer", "Peer, s", "Default, s"], rows(sizes, [{}], limit))

@@ -47,11 +47,14 @@ DirectionKind direction_without_factor(AugmentedLagrangian& lagrangian) {
     return has_products && !is_easy ? DirectionKind::newton_cg : DirectionKind::lbfgs;
 }
 
+void allow_dense_hessian(AugmentedLagrangian& lagrangian) {
+    if (ModelFacts* const facts = lagrangian.evaluator.functions().model_facts()) facts->allow_dense_hessian();
+}
+
 bool starts_with_factor(Method& method, AugmentedLagrangian& lagrangian, Factoring factoring) {
     if (lagrangian.obstacle_to_any_newton() != nullptr) return false;
     if (factoring == Factoring::earned) {
-        if (ModelFacts* const facts = lagrangian.evaluator.functions().model_facts())
-            facts->allow_dense_hessian();
+        allow_dense_hessian(lagrangian);
         method.has_earned_factor = true;
     } else {
         const FactorCost cost(lagrangian);
@@ -69,6 +72,7 @@ bool starts_with_factor(Method& method, AugmentedLagrangian& lagrangian, Factori
 std::shared_ptr<Direction> choose_direction(Method& method, AugmentedLagrangian& lagrangian,
                                             Factoring factoring) {
     DirectionKind& kind = method.options.inner.direction;
+    if (kind == DirectionKind::newton) allow_dense_hessian(lagrangian);
     if (kind == DirectionKind::automatic)
         kind = starts_with_factor(method, lagrangian, factoring) ? DirectionKind::newton
                                                                  : direction_without_factor(lagrangian);

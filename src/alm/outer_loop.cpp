@@ -113,12 +113,9 @@ void OuterLoop::begin_attempt(Iterate& iterate, double penalty) {
 }
 
 void OuterLoop::restart(Iterate& iterate, double penalty) {
-    iterate.penalties.setConstant(penalty);
-    if (parts_.penalty_policy->starts_balanced()) {
-        set_subproblem(iterate);
-        balance_.apply(iterate);
-    }
-    iterate.penalties = iterate.penalties.cwiseMin(options_.penalty.max);
+    iterate.penalties.setConstant(std::min(penalty, options_.penalty.max));
+    // Not yet, since the first steps may leave the loop nothing to do.
+    needs_balance_ = parts_.penalty_policy->starts_balanced();
     set_subproblem(iterate);
     lagrangian_.forget_estimate();
     measure_row_violations(iterate);
@@ -133,6 +130,11 @@ void OuterLoop::restart(Iterate& iterate, double penalty) {
 
 std::optional<Outcome> OuterLoop::solve_subproblem(Iterate& iterate) {
     set_subproblem(iterate);
+    if (std::exchange(needs_balance_, false)) {
+        balance_.apply(iterate);
+        iterate.penalties = iterate.penalties.cwiseMin(options_.penalty.max);
+        set_subproblem(iterate);
+    }
     iterate.previous_x = iterate.x;
     iterate.previous_row_violations = iterate.row_violations;
     scaling_ = &iterate.scaling;

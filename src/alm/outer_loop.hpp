@@ -90,6 +90,7 @@ private:
     Journal& journal_;
     StagnationDetector stagnation_;
     PenaltyBalance balance_;
+    bool needs_balance_ = false;
     std::optional<CurvatureScaling> curvature_scaling_;
     Scaling fresh_scaling_;
     Vector row_penalties_;
