@@ -100,6 +100,7 @@ struct Options {
         bool local_search = true;
         bool tree_search = true;
         bool newton = true;
+        bool recession = true;
     } phases;
 
     bool lowering = true;
@@ -112,6 +113,7 @@ struct Options {
     Choice given_scales = Choice::automatic;
     /// An inner method or a policy other than the default, or one of your own, implies `alm`.
     AlgorithmKind algorithm = AlgorithmKind::automatic;
+    double acceptable_violation = infinity;
 
     /// Sets an option from text. Throws InputError for an unknown name or an unfit value.
     void set(std::string_view name, std::string_view value);

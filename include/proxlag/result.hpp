@@ -61,7 +61,8 @@ enum class Phase {
     local_search,
     tree_search,
     hull,
-    newton
+    newton,
+    recession
 };
 
 const char* to_string(Phase phase);
@@ -99,6 +100,11 @@ struct Result {
     std::string method{};
     /// Of the variables and rows that lowering has added. A warm start from this result takes them up.
     Vector added_variables{}, added_multipliers{};
+    /// For `unbounded`: a direction in which the objective falls without end from x. Its largest entry is 1.
+    Vector ray{};
+    /// For `infeasible`: weights y of the rows, signed as multipliers are, such that no move within the bounds
+    /// lowers y'c to what the rows allow. Its largest entry is 1. Empty if the verdict rests on many branches.
+    Vector infeasibility_multipliers{};
 };
 
 }  // namespace proxlag

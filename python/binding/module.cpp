@@ -52,6 +52,9 @@ nb::dict describe(const Result& result) {
     fields["y"] = to_numpy(result.multipliers);
     fields["lower_bound_multipliers"] = to_numpy(result.lower_bound_multipliers);
     fields["upper_bound_multipliers"] = to_numpy(result.upper_bound_multipliers);
+    if (result.ray.size() > 0) fields["ray"] = to_numpy(result.ray);
+    if (result.infeasibility_multipliers.size() > 0)
+        fields["infeasibility_multipliers"] = to_numpy(result.infeasibility_multipliers);
     const Residuals& r = result.residuals;
     fields["residuals"] = std::map<std::string, double>{{"violation", r.violation},
                                                         {"stationarity", r.stationarity},

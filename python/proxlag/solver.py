@@ -42,6 +42,10 @@ class Result:
     #: Of the variables and rows that lowering has added. A warm start from this result takes them up.
     added_variables: Array = field(default_factory=lambda: as_array([]), repr=False)
     added_multipliers: Array = field(default_factory=lambda: as_array([]), repr=False)
+    #: For `unbounded`, a direction like x in which the objective falls without end.
+    ray: Array | None = field(default=None, repr=False)
+    #: For `infeasible`, weights like y under which no move within the bounds meets the rows.
+    infeasibility_multipliers: Array | None = field(default=None, repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle of format version 1 lacks the later fields."""
@@ -50,6 +54,8 @@ class Result:
             "method": "",
             "added_variables": as_array([]),
             "added_multipliers": as_array([]),
+            "ray": None,
+            "infeasibility_multipliers": None,
         }
         self.__dict__.update(later | state)
 

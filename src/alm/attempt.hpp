@@ -21,7 +21,9 @@ struct Attempt {
     /// The first may still be far from the solution.
     static constexpr Index most_refinements = 3;
     Index refinements_left = 0;
-    Index restorations = 0;
+    Index restorations = 0, backtracks = 0;
+    /// The count of factorisations at which a warm start is given up.
+    Index last_factorization = Plan::no_limit;
 
     void rule_out_barrier() {
         barrier = BarrierRun::none;

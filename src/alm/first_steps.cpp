@@ -93,7 +93,7 @@ Outcome FirstSteps::quasi_newton() {
     return Outcome::unfinished;
 }
 
-Outcome FirstSteps::sqp(Index unsettled_steps) {
+Outcome FirstSteps::sqp(const Attempt& attempt) {
     local_.journal.enter(Phase::sqp, local_.method.inner_name);
     const bool is_warm = local_.start.is_warm;
     local_.aim_at_solution((is_warm ? Parameters::warm_penalty_factor : 1) * local_.method.sqp_penalty);
@@ -102,7 +102,8 @@ Outcome FirstSteps::sqp(Index unsettled_steps) {
                                              .iterations_per_subproblem = Parameters::sqp_steps,
                                              .needs_convergence = true,
                                              .needs_convexity = !is_warm && !local_.structure.is_square(),
-                                             .unsettled_steps = unsettled_steps,
+                                             .unsettled_steps = attempt.unsettled_steps,
+.last_factorization = attempt.last_factorization,
                                              .method = to_string(Phase::sqp)},
                                             iterate_);
     if (outcome != Outcome::stalled && outcome != Outcome::infeasible_ray) return outcome;

@@ -25,7 +25,7 @@ public:
     /// One short subproblem under a very large penalty. Newton's method on it is sequential quadratic
     /// programming (Nocedal and Wright, "Numerical Optimization", chapters 17 and 18): much the fastest near
     /// a solution or under linear constraints, but apt to crawl along curved ones.
-    Outcome sqp(Index unsettled_steps);
+    Outcome sqp(const Attempt& attempt);
     /// Solves a square system, such as a simulation.
     Outcome newton();
 

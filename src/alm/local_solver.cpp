@@ -7,6 +7,12 @@ struct LocalSolver::Parameters {
     static constexpr double refining_penalty_factor = 100;
     /// If it needs more, the units were not the trouble.
     static constexpr Index refining_subproblems = 40;
+    /// What a warm start may spend beyond a cold one's factorisations, and what is assumed for those at first.
+    static constexpr Index spare_factorizations = 3, usual_factorizations = 40;
+    /// Larger penalties get so many tries before the scales are doubted.
+    static constexpr Index most_backtracks = 5;
+    static constexpr int most_bisections = 100;
+    static constexpr double bisection_accuracy = 1e-3;
 };
 
 void LocalSolver::begin(const Start& given) {
@@ -16,14 +22,30 @@ void LocalSolver::begin(const Start& given) {
     lagrangian.restart();
     monitor.restart(start.x, start.is_warm);
     starts.seed(options.seed, start.draw);
+    may_drift = options.phases.recession && structure.has_convex_constraints();
 }
 
 Outcome LocalSolver::prepare() {
     journal.enter(Phase::start);
     attempt_ = plan_first_attempt(*this);
+    first_factorization_ = budget.spent.evaluations.factorizations;
+    if (start.is_warm && structure.has_convex_terms_and_sets && !journal.is_auxiliary)
+        attempt_.last_factorization = first_factorization_ + Parameters::spare_factorizations +
+                                      cold_factorizations_.value_or(Parameters::usual_factorizations);
     const Outcome outcome = start_phase_.prepare(StartPhase::Units::as_needed, options.penalty.initial);
     if (outcome != Outcome::prepared || !start.is_warm) return outcome;
     return monitor.examine_as_given(iterate).value_or(outcome);
+}
+
+void LocalSolver::note_cost() {
+    if (!start.is_warm && monitor.has_solution())
+        cold_factorizations_ = budget.spent.evaluations.factorizations - first_factorization_;
+}
+
+Outcome LocalSolver::start_cold() {
+    start.is_warm = false;
+    start.multipliers.setZero();
+    return prepare();
 }
 
 Outcome LocalSolver::prepare_again(StartPhase::Units units, double penalty) {
@@ -45,6 +67,10 @@ Outcome LocalSolver::solve(Outcome outcome, Index most_subproblems) {
             outcome = change_to_factor();
         } else if (outcome == unsettled) {
             outcome = run_barrier(unfinished);
+        } else if (outcome == slower_than_cold) {
+            outcome = start_cold();
+        } else if (can_refine && doubts_scales(outcome) && return_to_rows()) {
+            outcome = refine(true);
         } else if (outcome == diverged && options.phases.backtracking) {
             outcome = backtrack();
         } else if ((outcome == violation_stalled || outcome == infeasible_ray) &&
@@ -63,7 +89,7 @@ Outcome LocalSolver::take_first_steps() {
     if (std::exchange(attempt_.barrier_first, false)) return run_barrier(Outcome::prepared);
     if (std::exchange(attempt_.quasi_newton, false)) return first_steps_.quasi_newton();
     if (!std::exchange(attempt_.sqp, false)) return Outcome::unfinished;
-    const Outcome outcome = first_steps_.sqp(attempt_.unsettled_steps);
+    const Outcome outcome = first_steps_.sqp(attempt_);
     const bool has_failed = outcome == Outcome::unfinished && !monitor.has_solution();
     return has_failed && attempt_.newton ? first_steps_.newton() : outcome;
 }
@@ -87,7 +113,9 @@ Outcome LocalSolver::run_outer_loop(Index most_subproblems) {
         return is_slow ? Outcome::unsettled : outcome;
     }
     const Outcome outcome = loop.run({.subproblems = most_subproblems - monitor.subproblems(),
-                                      .unsettled_steps = attempt_.unsettled_steps},
+                                      .unsettled_steps = attempt_.unsettled_steps,
+                                      .stops_on_drift = may_drift && !method.product_allowance,
+                                      .last_factorization = attempt_.last_factorization},
                                      iterate);
     return outcome == Outcome::unfinished ? Outcome::stalled : outcome;
 }
@@ -113,7 +141,35 @@ void LocalSolver::exchange_methods() {
     std::swap(method, *other_method_);
 }
 
+// A ray on which the violation is tiny, but beyond mending, has passed a row of a tiny size.
+bool LocalSolver::doubts_scales(Outcome outcome) const {
+    return (outcome == Outcome::diverged && attempt_.backtracks >= Parameters::most_backtracks) ||
+           (outcome == Outcome::infeasible_ray && !structure.has_linear_rows &&
+            iterate.values.violation <= options.constraint_tolerance);
+}
+
+bool LocalSolver::return_to_rows() {
+    const Vector& from = iterate.previous_x;
+    const PointValues first = monitor.evaluate(from);
+    if (first.violation > 0) return false;
+    double inside = 0;
+    double outside = 1;
+    for (int k = 0; k < Parameters::most_bisections && inside < (1 - Parameters::bisection_accuracy) * outside; ++k) {
+        const double middle = (inside + outside) / 2;
+        scratch_ = from + middle * (iterate.x - from);
+        (lagrangian.violation(scratch_) == 0 ? inside : outside) = middle;
+    }
+    scratch_ = from + inside * (iterate.x - from);
+    const PointValues last = monitor.evaluate(scratch_);
+    if (!(last.objective < first.objective)) return false;
+    iterate.x = scratch_;
+    iterate.values = last;
+    attempt_.backtracks = 0;
+    return true;
+}
+
 Outcome LocalSolver::backtrack() {
+    ++attempt_.backtracks;
     journal.enter(Phase::backtracking);
     loop.backtrack(iterate);
     return Outcome::unfinished;

@@ -24,6 +24,11 @@ public:
     /// Goes on from an outcome, until there is a solution or the attempt has nothing left to try. The outer
     /// loop stalls once the solve has had `most_subproblems`.
     Outcome solve(Outcome outcome, Index most_subproblems = Plan::no_limit);
+    /// Notes what the solve has cost, if it was cold, as the measure for later warm ones.
+    void note_cost();
+
+    /// Whether the outcome may still be `drifting`.
+    bool may_drift = false;
 
 private:
     struct Parameters;
@@ -35,14 +40,24 @@ private:
     /// Goes on from the iterate with Newton directions, and the first steps that go with them.
     Outcome change_to_factor();
     void exchange_methods();
+    /// Gives up a warm start's multipliers, and begins again at its point.
+    Outcome start_cold();
+    [[nodiscard]] bool doubts_scales(Outcome outcome) const;
+    /// After a subproblem has left the rows behind: moves back to where the line from its feasible start
+    /// leaves them. The scales there can differ from the start's by more than any penalty makes up for.
+    bool return_to_rows();
     Outcome backtrack();
     Outcome restore_feasibility(bool follows_ray);
     /// Goes on in units that suit the point. The start says little of the sizes at a solution.
     Outcome refine(bool has_stalled);
 
     Attempt attempt_;
+    /// The count when this start began, and what the last cold one added to it.
+    Index first_factorization_ = 0;
+    std::optional<Index> cold_factorizations_;
     /// Of the method by products and the one by a factor, that which is not in use.
     std::optional<Method> other_method_;
+    Vector scratch_ = Vector(iterate.x.size());
     StartPhase start_phase_{*this};
     FirstSteps first_steps_{*this};
     RestorationPhase restoration_{*this};

@@ -19,6 +19,8 @@ struct OuterLoop::Parameters {
     /// From this penalty on, round-off explains such a stall as well.
     static constexpr double breakdown_penalty = 1e8;
 
+    static constexpr double drifting_growth = 1.2;
+
     /// Scales are replaced only when they are off by this factor, since that disturbs the inner solver.
     static constexpr double outdated_scale = 1e3;
     /// After a subproblem of so many first-order steps, measuring its curvature costs little.
@@ -33,6 +35,7 @@ const char* remark(InnerStatus inner, std::optional<Outcome> outcome) {
     if (outcome == Outcome::converged || outcome == Outcome::inaccurate) return "";
     if (outcome == Outcome::diverged) return "  diverged";
     if (outcome == Outcome::costly) return "  a factor is cheaper";
+    if (outcome == Outcome::slower_than_cold) return "  slower than a cold start";
     if (outcome == Outcome::unsettled) return "  active set unsettled";
     if (outcome == Outcome::ray || outcome == Outcome::infeasible_ray) return "  ray";
     switch (inner) {
@@ -71,7 +74,10 @@ Outcome OuterLoop::run(const Plan& plan, Iterate& iterate) {
         if (parts_.tolerance_policy->accepts_multipliers(state)) update_multipliers(iterate);
         const bool penalty_rose = update_penalties(iterate, state.is_feasible);
         if (stagnation_.has_stalled(iterate, monitor_.error(), penalty_rose)) return Outcome::stalled;
+        const bool has_drifted = iterate.inner.status != InnerStatus::converged &&
+                                 max_norm(iterate.x) > Parameters::drifting_growth * max_norm(iterate.previous_x);
         prepare_next_subproblem(state, iterate);
+        if (plan.stops_on_drift && has_drifted) return Outcome::drifting;
     }
     return Outcome::unfinished;
 }
@@ -165,6 +171,8 @@ bool OuterLoop::proceed(const InnerIterate& inner) {
         early_end_ = Outcome::unsettled;
     } else if ((plan_.needs_convexity && lagrangian_.met_nonconvexity) || is_near_known_solution(inner.x)) {
         early_end_ = Outcome::stalled;
+    } else if (lagrangian_.evaluator.counts.factorizations >= plan_.last_factorization) {
+        early_end_ = Outcome::slower_than_cold;
     } else if (has_earned_factor()) {
         early_end_ = Outcome::costly;
     } else if (const std::optional<Outcome> ray = monitor_.look_for_ray(inner.x)) {

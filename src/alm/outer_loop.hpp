@@ -29,6 +29,10 @@ struct Plan {
     bool needs_convexity = false;
     /// The run ends as `unsettled` if the active set of more Newton steps than this does not settle.
     Index unsettled_steps = no_limit;
+    /// It ends as `drifting` after a subproblem that did not converge, and in which x grew.
+    bool stops_on_drift = false;
+    /// It ends as `slower_than_cold` once the solve's count of factorisations has reached this.
+    Index last_factorization = no_limit;
     /// A point in the user's units. Coming close to it ends the run as `stalled`.
     const Vector* known_solution = nullptr;
     /// What the result is to call these steps, if they are not those of the augmented Lagrangian method.

@@ -11,6 +11,8 @@ struct RestorationPhase::Parameters {
     static constexpr double negligible_weight = 0x1p-200;
     /// The inner tolerance on the slope of the violation's norm.
     static constexpr double slope_tolerance = 5e-8;
+    /// Linear rows need a proof, to this fraction. While there is none, the tolerance falls by this factor.
+    static constexpr double farkas_error = 1e-6, tightening = 1e-3;
     /// The relative moves of the starts, which are taken from x and from the origin in turn.
     static constexpr std::array radii{0.0, 0.0, 0.01, 0.1, 0.5, 1.0, 1.0, 3.0, 10.0};
     /// Violations that differ by a smaller fraction are the same.
@@ -49,13 +51,15 @@ Outcome RestorationPhase::run(Index number, bool follows_ray) {
     iterate_.multipliers.setZero();
     local_.loop.restart(iterate_,
                         local_.options.penalty.initial * std::pow(Parameters::penalty_growth, number));
-    if (follows_ray && finding == Finding::feasible && local_.monitor.ray_holds_from(iterate_.x))
+    RaySearch& rays = local_.monitor.rays();
+    if (follows_ray && finding == Finding::feasible && rays.holds_from(iterate_.x) && local_.monitor.offer_as_unbounded(iterate_.x, rays.ray()))
         return Outcome::ray;
     if (local_.monitor.examine_as_given(iterate_) == Outcome::converged) return Outcome::converged;
     if (!local_.budget.allows_subproblem()) return Outcome::iteration_limit;
     if (finding == Finding::stationary && !local_.monitor.incumbent().is_feasible()) {
-        local_.monitor.offer_as_infeasible(iterate_);
-        return Outcome::infeasible_stationary;
+        const bool is_proved = is_proved_infeasible(iterate_.x);
+        local_.monitor.offer_as_infeasible(iterate_.x, is_proved ? local_.monitor.farkas().weights() : weights_);
+        return is_proved ? Outcome::infeasible : Outcome::infeasible_stationary;
     }
     const bool is_hopeless = number >= Parameters::most_runs || finding == Finding::nearly_feasible;
     return is_hopeless || needs_other_units ? Outcome::stalled : Outcome::unfinished;
@@ -97,18 +101,27 @@ RestorationPhase::Finding RestorationPhase::meet_absolute_tolerance() {
 
 RestorationPhase::Finding RestorationPhase::minimise_violation() {
     double norm = normalise();
+    double tolerance = Parameters::slope_tolerance;
     for (int round = 0; round < Parameters::most_rounds && !is_feasible(trial_); ++round) {
-        const InnerResult inner =
-            local_.loop.minimise(trial_, {Parameters::slope_tolerance, Plan::no_limit}, *this);
+        const InnerResult inner = local_.loop.minimise(trial_, {tolerance, Plan::no_limit}, *this);
         if (inner.status == InnerStatus::undefined) return Finding::nothing;
         const double before = std::exchange(norm, normalise());
         if (is_feasible(trial_) || norm < Parameters::good_reduction * before) continue;
         RelativeErrorEstimate& estimate = local_.monitor.estimate_at(trial_);
         if (estimate.is_nearly_feasible(trial_, iterate_.scaling.rows)) return Finding::nearly_feasible;
-        return estimate.confirms_infeasibility(trial_, iterate_.scaling.rows, norm) ? Finding::stationary
-                                                                                    : Finding::nothing;
+        if (!local_.monitor.farkas().applies())
+            return estimate.confirms_infeasibility(trial_, iterate_.scaling.rows, norm) ? Finding::stationary : Finding::nothing;
+        if (is_proved_infeasible(trial_)) return Finding::stationary;
+        if (inner.status != InnerStatus::converged) return Finding::nothing;
+        tolerance *= Parameters::tightening;
     }
     return is_feasible(trial_) ? Finding::feasible : Finding::nothing;
+}
+
+bool RestorationPhase::is_proved_infeasible(ConstVectorRef x) {
+    weights_ = local_.lagrangian.row_violations(x).cwiseProduct(iterate_.scaling.rows.cwiseAbs2());
+    FarkasTest& farkas = local_.monitor.farkas();
+    return farkas.applies() && farkas.passes(x, weights_, iterate_.scaling.rows, Parameters::farkas_error, 0);
 }
 
 double RestorationPhase::scaled_norm(ConstVectorRef x) {

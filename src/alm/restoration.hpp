@@ -26,6 +26,8 @@ private:
     Finding search();
     Finding meet_absolute_tolerance();
     Finding minimise_violation();
+    /// Sets weights_ to the slope of the violation by the rows.
+    bool is_proved_infeasible(ConstVectorRef x);
     double scaled_norm(ConstVectorRef x);
     /// Sets the penalties so that the subproblem's gradient is that of the scaled violation's norm, and
     /// returns that norm.
@@ -35,7 +37,7 @@ private:
 
     LocalState& local_;
     Iterate& iterate_ = local_.iterate;
-    Vector trial_, no_multipliers_, penalties_;
+    Vector trial_, no_multipliers_, penalties_, weights_;
 };
 
 }  // namespace proxlag

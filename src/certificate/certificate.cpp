@@ -127,6 +127,7 @@ Residuals Certificate::measure(ConstVectorRef x, ConstVectorRef multipliers,
                              (bound_multipliers != nullptr ? 0 : lagrangian_.nonsmooth().unweighted_value(x));
     if (!std::isfinite(objective)) return residuals;
     lagrangian_.nonsmooth().residual(x, gradient_, residual_);
+    if (round_off != nullptr) residual_ = (residual_.array() <= round_off->array()).select(0, residual_);
     const double largest_slope =
         weight * std::max(1.0, max_norm(evaluator.gradient().cwiseQuotient(evaluator.units())));
     const double owed = multipliers_.cwiseAbs().dot(lagrangian_.row_violations(x).cwiseAbs()) +

@@ -33,6 +33,9 @@ public:
     /// Each row's distance from the face that its multiplier presses on.
     [[nodiscard]] const Vector& gaps() const { return gaps_; }
 
+    /// While it is set, so much of each variable's residual counts as zero.
+    Vector* round_off = nullptr;
+
 private:
     /// Sets multipliers_ and gaps_.
     void admit(ConstVectorRef multipliers);

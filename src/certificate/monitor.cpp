@@ -25,6 +25,8 @@ struct TerminationMonitor::Parameters {
     static constexpr double gross_error = 1e4;
     /// An objective that has fallen to this fraction of its typical size may have the optimum zero.
     static constexpr double vanishing_objective = 1e-3;
+    /// Scaled multipliers beyond this are tried as a proof of infeasibility, which must hold to this fraction.
+    static constexpr double diverging_multiplier = 1e4, farkas_error = 1e-9;
     /// A message names this many rows at most, and none that is this much below the worst.
     static constexpr Index most_named_rows = 3;
     static constexpr double least_named_fraction = 1e-3;
@@ -56,6 +58,7 @@ TerminationMonitor::TerminationMonitor(AugmentedLagrangian& lagrangian, const Op
       estimate_(lagrangian, certificate_, options),
       incumbent_(lagrangian, certificate_),
       rays_(lagrangian, options),
+      farkas_(lagrangian),
       no_multipliers_(Vector::Zero(lagrangian.problem().constraint_count())) {
     result_.message.reserve(text_capacity);
 }
@@ -65,7 +68,7 @@ void TerminationMonitor::restart(ConstVectorRef users_start, bool warm) {
     estimate_.restart(warm);
     goal_ = Goal::optimum;
     is_warm_ = warm;
-    trusts_units_ = false;
+    trusts_units_ = has_discounted_round_off_ = false;
     first_iteration_ = budget_.spent.iterations;
     subproblems_ = 0;
     infeasible_branches_ = {};
@@ -116,12 +119,9 @@ bool TerminationMonitor::improves(const Standing& standing) const {
     return is_at_least_as_good(standing, kept, margin);
 }
 
-bool TerminationMonitor::refutes_solution(const Standing& standing) const {
-    if (limit_of_doubt == nullptr || !has_solution()) return false;
-    Standing as_feasible = incumbent_.standing();
-    as_feasible.grade = Grade::feasible;
-    return is_at_least_as_good(standing, as_feasible,
-                               distinct_margin() + multiplier_norm() * standing.violation);
+bool TerminationMonitor::is_below_solution(const Standing& standing) const {
+    return limit_of_doubt != nullptr && has_solution() &&
+           standing.objective + distinct_margin() + multiplier_norm() * standing.violation <= incumbent_.standing().objective;
 }
 
 void TerminationMonitor::offer(ConstVectorRef x) {
@@ -129,18 +129,28 @@ void TerminationMonitor::offer(ConstVectorRef x) {
     if (improves(standing)) incumbent_.keep(x, no_multipliers_, standing);
 }
 
-void TerminationMonitor::offer_as_infeasible(const Iterate& iterate) {
-    Standing standing = standing_of(evaluate(iterate.x));
+void TerminationMonitor::offer_as_infeasible(ConstVectorRef x, ConstVectorRef weights) {
+    Standing standing = standing_of(evaluate(x));
     standing.grade = Grade::locally_infeasible;
     if (!improves(standing)) return;
-    certify(iterate.x);
-    incumbent_.keep_certified(iterate.x, residuals_, standing);
+    witness_ = weights / max_norm(weights);
+    certify(x);
+    incumbent_.keep_certified(x, residuals_, standing);
 }
 
-bool TerminationMonitor::offer_as_unbounded(ConstVectorRef x) {
+bool TerminationMonitor::proves_infeasibility(ConstVectorRef x, ConstVectorRef multipliers, const Scaling& scaling) {
+    const bool is_proof = !incumbent_.is_feasible() && farkas_.applies() &&
+                          max_norm(multipliers.cwiseQuotient(scaling.rows)) > Parameters::diverging_multiplier &&
+                          farkas_.passes(x, multipliers, scaling.rows, Parameters::farkas_error, options_.constraint_tolerance);
+    if (is_proof) offer_as_infeasible(x, farkas_.weights());
+    return is_proof;
+}
+
+bool TerminationMonitor::offer_as_unbounded(ConstVectorRef x, const Vector& ray) {
     Standing standing = standing_of(evaluate(x));
     if (standing.grade != Grade::feasible || !(standing.objective < infinity)) return false;
     standing.grade = Grade::unbounded;
+    witness_ = ray;
     incumbent_.keep(x, no_multipliers_, standing);
     return true;
 }
@@ -149,7 +159,9 @@ std::optional<Outcome> TerminationMonitor::observe(const InnerIterate& inner, co
                                                    Certify when) {
     const PointValues values = evaluate(inner.x);
     const Standing standing = standing_of(values);
-    const bool refutes = refutes_solution(standing);
+    const bool is_lower = is_below_solution(standing);
+    const bool refutes = is_lower && standing.grade == Grade::feasible;
+    has_seen_lower = has_seen_lower || is_lower;
     if (refutes) limit_of_doubt->restore();
     if (refutes || improves(standing)) {
         incumbent_.keep(inner.x, seeks_optimum() ? lagrangian_.first_order_multipliers() : no_multipliers_,
@@ -198,6 +210,25 @@ std::optional<Outcome> TerminationMonitor::examine_as_given(const Iterate& itera
     return judge(iterate.x, iterate.scaling, infinity);
 }
 
+bool TerminationMonitor::examine_within_round_off(Iterate& iterate) {
+    if (!incumbent_.is_feasible()) return false;
+    lagrangian_.forget_estimate();
+    const auto examine_at = [&](bool is_incumbent) {
+        if (is_incumbent) {
+            iterate.x = incumbent_.x().cwiseQuotient(lagrangian_.evaluator.units());
+            iterate.multipliers = incumbent_.multipliers() * lagrangian_.weight();
+        }
+        if (!(certificate_.measure(iterate.x, iterate.multipliers).violation <= options_.constraint_tolerance)) return false;
+        const Sizes& sizes = estimate_.sizes_at(iterate.x, iterate.scaling.rows);
+        round_off_ = relative_round_off * sizes.gradient_terms + epsilon * sizes.curvatures.cwiseProduct(iterate.origin.cwiseAbs());
+        const Restorer discount(certificate_.round_off, &round_off_);
+        examine_as_given(iterate);
+        return has_solution();
+    };
+    has_discounted_round_off_ = examine_at(false) || examine_at(true);
+    return has_discounted_round_off_;
+}
+
 bool TerminationMonitor::examine_on_branch(const Iterate& iterate) {
     certificate_.set_branch_distance(options_.constraint_tolerance);
     residuals_ = certificate_.measure(iterate.x, iterate.multipliers);
@@ -212,7 +243,7 @@ bool TerminationMonitor::examine_on_branch(const Iterate& iterate) {
 
 std::optional<Outcome> TerminationMonitor::look_for_ray(ConstVectorRef x) {
     if (!seeks_optimum() || !rays_.finds_ray(x)) return std::nullopt;
-    return lagrangian_.violation(x) <= options_.constraint_tolerance ? Outcome::ray : Outcome::infeasible_ray;
+    return rays_.is_at_rows(x) && offer_as_unbounded(x, rays_.ray()) ? Outcome::ray : Outcome::infeasible_ray;
 }
 
 void TerminationMonitor::certify(ConstVectorRef x) {
@@ -247,7 +278,10 @@ std::optional<Outcome> TerminationMonitor::judge(ConstVectorRef x, const Scaling
         }
     }
     if (improves(standing)) incumbent_.keep_certified(x, residuals_, standing);
-    return standing.grade == Grade::solved ? std::optional(Outcome::converged) : std::nullopt;
+    if (standing.grade != Grade::solved) return std::nullopt;
+    // Far along a ray, any slope is lost in round-off.
+    look_for_ray(x);
+    return Outcome::converged;
 }
 
 bool TerminationMonitor::has_solution() const {
@@ -317,7 +351,7 @@ void TerminationMonitor::decide_status(Outcome last) {
     const Grade grade = incumbent_.standing().grade;
     if (has_solution() && grade != Grade::unbounded)
         return conclude(Status::solved, "the optimality conditions hold within the tolerances");
-    if (grade == Grade::unbounded || (last == Outcome::ray && incumbent_.is_feasible()))
+    if (grade == Grade::unbounded)
         return conclude(Status::unbounded, "the objective falls without end along a feasible direction");
     if (last == Outcome::interrupted)
         return conclude(Status::interrupted, limit_message(Status::interrupted));
@@ -339,6 +373,11 @@ const Result& TerminationMonitor::finish(Outcome last) {
     if (lagrangian_.method_is_unfit) result_.message.append("; ").append(nonconvexity_warning);
     budget_.finish([this] { incumbent_.certify(); });
     incumbent_.copy_to(result_);
+    const Grade grade = incumbent_.standing().grade;
+    const bool shows_infeasibility = result_.status == Status::infeasible && grade == Grade::locally_infeasible &&
+                                     lagrangian_.structure.has_convex_terms_and_sets;
+    result_.ray = witness_.head(grade == Grade::unbounded ? witness_.size() : 0);
+    result_.infeasibility_multipliers = witness_.head(shows_infeasibility ? witness_.size() : 0);
     if (lagrangian_.problem().negated_objective) result_.objective = 0 - result_.objective;
     return result_;
 }

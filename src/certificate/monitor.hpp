@@ -8,6 +8,7 @@
 #include "certificate/relative_error.hpp"
 #include "problem/iterate.hpp"
 #include "support/journal.hpp"
+#include "certificate/farkas.hpp"
 
 namespace proxlag {
 
@@ -42,10 +43,10 @@ public:
     PointValues evaluate(ConstVectorRef x);
     /// Keeps x if it is the best so far, so that there is a point to return.
     void offer(ConstVectorRef x);
-    /// Keeps an iterate at which the violation is stationary, as evidence of infeasibility.
-    void offer_as_infeasible(const Iterate& iterate);
-    /// Keeps a point from which a branch has a ray. False if the point is not feasible.
-    bool offer_as_unbounded(ConstVectorRef x);
+    /// Keeps a point at which the violation is stationary, or that these weights of the rows prove infeasible.
+    void offer_as_infeasible(ConstVectorRef x, ConstVectorRef weights);
+    /// Keeps a point from which there is a ray, in the user's units. False if the point is not feasible.
+    bool offer_as_unbounded(ConstVectorRef x, const Vector& ray);
     struct InfeasibleBranches {
         Index count = 0;
         /// Whether their relaxations hold all of the domain of g and of D between them.
@@ -67,13 +68,18 @@ public:
     std::optional<Outcome> examine(const Iterate& iterate);
     /// Certifies an iterate with its own multipliers.
     std::optional<Outcome> examine_as_given(const Iterate& iterate);
+    /// The same for the incumbent, after the methods have stalled: what round-off in x explains counts as zero.
+    bool examine_within_round_off(Iterate& iterate);
+    [[nodiscard]] bool has_discounted_round_off() const { return has_discounted_round_off_; }
     /// The same for a solution of one branch, whose solve has vouched for its relative accuracy.
     bool examine_on_branch(const Iterate& iterate);
 
     /// `ray` or `infeasible_ray` if the iterates, of which x is the latest, are leaving along one.
     std::optional<Outcome> look_for_ray(ConstVectorRef x);
-    /// After the outcome `infeasible_ray`, whether its direction is a ray from this feasible point.
-    bool ray_holds_from(ConstVectorRef x) { return rays_.holds_from(x); }
+    /// Whether a method's multipliers have grown into a proof that the rows cannot be met.
+    bool proves_infeasibility(ConstVectorRef x, ConstVectorRef multipliers, const Scaling& scaling);
+    RaySearch& rays() { return rays_; }
+    FarkasTest& farkas() { return farkas_; }
 
     // Of the point that was last certified.
 
@@ -104,6 +110,8 @@ public:
 
     /// While it is set, a clearly lower feasible point refutes the incumbent solution, and lifts this limit.
     const Restorer<Index>* limit_of_doubt = nullptr;
+    /// Whether a point has been seen that would refute it, at the multipliers' price for its violation.
+    bool has_seen_lower = false;
 
 private:
     struct Parameters;
@@ -115,7 +123,7 @@ private:
     [[nodiscard]] double stated_error() const;
     [[nodiscard]] Standing standing_of(const PointValues& values) const;
     [[nodiscard]] bool improves(const Standing& standing) const;
-    [[nodiscard]] bool refutes_solution(const Standing& standing) const;
+    [[nodiscard]] bool is_below_solution(const Standing& standing) const;
     [[nodiscard]] double multiplier_norm() const;
     [[nodiscard]] std::string describe_infeasibility() const;
     void decide_status(Outcome last);
@@ -128,18 +136,19 @@ private:
     RelativeErrorEstimate estimate_;
     Incumbent incumbent_;
     RaySearch rays_;
+    FarkasTest farkas_;
     PointValues values_;
     Residuals residuals_;
     std::optional<RelativeErrors> relative_errors_;
     Result result_;
     std::string cause_;
-    Vector no_multipliers_;
+    Vector no_multipliers_, round_off_, witness_;
 
     InfeasibleBranches infeasible_branches_;
     Goal goal_ = Goal::optimum;
     double needed_residual_ = infinity;
     Index first_iteration_ = 0, subproblems_ = 0, inaccurate_subproblems_ = 0;
-    bool is_warm_ = false, trusts_units_ = false;
+    bool is_warm_ = false, trusts_units_ = false, has_discounted_round_off_ = false;
 };
 
 }  // namespace proxlag

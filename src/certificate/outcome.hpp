@@ -23,6 +23,12 @@ enum class Outcome {
     violation_stalled,
     /// The violation is stationary, and not zero.
     infeasible_stationary,
+    /// Multipliers prove that the rows cannot be met.
+    infeasible,
+    /// The iterates are leaving, along no ray that has shown yet.
+    drifting,
+    /// A warm start has cost more than a cold one did.
+    slower_than_cold,
     /// The objective falls without end along a feasible ray.
     ray,
     /// The same, on a ray that only keeps the violation as it is.

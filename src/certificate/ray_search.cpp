@@ -3,6 +3,7 @@
 #include <array>
 
 #include "support/numeric.hpp"
+#include "problem/scaling.hpp"
 
 namespace proxlag {
 
@@ -38,11 +39,14 @@ bool RaySearch::finds_ray(ConstVectorRef x) {
     lagrangian_.value(x);
     const double level = level_at(x);
     if (is_below(lagrangian_.evaluator.objective(), level) && is_below(objective_at(x), level) &&
-        lagrangian_.violation(x) <= options_.constraint_tolerance)
+        lagrangian_.violation(x) <= options_.constraint_tolerance) {
+        direction_ = x - previous_;
+        keep(direction_);
         return true;
+    }
     if (size < next_size_) return false;
     next_size_ = Parameters::further_growth * size;
-    allowed_violations_ = lagrangian_.row_violations(x).cwiseAbs().array() + options_.constraint_tolerance;
+    allowed_violations_ = lagrangian_.row_violations(x).cwiseAbs();
     bool found = false;
     for (Index k = 0, tried = -1; !found && k < count(Parameters::settling); ++k) {
         direction_ = x - previous_;
@@ -51,6 +55,7 @@ bool RaySearch::finds_ray(ConstVectorRef x) {
         const Index moving = (direction_.array() != 0).count();
         found = std::exchange(tried, moving) != moving && is_endless(x);
     }
+    if (found) keep(direction_);
     previous_ = x;
     lagrangian_.value(x);
     return found;
@@ -59,8 +64,22 @@ bool RaySearch::finds_ray(ConstVectorRef x) {
 bool RaySearch::holds_from(ConstVectorRef x) {
     // A convex set has the same recession cone at all its points.
     if (lagrangian_.structure.has_convex_constraints()) return true;
-    allowed_violations_.setConstant(options_.constraint_tolerance);
+    allowed_violations_ = lagrangian_.row_violations(x).cwiseAbs();
     return is_endless(x);
+}
+
+bool RaySearch::is_at_rows(ConstVectorRef x) {
+    const double violation = lagrangian_.violation(x);
+    if (!(violation <= options_.constraint_tolerance)) return false;
+    if (violation == 0 || !lagrangian_.evaluator.has_jacobian()) return true;
+    row_sizes_.noalias() = lagrangian_.evaluator.jacobian().cwiseAbs() * x.cwiseAbs();
+    level_within_sets(lagrangian_.problem(), row_sizes_);
+    return (lagrangian_.row_violations(x).array().abs() <= 2 * row_sizes_.array()).all();
+}
+
+void RaySearch::keep(ConstVectorRef direction) {
+    ray_ = direction.cwiseProduct(lagrangian_.evaluator.units());
+    if (max_norm(ray_) > 0) ray_ /= max_norm(ray_);
 }
 
 bool RaySearch::is_endless(ConstVectorRef x) {

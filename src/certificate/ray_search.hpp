@@ -17,6 +17,13 @@ public:
     bool finds_ray(ConstVectorRef x);
     /// Whether the direction that was found last is also a ray from this feasible point.
     bool holds_from(ConstVectorRef x);
+    /// Whether a move of the variables by their own size could mend what x violates. It cannot mend a row that
+    /// has fallen through a floor below the tolerance.
+    bool is_at_rows(ConstVectorRef x);
+
+    /// The direction that was found last, in the user's units.
+    [[nodiscard]] const Vector& ray() const { return ray_; }
+    void keep(ConstVectorRef direction);
 
 private:
     struct Parameters;
@@ -31,7 +38,7 @@ private:
 
     AugmentedLagrangian& lagrangian_;
     const Options& options_;
-    Vector previous_, direction_, trial_, allowed_violations_, row_sizes_;
+    Vector previous_, direction_, ray_, trial_, allowed_violations_, row_sizes_;
     double next_size_ = 0;
 };
 

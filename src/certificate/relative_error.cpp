@@ -168,6 +168,23 @@ double RelativeErrorEstimate::gain_by_variables(ConstVectorRef x, double enough,
     return sum_of_gains(x, least_residual);
 }
 
+// A row with a multiplier resists a move by its own size. Any other does so only at its bound.
+double RelativeErrorEstimate::move_within_rows(Index j) const {
+    const Problem& problem = lagrangian_.problem();
+    Evaluator& evaluator = lagrangian_.evaluator;
+    if (!evaluator.has_jacobian() || !problem.sets.empty() || lagrangian_.nonsmooth().covers(j)) return sizes_.row_move(j, sizes_.rows);
+    double move = infinity;
+    for (SparseMatrix::InnerIterator entry(evaluator.last_jacobian(), j); entry; ++entry) {
+        const Index i = entry.index();
+        const bool rises = entry.value() * certificate_.lagrangian_gradient()[j] < 0;
+        const double slack = rises ? problem.constraint_upper[i] - evaluator.constraints()[i]
+                                   : evaluator.constraints()[i] - problem.constraint_lower[i];
+        const double room = std::max(sizes_.rows[i], certificate_.multipliers()[i] == 0 ? slack : 0);
+        if (room > 0 && room < move * std::abs(entry.value())) move = room / std::abs(entry.value());
+    }
+    return move;
+}
+
 double RelativeErrorEstimate::sum_of_gains(ConstVectorRef x, double least_residual) const {
     const NonsmoothSum& g = lagrangian_.nonsmooth();
     double gain = 0;
@@ -176,7 +193,7 @@ double RelativeErrorEstimate::sum_of_gains(ConstVectorRef x, double least_residu
         const double terms = sizes_.gradient_terms[j];
         if (residual <= std::max(least_residual, Parameters::round_off * terms)) continue;
         double move = residual / sizes_.curvatures[j];
-        if (move > sizes_.variables[j]) move = std::min(move, sizes_.row_move(j, sizes_.rows));
+        if (move > sizes_.variables[j]) move = std::min(move, move_within_rows(j));
         if (move == infinity && sizes_.has_cancelled(j, residual)) move = 0;
         const double down = x[j] - g.lower()[j];
         const double up = g.upper()[j] - x[j];

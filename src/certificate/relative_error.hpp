@@ -59,6 +59,7 @@ private:
     [[nodiscard]] double gain_by_rows() const;
     /// Spends products with the Hessian only if the estimate without them is above `enough`.
     double gain_by_variables(ConstVectorRef x, double enough, double least_residual = 0);
+    [[nodiscard]] double move_within_rows(Index j) const;
     [[nodiscard]] double sum_of_gains(ConstVectorRef x, double least_residual) const;
 
     AugmentedLagrangian& lagrangian_;

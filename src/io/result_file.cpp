@@ -96,14 +96,15 @@ void read_by_name(const json& document, const char* key, const Groups& groups, V
 std::string to_json(const Problem& problem, const Result& result) {
     const Groups variables = groups_or(problem.variable_groups, "x", problem.variable_count());
     const Residuals& residuals = result.residuals;
-    const ordered_json document{
+    const Groups rows = groups_or(problem.constraint_groups, "c", problem.constraint_count());
+    ordered_json document{
         {"format_version", format_version},
         {"status", to_string(result.status)},
         {"message", result.message},
         {"objective", result.objective},
         {"variables", by_name(variables, result.x)},
         {"multipliers",
-         by_name(groups_or(problem.constraint_groups, "c", problem.constraint_count()), result.multipliers)},
+         by_name(rows, result.multipliers)},
         {"lower_bound_multipliers", by_name(variables, result.lower_bound_multipliers)},
         {"upper_bound_multipliers", by_name(variables, result.upper_bound_multipliers)},
         {"residuals",
@@ -117,6 +118,9 @@ std::string to_json(const Problem& problem, const Result& result) {
         {"evaluations", counts_of(result.evaluations)},
         {"seconds", result.seconds},
         {"phases", work_of(result.phases)}};
+    if (result.ray.size() > 0) document["ray"] = by_name(variables, result.ray);
+    if (result.infeasibility_multipliers.size() > 0)
+        document["infeasibility_multipliers"] = by_name(rows, result.infeasibility_multipliers);
     return document.dump(2, ' ', false, json::error_handler_t::replace) + '\n';
 }
 

@@ -53,9 +53,56 @@ std::vector<Scalar> KinkAnalysis::norm_entries(int id) const {
     return entries;
 }
 
-bool KinkAnalysis::is_nonnegative(Scalar scalar) const {
-    return scalar.is_active() ? nodes_[scalar.id].is_nonnegative
-                              : scalar.kind == Kind::constant && scalar.value >= 0;
+KinkAnalysis::Sign KinkAnalysis::sign_of(Scalar scalar) const {
+    if (scalar.is_active()) return nodes_[scalar.id].sign;
+    return scalar.kind == Kind::constant ? Sign{scalar.value >= 0, scalar.value <= 0} : Sign{};
+}
+
+KinkAnalysis::Sign KinkAnalysis::sign_of(const Graph::Node& formula) const {
+    const auto [a_above, a_below] = sign_of(graph_.first(formula));
+    const auto [b_above, b_below] = sign_of(graph_.second(formula));
+    switch (formula.op) {
+        case Op::abs:
+        case Op::square:
+        case Op::sqrt:
+        case Op::exp:
+        case Op::softplus:
+        case Op::sigmoid: return {.is_nonnegative = true};
+        case Op::power: return {.is_nonnegative = a_above};
+        case Op::maximum: return {a_above || b_above, a_below && b_below};
+        case Op::minimum: return {a_above && b_above, a_below || b_below};
+        case Op::add: return {a_above && b_above, a_below && b_below};
+        case Op::subtract: return {a_above && b_below, a_below && b_above};
+        case Op::negate: return {a_below, a_above};
+        case Op::multiply:
+        case Op::divide:
+            return {(a_above && b_above) || (a_below && b_below) || huber_argument(formula),
+                    (a_above && b_below) || (a_below && b_above)};
+        default: return {};
+    }
+}
+
+// It is written as c (e - c / 2), with c = min(max(e, lower), upper).
+std::optional<Scalar> KinkAnalysis::huber_argument(const Graph::Node& formula) const {
+    const auto operands = [this](Scalar scalar, Op op) {
+        const bool matches = scalar.is_active() && graph_[scalar.id].op == op;
+        return matches ? std::pair(graph_.first(graph_[scalar.id]), graph_.second(graph_[scalar.id]))
+                       : std::pair(Scalar(not_a_number), Scalar(not_a_number));
+    };
+    const auto same = [](Scalar a, Scalar b) { return a.is_active() && b.is_active() && a.id == b.id; };
+    if (formula.op != Op::multiply) return std::nullopt;
+    const Scalar a = graph_.first(formula);
+    const Scalar b = graph_.second(formula);
+    for (const auto& [clipped, rest] : {std::pair(a, b), std::pair(b, a)}) {
+        const auto [raised, upper] = operands(clipped, Op::minimum);
+        const auto [argument, lower] = operands(raised, Op::maximum);
+        const auto [whole, part] = operands(rest, Op::subtract);
+        const auto [halved, half] = operands(part, Op::multiply);
+        if (same(whole, argument) && same(halved, clipped) && half.is(0.5) && !upper.is_active() && !lower.is_active() &&
+            sign_of(upper).is_nonnegative && sign_of(lower).is_nonpositive)
+            return argument;
+    }
+    return std::nullopt;
 }
 
 void KinkAnalysis::classify(int id, Norms norms) {
@@ -70,23 +117,9 @@ void KinkAnalysis::classify(int id, Norms norms) {
     if (is_leaf(formula.op)) return;
     const Scalar a = graph_.first(formula);
     const Scalar b = graph_.second(formula);
-    switch (formula.op) {
-        case Op::abs: node.is_kink = a.is_active(); [[fallthrough]];
-        case Op::square: node.is_nonnegative = true; break;
-        case Op::sqrt:
-            node.is_kink = norms == Norms::kinked && is_norm(id);
-            node.is_nonnegative = true;
-            break;
-        case Op::maximum:
-            node.is_kink = true;
-            node.is_nonnegative = is_nonnegative(a) || is_nonnegative(b);
-            break;
-        case Op::minimum: node.is_kink = true; [[fallthrough]];
-        case Op::add:
-        case Op::multiply:
-        case Op::divide: node.is_nonnegative = is_nonnegative(a) && is_nonnegative(b); break;
-        default: break;
-    }
+    node.sign = sign_of(formula);
+    node.is_kink = formula.op == Op::maximum || formula.op == Op::minimum || (formula.op == Op::abs && a.is_active()) ||
+                   (formula.op == Op::sqrt && norms == Norms::kinked && is_norm(id));
     node.has_kink = node.is_kink || has_kink(a) || has_kink(b);
 }
 
@@ -121,14 +154,21 @@ unsigned KinkAnalysis::times(unsigned push, Scalar factor) {
     return factor.value < 0 ? reversed(push) : push;
 }
 
-// A power above 1 of |e| or of max(e, 0) is smooth as it stands.
-bool KinkAnalysis::rises_when_raised(Scalar base) const {
-    if (!has_kink(base) || !is_nonnegative(base)) return false;
-    const Graph::Node& formula = graph_[base.id];
+// Away from zero, an epigraph's variable could change the operand's sign.
+unsigned KinkAnalysis::push_on_size(Scalar operand, unsigned push) const {
+    const Sign sign = sign_of(operand);
+    return push != down ? both : sign.is_nonnegative ? down : sign.is_nonpositive ? up : both;
+}
+
+// Such a function of |e|, max(e, 0) or min(e, 0) is smooth as it stands.
+unsigned KinkAnalysis::push_on_smoothed_size(Scalar operand, unsigned push) const {
+    if (!has_kink(operand) || is_leaf(graph_[operand.id].op)) return both;
+    const Graph::Node& formula = graph_[operand.id];
     const Scalar a = graph_.first(formula);
     const Scalar b = graph_.second(formula);
-    const bool is_simple = formula.op == Op::abs || (formula.op == Op::maximum && (a.is(0) || b.is(0)));
-    return !is_simple || has_kink(a) || has_kink(b);
+    const bool is_simple = formula.op == Op::abs ||
+                           ((formula.op == Op::maximum || formula.op == Op::minimum) && (a.is(0) || b.is(0)));
+    return is_simple && !has_kink(a) && !has_kink(b) ? both : push_on_size(operand, push);
 }
 
 void KinkAnalysis::push_operands(int id) {
@@ -147,8 +187,12 @@ void KinkAnalysis::push_operands(int id) {
     if (formula.op == Op::sqrt && nodes_[id].is_kink) {
         // The squares stay in the graph if they have another use, or if the norm does.
         if (!is_lowered(id)) return pass(a, push);
-        for (const Scalar entry : norm_entries(id)) pass(entry, is_nonnegative(entry) ? push : both);
+        for (const Scalar entry : norm_entries(id)) pass(entry, push_on_size(entry, push));
         return;
+    }
+    if (const std::optional<Scalar> argument = huber_argument(formula)) {
+        const unsigned way = push_on_smoothed_size(*argument, push);
+        if (way != both) return pass(*argument, way);
     }
     switch (formula.op) {
         case Op::add:
@@ -158,10 +202,10 @@ void KinkAnalysis::push_operands(int id) {
         case Op::negate: return pass(a, reversed(push));
         case Op::multiply:
         case Op::divide: pass(a, times(push, b)); return pass(b, both);
-        case Op::abs: return pass(a, is_nonnegative(a) ? push : both);
-        case Op::square: return pass(a, rises_when_raised(a) ? push : both);
+        case Op::abs: return pass(a, push_on_size(a, push));
+        case Op::square: return pass(a, push_on_smoothed_size(a, push));
         case Op::power:
-            pass(a, b.kind == Kind::constant && b.value > 1 && rises_when_raised(a) ? push : both);
+            pass(a, b.kind == Kind::constant && b.value > 1 && (sign_of(a).is_nonnegative || std::fmod(b.value, 2) == 0) ? push_on_smoothed_size(a, push) : both);
             return pass(b, both);
         // The root of a kink has an infinite slope there, which no epigraph mends.
         case Op::sqrt: return pass(a, both);

@@ -38,8 +38,12 @@ public:
 private:
     /// Which changes of a value would be welcome somewhere.
     static constexpr unsigned none = 0, down = 1, up = 2, both = 3;
+    struct Sign {
+        bool is_nonnegative = false, is_nonpositive = false;
+    };
     struct Node {
-        bool is_kink = false, has_kink = false, is_nonnegative = false;
+        bool is_kink = false, has_kink = false;
+        Sign sign;
         unsigned char push = none;
         int uses = 0, row = -1;
     };
@@ -49,8 +53,14 @@ private:
     [[nodiscard]] bool has_kink(Scalar scalar) const {
         return scalar.is_active() && nodes_[scalar.id].has_kink;
     }
-    [[nodiscard]] bool is_nonnegative(Scalar scalar) const;
-    [[nodiscard]] bool rises_when_raised(Scalar base) const;
+    [[nodiscard]] Sign sign_of(Scalar scalar) const;
+    [[nodiscard]] Sign sign_of(const Graph::Node& formula) const;
+    /// The argument, if the formula is Huber's function with constant thresholds on either side of zero.
+    [[nodiscard]] std::optional<Scalar> huber_argument(const Graph::Node& formula) const;
+    /// The push on the operand of a function that rises with its size.
+    [[nodiscard]] unsigned push_on_size(Scalar operand, unsigned push) const;
+    /// The same for a function whose slope is zero at zero.
+    [[nodiscard]] unsigned push_on_smoothed_size(Scalar operand, unsigned push) const;
     static unsigned reversed(unsigned push) { return push == down ? up : push == up ? down : push; }
     unsigned times(unsigned push, Scalar factor);
     void add_push(Scalar scalar, unsigned push, int row);

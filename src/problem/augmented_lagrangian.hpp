@@ -72,7 +72,12 @@ public:
     void partial_gradient(ConstVectorRef x, const std::vector<bool>& wanted, VectorRef out) override;
     [[nodiscard]] bool has_only_bounds() const override { return problem().nonsmooth.empty(); }
     void note_factorization() override;
-    void note_nonconvexity() override { met_nonconvexity = true; }
+    void note_nonconvexity() override {
+        met_nonconvexity = true;
+        nonconvex_factorization_ = evaluator.counts.factorizations;
+    }
+    /// Whether the last factorisation had negative curvature on its face.
+    [[nodiscard]] bool is_at_saddle() const { return met_nonconvexity && nonconvex_factorization_ == evaluator.counts.factorizations; }
     bool note_unsettled_active_set() override { return observer_->tolerates_unsettled_active_set(); }
 
     /// Projects on D.
@@ -108,7 +113,7 @@ private:
     NonsmoothSum nonsmooth_;
     InnerObserver* observer_ = nullptr;
     /// The budget's count when the running subproblem began, and the most that it may add.
-    Index iterations_before_ = 0, most_iterations_ = 0;
+    Index iterations_before_ = 0, most_iterations_ = 0, nonconvex_factorization_ = 0;
     double weight_ = 1;
     Vector multipliers_, penalties_;
 

@@ -50,7 +50,7 @@ const Start& LiftedBounds::lift(const Start& given) {
 }
 
 const Result& LiftedBounds::restore(const Result& result) {
-    copy_verdict(result, result_);
+    copy_verdict(result, original(), result_);
     result_.x = result.x;
     result_.multipliers = result.multipliers.head(own_rows_);
     result_.lower_bound_multipliers = result.lower_bound_multipliers;

@@ -120,7 +120,7 @@ const Start& Lowering::lift(const Start& start) {
 const Result& Lowering::restore(const Result& lowered) {
     const Index n = original_.variable_count();
     const Index m = original_.constraint_count();
-    copy_verdict(lowered, result_);
+    copy_verdict(lowered, original_, result_);
     result_.x = lowered.x.head(n);
     result_.added_variables = lowered.x.tail(values_.size());
     result_.multipliers = lowered.multipliers.head(m);

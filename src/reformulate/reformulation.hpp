@@ -2,6 +2,7 @@
 
 #include "problem/start.hpp"
 #include "support/work.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 
@@ -19,8 +20,14 @@ public:
     virtual const Result& restore(const Result& result) = 0;
 };
 
-/// Copies a result but for its vectors, whose lengths a reformulation changes.
-inline void copy_verdict(const Result& from, Result& to) {
+/// Copies a result but for its point and multipliers, whose lengths a reformulation changes.
+inline void copy_verdict(const Result& from, const Problem& original, Result& to) {
+    const auto copy_witness = [](const Vector& witness, Index size, Vector& copy) {
+        copy = witness.head(std::min(size, witness.size()));
+        if (max_norm(copy) > 0) copy /= max_norm(copy);
+    };
+    copy_witness(from.ray, original.variable_count(), to.ray);
+    copy_witness(from.infeasibility_multipliers, original.constraint_count(), to.infeasibility_multipliers);
     to.status = from.status;
     to.message.reserve(text_capacity);
     to.message = from.message;

@@ -39,6 +39,7 @@ public:
     /// Lifts the start, searches from there, and restores the result.
     const Result& solve(const Start& start, const Goal& goal);
 
+    [[nodiscard]] bool has_choices() const { return search_ && search_->has_choices(); }
     /// Null if nothing is lowered.
     [[nodiscard]] const model::Lowering* lowering() const { return lowering_.get(); }
 

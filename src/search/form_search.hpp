@@ -12,6 +12,8 @@ public:
     /// Chooses the form, and sets it up unless it stands. Throws Stopped.
     Form& prepare();
     const Result& solve(const Start& start, const Goal& goal);
+    /// Whether a cold start would choose among branches.
+    [[nodiscard]] bool has_choices() const { return lowered_ && lowered_->has_choices(); }
 
 private:
     /// Sets result_.

@@ -13,6 +13,8 @@ struct Perturbation::Parameters {
     /// iterations, and some to spare.
     static constexpr Index iteration_factor = 2;
     static constexpr Index spare_iterations = 100;
+    /// A run that is lower, but not yet feasible, gets so many times that again.
+    static constexpr Index descent_factor = 10;
     /// Random moves with which idle variables are tried. At a saddle of two, half of all moves lead down.
     static constexpr int probes = 6;
 };
@@ -46,6 +48,10 @@ bool Perturbation::lowers_lagrangian(ConstVectorRef x) {
 
 bool Perturbation::find_move() {
     const NonsmoothSum& g = local_.lagrangian.nonsmooth();
+    if (local_.lagrangian.is_at_saddle() || local_.monitor.has_discounted_round_off()) {
+        std::fill(is_suspect_.begin(), is_suspect_.end(), true);
+        return move_suspects(local_.iterate.x);
+    }
     Index unmoved = 0;
     for (Index j = 0; j < moved_.size(); ++j) {
         const bool stayed = std::abs(local_.iterate.x[j] - local_.iterate.origin[j]) <=
@@ -77,10 +83,16 @@ Outcome Perturbation::run() {
     local_.iterate.multipliers = local_.iterate.scaling.objective * local_.monitor.incumbent().multipliers();
     local_.loop.begin_attempt(local_.iterate, local_.options.penalty.initial);
     const Restorer limit(local_.budget.limits.last_iteration);
-    local_.budget.narrow(Parameters::iteration_factor * local_.monitor.iterations() +
-                         Parameters::spare_iterations);
+    const Index iterations = Parameters::iteration_factor * local_.monitor.iterations() + Parameters::spare_iterations;
+    local_.budget.narrow(iterations);
     const Restorer doubt(local_.monitor.limit_of_doubt, &limit);
-    const Outcome outcome = local_.loop.run_with_backtracking(Plan::no_limit, local_.iterate);
+    local_.monitor.has_seen_lower = false;
+    Outcome outcome = local_.loop.run_with_backtracking(Plan::no_limit, local_.iterate);
+    if (outcome == Outcome::iteration_limit && local_.monitor.has_solution() && local_.monitor.has_seen_lower) {
+        limit.restore();
+        local_.budget.narrow(Parameters::descent_factor * iterations);
+        outcome = local_.loop.run_with_backtracking(Plan::no_limit, local_.iterate);
+    }
     return local_.monitor.has_solution() ? Outcome::converged : outcome;
 }
 

@@ -10,7 +10,7 @@ constexpr Index least_polishing_iterations = 50;
 
 Goal acceptable_goal(const Options& options) {
     return {std::max(options.tolerance, options.acceptable_tolerance),
-            std::max(options.constraint_tolerance, options.acceptable_tolerance)};
+            std::max(options.constraint_tolerance, std::min(options.acceptable_tolerance, options.acceptable_violation))};
 }
 
 bool is_only_acceptable(const Result& result, const Options& options) {

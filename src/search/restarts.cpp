@@ -48,7 +48,7 @@ void relax_start(LocalSolver& local, bool rounds_at_random) {
     local.monitor.set_goal(TerminationMonitor::Goal::optimum);
 }
 
-Outcome retry(LocalSolver& local) {
+Outcome prepare_retry(LocalSolver& local) {
     using Units = StartPhase::Units;
     local.journal.enter(Phase::retry);
     local.start.is_warm = false;
@@ -56,7 +56,7 @@ Outcome retry(LocalSolver& local) {
     const Outcome outcome =
         local.prepare_again(local.is_equilibrated() ? Units::users : Units::equilibrated,
                             RestartParameters::retry_penalty_factor * local.options.penalty.initial);
-    return outcome == Outcome::prepared ? local.solve(outcome) : Outcome::stalled;
+    return outcome == Outcome::prepared ? outcome : Outcome::stalled;
 }
 
 bool second_path_is_of_use(const LocalSolver& local) {

@@ -12,7 +12,7 @@ bool has_unchosen_start(LocalSolver& local);
 void relax_start(LocalSolver& local, bool rounds_at_random);
 
 /// After a failure, solves again from the start with the other choice of units for the variables.
-Outcome retry(LocalSolver& local);
+Outcome prepare_retry(LocalSolver& local);
 
 /// Solves a small nonconvex model once more from a small penalty. The objective then leads and the
 /// constraints follow, at times to a lower minimum. That is too rare to be worth more than a few

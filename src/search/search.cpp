@@ -1,6 +1,7 @@
 #include "search/search.hpp"
 
 #include "search/restarts.hpp"
+#include "search/recession.hpp"
 
 namespace proxlag {
 namespace {
@@ -29,7 +30,7 @@ Outcome Search::run(const Start& start) {
         relax_start(local, rounds_at_random);
 
     Outcome outcome = local.prepare();
-    if (outcome == Outcome::prepared && discrete_.has_continuation())
+    if (outcome == Outcome::prepared && !local.start.is_warm && discrete_.has_continuation())
         outcome = discrete_.choose_branch(rounds_at_random);
     // The solve of a branch has been perturbed itself.
     const bool may_perturb = phases.perturbation && !local.monitor.has_solution();
@@ -43,18 +44,30 @@ Outcome Search::run(const Start& start) {
         outcome = descend(perturbation_.run(), may_retry);
     if (outcome == Outcome::converged && may_retry == allows_retry && second_path_is_of_use(local))
         follow_second_path(local, scratch_);
+    local.note_cost();
     return outcome;
 }
 
 Outcome Search::descend(Outcome outcome, bool& may_retry) {
     do {
-        outcome = local.solve(outcome, may_retry ? subproblems_before_retry : Plan::no_limit);
+        outcome = solve_locally(outcome, may_retry ? subproblems_before_retry : Plan::no_limit);
         if (is_failure(outcome) && !local.monitor.has_solution() && local.budget.allows_subproblem() &&
             std::exchange(may_retry, false))
-            outcome = retry(local);
+            outcome = solve_locally(prepare_retry(local), Plan::no_limit);
         outcome = discrete_.improve(outcome);
     } while (outcome == Outcome::unfinished && !local.monitor.has_solution());
     return outcome;
+}
+
+Outcome Search::solve_locally(Outcome outcome, Index most_subproblems) {
+    outcome = local.solve(outcome, most_subproblems);
+    const auto has_stalled = [&] { return outcome == Outcome::stalled && !local.monitor.has_solution(); };
+    if (outcome == Outcome::drifting || has_stalled()) {
+        const Outcome otherwise = outcome == Outcome::drifting ? Outcome::unfinished : outcome;
+        const Outcome found = find_steepest_ray(local).value_or(otherwise);
+        if (found != Outcome::stalled) outcome = local.solve(found, most_subproblems);
+    }
+    return has_stalled() && local.monitor.examine_within_round_off(local.iterate) ? Outcome::converged : outcome;
 }
 
 // Random supports are mostly poor, so where there are discrete terms every other start is a random

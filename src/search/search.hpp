@@ -18,11 +18,15 @@ public:
     /// Leaves that point with the local solver's monitor. Throws Stopped.
     Outcome run(const Start& start);
 
+    /// Whether a cold start would choose among branches.
+    [[nodiscard]] bool has_choices() const { return discrete_.has_continuation(); }
+
     LocalSolver local;
 
 private:
     /// Moves a later start of a multistart. Returns whether it is to be a random rounding.
     bool draw_start();
+    Outcome solve_locally(Outcome outcome, Index most_subproblems);
     /// Local solves and searches among the branches in turn, until neither has more to do.
     Outcome descend(Outcome outcome, bool& may_retry);
 

@@ -97,6 +97,20 @@ const Result& Session::solve(const Result& earlier) {
     return solve_from_start();
 }
 
+// Every branch has its own minimum, so a warm start alone would keep the choices that suited the old data.
+void Session::search_from_cold(const Goal& goal) {
+    Runner& runner = runners_.front();
+    if (result_.status == Status::time_limit || result_.status == Status::interrupted ||
+        !runner.budget.allows_iteration() || problem_.start.size() != problem_.variable_count() || !all_finite(problem_.start))
+        return;
+    start_.set(problem_, problem_.start);
+    const Result& cold = runner.search.solve(start_, goal);
+    const double gain = (problem_.negated_objective ? -1 : 1) * (result_.objective - cold.objective);
+    if (cold.status == Status::solved && result_.status != Status::unbounded &&
+        (result_.status != Status::solved || gain > goal.tolerance * std::abs(result_.objective)))
+        result_ = cold;
+}
+
 const Result& Session::solve_from_start() {
     Runner& runner = runners_.front();
     const auto budget_scope = Budget::scope(&runner.budget);
@@ -113,6 +127,7 @@ const Result& Session::solve_from_start() {
     } else {
         result_ = best_of_starts(runners_, start_, goal);
     }
+    if (start_.is_warm && runner.search.has_choices()) search_from_cold(goal);
     if (is_only_acceptable(result_, options_)) polish(runner.search, runner, start_, result_);
     runner.journal.copy_to(result_);
     return result_;

@@ -92,22 +92,30 @@ void OptionReader::set(const std::string& name, const std::string& value) {
 bool OptionReader::set_tolerance(const std::string& name, const std::string& value) {
     if (name == "tol") {
         tol_ = positive_of(name, value);
-        options_.tolerance = std::min(tol_, optimality_limit_);
-        if (!has_violation_limit_) options_.constraint_tolerance = std::min(tol_, ipopt_violation_limit);
+        options_.tolerance = std::min({*tol_, dual_limit_, complementarity_limit_});
+        if (!has_violation_limit_) options_.constraint_tolerance = std::min(*tol_, ipopt_violation_limit);
     } else if (name == "dual_inf_tol" || name == "compl_inf_tol") {
-        optimality_limit_ = std::min(optimality_limit_, positive_of(name, value));
-        options_.tolerance = std::min(options_.tolerance, optimality_limit_);
+        (name == "dual_inf_tol" ? dual_limit_ : complementarity_limit_) = positive_of(name, value);
+        options_.tolerance = std::min({tol_.value_or(options_.tolerance), dual_limit_, complementarity_limit_});
     } else if (name == "constr_viol_tol") {
         options_.constraint_tolerance = positive_of(name, value);
         has_violation_limit_ = true;
     } else if (name == "acceptable_tol") {
         acceptable_tol_ = positive_of(name, value);
+    } else if (name == "acceptable_dual_inf_tol") {
+        acceptable_dual_limit_ = positive_of(name, value);
+    } else if (name == "acceptable_compl_inf_tol") {
+        acceptable_complementarity_limit_ = positive_of(name, value);
+    } else if (name == "acceptable_constr_viol_tol") {
+        acceptable_violation_limit_ = positive_of(name, value);
     } else if (name == "acceptable_iter") {
         accepts_less_ = whole_of(name, value) > 0;
     } else {
         return false;
     }
-    options_.acceptable_tolerance = accepts_less_ ? acceptable_tol_ : 0;
+    options_.acceptable_tolerance =
+        accepts_less_ ? std::min({acceptable_tol_, acceptable_dual_limit_, acceptable_complementarity_limit_}) : 0;
+    options_.acceptable_violation = acceptable_violation_limit_;
     return true;
 }
 

@@ -34,9 +34,12 @@ private:
     bool set_method(const std::string& name, const std::string& value);
 
     Options& options_;
-    /// Ipopt needs all of these to hold, whatever their order.
-    double tol_ = infinity, optimality_limit_ = infinity, seconds_ = infinity;
-    double acceptable_tol_ = Options().tolerance;
+    /// Ipopt needs all of these to hold, whatever their order. The defaults are those of its
+    /// IpOptErrorConvCheck.cpp.
+    std::optional<double> tol_;
+    double dual_limit_ = 1, complementarity_limit_ = 1e-4, seconds_ = infinity;
+    double acceptable_tol_ = 1e-6, acceptable_dual_limit_ = 1e10, acceptable_complementarity_limit_ = 1e-2,
+           acceptable_violation_limit_ = 1e-2;
     bool has_violation_limit_ = false, accepts_less_ = true;
     std::vector<Setting> passed_over_;
 };

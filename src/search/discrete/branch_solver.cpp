@@ -54,7 +54,7 @@ double BranchSolver::cutoff() const {
 bool BranchSolver::keep_if_better(const Branch& branch, const Result& result) {
     if (result.status == Status::unbounded) {
         hand_over(result.x, result.multipliers);
-        if (local_.monitor.offer_as_unbounded(local_.iterate.x)) best_.objective = -infinity;
+        if (local_.monitor.offer_as_unbounded(local_.iterate.x, result.ray)) best_.objective = -infinity;
     }
     if (result.status != Status::solved) return false;
     // A support that is switched on, and has come out as zero, costs nothing.

@@ -26,7 +26,7 @@ struct Continuation::Parameters {
 
 bool Continuation::is_of_use() const {
     const auto& terms = local_.lagrangian.problem().nonsmooth;
-    return local_.options.phases.continuation && !local_.start.is_warm &&
+    return local_.options.phases.continuation &&
            (branches_.can_branch() || std::ranges::any_of(terms, Reweighting::is_replaced));
 }
 
