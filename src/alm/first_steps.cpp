@@ -6,6 +6,7 @@ struct FirstSteps::Parameters {
     /// Under the first, a barrier step all but meets the linearised rows. Under the second, r takes up what
     /// would drive it into the bounds.
     static constexpr double hard_penalty = 1e7, soft_penalty = 1e4;
+    static constexpr double negligible_weight = 0x1p-100;
     /// What an inner solver without a factor can bear, when it goes on from a prediction.
     static constexpr double first_order_penalty = 100;
     /// Barrier steps in which the error must halve, in the first run and the second; and the most in all.
@@ -49,6 +50,10 @@ Outcome FirstSteps::barrier(Attempt::BarrierRun run, bool can_change_units) {
         // From a good prediction the outer loop would raise its penalties in vain, and then refine.
         if (is_near) return Outcome::stalled;
     } else if (!is_near) {
+        if (local_.monitor.farkas().applies() && !local_.monitor.incumbent().is_feasible()) {
+            outcome = follow_path_without_objective();
+            if (outcome != Outcome::stalled) return outcome;
+        }
         return local_.return_to_origin();
     }
     local_.aim_at_solution(local_.method.kkt ? barrier_->method.penalty() : Parameters::first_order_penalty);
@@ -64,6 +69,12 @@ Outcome FirstSteps::follow_path(double penalty, Attempt::BarrierRun run) {
             is_first ? Parameters::first_patience : Parameters::second_patience, can_jam))
         return Outcome::stalled;
     return take_steps(*barrier_, Parameters::barrier_steps, Phase::barrier);
+}
+
+// The multipliers then hold nothing but the proof that linear rows cannot be met, if there is one.
+Outcome FirstSteps::follow_path_without_objective() {
+    const Restorer weight(iterate_.scaling.objective, Parameters::negligible_weight);
+    return follow_path(Parameters::hard_penalty, Attempt::BarrierRun::first);
 }
 
 bool FirstSteps::path_needs_other_units() const {

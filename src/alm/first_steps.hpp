@@ -33,6 +33,7 @@ private:
     struct Parameters;
 
     Outcome follow_path(double penalty, Attempt::BarrierRun run);
+    Outcome follow_path_without_objective();
     [[nodiscard]] bool path_needs_other_units() const;
     Outcome take_steps(Stepper& stepper, Index most_steps, Phase phase);
 

@@ -226,6 +226,9 @@ bool TerminationMonitor::examine_within_round_off(Iterate& iterate) {
         return has_solution();
     };
     has_discounted_round_off_ = examine_at(false) || examine_at(true);
+    // The result reports the residuals as they are.
+    if (has_discounted_round_off_)
+        incumbent_.keep_certified(iterate.x, certificate_.measure(iterate.x, iterate.multipliers), incumbent_.standing());
     return has_discounted_round_off_;
 }
 
@@ -338,7 +341,7 @@ std::string TerminationMonitor::describe_infeasibility() const {
     }
     if (incumbent_.standing().grade != Grade::locally_infeasible) return text;
     return concat(text, cover_all || lacks_proof_of_infeasibility() ? "; " : ", and ",
-                  "the violation has a local minimum here: ",
+                  farkas_.applies() ? "the linear rows contradict each other or the bounds; the worst here: " : "the violation has a local minimum here: ",
                   name_worst_rows(lagrangian_.problem(), incumbent_.row_violations(),
                                   Parameters::most_named_rows, Parameters::least_named_fraction));
 }
@@ -350,7 +353,7 @@ void TerminationMonitor::decide_status(Outcome last) {
     };
     const Grade grade = incumbent_.standing().grade;
     if (has_solution() && grade != Grade::unbounded)
-        return conclude(Status::solved, "the optimality conditions hold within the tolerances");
+        return conclude(Status::solved, has_discounted_round_off_ ? "the optimality conditions hold within round-off, which is above the tolerance" : "the optimality conditions hold within the tolerances");
     if (grade == Grade::unbounded)
         return conclude(Status::unbounded, "the objective falls without end along a feasible direction");
     if (last == Outcome::interrupted)

@@ -15,6 +15,8 @@ struct Perturbation::Parameters {
     static constexpr Index spare_iterations = 100;
     /// A run that is lower, but not yet feasible, gets so many times that again.
     static constexpr Index descent_factor = 10;
+    /// In the scaled problem: a curvature that counts as none, and a penalty that holds a row.
+    static constexpr double flat_curvature = 1e-3, face_penalty = 1e10;
     /// Random moves with which idle variables are tried. At a saddle of two, half of all moves lead down.
     static constexpr int probes = 6;
 };
@@ -46,9 +48,35 @@ bool Perturbation::lowers_lagrangian(ConstVectorRef x) {
     return false;
 }
 
+// The last step's matrix raises the suspicion, and the inertia at the solution itself confirms it.
+bool Perturbation::has_negative_curvature() {
+    AugmentedLagrangian& lagrangian = local_.lagrangian;
+    KktSolver* const kkt = local_.method.kkt.get();
+    if (kkt == nullptr || !lagrangian.last_step_was_nonconvex()) return false;
+    const Problem& problem = lagrangian.problem();
+    const Vector& x = local_.iterate.x;
+    const Index n = x.size();
+    const Vector& multipliers = local_.monitor.multipliers();
+    const NonsmoothSum& g = lagrangian.nonsmooth();
+    face_.resize(n + multipliers.size());
+    shift_.resize(count(face_));
+    for (Index j = 0; j < n; ++j) {
+        face_[j] = g.lower()[j] < x[j] && x[j] < g.upper()[j] && !g.covers(j) ? 1 : 0;
+        shift_[j] = Parameters::flat_curvature;
+    }
+    for (Index i = 0; i < multipliers.size(); ++i) {
+        face_[n + i] = multipliers[i] != 0 || problem.constraint_lower[i] == problem.constraint_upper[i] ? 1 : 0;
+        shift_[n + i] = -1 / (Parameters::face_penalty * square(local_.iterate.scaling.rows[i]));
+    }
+    lagrangian.value(x);
+    kkt->load(lagrangian.evaluator.hessian(lagrangian.weight(), multipliers), lagrangian.evaluator.jacobian());
+    lagrangian.note_factorization();
+    return !kkt->factor(face_, shift_, std::count(face_.begin() + n, face_.end(), 1));
+}
+
 bool Perturbation::find_move() {
     const NonsmoothSum& g = local_.lagrangian.nonsmooth();
-    if (local_.lagrangian.is_at_saddle() || local_.monitor.has_discounted_round_off()) {
+    if (has_negative_curvature() || local_.monitor.has_discounted_round_off()) {
         std::fill(is_suspect_.begin(), is_suspect_.end(), true);
         return move_suspects(local_.iterate.x);
     }

@@ -1,7 +1,7 @@
-// A stationary start may be a maximum or a saddle point, as the default start of zero often is. If the solve
-// has not moved from it, or has left some variables on which nothing acts though moving them lowers the
-// Lagrangian, this moves them a little at random and solves again. The first solution stands unless the
-// objective then falls clearly below it.
+// A stationary point may be a maximum or a saddle point, as the default start of zero often is. It is suspect if
+// the solve has not moved from its start, if the Hessian has negative curvature on its face, or if moving some
+// variables on which nothing acts lowers the Lagrangian. This then moves a little at random and solves again.
+// The first solution stands unless the objective falls clearly below it.
 #pragma once
 
 #include "alm/local_state.hpp"
@@ -20,13 +20,16 @@ public:
 private:
     struct Parameters;
 
+    /// Whether the Lagrangian has any on the solution's face.
+    bool has_negative_curvature();
     /// Sets moved_ to x with the suspect variables moved at random. False if nothing nearby is defined.
     bool move_suspects(ConstVectorRef x);
     /// Whether one of a few such moves does. It is left in moved_.
     bool lowers_lagrangian(ConstVectorRef x);
 
     LocalState& local_;
-    Vector moved_, draw_;
+    Vector moved_, draw_, shift_;
+    Mask face_;
     std::vector<bool> is_suspect_;
 };
 

@@ -28,6 +28,10 @@ std::optional<Outcome> find_steepest_ray(LocalSolver& local) {
     const std::optional<Vector> ray = problem.ray_from(result.x, result.objective);
     if (!ray) return std::nullopt;
     local.monitor.rays().keep(*ray);
+    if (local.monitor.incumbent().is_feasible()) {
+        local.iterate.x = local.monitor.incumbent().x().cwiseQuotient(local.lagrangian.evaluator.units());
+        if (local.monitor.offer_as_unbounded(local.iterate.x, local.monitor.rays().ray())) return Outcome::ray;
+    }
     return Outcome::infeasible_ray;
 }
 

@@ -8,6 +8,8 @@ namespace {
 
 /// Half of the default limit, so that the retry gets as many.
 constexpr Index subproblems_before_retry = 200;
+/// So far from the start, the slope of a ray may be lost in round-off.
+constexpr double far_growth = 1e9;
 
 }  // namespace
 
@@ -62,7 +64,9 @@ Outcome Search::descend(Outcome outcome, bool& may_retry) {
 Outcome Search::solve_locally(Outcome outcome, Index most_subproblems) {
     outcome = local.solve(outcome, most_subproblems);
     const auto has_stalled = [&] { return outcome == Outcome::stalled && !local.monitor.has_solution(); };
-    if (outcome == Outcome::drifting || has_stalled()) {
+    const bool is_far = outcome == Outcome::converged && !local.monitor.is_unbounded() &&
+                        max_norm(local.iterate.x) > far_growth * std::max(1.0, max_norm(local.iterate.origin));
+    if (outcome == Outcome::drifting || has_stalled() || is_far) {
         const Outcome otherwise = outcome == Outcome::drifting ? Outcome::unfinished : outcome;
         const Outcome found = find_steepest_ray(local).value_or(otherwise);
         if (found != Outcome::stalled) outcome = local.solve(found, most_subproblems);

@@ -97,6 +97,13 @@ const Result& Session::solve(const Result& earlier) {
     return solve_from_start();
 }
 
+// Then, as far as can be told, the problem is the one that the start came from.
+bool Session::has_stayed(double last_objective) const {
+    const double tolerance = options_.tolerance;
+    return result_.status == Status::solved && max_norm(result_.x - start_.x) <= tolerance * max_norm(start_.x) &&
+           (std::isinf(last_objective) || std::abs(result_.objective - last_objective) <= tolerance * std::abs(last_objective));
+}
+
 // Every branch has its own minimum, so a warm start alone would keep the choices that suited the old data.
 void Session::search_from_cold(const Goal& goal) {
     Runner& runner = runners_.front();
@@ -122,12 +129,13 @@ const Result& Session::solve_from_start() {
 
     const Goal goal = acceptable_goal(options_);
     result_.message.reserve(text_capacity);
+    const double last_objective = result_.objective;
     if (start_.is_warm || options_.multistart.starts == 1) {
         result_ = runner.search.solve(start_, goal);
     } else {
         result_ = best_of_starts(runners_, start_, goal);
     }
-    if (start_.is_warm && runner.search.has_choices()) search_from_cold(goal);
+    if (start_.is_warm && runner.search.has_choices() && !has_stayed(last_objective)) search_from_cold(goal);
     if (is_only_acceptable(result_, options_)) polish(runner.search, runner, start_, result_);
     runner.journal.copy_to(result_);
     return result_;

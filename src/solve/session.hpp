@@ -23,6 +23,7 @@ private:
     [[nodiscard]] auto begin();
     void check_warm_point(ConstVectorRef x, ConstVectorRef multipliers) const;
     const Result& solve_from_start();
+    [[nodiscard]] bool has_stayed(double last_objective) const;
     void search_from_cold(const Goal& goal);
 
     Problem& problem_;

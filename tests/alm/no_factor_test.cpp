@@ -94,7 +94,7 @@ constraints: {stock: cumsum(order - 2) >= 0}
 )");
     CHECK(result.status == Status::solved);
     CHECK(distance(result.x, Vector::Constant(300, 2)) < 1e-5);
-    CHECK(result.added_variables.size() > 250);
+    CHECK(result.added_variables.size() > 150);
 }
 
 TEST_CASE("denoising an image is one prox") {

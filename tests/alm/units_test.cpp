@@ -202,23 +202,18 @@ TEST_CASE("verdicts hold in any units") {
                                                                      {"shrinkage", shrinkage},
                                                                      {"basis pursuit", basis_pursuit},
                                                                      {"least norm", least_norm}}));
-    const int trials = 100;
-    int solved = 0;
-    for (int seed = 0; seed < trials; ++seed) {
+    for (int seed = 0; seed < 400; ++seed) {
         Random random(seed);
         Restatement problem(random);
         const Optimum optimum = family(random, problem);
         const Result result = solve_text(problem.yaml());
         CAPTURE(name, seed, problem.yaml(), result.message);
-        CHECK(result.status != Status::infeasible);
-        CHECK(result.status != Status::unbounded);
-        if (result.status != Status::solved) continue;
-        ++solved;
+        CHECK(result.status == Status::solved);
+        // That problem has a second local minimum, at the vertex (1, 5, sqrt(6) - 1, sqrt(6) + 1).
+        if (name == "HS71" && problem.objective_of(result) == Approx(10 + 7 * std::sqrt(6.0))) continue;
         CHECK(problem.objective_of(result) == Approx(optimum.objective).epsilon(1e-4).margin(1e-4));
         CHECK(distance(problem.x_of(result), optimum.x) < 1e-3);
     }
-    CAPTURE(name);
-    CHECK(solved >= 0.95 * trials);
 }
 
 }  // namespace proxlag::test
