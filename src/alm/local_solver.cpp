@@ -7,8 +7,6 @@ struct LocalSolver::Parameters {
     static constexpr double refining_penalty_factor = 100;
     /// If it needs more, the units were not the trouble.
     static constexpr Index refining_subproblems = 40;
-    /// What a warm start may spend beyond a cold one's factorisations, and what is assumed for those at first.
-    static constexpr Index spare_factorizations = 3, usual_factorizations = 40;
     /// Larger penalties get so many tries before the scales are doubted.
     static constexpr Index most_backtracks = 5;
     static constexpr int most_bisections = 100;
@@ -29,17 +27,19 @@ Outcome LocalSolver::prepare() {
     journal.enter(Phase::start);
     attempt_ = plan_first_attempt(*this);
     first_factorization_ = budget.spent.evaluations.factorizations;
-    if (start.is_warm && structure.has_convex_terms_and_sets && !journal.is_auxiliary)
-        attempt_.last_factorization = first_factorization_ + Parameters::spare_factorizations +
-                                      cold_factorizations_.value_or(Parameters::usual_factorizations);
     const Outcome outcome = start_phase_.prepare(StartPhase::Units::as_needed, options.penalty.initial);
     if (outcome != Outcome::prepared || !start.is_warm) return outcome;
-    return monitor.examine_as_given(iterate).value_or(outcome);
+    if (monitor.examine_as_given(iterate)) return Outcome::converged;
+    // The searches among branches set their own limits.
+    if (!structure.has_convex_terms_and_sets || journal.is_auxiliary) return outcome;
+    attempt_.last_factorization = first_factorization_ + warm_starts_.allowance();
+    return warm_starts_.passes_over() ? start_cold() : outcome;
 }
 
 void LocalSolver::note_cost() {
-    if (!start.is_warm && monitor.has_solution())
-        cold_factorizations_ = budget.spent.evaluations.factorizations - first_factorization_;
+    if (!monitor.has_solution()) return;
+    start.is_warm ? warm_starts_.note_success()
+                  : warm_starts_.note_cold_solve(budget.spent.evaluations.factorizations - first_factorization_);
 }
 
 Outcome LocalSolver::start_cold() {
@@ -68,6 +68,7 @@ Outcome LocalSolver::solve(Outcome outcome, Index most_subproblems) {
         } else if (outcome == unsettled) {
             outcome = run_barrier(unfinished);
         } else if (outcome == slower_than_cold) {
+            warm_starts_.note_failure();
             outcome = start_cold();
         } else if (can_refine && doubts_scales(outcome) && return_to_rows()) {
             outcome = refine(true);

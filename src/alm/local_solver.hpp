@@ -4,6 +4,7 @@
 #include "alm/restoration.hpp"
 #include "alm/start.hpp"
 #include "alm/units/rescaling.hpp"
+#include "alm/warm_start_record.hpp"
 
 namespace proxlag {
 
@@ -24,7 +25,7 @@ public:
     /// Goes on from an outcome, until there is a solution or the attempt has nothing left to try. The outer
     /// loop stalls once the solve has had `most_subproblems`.
     Outcome solve(Outcome outcome, Index most_subproblems = Plan::no_limit);
-    /// Notes what the solve has cost, if it was cold, as the measure for later warm ones.
+    /// Notes how the solve went, for later warm starts.
     void note_cost();
 
     /// Whether the outcome may still be `drifting`.
@@ -52,9 +53,9 @@ private:
     Outcome refine(bool has_stalled);
 
     Attempt attempt_;
-    /// The count when this start began, and what the last cold one added to it.
+    WarmStartRecord warm_starts_;
+    /// The count when this start began.
     Index first_factorization_ = 0;
-    std::optional<Index> cold_factorizations_;
     /// Of the method by products and the one by a factor, that which is not in use.
     std::optional<Method> other_method_;
     Vector scratch_ = Vector(iterate.x.size());

@@ -20,6 +20,8 @@ struct OuterLoop::Parameters {
     static constexpr double breakdown_penalty = 1e8;
 
     static constexpr double drifting_growth = 1.2;
+    /// What a Newton step may still cost once its active set has not settled.
+    static constexpr Index settling_factorizations = 10;
 
     /// Scales are replaced only when they are off by this factor, since that disturbs the inner solver.
     static constexpr double outdated_scale = 1e3;
@@ -194,6 +196,10 @@ bool OuterLoop::has_earned_factor() const {
 // On a nonconvex problem with linear rows the minima are near vertices, to which these steps are the short
 // way.
 bool OuterLoop::tolerates_unsettled_active_set() {
+    if (lagrangian_.evaluator.counts.factorizations + Parameters::settling_factorizations >= plan_.last_factorization) {
+        plan_.last_factorization = 0;
+        return false;
+    }
     if (lagrangian_.met_nonconvexity && lagrangian_.evaluator.has_linear_constraints()) return true;
     return --plan_.unsettled_steps >= 0;
 }

@@ -219,6 +219,10 @@ bool TerminationMonitor::examine_within_round_off(Iterate& iterate) {
             iterate.multipliers = incumbent_.multipliers() * lagrangian_.weight();
         }
         if (!(certificate_.measure(iterate.x, iterate.multipliers).violation <= options_.constraint_tolerance)) return false;
+        if (lagrangian_.evaluator.has_hessian()) {
+            lagrangian_.evaluator.hessian(lagrangian_.weight(), iterate.multipliers);
+            lagrangian_.take_multipliers(iterate.multipliers, 1);
+        }
         const Sizes& sizes = estimate_.sizes_at(iterate.x, iterate.scaling.rows);
         round_off_ = relative_round_off * sizes.gradient_terms + epsilon * sizes.curvatures.cwiseProduct(iterate.origin.cwiseAbs());
         const Restorer discount(certificate_.round_off, &round_off_);

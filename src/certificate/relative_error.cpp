@@ -193,6 +193,10 @@ double RelativeErrorEstimate::sum_of_gains(ConstVectorRef x, double least_residu
         const double terms = sizes_.gradient_terms[j];
         if (residual <= std::max(least_residual, Parameters::round_off * terms)) continue;
         double move = residual / sizes_.curvatures[j];
+        // Products give no diagonal where the residual has cancelled, so the Hessian's terms stand in for it.
+        const bool lacks_diagonal = lagrangian_.newton_multipliers() == nullptr && sizes_.curvatures[j] == 0;
+        if (lacks_diagonal && sizes_.has_cancelled(j, residual) && terms > sizes_.slope_terms[j])
+            move = residual * sizes_.variables[j] / (terms - sizes_.slope_terms[j]);
         if (move > sizes_.variables[j]) move = std::min(move, move_within_rows(j));
         if (move == infinity && sizes_.has_cancelled(j, residual)) move = 0;
         const double down = x[j] - g.lower()[j];
