@@ -149,6 +149,7 @@ public:
     [[nodiscard]] bool is_convex() const override { return is_convex_; }
     [[nodiscard]] const BoxUnion* box_union() const override { return boxes_ ? &*boxes_ : nullptr; }
     [[nodiscard]] bool is_second_order_cone() const override { return is_second_order_cone_; }
+    [[nodiscard]] bool is_semidefinite_cone() const override { return is_semidefinite_cone_; }
     [[nodiscard]] bool has_projection_jacobian() const override { return has_projection_jacobian_; }
     void multiply_projection_jacobian(ConstVectorRef z, ConstVectorRef v, VectorRef out) override {
         adapter_.fill(out, "multiply_projection_jacobian", z, v);
@@ -158,6 +159,7 @@ private:
     void read(const nb::object& facts) {
         is_convex_ = item<bool>(facts, "is_convex");
         is_second_order_cone_ = item<bool>(facts, "is_second_order_cone");
+        is_semidefinite_cone_ = item<bool>(facts, "is_semidefinite_cone");
         has_nearest_box_ = item<bool>(facts, "nearest_box");
         has_projection_jacobian_ = item<bool>(facts, "multiply_projection_jacobian");
         if (const nb::object boxes = facts["box_union"]; !boxes.is_none())
@@ -165,7 +167,7 @@ private:
     }
 
     Callback adapter_;
-    bool is_convex_ = false, is_second_order_cone_ = false;
+    bool is_convex_ = false, is_second_order_cone_ = false, is_semidefinite_cone_ = false;
     bool has_nearest_box_ = false, has_projection_jacobian_ = false;
     std::optional<BoxUnion> boxes_;
 };

@@ -6,6 +6,8 @@ struct FirstSteps::Parameters {
     /// Under the first, a barrier step all but meets the linearised rows. Under the second, r takes up what
     /// would drive it into the bounds.
     static constexpr double hard_penalty = 1e7, soft_penalty = 1e4;
+    /// A matrix's entries cannot be scaled one by one, so its multipliers can be huge.
+    static constexpr double exact_penalty = 1e16;
     static constexpr double negligible_weight = 0x1p-100;
     /// What an inner solver without a factor can bear, when it goes on from a prediction.
     static constexpr double first_order_penalty = 100;
@@ -41,6 +43,8 @@ Outcome FirstSteps::barrier(Attempt::BarrierRun run, bool can_change_units) {
     Outcome outcome = follow_path(Parameters::hard_penalty, run);
     if (outcome == Outcome::stalled && barrier_->is_jammed())
         outcome = follow_path(Parameters::soft_penalty, run);
+    if (outcome == Outcome::stalled && local_.structure.has_semidefinite_cone && !local_.monitor.has_solution())
+        outcome = follow_path(Parameters::exact_penalty, run);
     if (outcome != Outcome::stalled) return outcome;
     const bool is_near = barrier_->is_near_solution() && all_finite(iterate_.multipliers);
     if (can_change_units && path_needs_other_units()) {

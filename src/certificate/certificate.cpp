@@ -50,6 +50,19 @@ void Certificate::admit_on_branch(const BoxUnion& set, Index first, ConstVectorR
     }
 }
 
+// Multipliers in the polar cone are normal at s if y's = 0. That needs no sum of y and s, whose sizes can be
+// too far apart for one.
+void Certificate::admit_to_cone(Set& cone, Index first, ConstVectorRef multipliers) {
+    const Index size = multipliers.size();
+    const auto c = lagrangian_.evaluator.constraints().segment(first, size);
+    auto y = multipliers_.segment(first, size);
+    auto s = scratch_.segment(first, size);
+    cone.project(multipliers, s);
+    y = multipliers - s;
+    cone.project(c, s);
+    gaps_.segment(first, size) = c - s + (y.isZero(0) ? 0 : y.dot(s) / y.squaredNorm()) * y;
+}
+
 void Certificate::admit(ConstVectorRef multipliers) {
     const Problem& problem = lagrangian_.problem();
     const Vector& c = lagrangian_.evaluator.constraints();
@@ -63,6 +76,10 @@ void Certificate::admit(ConstVectorRef multipliers) {
     for (const auto& [set, first, size] : problem.sets) {
         if (const BoxUnion* const boxes = branch_distance_ ? set->box_union() : nullptr) {
             admit_on_branch(*boxes, first, multipliers);
+            continue;
+        }
+        if (set->is_semidefinite_cone()) {
+            admit_to_cone(*set, first, multipliers.segment(first, size));
             continue;
         }
         const double penalty = lagrangian_.penalties()[first];

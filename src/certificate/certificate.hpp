@@ -40,6 +40,7 @@ private:
     /// Sets multipliers_ and gaps_.
     void admit(ConstVectorRef multipliers);
     void admit_on_branch(const BoxUnion& set, Index first, ConstVectorRef multipliers);
+    void admit_to_cone(Set& cone, Index first, ConstVectorRef multipliers);
     double stationarity(double largest_slope);
 
     AugmentedLagrangian& lagrangian_;

@@ -104,7 +104,8 @@ void Contender::run_ipopt(Problem& problem, const Options& options, Run& run) co
     const auto lowering =
         Lowering::if_needed(problem, options.lowering ? Lowering::Kinks::lowered : Lowering::Kinks::kept);
     Problem& lowered = lowering ? lowering->problem() : problem;
-    const bool can_lift = Structure(lowered).is_conic;
+    const Structure structure(lowered);
+    const bool can_lift = structure.is_conic && !structure.has_semidefinite_cone;
     const auto lifted =
         can_lift && !(lowered.nonsmooth.empty() && lowered.sets.empty()) ? SmoothForm::of(lowered) : nullptr;
     Problem& smooth = lifted ? *lifted : lowered;

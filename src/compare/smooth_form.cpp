@@ -16,7 +16,7 @@ template <class Visit>
 void SmoothForm::for_each_slack(Visit&& visit) const {
     Index slack = lifting_.variables();
     Index cone_row = lifting_.rows();
-    for (const auto& [first, size] : lifting_.cones) {
+    for (const auto& [first, size, order] : lifting_.cones) {
         for (Index i = first; i < first + size; ++i) visit(slack++, i, cone_row, i == first ? -1.0 : 1.0);
         ++cone_row;
     }
@@ -26,7 +26,7 @@ std::unique_ptr<SmoothForm> SmoothForm::of(Problem& problem) {
     Lifting lifting;
     lifting.read(problem, Vector::Ones(problem.variable_count()));
     Index slacks = 0;
-    for (const Lifting::Cone& cone : lifting.cones) slacks += cone.size;
+    for (const Cone& cone : lifting.cones) slacks += cone.size;
     return std::make_unique<SmoothForm>(problem, std::move(lifting), slacks);
 }
 

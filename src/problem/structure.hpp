@@ -14,6 +14,9 @@ struct Structure {
     [[nodiscard]] bool is_square() const { return degrees_of_freedom <= 0; }
     [[nodiscard]] bool has_convex_constraints() const { return has_linear_rows && has_convex_terms_and_sets; }
 
+    /// The barrier method's work grows as the sixth power of a semidefinite cone's order.
+    static constexpr int largest_conic_order = 12;
+
     Index variables = 0, rows = 0, equations = 0;
     /// Free variables less equations.
     Index degrees_of_freedom = 0;
@@ -21,9 +24,9 @@ struct Structure {
     /// does once it is lifted.
     Index bounds = 0;
     bool has_linear_rows = true, has_convex_terms_and_sets = true;
-    /// Whether every term has a conic form, and every set is a second-order cone.
+    /// Whether every term has a conic form, and every set is a second-order cone or a small semidefinite one.
     bool is_conic = true;
-    bool has_slow_prox = false;
+    bool has_slow_prox = false, has_semidefinite_cone = false;
 };
 
 /// Tells when the terms and sets have changed in kind or place, so that what was set up for them is void.

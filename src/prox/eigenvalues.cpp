@@ -109,6 +109,7 @@ public:
     [[nodiscard]] bool is_convex() const override { return true; }
     void check_size(Index size) const override { term_->check_size(size); }
     void project(ConstVectorRef z, VectorRef nearest) override { term_->prox(z, 1, nearest); }
+    [[nodiscard]] bool is_semidefinite_cone() const override { return true; }
     [[nodiscard]] bool has_projection_jacobian() const override { return true; }
     void multiply_projection_jacobian(ConstVectorRef z, ConstVectorRef v, VectorRef out) override {
         term_->multiply_prox_jacobian({z, z, z, z, 1}, v, out);

@@ -14,6 +14,7 @@ void Form::synchronise() {
     // A term of a formula is among the lowered problem's alone.
     const bool has_changed = lowering_ && watch_.has_changed(lowering_->problem());
     if (!has_changed && search_) {
+        if (faces_) faces_->synchronise();
         if (lifted_bounds_) lifted_bounds_->synchronise();
         return;
     }
@@ -24,6 +25,8 @@ void Form::synchronise() {
         return stack_.empty() ? resources_.problem : stack_.back()->problem();
     };
     if (lowering_) stack_.push_back(lowering_.get());
+    faces_ = FacialReduction::if_needed(top());
+    if (faces_) stack_.push_back(faces_.get());
     lifted_bounds_ = LiftedBounds::if_needed(top());
     if (lifted_bounds_) stack_.push_back(lifted_bounds_.get());
     search_.emplace(top(), resources_.options, resources_.parts, resources_.budget, resources_.journal);

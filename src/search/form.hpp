@@ -3,6 +3,7 @@
 #include "reformulate/lifted_bounds.hpp"
 #include "reformulate/lowering.hpp"
 #include "search/search.hpp"
+#include "reformulate/facial_reduction.hpp"
 
 namespace proxlag {
 
@@ -49,6 +50,7 @@ private:
     Resources& resources_;
     std::unique_ptr<model::Lowering> lowering_;
     StructureWatch watch_;
+    std::unique_ptr<FacialReduction> faces_;
     std::unique_ptr<LiftedBounds> lifted_bounds_;
     std::vector<Reformulation*> stack_;
     std::optional<Search> search_;

@@ -50,6 +50,7 @@ public:
     [[nodiscard]] bool is_convex() const override { return set_->is_convex(); }
     [[nodiscard]] const BoxUnion* box_union() const override { return set_->box_union(); }
     [[nodiscard]] bool is_second_order_cone() const override { return set_->is_second_order_cone(); }
+    [[nodiscard]] bool is_semidefinite_cone() const override { return set_->is_semidefinite_cone(); }
     [[nodiscard]] bool has_projection_jacobian() const override { return set_->has_projection_jacobian(); }
     void multiply_projection_jacobian(ConstVectorRef z, ConstVectorRef v, VectorRef out) override {
         set_->multiply_projection_jacobian(z, v, out);

@@ -1,6 +1,5 @@
 #include "steppers/barrier/barrier_iterate.hpp"
 
-#include "steppers/barrier/cone_scaling.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag {
@@ -22,14 +21,14 @@ double mean_of(double sum, Index terms) { return sum / static_cast<double>(std::
 void BarrierIterate::centre_multipliers() {
     multipliers.lower = subproblem.mu / (point.v - subproblem.lower).array();
     multipliers.upper = subproblem.mu / (subproblem.upper - point.v).array();
-    subproblem.for_each_cone([&](Index first, Index size) {
-        cone::invert(point.v.segment(first, size), subproblem.mu, multipliers.lower.segment(first, size));
+    subproblem.for_each_cone([&](const Cone& cone, Index first, Index size) {
+        cone.invert(point.v.segment(first, size), subproblem.mu, multipliers.lower.segment(first, size));
     });
     match_cone_rows();
 }
 
 void BarrierIterate::match_cone_rows() {
-    for (const auto& [first, size] : subproblem.lifting.cones)
+    for (const auto& [first, size, order] : subproblem.lifting.cones)
         multipliers.rows.segment(first, size) =
             -multipliers.lower.segment(subproblem.variables() + first, size);
 }
@@ -43,7 +42,7 @@ void BarrierIterate::move_multipliers(const BarrierMultipliers& step, double pri
                     central * Parameters::multiplier_spread);
     };
     multipliers.rows += primal_length * step.rows;
-    subproblem.for_each_cone([&](Index first, Index size) {
+    subproblem.for_each_cone([&](const Cone& /*cone*/, Index first, Index size) {
         multipliers.lower.segment(first, size) += length * step.lower.segment(first, size);
     });
     for (Index j = 0; j < point.v.size(); ++j) {
@@ -70,8 +69,9 @@ void BarrierIterate::measure(ConstVectorRef lagrangian_gradient) {
         add(lower[j], point.v[j] - subproblem.lower[j]);
         add(upper[j], subproblem.upper[j] - point.v[j]);
     }
-    subproblem.for_each_cone([&](Index first, Index size) {
-        add(1, lower.segment(first, size).dot(point.v.segment(first, size)));
+    subproblem.for_each_cone([&](const Cone& cone, Index first, Index size) {
+        const double mean = lower.segment(first, size).dot(point.v.segment(first, size)) / static_cast<double>(cone.degree());
+        for (Index k = 0; k < cone.degree(); ++k) add(1, mean);
     });
     const double mean_multiplier = mean_of(lower.lpNorm<1>() + upper.sum() + multipliers.rows.lpNorm<1>(),
                                            subproblem.bound_count + subproblem.rows());
@@ -104,8 +104,8 @@ double BarrierIterate::primal_step_length(ConstVectorRef step, double fraction) 
         if (-step[j] > rate * (point.v[j] - subproblem.lower[j]))
             rate = step[j] / (subproblem.lower[j] - point.v[j]);
     }
-    subproblem.for_each_cone([&](Index first, Index size) {
-        rate = std::max(rate, cone::exit_rate(point.v.segment(first, size), step.segment(first, size)));
+    subproblem.for_each_cone([&](const Cone& cone, Index first, Index size) {
+        rate = std::max(rate, cone.exit_rate(point.v.segment(first, size), step.segment(first, size)));
     });
     return fraction / rate;
 }
@@ -117,9 +117,9 @@ double BarrierIterate::dual_step_length(const BarrierMultipliers& step, double f
             rate = -step.lower[j] / multipliers.lower[j];
         if (-step.upper[j] > rate * multipliers.upper[j]) rate = -step.upper[j] / multipliers.upper[j];
     }
-    subproblem.for_each_cone([&](Index first, Index size) {
+    subproblem.for_each_cone([&](const Cone& cone, Index first, Index size) {
         rate = std::max(
-            rate, cone::exit_rate(multipliers.lower.segment(first, size), step.lower.segment(first, size)));
+            rate, cone.exit_rate(multipliers.lower.segment(first, size), step.lower.segment(first, size)));
     });
     return fraction / rate;
 }
@@ -136,7 +136,7 @@ double BarrierIterate::mean_product_after(const BarrierStep& step) const {
         if (multipliers.upper[j] > 0)
             sum += (subproblem.upper[j] - v) * (multipliers.upper[j] + dual * step.multipliers.upper[j]);
     }
-    subproblem.for_each_cone([&](Index first, Index size) {
+    subproblem.for_each_cone([&](const Cone& /*cone*/, Index first, Index size) {
         sum += (point.v + primal * step.v)
                    .segment(first, size)
                    .dot((multipliers.lower + dual * step.multipliers.lower).segment(first, size));

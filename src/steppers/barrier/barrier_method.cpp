@@ -1,6 +1,5 @@
 #include "steppers/barrier/barrier_method.hpp"
 
-#include "steppers/barrier/cone_scaling.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag {
@@ -62,7 +61,7 @@ bool BarrierMethod::widen_start() {
         (subproblem.lower.array() > -infinity).select(proximity * (point.v - subproblem.lower), 0);
     iterate_.multipliers.upper =
         (subproblem.upper.array() < infinity).select(proximity * (subproblem.upper - point.v), 0);
-    subproblem.for_each_cone([&](Index first, Index size) {
+    subproblem.for_each_cone([&](const Cone& /*cone*/, Index first, Index size) {
         iterate_.multipliers.lower.segment(first, size) = proximity * point.v.segment(first, size);
     });
     iterate_.match_cone_rows();
@@ -75,8 +74,8 @@ bool BarrierMethod::widen_start() {
     trial.v = point.v + step_.v;
     trial.r = point.r;
     double excess = (subproblem.lower - trial.v).cwiseMax(trial.v - subproblem.upper).maxCoeff();
-    subproblem.for_each_cone([&](Index first, Index size) {
-        excess = std::max(excess, -cone::margin(trial.v.segment(first, size)));
+    subproblem.for_each_cone([&](const Cone& cone, Index first, Index size) {
+        excess = std::max(excess, -cone.margin(trial.v.segment(first, size)));
     });
     const double margin =
         std::max({Parameters::least_margin, excess, Parameters::typical_fraction * typical_range()});

@@ -1,6 +1,5 @@
 #include "steppers/barrier/barrier_subproblem.hpp"
 
-#include "steppers/barrier/cone_scaling.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag {
@@ -41,7 +40,7 @@ bool BarrierSubproblem::start(ConstVectorRef x, const Scaling& scaling, BarrierP
     const Index m = rows();
     for (Vector* vector : {&lower, &upper, &damping, &point.v}) vector->resize(n + m);
     is_free.resize(n + m);
-    bound_count = count(lifting.cones);
+    bound_count = 0;
     weight = scaling.objective;
     row_scales.setOnes(m);
     row_scales.head(own_rows()) =
@@ -58,9 +57,10 @@ bool BarrierSubproblem::start(ConstVectorRef x, const Scaling& scaling, BarrierP
         point.v[n + i] = bound(n + i, least, most, point.gaps[i]);
     }
     cone_rows = 0;
-    for_each_cone([&](Index first, Index size) {
+    for_each_cone([&](const Cone& cone, Index first, Index size) {
         std::fill_n(is_free.begin() + first, size, 0);
         cone_rows += size;
+        bound_count += cone.degree();
     });
     for (Index i = 0; i < m; ++i) {
         if (is_free[n + i] == 0 || lower[n + i] > -infinity || upper[n + i] < infinity) continue;
@@ -72,9 +72,8 @@ bool BarrierSubproblem::start(ConstVectorRef x, const Scaling& scaling, BarrierP
 }
 
 void BarrierSubproblem::enter_cones(double margin, VectorRef v) const {
-    for_each_cone([&](Index first, Index size) {
-        const double norm = v.segment(first + 1, size - 1).norm();
-        v[first] = std::max(v[first], norm + std::max(margin, Parameters::margin * norm));
+    for_each_cone([&](const Cone& cone, Index first, Index size) {
+        cone.enter(margin, Parameters::margin, v.segment(first, size));
     });
 }
 
@@ -90,8 +89,8 @@ bool BarrierSubproblem::evaluate_functions(BarrierPoint& point) const {
 
 bool BarrierSubproblem::evaluate(BarrierPoint& point) const {
     bool is_inside = true;
-    for_each_cone([&](Index first, Index size) {
-        is_inside = is_inside && cone::margin(point.v.segment(first, size)) > 0;
+    for_each_cone([&](const Cone& cone, Index first, Index size) {
+        is_inside = is_inside && cone.margin(point.v.segment(first, size)) > 0;
     });
     if (!is_inside || !evaluate_functions(point)) return false;
     point.gaps -= point.v.tail(rows());
@@ -108,8 +107,8 @@ double BarrierSubproblem::merit(const BarrierPoint& point, ConstVectorRef r) con
         if (product < Parameters::largest_product && product > 1 / Parameters::largest_product) continue;
         logarithms += std::log(std::exchange(product, 1));
     }
-    for_each_cone([&](Index first, Index size) {
-        logarithms += std::log(cone::determinant(point.v.segment(first, size))) / 2;
+    for_each_cone([&](const Cone& cone, Index first, Index size) {
+        logarithms += cone.logarithm(point.v.segment(first, size));
     });
     return point.objective + r.dot(estimates + penalty / 2 * r) +
            mu * (damping.dot(point.v) - logarithms - std::log(product));

@@ -48,12 +48,12 @@ public:
     [[nodiscard]] Index own_variables() const { return lagrangian_.problem().variable_count(); }
     [[nodiscard]] Index own_rows() const { return lagrangian_.problem().constraint_count(); }
 
-    /// Calls visit(first, size) with each cone's place in v.
+    /// Calls visit(cone, first, size) with each cone's place in v.
     template <class Visit>
     void for_each_cone(Visit&& visit) const {
-        for (const auto& [first_row, size] : lifting.cones) visit(variables() + first_row, size);
+        for (const Cone& cone : lifting.cones) visit(cone, variables() + cone.first_row, cone.size);
     }
-    /// Raises each cone's first entry until it is this far inside.
+    /// Moves each cone's entries along its axis until they are this far inside.
     void enter_cones(double margin, VectorRef v) const;
 
     Lifting lifting;
@@ -65,7 +65,7 @@ public:
     Mask is_free;
     /// A small slope that keeps an entry with one bound from being pushed away for ever.
     Vector damping;
-    /// A cone counts as one bound.
+    /// A cone counts as its degree.
     Index bound_count = 0, cone_rows = 0;
 
 private:

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "steppers/barrier/barrier_iterate.hpp"
+#include "steppers/barrier/semidefinite_scaling.hpp"
 
 namespace proxlag {
 
@@ -12,8 +13,10 @@ class ConeBlock {
 public:
     explicit ConeBlock(const BarrierIterate& iterate) : iterate_(iterate), subproblem_(iterate.subproblem) {}
 
-    /// Each cone has this many unknowns of its own, after the variables and rows. One has a negative pivot.
+    /// A second-order cone has this many unknowns of its own, after the variables and rows. One has a negative
+    /// pivot. A semidefinite one has a dense block instead.
     static constexpr Index unknowns_per_cone = 2;
+    static Index second_order_cones(const Lifting& lifting) { return std::ranges::count(lifting.cones, 0, &Cone::order); }
     /// Appends the places of entries().
     static void add_pattern(const Lifting& lifting, Sparsity& pattern);
 
@@ -29,6 +32,10 @@ public:
     void complete(BarrierStep& step) const;
 
 private:
+    [[nodiscard]] semidefinite::Scaling matrix_scaling(const Cone& cone) const;
+    /// Returns where the next cone's entries go.
+    Index linearise_matrix(const Cone& cone, Index stored, VectorRef diagonal);
+
     const BarrierIterate& iterate_;
     const BarrierSubproblem& subproblem_;
     /// By rows, and by cones.

@@ -23,7 +23,7 @@ void Lifting::read(const Problem& problem, ConstVectorRef units) {
     pattern.columns.clear();
     argument_rows_.clear();
     for (const auto& [set, first, size] : problem.sets) {
-        cones.push_back({first, size});
+        cones.push_back({first, size, set->is_semidefinite_cone() ? std::lround(std::sqrt(size)) : 0});
         std::fill_n(row_lower.begin() + first, size, -infinity);
         std::fill_n(row_upper.begin() + first, size, infinity);
     }

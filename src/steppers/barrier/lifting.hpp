@@ -10,15 +10,12 @@
 #include <vector>
 
 #include "proxlag/problem.hpp"
+#include "steppers/barrier/cone.hpp"
 
 namespace proxlag {
 
 class Lifting {
 public:
-    struct Cone {
-        Index first_row, size;
-    };
-
     /// For the problem's variables divided by `units`. It allocates only where the structure has grown.
     void read(const Problem& problem, ConstVectorRef units);
 

@@ -1,6 +1,5 @@
 #include "steppers/barrier/primal_dual_system.hpp"
 
-#include "steppers/barrier/cone_scaling.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag {
@@ -16,11 +15,11 @@ struct PrimalDualSystem::Parameters {
 
 double PrimalDualSystem::choose_solver(const std::shared_ptr<KktSolver>& shared) {
     const Lifting& lifting = subproblem_.lifting;
-    const Index rows = lifting.rows() + ConeBlock::unknowns_per_cone * count(lifting.cones);
+    const Index rows = lifting.rows() + ConeBlock::unknowns_per_cone * ConeBlock::second_order_cones(lifting);
     const auto fits = [&](const KktSolver* solver) {
         return solver != nullptr && solver->variables() == lifting.variables() && solver->rows() == rows;
     };
-    if (fits(shared.get())) {
+    if (lifting.cones.empty() && fits(shared.get())) {
         solver_ = shared;
     } else if (!fits(solver_.get()) || lifted_pattern_.rows != lifting.pattern.rows ||
                lifted_pattern_.columns != lifting.pattern.columns) {
@@ -70,7 +69,7 @@ bool PrimalDualSystem::linearise() {
         gradient_[j] = 0;
         if (j < n) objective_gradient_[j] = 0;
     }
-    subproblem_.for_each_cone([&](Index first, Index size) {
+    subproblem_.for_each_cone([&](const Cone& /*cone*/, Index first, Index size) {
         gradient_.segment(first, size) = multipliers_.lower.segment(first, size);
     });
     to_lower_ = (point_.v - subproblem_.lower).cwiseInverse();
@@ -109,7 +108,7 @@ bool PrimalDualSystem::factor_with(double delta) {
     shift_.head(n) = curvatures_.head(n).array() + delta;
     subproblem_.lagrangian().note_factorization();
     return solver_->factor(kept_, shift_,
-                           std::count(kept_.begin() + n, kept_.end(), 1) - count(subproblem_.lifting.cones));
+                           std::count(kept_.begin() + n, kept_.end(), 1) - ConeBlock::second_order_cones(subproblem_.lifting));
 }
 
 bool PrimalDualSystem::correct_inertia() {
@@ -146,9 +145,8 @@ bool PrimalDualSystem::solve_corrector(const BarrierStep& predictor, BarrierStep
 
 double PrimalDualSystem::objective_and_barrier_slope(ConstVectorRef step) const {
     double of_barrier = (to_upper_ - to_lower_ + subproblem_.damping).dot(step);
-    subproblem_.for_each_cone([&](Index first, Index size) {
-        const auto s = point_.v.segment(first, size);
-        of_barrier -= (2 * s[0] * step[first] - s.dot(step.segment(first, size))) / cone::determinant(s);
+    subproblem_.for_each_cone([&](const Cone& cone, Index first, Index size) {
+        of_barrier -= cone.logarithm_slope(point_.v.segment(first, size), step.segment(first, size));
     });
     return objective_gradient_.dot(step.head(subproblem_.variables())) + subproblem_.mu * of_barrier;
 }

@@ -38,6 +38,7 @@ void SubproblemSequence::start() {
     last_violation_ = infinity;
     is_adaptive_ = iterate_.subproblem.bound_count > 0;
     is_prescribed_ = false;
+    is_exact_ = iterate_.subproblem.penalty >= Parameters::largest_penalty;
 }
 
 void SubproblemSequence::prescribe(double mu, double step_length) {
@@ -99,7 +100,7 @@ bool SubproblemSequence::relieve_factorisation(double delta, double multiplier_c
                                                                : Parameters::least_relieved_curved;
     const double harmless =
         Parameters::harmless_fraction * std::max(iterate_.residuals.worst(), Parameters::usual_tolerance);
-    if (!is_suspect || penalty <= least || multiplier_change / penalty >= harmless) return false;
+    if (is_exact_ || !is_suspect || penalty <= least || multiplier_change / penalty >= harmless) return false;
     penalty /= Parameters::penalty_relief;
     update_estimates(0);
     return true;

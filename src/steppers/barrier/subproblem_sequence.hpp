@@ -40,6 +40,8 @@ private:
     std::size_t steps_ = 0;
     double last_violation_ = infinity;
     bool is_prescribed_ = false, is_adaptive_ = true;
+    /// The caller has asked for the largest penalty from the start.
+    bool is_exact_ = false;
 };
 
 }  // namespace proxlag
