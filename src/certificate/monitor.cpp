@@ -158,7 +158,8 @@ bool TerminationMonitor::offer_as_unbounded(ConstVectorRef x, const Vector& ray)
 std::optional<Outcome> TerminationMonitor::observe(const InnerIterate& inner, const Scaling& scaling,
                                                    Certify when) {
     const PointValues values = evaluate(inner.x);
-    const Standing standing = standing_of(values);
+    const bool seems_feasible = values.violation <= options_.constraint_tolerance;
+    const Standing standing = standing_of({values.objective, std::max(values.violation, seems_feasible ? rays_.hidden_violation(inner.x) : 0)});
     const bool is_lower = is_below_solution(standing);
     const bool refutes = is_lower && standing.grade == Grade::feasible;
     has_seen_lower = has_seen_lower || is_lower;
@@ -169,7 +170,7 @@ std::optional<Outcome> TerminationMonitor::observe(const InnerIterate& inner, co
     }
 
     std::optional<Outcome> outcome;
-    if (when == Certify::if_promising && standing.grade == Grade::feasible && seeks_optimum() &&
+    if (when == Certify::if_promising && seems_feasible && seeks_optimum() &&
         may_be_solution(inner)) {
         certify(inner.x);
         outcome = judge(inner.x, scaling, inner.residual);
@@ -250,7 +251,7 @@ bool TerminationMonitor::examine_on_branch(const Iterate& iterate) {
 
 std::optional<Outcome> TerminationMonitor::look_for_ray(ConstVectorRef x) {
     if (!seeks_optimum() || !rays_.finds_ray(x)) return std::nullopt;
-    return rays_.is_at_rows(x) && offer_as_unbounded(x, rays_.ray()) ? Outcome::ray : Outcome::infeasible_ray;
+    return rays_.is_at_rows(x) && rays_.hidden_violation(x) <= options_.constraint_tolerance && offer_as_unbounded(x, rays_.ray()) ? Outcome::ray : Outcome::infeasible_ray;
 }
 
 void TerminationMonitor::certify(ConstVectorRef x) {
@@ -287,7 +288,7 @@ std::optional<Outcome> TerminationMonitor::judge(ConstVectorRef x, const Scaling
     if (improves(standing)) incumbent_.keep_certified(x, residuals_, standing);
     if (standing.grade != Grade::solved) return std::nullopt;
     // Far along a ray, any slope is lost in round-off.
-    look_for_ray(x);
+    if (seeks_optimum() && rays_.finds_ray(x) && rays_.is_at_rows(x)) offer_as_unbounded(x, rays_.ray());
     return Outcome::converged;
 }
 

@@ -12,6 +12,7 @@ struct RaySearch::Parameters {
     static constexpr double unbounded = -1e20;
     /// A steep objective passes that at a bounded x, so unless x is as large it must pass this.
     static constexpr double pole = -1e100;
+    static constexpr double far = 1e6;
     /// How far x must grow for the first search, and for each further one.
     static constexpr double first_growth = 1e3, further_growth = 10;
     /// Entries of the displacement that are this far below the largest may be settling, not leaving. A wrong
@@ -77,8 +78,19 @@ bool RaySearch::is_at_rows(ConstVectorRef x) {
     return (lagrangian_.row_violations(x).array().abs() <= 2 * row_sizes_.array()).all();
 }
 
+double RaySearch::hidden_violation(ConstVectorRef x) {
+    Evaluator& evaluator = lagrangian_.evaluator;
+    const Problem& problem = lagrangian_.problem();
+    if (row_sizes_.size() == 0 || max_norm(x) < Parameters::far || !evaluator.has_linear_constraints() || !evaluator.has_jacobian()) return 0;
+    row_sizes_.noalias() = evaluator.jacobian().cwiseAbs() * x.cwiseAbs();
+    const Vector& c = evaluator.constraints();
+    return (epsilon * row_sizes_ - (c - problem.constraint_lower).cwiseMin(problem.constraint_upper - c)).maxCoeff();
+}
+
 void RaySearch::keep(ConstVectorRef direction) {
-    ray_ = direction.cwiseProduct(lagrangian_.evaluator.units());
+    const NonsmoothSum& g = lagrangian_.nonsmooth();
+    ray_ = (direction.array() > 0).select(g.upper(), g.lower()).array().isInf().select(direction, 0);
+    ray_.array() *= lagrangian_.evaluator.units().array();
     if (max_norm(ray_) > 0) ray_ /= max_norm(ray_);
 }
 

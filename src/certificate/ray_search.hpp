@@ -20,6 +20,8 @@ public:
     /// Whether a move of the variables by their own size could mend what x violates. It cannot mend a row that
     /// has fallen through a floor below the tolerance.
     bool is_at_rows(ConstVectorRef x);
+    /// How much violation the round-off of linear rows could hide at a far point.
+    double hidden_violation(ConstVectorRef x);
 
     /// The direction that was found last, in the user's units.
     [[nodiscard]] const Vector& ray() const { return ray_; }

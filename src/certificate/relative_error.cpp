@@ -92,7 +92,10 @@ const Sizes& RelativeErrorEstimate::sizes_at(ConstVectorRef x, ConstVectorRef ro
     measure_sizes(x, row_scales);
     row_sizes_ = sizes_.rows;
     enlarge_vanishing_rows();
-    for (Index j = 0; j < x.size(); ++j) sizes_.row_moves[j] = sizes_.row_move(j, row_sizes_);
+    for (Index j = 0; j < x.size(); ++j) {
+        const bool is_pushed = !sizes_.has_cancelled(j, certificate_.residuals()[j]);
+        sizes_.row_moves[j] = std::max(sizes_.row_move(j, row_sizes_), is_pushed ? move_within_rows(j) : 0);
+    }
     if (!sizes_.has_curvature())
         sizes_.add_curvature(x, certificate_.multipliers(), certificate_.residuals());
     return sizes_;

@@ -37,7 +37,7 @@ variables: {x: {size: 20, start: 1}}
 minimize: sum((x - range(20))**4 + exp(x))
 constraints: {large: 1e6 * sum_squares(x) == 7e6 / 3})";
     const std::string unreachable = "tolerance=1e-20 constraint_tolerance=1e-20";
-    const Result rounded = solve_text(model, "tolerance=1e-20");
+    const Result rounded = solve_text(model, unreachable);
     CHECK(rounded.status == Status::solved);
     CHECK_THAT(rounded.message, Contains("round-off"));
     CHECK(rounded.residuals.stationarity > 1e-20);

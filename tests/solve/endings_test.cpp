@@ -37,7 +37,7 @@ struct ScaledProgram {
         }
         lower = (d.array() < 0).select(-infinity, lower);
         upper = (d.array() > 0).select(infinity, upper);
-        const auto is_left = (rows * d).array() > 0 && is_unbounded;
+        const Eigen::Array<bool, Eigen::Dynamic, 1> is_left = (rows * d).array() > (is_unbounded ? 0 : infinity);
         row_upper = is_left.select(infinity, rows * x);
         row_lower = is_left.select(rows * x, Vector::Constant(m, -infinity));
         if (!is_unbounded) row_upper[0] -= 0.25;
@@ -92,7 +92,7 @@ TEST_CASE("an unbounded program comes with its ray") {
 }
 
 TEST_CASE("an infeasible program comes with Farkas's vector") {
-    for (int seed = 0; seed < 150; ++seed) {
+    for (int seed = 0; seed < 600; ++seed) {
         Random random(seed);
         const ScaledProgram program(random, false);
         const Result result = program.solved();
@@ -131,9 +131,10 @@ constraints: {start: "x[0] == 3", plant: "x[1:] == 2 * x[:-1] + u"})", std::pow(
 
 TEST_CASE("a solution is known in tiny units, and where its slope is undefined") {
     check_solved(R"(
-data: {t: "1e-9 * linspace(1, 9, 20)"}
+data: {t: "linspace(1, 9, 20) * 1e-9"}
 variables: {level: {start: 3}, delay: {lower: 0, start: 2.0e-9}}
-minimize: 1e4 * sum_squares(level * exp(-t / delay) - 7 * exp(-t / 3.3e-9)))", 0, 1e-18);
+minimize: 1e4 * sum_squares(level * exp(-t / delay) - 7 * exp(-t / 3.3e-9))
+)", 0, 1e-18);
     check_solved(R"(
 variables: {w: {lower: 0, start: 3.0e-9}, h: {lower: 0, start: 3.0e-9}}
 minimize: 1e9 * (4 * w + h)
@@ -151,14 +152,16 @@ minimize: sum(cos(angle)) + 0.01 * sum_squares(push)
 constraints:
   rest: ["angle[0] == 0", "rate[0] == 0"]
   turn: angle[1:] == angle[:-1] + 0.1 * rate[1:]
-  swing: rate[1:] == rate[:-1] + 0.1 * (push - 9 * sin(angle[:-1])))");
+  swing: rate[1:] == rate[:-1] + 0.1 * (push - 9 * sin(angle[:-1]))
+)");
     CHECK(pendulum.status == Status::solved);
     CHECK(pendulum.objective < 50);
     const Result points = solve_text(R"(
 variables: {p: {size: [22, 2], lower: -1, upper: 1}, gap: {}}
 maximize: gap
 constraints:
-  apart: gap <= sum_squares(p[i] - p[j]) for i in range(22) for j in range(i))");
+  apart: gap <= sum_squares(p[i] - p[j]) for i in range(22) for j in range(i)
+)");
     CHECK(points.status == Status::solved);
     CHECK(points.objective > 0.2);
 }

@@ -102,10 +102,8 @@ bool OptionReader::set_tolerance(const std::string& name, const std::string& val
         has_violation_limit_ = true;
     } else if (name == "acceptable_tol") {
         acceptable_tol_ = positive_of(name, value);
-    } else if (name == "acceptable_dual_inf_tol") {
-        acceptable_dual_limit_ = positive_of(name, value);
-    } else if (name == "acceptable_compl_inf_tol") {
-        acceptable_complementarity_limit_ = positive_of(name, value);
+    } else if (name == "acceptable_dual_inf_tol" || name == "acceptable_compl_inf_tol") {
+        acceptable_limit_ = std::min(acceptable_limit_, positive_of(name, value));
     } else if (name == "acceptable_constr_viol_tol") {
         acceptable_violation_limit_ = positive_of(name, value);
     } else if (name == "acceptable_iter") {
@@ -114,7 +112,7 @@ bool OptionReader::set_tolerance(const std::string& name, const std::string& val
         return false;
     }
     options_.acceptable_tolerance =
-        accepts_less_ ? std::min({acceptable_tol_, acceptable_dual_limit_, acceptable_complementarity_limit_}) : 0;
+        accepts_less_ ? std::min(acceptable_tol_, acceptable_limit_) : 0;
     options_.acceptable_violation = acceptable_violation_limit_;
     return true;
 }

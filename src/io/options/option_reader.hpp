@@ -38,8 +38,9 @@ private:
     /// IpOptErrorConvCheck.cpp.
     std::optional<double> tol_;
     double dual_limit_ = 1, complementarity_limit_ = 1e-4, seconds_ = infinity;
-    double acceptable_tol_ = 1e-6, acceptable_dual_limit_ = 1e10, acceptable_complementarity_limit_ = 1e-2,
-           acceptable_violation_limit_ = 1e-2;
+    double acceptable_tol_ = 1e-6, acceptable_violation_limit_ = 1e-2;
+    /// It never rises. Users who lift it leave the stopping to the objective's change, which we do not watch.
+    double acceptable_limit_ = 1e-2;
     bool has_violation_limit_ = false, accepts_less_ = true;
     std::vector<Setting> passed_over_;
 };
