@@ -97,6 +97,14 @@ Standing TerminationMonitor::standing_of(const PointValues& values) const {
     return {is_feasible ? Grade::feasible : Grade::infeasible, values.objective, values.violation};
 }
 
+Standing TerminationMonitor::standing_of(ConstVectorRef x, PointValues values) {
+    if (values.violation <= options_.constraint_tolerance) {
+        const double hidden = rays_.hidden_violation(x);
+        if (hidden > options_.constraint_tolerance) values.violation = hidden;
+    }
+    return standing_of(values);
+}
+
 double TerminationMonitor::distinct_margin(double objective) const {
     return Parameters::distinct_solution * options_.tolerance *
            std::max(estimate_.typical_objective(), std::abs(objective));
@@ -125,7 +133,7 @@ bool TerminationMonitor::is_below_solution(const Standing& standing) const {
 }
 
 void TerminationMonitor::offer(ConstVectorRef x) {
-    const Standing standing = standing_of(evaluate(x));
+    const Standing standing = standing_of(x, evaluate(x));
     if (improves(standing)) incumbent_.keep(x, no_multipliers_, standing);
 }
 
@@ -134,7 +142,7 @@ void TerminationMonitor::offer_as_infeasible(ConstVectorRef x, ConstVectorRef we
     standing.grade = Grade::locally_infeasible;
     if (!improves(standing)) return;
     witness_ = weights / max_norm(weights);
-    certify(x);
+    residuals_ = certificate_.measure(x, no_multipliers_);
     incumbent_.keep_certified(x, residuals_, standing);
 }
 
@@ -158,8 +166,7 @@ bool TerminationMonitor::offer_as_unbounded(ConstVectorRef x, const Vector& ray)
 std::optional<Outcome> TerminationMonitor::observe(const InnerIterate& inner, const Scaling& scaling,
                                                    Certify when) {
     const PointValues values = evaluate(inner.x);
-    const bool seems_feasible = values.violation <= options_.constraint_tolerance;
-    const Standing standing = standing_of({values.objective, std::max(values.violation, seems_feasible ? rays_.hidden_violation(inner.x) : 0)});
+    const Standing standing = standing_of(inner.x, values);
     const bool is_lower = is_below_solution(standing);
     const bool refutes = is_lower && standing.grade == Grade::feasible;
     has_seen_lower = has_seen_lower || is_lower;
@@ -170,7 +177,7 @@ std::optional<Outcome> TerminationMonitor::observe(const InnerIterate& inner, co
     }
 
     std::optional<Outcome> outcome;
-    if (when == Certify::if_promising && seems_feasible && seeks_optimum() &&
+    if (when == Certify::if_promising && values.violation <= options_.constraint_tolerance && seeks_optimum() &&
         may_be_solution(inner)) {
         certify(inner.x);
         outcome = judge(inner.x, scaling, inner.residual);
@@ -285,6 +292,7 @@ std::optional<Outcome> TerminationMonitor::judge(ConstVectorRef x, const Scaling
             needed_residual_ = std::min(needed_residual_, Parameters::tightening * factor * inner_residual);
         }
     }
+    if (standing.grade == Grade::feasible) standing = standing_of(x, {standing.objective, standing.violation});
     if (improves(standing)) incumbent_.keep_certified(x, residuals_, standing);
     if (standing.grade != Grade::solved) return std::nullopt;
     // Far along a ray, any slope is lost in round-off.

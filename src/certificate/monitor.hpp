@@ -122,6 +122,8 @@ private:
     [[nodiscard]] bool may_be_solution(const InnerIterate& inner) const;
     [[nodiscard]] double stated_error() const;
     [[nodiscard]] Standing standing_of(const PointValues& values) const;
+    /// The same, for a point that may owe its feasibility to round-off.
+    Standing standing_of(ConstVectorRef x, PointValues values);
     [[nodiscard]] bool improves(const Standing& standing) const;
     [[nodiscard]] bool is_below_solution(const Standing& standing) const;
     [[nodiscard]] double multiplier_norm() const;
