@@ -97,8 +97,8 @@ int main() {
             double best = proxlag::infinity;
             for (const double damping : {3.0, 5.0, 9.0})
                 best = std::min(best, fista_seconds(y, weight, damping, result.objective));
-            std::printf("| %g | %s, %s | %.2f | %.2f | %.2f |\n", weight, result.method.c_str(), to_string(result.status),
-                        result.seconds, best, result.seconds / best);
+            std::printf("| %g | %s, %s | %.2f | %.2f | %.2f |\n", weight, result.method.c_str(),
+                        to_string(result.status), result.seconds, best, result.seconds / best);
         }
     }
 }

@@ -57,22 +57,27 @@ void compare_products(const OpenBlas& peer, const Matrix& a) {
     compare(
         "A v", peer, 50, [&] { data.multiply(v, out); },
         [&] {
-            peer.call("scipy_dgemv_", "N", &order, &order, &one, a.data(), &order, v.data(), &unit_stride, &zero,
-                      out.data(), &unit_stride);
+            peer.call("scipy_dgemv_", "N", &order, &order, &one, a.data(), &order, v.data(), &unit_stride,
+                      &zero, out.data(), &unit_stride);
         });
     GramProduct gram;
     gram.reserve(order);
     Matrix square = Matrix::Zero(order, order);
     compare(
         "AᵀA", peer, 5, [&] { gram.add(a, v.data(), square.data()); },
-        [&] { peer.call("scipy_dsyrk_", "L", "T", &order, &order, &one, a.data(), &order, &zero, square.data(), &order); });
+        [&] {
+            peer.call("scipy_dsyrk_", "L", "T", &order, &order, &one, a.data(), &order, &zero, square.data(),
+                      &order);
+        });
 }
 
 /// Both sides first copy the matrix.
 void compare_factors(const OpenBlas& peer, const Matrix& a) {
     const Sparsity pattern = Sparsity::lower_triangle(order);
     SymmetricSolver solver(pattern, order);
-    solver.set_entries(0, Vector::NullaryExpr(pattern.size(), [&](Index k) { return a(pattern.rows[k], pattern.columns[k]); }));
+    solver.set_entries(0, Vector::NullaryExpr(pattern.size(), [&](Index k) {
+                           return a(pattern.rows[k], pattern.columns[k]);
+                       }));
     const Mask all(order, 1);
     Vector shift = Vector::Zero(order);
     Matrix copy = a;
@@ -98,7 +103,8 @@ int main(int argc, char** argv) {
         return 2;
     }
     const Matrix a = Matrix::Random(order, order) + order * Matrix::Identity(order, order);
-    std::printf("| Order %d | One thread, ms | OpenBLAS | Two threads | OpenBLAS |\n|---|---|---|---|---|\n", order);
+    std::printf("| Order %d | One thread, ms | OpenBLAS | Two threads | OpenBLAS |\n|---|---|---|---|---|\n",
+                order);
     compare_products(peer, a);
     compare_factors(peer, a);
 }

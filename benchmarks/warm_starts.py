@@ -26,7 +26,12 @@ def pendulum(random: Generator, jump: float, masses: tuple[float, ...] = (1.0,))
         model.constrain("shared", torque[0] == first)
         model.constrain("turn", angle[1:] == angle[:-1] + 0.05 * rate[1:])
         model.constrain("swing", rate[1:] == rate[:-1] + 0.05 * (torque / mass + 3 * proxlag.sin(angle[:-1])))
-        cost = cost + proxlag.sum_squares(angle) + 0.1 * proxlag.sum_squares(rate) + 0.01 * proxlag.sum_squares(torque)
+        cost = (
+            cost
+            + proxlag.sum_squares(angle)
+            + 0.1 * proxlag.sum_squares(rate)
+            + 0.01 * proxlag.sum_squares(torque)
+        )
     model.minimize(cost)
 
     def advance(_: int, last: proxlag.Result) -> dict[str, Any]:
@@ -98,7 +103,14 @@ def rows() -> Iterator[list[object]]:
         warm, cold = np.array([[result.evaluations["factorizations"] for result in pair] for pair in pairs]).T
         loss = max((ours.objective - other.objective) / abs(other.objective) for ours, other in pairs)
         solved = sum(ours.solved for ours, _ in pairs)
-        yield [name, solved, np.median(warm), np.median(cold), np.max(warm / (2 * cold + 5)), f"{max(0, loss):.0e}"]
+        yield [
+            name,
+            solved,
+            np.median(warm),
+            np.median(cold),
+            np.max(warm / (2 * cold + 5)),
+            f"{max(0, loss):.0e}",
+        ]
 
 
 if __name__ == "__main__":

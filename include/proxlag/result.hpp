@@ -102,8 +102,9 @@ struct Result {
     Vector added_variables{}, added_multipliers{};
     /// For `unbounded`: a direction in which the objective falls without end from x. Its largest entry is 1.
     Vector ray{};
-    /// For `infeasible`: weights y of the rows, signed as multipliers are, such that no move within the bounds
-    /// lowers y'c to what the rows allow. Its largest entry is 1. Empty if the verdict rests on many branches.
+    /// For `infeasible`: weights y of the rows, signed as multipliers are, such that no move within the
+    /// bounds lowers y'c to what the rows allow. Its largest entry is 1. Empty if the verdict rests on many
+    /// branches.
     Vector infeasibility_multipliers{};
 };
 

@@ -34,8 +34,8 @@ public:
     [[nodiscard]] virtual bool has_projection_jacobian() const { return false; }
     virtual void multiply_projection_jacobian(ConstVectorRef z, ConstVectorRef v, VectorRef out);
 
-    /// Whether it is the set of symmetric positive semidefinite matrices, which the barrier method can take if
-    /// they are small.
+    /// Whether it is the set of symmetric positive semidefinite matrices, which the barrier method can take
+    /// if they are small.
     [[nodiscard]] virtual bool is_semidefinite_cone() const { return false; }
 };
 

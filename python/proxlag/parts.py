@@ -213,7 +213,8 @@ class _SetAdapter(_Adapter):
     def facts(self) -> dict[str, Any]:
         boxes = self._told("box_union", BoxUnion)
         return self._facts(
-            ("is_convex", "is_second_order_cone", "is_semidefinite_cone"), ("nearest_box", "multiply_projection_jacobian")
+            ("is_convex", "is_second_order_cone", "is_semidefinite_cone"),
+            ("nearest_box", "multiply_projection_jacobian"),
         ) | {"box_union": boxes and [as_array(np.atleast_2d(side).T) for side in (boxes.lower, boxes.upper)]}
 
     def project(self, z: Array) -> Array:

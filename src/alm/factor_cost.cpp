@@ -15,8 +15,8 @@ struct FactorCost::Parameters {
     /// differential equation.
     static constexpr double products_if_easy = 50, products_if_hard = 2000;
     static constexpr Index variables_per_few_rows = 10;
-    /// About 20 ms. With constraints, the factor is the safer below it. So it is where one factorisation takes less
-    /// than a few products.
+    /// About 20 ms. With constraints, the factor is the safer below it. So it is where one factorisation
+    /// takes less than a few products.
     static constexpr double negligible_cost = 2e8, least_factor_in_products = 5;
     /// Beyond these the matrix needs several gigabytes, or a factorisation a minute.
     static constexpr double most_entries = 3e7, most_multiplications = 1e12;

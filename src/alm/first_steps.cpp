@@ -43,7 +43,8 @@ Outcome FirstSteps::barrier(Attempt::BarrierRun run, bool can_change_units) {
     Outcome outcome = follow_path(Parameters::hard_penalty, run);
     if (outcome == Outcome::stalled && barrier_->is_jammed())
         outcome = follow_path(Parameters::soft_penalty, run);
-    if (outcome == Outcome::stalled && local_.structure.has_semidefinite_cone && !local_.monitor.has_solution())
+    if (outcome == Outcome::stalled && local_.structure.has_semidefinite_cone &&
+        !local_.monitor.has_solution())
         outcome = follow_path(Parameters::exact_penalty, run);
     if (outcome != Outcome::stalled) return outcome;
     const bool is_near = barrier_->is_near_solution() && all_finite(iterate_.multipliers);
@@ -118,7 +119,7 @@ Outcome FirstSteps::sqp(const Attempt& attempt) {
                                              .needs_convergence = true,
                                              .needs_convexity = !is_warm && !local_.structure.is_square(),
                                              .unsettled_steps = attempt.unsettled_steps,
-.last_factorization = attempt.last_factorization,
+                                             .last_factorization = attempt.last_factorization,
                                              .method = to_string(Phase::sqp)},
                                             iterate_);
     if (outcome != Outcome::stalled && outcome != Outcome::infeasible_ray) return outcome;

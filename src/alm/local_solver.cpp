@@ -38,8 +38,9 @@ Outcome LocalSolver::prepare() {
 
 void LocalSolver::note_cost() {
     if (!monitor.has_solution()) return;
-    start.is_warm ? warm_starts_.note_success()
-                  : warm_starts_.note_cold_solve(budget.spent.evaluations.factorizations - first_factorization_);
+    start.is_warm
+        ? warm_starts_.note_success()
+        : warm_starts_.note_cold_solve(budget.spent.evaluations.factorizations - first_factorization_);
 }
 
 Outcome LocalSolver::start_cold() {
@@ -155,7 +156,8 @@ bool LocalSolver::return_to_rows() {
     if (first.violation > 0) return false;
     double inside = 0;
     double outside = 1;
-    for (int k = 0; k < Parameters::most_bisections && inside < (1 - Parameters::bisection_accuracy) * outside; ++k) {
+    for (int k = 0;
+         k < Parameters::most_bisections && inside < (1 - Parameters::bisection_accuracy) * outside; ++k) {
         const double middle = (inside + outside) / 2;
         scratch_ = from + middle * (iterate.x - from);
         (lagrangian.violation(scratch_) == 0 ? inside : outside) = middle;

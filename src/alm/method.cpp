@@ -25,7 +25,8 @@ bool is_subset_selection(const Problem& problem) {
 bool is_one_inexact_prox(AugmentedLagrangian& lagrangian) {
     Problem& problem = lagrangian.evaluator.functions();
     if (problem.constraint_count() > 0 || !lagrangian.nonsmooth().is_inexact() ||
-        !lagrangian.nonsmooth().is_convex() || !problem.has_hessian_product() || !problem.has_quadratic_objective())
+        !lagrangian.nonsmooth().is_convex() || !problem.has_hessian_product() ||
+        !problem.has_quadratic_objective())
         return false;
     const Vector v = Vector::LinSpaced(problem.variable_count(), 1, 2).array().square().sin();
     Vector product(v.size());
@@ -48,7 +49,8 @@ DirectionKind direction_without_factor(AugmentedLagrangian& lagrangian) {
 }
 
 void allow_dense_hessian(AugmentedLagrangian& lagrangian) {
-    if (ModelFacts* const facts = lagrangian.evaluator.functions().model_facts()) facts->allow_dense_hessian();
+    if (ModelFacts* const facts = lagrangian.evaluator.functions().model_facts())
+        facts->allow_dense_hessian();
 }
 
 bool starts_with_factor(Method& method, AugmentedLagrangian& lagrangian, Factoring factoring) {

@@ -76,8 +76,9 @@ Outcome OuterLoop::run(const Plan& plan, Iterate& iterate) {
         if (parts_.tolerance_policy->accepts_multipliers(state)) update_multipliers(iterate);
         const bool penalty_rose = update_penalties(iterate, state.is_feasible);
         if (stagnation_.has_stalled(iterate, monitor_.error(), penalty_rose)) return Outcome::stalled;
-        const bool has_drifted = iterate.inner.status != InnerStatus::converged &&
-                                 max_norm(iterate.x) > Parameters::drifting_growth * max_norm(iterate.previous_x);
+        const bool has_drifted =
+            iterate.inner.status != InnerStatus::converged &&
+            max_norm(iterate.x) > Parameters::drifting_growth * max_norm(iterate.previous_x);
         prepare_next_subproblem(state, iterate);
         if (plan.stops_on_drift && has_drifted) return Outcome::drifting;
     }
@@ -196,7 +197,8 @@ bool OuterLoop::has_earned_factor() const {
 // On a nonconvex problem with linear rows the minima are near vertices, to which these steps are the short
 // way.
 bool OuterLoop::tolerates_unsettled_active_set() {
-    if (lagrangian_.evaluator.counts.factorizations + Parameters::settling_factorizations >= plan_.last_factorization) {
+    if (lagrangian_.evaluator.counts.factorizations + Parameters::settling_factorizations >=
+        plan_.last_factorization) {
         plan_.last_factorization = 0;
         return false;
     }

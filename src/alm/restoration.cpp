@@ -52,13 +52,15 @@ Outcome RestorationPhase::run(Index number, bool follows_ray) {
     local_.loop.restart(iterate_,
                         local_.options.penalty.initial * std::pow(Parameters::penalty_growth, number));
     RaySearch& rays = local_.monitor.rays();
-    if (follows_ray && finding == Finding::feasible && rays.holds_from(iterate_.x) && local_.monitor.offer_as_unbounded(iterate_.x, rays.ray()))
+    if (follows_ray && finding == Finding::feasible && rays.holds_from(iterate_.x) &&
+        local_.monitor.offer_as_unbounded(iterate_.x, rays.ray()))
         return Outcome::ray;
     if (local_.monitor.examine_as_given(iterate_) == Outcome::converged) return Outcome::converged;
     if (!local_.budget.allows_subproblem()) return Outcome::iteration_limit;
     if (finding == Finding::stationary && !local_.monitor.incumbent().is_feasible()) {
         const bool is_proved = is_proved_infeasible(iterate_.x);
-        local_.monitor.offer_as_infeasible(iterate_.x, is_proved ? local_.monitor.farkas().weights() : weights_);
+        local_.monitor.offer_as_infeasible(iterate_.x,
+                                           is_proved ? local_.monitor.farkas().weights() : weights_);
         return is_proved ? Outcome::infeasible : Outcome::infeasible_stationary;
     }
     const bool is_hopeless = number >= Parameters::most_runs || finding == Finding::nearly_feasible;
@@ -110,7 +112,8 @@ RestorationPhase::Finding RestorationPhase::minimise_violation() {
         RelativeErrorEstimate& estimate = local_.monitor.estimate_at(trial_);
         if (estimate.is_nearly_feasible(trial_, iterate_.scaling.rows)) return Finding::nearly_feasible;
         if (!local_.monitor.farkas().applies())
-            return estimate.confirms_infeasibility(trial_, iterate_.scaling.rows, norm) ? Finding::stationary : Finding::nothing;
+            return estimate.confirms_infeasibility(trial_, iterate_.scaling.rows, norm) ? Finding::stationary
+                                                                                        : Finding::nothing;
         if (is_proved_infeasible(trial_)) return Finding::stationary;
         if (inner.status != InnerStatus::converged) return Finding::nothing;
         tolerance *= Parameters::tightening;

@@ -17,8 +17,8 @@ FarkasTest::FarkasTest(AugmentedLagrangian& lagrangian)
 
 bool FarkasTest::applies() const {
     const Problem& problem = lagrangian_.problem();
-    return lagrangian_.structure.has_linear_rows && lagrangian_.evaluator.has_jacobian() && problem.sets.empty() &&
-           problem.nonsmooth.empty();
+    return lagrangian_.structure.has_linear_rows && lagrangian_.evaluator.has_jacobian() &&
+           problem.sets.empty() && problem.nonsmooth.empty();
 }
 
 bool FarkasTest::passes(ConstVectorRef x, ConstVectorRef weights, ConstVectorRef row_scales, double fraction,
@@ -26,7 +26,8 @@ bool FarkasTest::passes(ConstVectorRef x, ConstVectorRef weights, ConstVectorRef
     const Problem& problem = lagrangian_.problem();
     lagrangian_.value(x);
     const auto sizes = weights.cwiseQuotient(row_scales).array().abs();
-    const auto has_side = (weights.array() > 0).select(problem.constraint_upper, problem.constraint_lower).array().isFinite();
+    const auto has_side =
+        (weights.array() > 0).select(problem.constraint_upper, problem.constraint_lower).array().isFinite();
     const double largest = max_norm(sizes.matrix());
     Index tried = 0;
     return std::ranges::any_of(noise_levels, [&](double level) {
@@ -57,7 +58,8 @@ bool FarkasTest::is_proof(ConstVectorRef x, double fraction, double tolerance) c
     for (Index i = 0; i < weights_.size(); ++i) {
         if (weights_[i] == 0) continue;
         const double side = weights_[i] > 0 ? problem.constraint_upper[i] : problem.constraint_lower[i];
-        least += weights_[i] * (lagrangian_.evaluator.constraints()[i] - side) - tolerance * std::abs(weights_[i]);
+        least +=
+            weights_[i] * (lagrangian_.evaluator.constraints()[i] - side) - tolerance * std::abs(weights_[i]);
     }
     return least > 0;
 }

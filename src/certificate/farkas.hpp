@@ -1,8 +1,8 @@
 // Farkas's lemma: linear rows have no point within the bounds if some weights y make
 //     the least of y'(c(x) - b) over the bounds
-// positive, where b is the side of each row that its weight presses on. Towards an infinite bound, an entry of
-// J'y must vanish beside its own terms. So the proof is exact for data that differ by that fraction, whatever
-// the units, and a feasible point that is merely far away refutes it.
+// positive, where b is the side of each row that its weight presses on. Towards an infinite bound, an entry
+// of J'y must vanish beside its own terms. So the proof is exact for data that differ by that fraction,
+// whatever the units, and a feasible point that is merely far away refutes it.
 #pragma once
 
 #include "problem/augmented_lagrangian.hpp"

@@ -25,7 +25,8 @@ struct TerminationMonitor::Parameters {
     static constexpr double gross_error = 1e4;
     /// An objective that has fallen to this fraction of its typical size may have the optimum zero.
     static constexpr double vanishing_objective = 1e-3;
-    /// Scaled multipliers beyond this are tried as a proof of infeasibility, which must hold to this fraction.
+    /// Scaled multipliers beyond this are tried as a proof of infeasibility, which must hold to this
+    /// fraction.
     static constexpr double diverging_multiplier = 1e4, farkas_error = 1e-9;
     /// A message names this many rows at most, and none that is this much below the worst.
     static constexpr Index most_named_rows = 3;
@@ -129,7 +130,8 @@ bool TerminationMonitor::improves(const Standing& standing) const {
 
 bool TerminationMonitor::is_below_solution(const Standing& standing) const {
     return limit_of_doubt != nullptr && has_solution() &&
-           standing.objective + distinct_margin() + multiplier_norm() * standing.violation <= incumbent_.standing().objective;
+           standing.objective + distinct_margin() + multiplier_norm() * standing.violation <=
+               incumbent_.standing().objective;
 }
 
 void TerminationMonitor::offer(ConstVectorRef x) {
@@ -146,10 +148,12 @@ void TerminationMonitor::offer_as_infeasible(ConstVectorRef x, ConstVectorRef we
     incumbent_.keep_certified(x, residuals_, standing);
 }
 
-bool TerminationMonitor::proves_infeasibility(ConstVectorRef x, ConstVectorRef multipliers, const Scaling& scaling) {
-    const bool is_proof = !incumbent_.is_feasible() && farkas_.applies() &&
-                          max_norm(multipliers.cwiseQuotient(scaling.rows)) > Parameters::diverging_multiplier &&
-                          farkas_.passes(x, multipliers, scaling.rows, Parameters::farkas_error, options_.constraint_tolerance);
+bool TerminationMonitor::proves_infeasibility(ConstVectorRef x, ConstVectorRef multipliers,
+                                              const Scaling& scaling) {
+    const bool is_proof =
+        !incumbent_.is_feasible() && farkas_.applies() &&
+        max_norm(multipliers.cwiseQuotient(scaling.rows)) > Parameters::diverging_multiplier &&
+        farkas_.passes(x, multipliers, scaling.rows, Parameters::farkas_error, options_.constraint_tolerance);
     if (is_proof) offer_as_infeasible(x, farkas_.weights());
     return is_proof;
 }
@@ -177,8 +181,8 @@ std::optional<Outcome> TerminationMonitor::observe(const InnerIterate& inner, co
     }
 
     std::optional<Outcome> outcome;
-    if (when == Certify::if_promising && values.violation <= options_.constraint_tolerance && seeks_optimum() &&
-        may_be_solution(inner)) {
+    if (when == Certify::if_promising && values.violation <= options_.constraint_tolerance &&
+        seeks_optimum() && may_be_solution(inner)) {
         certify(inner.x);
         outcome = judge(inner.x, scaling, inner.residual);
     }
@@ -226,13 +230,16 @@ bool TerminationMonitor::examine_within_round_off(Iterate& iterate) {
             iterate.x = incumbent_.x().cwiseQuotient(lagrangian_.evaluator.units());
             iterate.multipliers = incumbent_.multipliers() * lagrangian_.weight();
         }
-        if (!(certificate_.measure(iterate.x, iterate.multipliers).violation <= options_.constraint_tolerance)) return false;
+        if (!(certificate_.measure(iterate.x, iterate.multipliers).violation <=
+              options_.constraint_tolerance))
+            return false;
         if (lagrangian_.evaluator.has_hessian()) {
             lagrangian_.evaluator.hessian(lagrangian_.weight(), iterate.multipliers);
             lagrangian_.take_multipliers(iterate.multipliers, 1);
         }
         const Sizes& sizes = estimate_.sizes_at(iterate.x, iterate.scaling.rows);
-        round_off_ = relative_round_off * sizes.gradient_terms + epsilon * sizes.curvatures.cwiseProduct(iterate.origin.cwiseAbs());
+        round_off_ = relative_round_off * sizes.gradient_terms +
+                     epsilon * sizes.curvatures.cwiseProduct(iterate.origin.cwiseAbs());
         const Restorer discount(certificate_.round_off, &round_off_);
         examine_as_given(iterate);
         return has_solution();
@@ -240,7 +247,8 @@ bool TerminationMonitor::examine_within_round_off(Iterate& iterate) {
     has_discounted_round_off_ = examine_at(false) || examine_at(true);
     // The result reports the residuals as they are.
     if (has_discounted_round_off_)
-        incumbent_.keep_certified(iterate.x, certificate_.measure(iterate.x, iterate.multipliers), incumbent_.standing());
+        incumbent_.keep_certified(iterate.x, certificate_.measure(iterate.x, iterate.multipliers),
+                                  incumbent_.standing());
     return has_discounted_round_off_;
 }
 
@@ -258,7 +266,10 @@ bool TerminationMonitor::examine_on_branch(const Iterate& iterate) {
 
 std::optional<Outcome> TerminationMonitor::look_for_ray(ConstVectorRef x) {
     if (!seeks_optimum() || !rays_.finds_ray(x)) return std::nullopt;
-    return rays_.is_at_rows(x) && rays_.hidden_violation(x) <= options_.constraint_tolerance && offer_as_unbounded(x, rays_.ray()) ? Outcome::ray : Outcome::infeasible_ray;
+    return rays_.is_at_rows(x) && rays_.hidden_violation(x) <= options_.constraint_tolerance &&
+                   offer_as_unbounded(x, rays_.ray())
+               ? Outcome::ray
+               : Outcome::infeasible_ray;
 }
 
 void TerminationMonitor::certify(ConstVectorRef x) {
@@ -292,7 +303,8 @@ std::optional<Outcome> TerminationMonitor::judge(ConstVectorRef x, const Scaling
             needed_residual_ = std::min(needed_residual_, Parameters::tightening * factor * inner_residual);
         }
     }
-    if (standing.grade == Grade::feasible) standing = standing_of(x, {standing.objective, standing.violation});
+    if (standing.grade == Grade::feasible)
+        standing = standing_of(x, {standing.objective, standing.violation});
     if (improves(standing)) incumbent_.keep_certified(x, residuals_, standing);
     if (standing.grade != Grade::solved) return std::nullopt;
     // Far along a ray, any slope is lost in round-off.
@@ -354,7 +366,8 @@ std::string TerminationMonitor::describe_infeasibility() const {
     }
     if (incumbent_.standing().grade != Grade::locally_infeasible) return text;
     return concat(text, cover_all || lacks_proof_of_infeasibility() ? "; " : ", and ",
-                  farkas_.applies() ? "the linear rows contradict each other or the bounds; the worst here: " : "the violation has a local minimum here: ",
+                  farkas_.applies() ? "the linear rows contradict each other or the bounds; the worst here: "
+                                    : "the violation has a local minimum here: ",
                   name_worst_rows(lagrangian_.problem(), incumbent_.row_violations(),
                                   Parameters::most_named_rows, Parameters::least_named_fraction));
 }
@@ -366,7 +379,10 @@ void TerminationMonitor::decide_status(Outcome last) {
     };
     const Grade grade = incumbent_.standing().grade;
     if (has_solution() && grade != Grade::unbounded)
-        return conclude(Status::solved, has_discounted_round_off_ ? "the optimality conditions hold within round-off, which is above the tolerance" : "the optimality conditions hold within the tolerances");
+        return conclude(Status::solved,
+                        has_discounted_round_off_
+                            ? "the optimality conditions hold within round-off, which is above the tolerance"
+                            : "the optimality conditions hold within the tolerances");
     if (grade == Grade::unbounded)
         return conclude(Status::unbounded, "the objective falls without end along a feasible direction");
     if (last == Outcome::interrupted)
@@ -390,7 +406,8 @@ const Result& TerminationMonitor::finish(Outcome last) {
     budget_.finish([this] { incumbent_.certify(); });
     incumbent_.copy_to(result_);
     const Grade grade = incumbent_.standing().grade;
-    const bool shows_infeasibility = result_.status == Status::infeasible && grade == Grade::locally_infeasible &&
+    const bool shows_infeasibility = result_.status == Status::infeasible &&
+                                     grade == Grade::locally_infeasible &&
                                      lagrangian_.structure.has_convex_terms_and_sets;
     result_.ray = witness_.head(grade == Grade::unbounded ? witness_.size() : 0);
     result_.infeasibility_multipliers = witness_.head(shows_infeasibility ? witness_.size() : 0);

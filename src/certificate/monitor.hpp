@@ -2,13 +2,13 @@
 
 #include <optional>
 
+#include "certificate/farkas.hpp"
 #include "certificate/incumbent.hpp"
 #include "certificate/outcome.hpp"
 #include "certificate/ray_search.hpp"
 #include "certificate/relative_error.hpp"
 #include "problem/iterate.hpp"
 #include "support/journal.hpp"
-#include "certificate/farkas.hpp"
 
 namespace proxlag {
 
@@ -43,7 +43,8 @@ public:
     PointValues evaluate(ConstVectorRef x);
     /// Keeps x if it is the best so far, so that there is a point to return.
     void offer(ConstVectorRef x);
-    /// Keeps a point at which the violation is stationary, or that these weights of the rows prove infeasible.
+    /// Keeps a point at which the violation is stationary, or that these weights of the rows prove
+    /// infeasible.
     void offer_as_infeasible(ConstVectorRef x, ConstVectorRef weights);
     /// Keeps a point from which there is a ray, in the user's units. False if the point is not feasible.
     bool offer_as_unbounded(ConstVectorRef x, const Vector& ray);
@@ -68,7 +69,8 @@ public:
     std::optional<Outcome> examine(const Iterate& iterate);
     /// Certifies an iterate with its own multipliers.
     std::optional<Outcome> examine_as_given(const Iterate& iterate);
-    /// The same for the incumbent, after the methods have stalled: what round-off in x explains counts as zero.
+    /// The same for the incumbent, after the methods have stalled: what round-off in x explains counts as
+    /// zero.
     bool examine_within_round_off(Iterate& iterate);
     [[nodiscard]] bool has_discounted_round_off() const { return has_discounted_round_off_; }
     /// The same for a solution of one branch, whose solve has vouched for its relative accuracy.

@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "support/numeric.hpp"
 #include "problem/scaling.hpp"
+#include "support/numeric.hpp"
 
 namespace proxlag {
 
@@ -81,10 +81,13 @@ bool RaySearch::is_at_rows(ConstVectorRef x) {
 double RaySearch::hidden_violation(ConstVectorRef x) {
     Evaluator& evaluator = lagrangian_.evaluator;
     const Problem& problem = lagrangian_.problem();
-    if (row_sizes_.size() == 0 || max_norm(x) < Parameters::far || !evaluator.has_linear_constraints() || !evaluator.has_jacobian()) return 0;
+    if (row_sizes_.size() == 0 || max_norm(x) < Parameters::far || !evaluator.has_linear_constraints() ||
+        !evaluator.has_jacobian())
+        return 0;
     row_sizes_.noalias() = evaluator.jacobian().cwiseAbs() * x.cwiseAbs();
     const Vector& c = evaluator.constraints();
-    return (epsilon * row_sizes_ - (c - problem.constraint_lower).cwiseMin(problem.constraint_upper - c)).maxCoeff();
+    return (epsilon * row_sizes_ - (c - problem.constraint_lower).cwiseMin(problem.constraint_upper - c))
+        .maxCoeff();
 }
 
 void RaySearch::keep(ConstVectorRef direction) {

@@ -175,7 +175,8 @@ double RelativeErrorEstimate::gain_by_variables(ConstVectorRef x, double enough,
 double RelativeErrorEstimate::move_within_rows(Index j) const {
     const Problem& problem = lagrangian_.problem();
     Evaluator& evaluator = lagrangian_.evaluator;
-    if (!evaluator.has_jacobian() || !problem.sets.empty() || lagrangian_.nonsmooth().covers(j)) return sizes_.row_move(j, sizes_.rows);
+    if (!evaluator.has_jacobian() || !problem.sets.empty() || lagrangian_.nonsmooth().covers(j))
+        return sizes_.row_move(j, sizes_.rows);
     double move = infinity;
     for (SparseMatrix::InnerIterator entry(evaluator.last_jacobian(), j); entry; ++entry) {
         const Index i = entry.index();

@@ -97,27 +97,25 @@ std::string to_json(const Problem& problem, const Result& result) {
     const Groups variables = groups_or(problem.variable_groups, "x", problem.variable_count());
     const Residuals& residuals = result.residuals;
     const Groups rows = groups_or(problem.constraint_groups, "c", problem.constraint_count());
-    ordered_json document{
-        {"format_version", format_version},
-        {"status", to_string(result.status)},
-        {"message", result.message},
-        {"objective", result.objective},
-        {"variables", by_name(variables, result.x)},
-        {"multipliers",
-         by_name(rows, result.multipliers)},
-        {"lower_bound_multipliers", by_name(variables, result.lower_bound_multipliers)},
-        {"upper_bound_multipliers", by_name(variables, result.upper_bound_multipliers)},
-        {"residuals",
-         {{"violation", residuals.violation},
-          {"stationarity", residuals.stationarity},
-          {"complementarity", residuals.complementarity},
-          {"objective_error", residuals.objective_error}}},
-        {"method", result.method},
-        {"iterations", result.iterations},
-        {"outer_iterations", result.outer_iterations},
-        {"evaluations", counts_of(result.evaluations)},
-        {"seconds", result.seconds},
-        {"phases", work_of(result.phases)}};
+    ordered_json document{{"format_version", format_version},
+                          {"status", to_string(result.status)},
+                          {"message", result.message},
+                          {"objective", result.objective},
+                          {"variables", by_name(variables, result.x)},
+                          {"multipliers", by_name(rows, result.multipliers)},
+                          {"lower_bound_multipliers", by_name(variables, result.lower_bound_multipliers)},
+                          {"upper_bound_multipliers", by_name(variables, result.upper_bound_multipliers)},
+                          {"residuals",
+                           {{"violation", residuals.violation},
+                            {"stationarity", residuals.stationarity},
+                            {"complementarity", residuals.complementarity},
+                            {"objective_error", residuals.objective_error}}},
+                          {"method", result.method},
+                          {"iterations", result.iterations},
+                          {"outer_iterations", result.outer_iterations},
+                          {"evaluations", counts_of(result.evaluations)},
+                          {"seconds", result.seconds},
+                          {"phases", work_of(result.phases)}};
     if (result.ray.size() > 0) document["ray"] = by_name(variables, result.ray);
     if (result.infeasibility_multipliers.size() > 0)
         document["infeasibility_multipliers"] = by_name(rows, result.infeasibility_multipliers);

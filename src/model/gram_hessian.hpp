@@ -1,8 +1,8 @@
 #pragma once
 
+#include "linalg/gram_product.hpp"
 #include "model/derivative_matrix.hpp"
 #include "model/row_products.hpp"
-#include "linalg/gram_product.hpp"
 
 namespace proxlag::model {
 

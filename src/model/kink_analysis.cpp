@@ -98,8 +98,8 @@ std::optional<Scalar> KinkAnalysis::huber_argument(const Graph::Node& formula) c
         const auto [argument, lower] = operands(raised, Op::maximum);
         const auto [whole, part] = operands(rest, Op::subtract);
         const auto [halved, half] = operands(part, Op::multiply);
-        if (same(whole, argument) && same(halved, clipped) && half.is(0.5) && !upper.is_active() && !lower.is_active() &&
-            sign_of(upper).is_nonnegative && sign_of(lower).is_nonpositive)
+        if (same(whole, argument) && same(halved, clipped) && half.is(0.5) && !upper.is_active() &&
+            !lower.is_active() && sign_of(upper).is_nonnegative && sign_of(lower).is_nonpositive)
             return argument;
     }
     return std::nullopt;
@@ -118,7 +118,8 @@ void KinkAnalysis::classify(int id, Norms norms) {
     const Scalar a = graph_.first(formula);
     const Scalar b = graph_.second(formula);
     node.sign = sign_of(formula);
-    node.is_kink = formula.op == Op::maximum || formula.op == Op::minimum || (formula.op == Op::abs && a.is_active()) ||
+    node.is_kink = formula.op == Op::maximum || formula.op == Op::minimum ||
+                   (formula.op == Op::abs && a.is_active()) ||
                    (formula.op == Op::sqrt && norms == Norms::kinked && is_norm(id));
     node.has_kink = node.is_kink || has_kink(a) || has_kink(b);
 }
@@ -205,7 +206,10 @@ void KinkAnalysis::push_operands(int id) {
         case Op::abs: return pass(a, push_on_size(a, push));
         case Op::square: return pass(a, push_on_smoothed_size(a, push));
         case Op::power:
-            pass(a, b.kind == Kind::constant && b.value > 1 && (sign_of(a).is_nonnegative || std::fmod(b.value, 2) == 0) ? push_on_smoothed_size(a, push) : both);
+            pass(a, b.kind == Kind::constant && b.value > 1 &&
+                            (sign_of(a).is_nonnegative || std::fmod(b.value, 2) == 0)
+                        ? push_on_smoothed_size(a, push)
+                        : both);
             return pass(b, both);
         // The root of a kink has an infinite slope there, which no epigraph mends.
         case Op::sqrt: return pass(a, both);

@@ -76,7 +76,9 @@ public:
         met_nonconvexity = true;
         nonconvex_factorization_ = evaluator.counts.factorizations;
     }
-    [[nodiscard]] bool last_step_was_nonconvex() const { return met_nonconvexity && nonconvex_factorization_ == evaluator.counts.factorizations; }
+    [[nodiscard]] bool last_step_was_nonconvex() const {
+        return met_nonconvexity && nonconvex_factorization_ == evaluator.counts.factorizations;
+    }
     bool note_unsettled_active_set() override { return observer_->tolerates_unsettled_active_set(); }
 
     /// Projects on D.

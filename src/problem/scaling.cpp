@@ -83,8 +83,9 @@ void Scaling::measure(AugmentedLagrangian& lagrangian, ConstVectorRef x, Place p
     measure_row_norms(evaluator);
     const Problem& problem = evaluator.problem();
     const double reach = Parameters::row_reach * std::max(1.0, max_norm(x));
-    const double least_slope =
-        place == Place::natural_units || evaluator.has_units() ? Parameters::least_natural_row_slope : Parameters::least_row_slope;
+    const double least_slope = place == Place::natural_units || evaluator.has_units()
+                                   ? Parameters::least_natural_row_slope
+                                   : Parameters::least_row_slope;
     for (Index i = 0; i < rows.size(); ++i) {
         // A row is magnified only as far as its length, its value and its bounds all allow: a small gradient
         // alone may only mean that the point is near a critical one.

@@ -30,7 +30,8 @@ Structure::Structure(Problem& problem)
         has_convex_terms_and_sets = has_convex_terms_and_sets && block.set->is_convex();
         has_semidefinite_cone = has_semidefinite_cone || block.set->is_semidefinite_cone();
         const bool is_small = block.size <= Index{largest_conic_order} * largest_conic_order;
-        is_conic = is_conic && (block.set->is_second_order_cone() || (block.set->is_semidefinite_cone() && is_small));
+        is_conic = is_conic &&
+                   (block.set->is_second_order_cone() || (block.set->is_semidefinite_cone() && is_small));
     }
 }
 

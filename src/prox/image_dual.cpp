@@ -25,7 +25,8 @@ double at_least(double a, double b) { return a > b ? a : b; }
 PROXLAG_VECTORISED
 void recover_pixels(const double* z, const double* down, const double* across, const double* last_across,
                     Index rows, double step, double* __restrict x) {
-    for (Index i = 0; i < rows; ++i) x[i] = z[i] - step * (down[i - 1] - down[i] + last_across[i] - across[i]);
+    for (Index i = 0; i < rows; ++i)
+        x[i] = z[i] - step * (down[i - 1] - down[i] + last_across[i] - across[i]);
 }
 
 PROXLAG_VECTORISED
@@ -40,9 +41,9 @@ struct Ascent {
 
 /// `x` has one more entry, a copy of its last. `guesses` is scratch.
 PROXLAG_VECTORISED
-void ascend_pixels(Ascent ascent, const double* x, const double* next_x, Index rows, float* __restrict guesses,
-                   double* __restrict down, double* __restrict across, double* __restrict leading_down,
-                   double* __restrict leading_across) {
+void ascend_pixels(Ascent ascent, const double* x, const double* next_x, Index rows,
+                   float* __restrict guesses, double* __restrict down, double* __restrict across,
+                   double* __restrict leading_down, double* __restrict leading_across) {
     const auto ascended = [&](Index i) {
         return std::pair(leading_down[i] + ascent.rate * (x[i + 1] - x[i]),
                          leading_across[i] + ascent.rate * (next_x[i] - x[i]));
@@ -107,11 +108,12 @@ struct Agreement {
 };
 
 PROXLAG_VECTORISED
-void add_agreement(const double* x, const double* next_x, const double* down, const double* across, Index rows,
-                   double radius, double coupling, Agreement& total) {
+void add_agreement(const double* x, const double* next_x, const double* down, const double* across,
+                   Index rows, double radius, double coupling, Agreement& total) {
     const double unit = 1 / square(radius);
     const auto miss = [=](double difference, double other_difference, double y, double other_y) {
-        const double along = at_least(0, y * difference + other_y * other_difference) / (square(y) + square(other_y));
+        const double along =
+            at_least(0, y * difference + other_y * other_difference) / (square(y) + square(other_y));
         return std::abs(difference - ((square(y) + square(other_y)) * unit >= 1 ? along : 0) * y);
     };
     double product = total.product;
@@ -136,13 +138,14 @@ ImageDual::ImageDual(double weight, Index rows, Index columns, bool is_isotropic
       stride_(round_up(rows + 1, numbers_per_line)),
       projection_(is_isotropic ? Projection::disc : Projection::square),
       columns_data_((columns + 1) * parts * stride_),
-      recovered_(2 * Parameters::steps_per_pass * stride_), guesses_(rows) {}
+      recovered_(2 * Parameters::steps_per_pass * stride_),
+      guesses_(rows) {}
 
 double ImageDual::variation(ConstVectorRef x) const {
     double sum = 0;
     for (Index j = 0; j < columns_; ++j)
-        sum += variation_of_pixels(x.data() + j * rows_, x.data() + std::min(j + 1, columns_ - 1) * rows_, rows_,
-                                   projection_ != Projection::square);
+        sum += variation_of_pixels(x.data() + j * rows_, x.data() + std::min(j + 1, columns_ - 1) * rows_,
+                                   rows_, projection_ != Projection::square);
     return weight_ * sum;
 }
 
@@ -187,8 +190,8 @@ double* ImageDual::recovered(Index step, Index column) {
 }
 
 void ImageDual::recover(const ProxTask& task, Part first, Index column, double* x) {
-    recover_pixels(at(column, centre), at(column, first), at(column, first + 1), at(column - 1, first + 1), rows_,
-                   task.step, x);
+    recover_pixels(at(column, centre), at(column, first), at(column, first + 1), at(column - 1, first + 1),
+                   rows_, task.step, x);
     if (task.is_bounded) clip_pixels(&task.lower[column * rows_], &task.upper[column * rows_], rows_, x);
     x[rows_] = x[rows_ - 1];
 }
@@ -211,9 +214,10 @@ void ImageDual::ascend_column(const ProxTask& task, Index step, Index column) {
     if (column == 0) recover(task, leading_down, 0, x);
     if (column + 1 < columns_) recover(task, leading_down, column + 1, next_x);
     const auto number = static_cast<double>(steps_ + step);
-    ascend_pixels({1 / (squared_norm() * task.step), number / (number + Parameters::damping), weight_, projection_},
-                  x, next_x, rows_, guesses_.data(), at(column, down), at(column, across), at(column, leading_down),
-                  at(column, leading_across));
+    ascend_pixels(
+        {1 / (squared_norm() * task.step), number / (number + Parameters::damping), weight_, projection_}, x,
+        next_x, rows_, guesses_.data(), at(column, down), at(column, across), at(column, leading_down),
+        at(column, leading_across));
 }
 
 ImageDual::Accuracy ImageDual::measure(const ProxTask& task, Vector& x) {
@@ -223,7 +227,8 @@ ImageDual::Accuracy ImageDual::measure(const ProxTask& task, Vector& x) {
         if (j + 1 < columns_) recover(task, down, j + 1, recovered(0, j + 1));
         std::copy_n(recovered(0, j), rows_, &x[j * rows_]);
         add_agreement(recovered(0, j), recovered(0, j + 1), at(j, down), at(j, across), rows_,
-                      Parameters::on_boundary * weight_, projection_ == Projection::square ? 0 : 1, agreement);
+                      Parameters::on_boundary * weight_, projection_ == Projection::square ? 0 : 1,
+                      agreement);
     }
     const double value = variation(x);
     last_residual_ = std::isfinite(value) ? agreement.miss : not_a_number;

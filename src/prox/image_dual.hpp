@@ -38,7 +38,9 @@ private:
 
     /// Column -1 is zero, and so is the entry before each part. So are the multipliers of the differences
     /// that the last row and the last column lack.
-    [[nodiscard]] double* at(Index column, Index part) { return &columns_data_[((column + 1) * parts + part) * stride_]; }
+    [[nodiscard]] double* at(Index column, Index part) {
+        return &columns_data_[((column + 1) * parts + part) * stride_];
+    }
     /// Each step of a pass has two columns of x to itself.
     [[nodiscard]] double* recovered(Index step, Index column);
     void recover(const ProxTask& task, Part first, Index column, double* x);

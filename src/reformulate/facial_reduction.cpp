@@ -14,7 +14,8 @@ namespace {
 constexpr double face_error = 1e-13;
 
 bool is_small_semidefinite(const Problem::SetBlock& block) {
-    return block.set->is_semidefinite_cone() && block.size <= Index{Structure::largest_conic_order} * Structure::largest_conic_order;
+    return block.set->is_semidefinite_cone() &&
+           block.size <= Index{Structure::largest_conic_order} * Structure::largest_conic_order;
 }
 
 /// The rows as A x + offsets.
@@ -29,7 +30,8 @@ struct LinearRows {
         problem.objective_and_constraints(zero, offsets);
         problem.jacobian(zero, entries);
         std::vector<Eigen::Triplet<double>> triplets;
-        for (Index k = 0; k < entries.size(); ++k) triplets.emplace_back(pattern.rows[k], pattern.columns[k], entries[k]);
+        for (Index k = 0; k < entries.size(); ++k)
+            triplets.emplace_back(pattern.rows[k], pattern.columns[k], entries[k]);
         matrix.setFromTriplets(triplets.begin(), triplets.end());
     }
 
@@ -60,7 +62,8 @@ Matrix exposing_matrix(const Problem& problem, const LinearRows& rows, const Pro
     std::optional<Eigen::CompleteOrthogonalDecomposition<Matrix>> factor;
     Vector row(used);
     for (Index i = 0; i < problem.constraint_count(); ++i) {
-        const bool has_bound = problem.constraint_lower[i] > -infinity || problem.constraint_upper[i] < infinity;
+        const bool has_bound =
+            problem.constraint_lower[i] > -infinity || problem.constraint_upper[i] < infinity;
         if (!has_bound || !rows.gather(i, places, row) || row.isZero(0)) continue;
         if (!factor) factor.emplace(slopes);
         const Vector weights = factor->solve(row);
@@ -70,7 +73,8 @@ Matrix exposing_matrix(const Problem& problem, const LinearRows& rows, const Pro
         const double room = bound - rows.offsets[i] + weights.dot(offsets);
         if ((slopes * weights - row).norm() <= face_error * row.norm() &&
             std::abs(room) <= face_error * weights.cwiseProduct(offsets).lpNorm<1>() &&
-            Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(sign * c).eigenvalues()[0] >= -face_error * c.norm())
+            Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(sign * c).eigenvalues()[0] >=
+                -face_error * c.norm())
             sum += sign * c.normalized();
     }
     return sum;
@@ -107,7 +111,8 @@ private:
 };
 
 std::unique_ptr<FacialReduction> FacialReduction::if_needed(Problem& problem) {
-    if (std::ranges::none_of(problem.sets, is_small_semidefinite) || !problem.has_linear_constraints()) return nullptr;
+    if (std::ranges::none_of(problem.sets, is_small_semidefinite) || !problem.has_linear_constraints())
+        return nullptr;
     const std::optional<Sparsity> pattern = problem.jacobian_sparsity();
     if (!pattern) return nullptr;
     const LinearRows rows(problem, *pattern);
@@ -116,7 +121,8 @@ std::unique_ptr<FacialReduction> FacialReduction::if_needed(Problem& problem) {
     reduction->variable_groups = problem.variable_groups;
     reduction->constraint_groups = problem.constraint_groups;
     for (const Problem::SetBlock& block : problem.sets) {
-        const bool has_face = is_small_semidefinite(block) && !exposing_matrix(problem, rows, block).isZero(0);
+        const bool has_face =
+            is_small_semidefinite(block) && !exposing_matrix(problem, rows, block).isZero(0);
         reduction->faces_.push_back(has_face ? std::make_shared<Face>(block.set) : nullptr);
     }
     if (std::ranges::count(reduction->faces_, nullptr) == count(problem.sets)) return nullptr;

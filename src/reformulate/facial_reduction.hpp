@@ -1,7 +1,7 @@
-// A linear row that says <C, M> <= 0 of two positive semidefinite matrices forces M C = 0. The cone then has no
-// interior point that meets the rows, and there may be no multipliers. Putting the face {M: M C = 0} in the
-// cone's place keeps the feasible set and brings them back. Borwein and Wolkowicz, "Regularizing the abstract
-// convex program", J. Math. Anal. Appl. 83 (1981). Only single rows are tried, on small cones.
+// A linear row that says <C, M> <= 0 of two positive semidefinite matrices forces M C = 0. The cone then has
+// no interior point that meets the rows, and there may be no multipliers. Putting the face {M: M C = 0} in
+// the cone's place keeps the feasible set and brings them back. Borwein and Wolkowicz, "Regularizing the
+// abstract convex program", J. Math. Anal. Appl. 83 (1981). Only single rows are tried, on small cones.
 #pragma once
 
 #include "reformulate/auxiliary_problem.hpp"

@@ -10,8 +10,8 @@ namespace proxlag {
 struct RecessionProblem::Parameters {
     /// Of a row along the ray, beside its terms.
     static constexpr double row_error = 1e-10;
-    /// The ray's slope must be this much of its terms. On a curved cone an error e buys a slope of sqrt(e), so
-    /// there it must be this much of the largest slope too.
+    /// The ray's slope must be this much of its terms. On a curved cone an error e buys a slope of sqrt(e),
+    /// so there it must be this much of the largest slope too.
     static constexpr double least_slope = 1e-6, least_slope_on_cones = 1e-3;
     /// Entries this far below the largest may be noise. A wrong guess only fails the test, so each is tried.
     static constexpr std::array noise_levels{0.0, 1e-13, 1e-11, 1e-9, 1e-7};
@@ -32,8 +32,11 @@ public:
         return shrink(term_->prox(length_ * z, step * weight_ * length_, d), d);
     }
     [[nodiscard]] bool accepts_bounds(ConstVectorRef, ConstVectorRef) const override { return true; }
-    double bounded_prox(ConstVectorRef z, double step, ConstVectorRef lower, ConstVectorRef upper, VectorRef d) override {
-        return shrink(term_->bounded_prox(length_ * z, step * weight_ * length_, length_ * lower, length_ * upper, d), d);
+    double bounded_prox(ConstVectorRef z, double step, ConstVectorRef lower, ConstVectorRef upper,
+                        VectorRef d) override {
+        return shrink(
+            term_->bounded_prox(length_ * z, step * weight_ * length_, length_ * lower, length_ * upper, d),
+            d);
     }
     [[nodiscard]] bool is_convex() const override { return true; }
     [[nodiscard]] bool is_inexact() const override { return term_->is_inexact(); }
@@ -102,7 +105,8 @@ Vector receded(const Vector& bounds) { return bounds.array().isFinite().select(0
 bool RecessionProblem::suits(AugmentedLagrangian& lagrangian) {
     const Problem& problem = lagrangian.problem();
     return lagrangian.structure.has_convex_constraints() && !all_finite(problem.upper - problem.lower) &&
-           lagrangian.evaluator.has_jacobian() && lagrangian.evaluator.functions().has_quadratic_objective() &&
+           lagrangian.evaluator.has_jacobian() &&
+           lagrangian.evaluator.functions().has_quadratic_objective() &&
            lagrangian.evaluator.prepare_hessian();
 }
 
@@ -124,7 +128,8 @@ RecessionProblem::RecessionProblem(AugmentedLagrangian& lagrangian, const Sparse
         const double unit = lagrangian.evaluator.units()[variables.front()];
         add_nonsmooth(std::make_shared<DistantTerm>(function, far_away * unit, weight * unit), variables);
     }
-    for (const auto& [set, first, size] : original.sets) sets.push_back({std::make_shared<DistantSet>(set), first, size});
+    for (const auto& [set, first, size] : original.sets)
+        sets.push_back({std::make_shared<DistantSet>(set), first, size});
 }
 
 std::optional<Sparsity> RecessionProblem::jacobian_sparsity() {
@@ -152,7 +157,8 @@ std::optional<Vector> RecessionProblem::ray_from(const Vector& d, double objecti
     const double of_terms = objective_at_d - objective(d);
     for (const double level : Parameters::noise_levels) {
         const Vector ray = (d.array().abs() > level * max_norm(d)).select(d, 0);
-        const double wanted = Parameters::least_slope * slope_.cwiseProduct(ray).lpNorm<1>() + of_cones * std::max(of_cones, max_norm(ray));
+        const double wanted = Parameters::least_slope * slope_.cwiseProduct(ray).lpNorm<1>() +
+                              of_cones * std::max(of_cones, max_norm(ray));
         if (std::max(slope, slope_.dot(ray) + of_terms) < -wanted && keeps_rows(ray)) return ray;
     }
     return std::nullopt;
@@ -161,11 +167,15 @@ std::optional<Vector> RecessionProblem::ray_from(const Vector& d, double objecti
 bool RecessionProblem::keeps_rows(const Vector& d) {
     const Vector values = rows_ * d;
     Vector nearest = values.cwiseMax(constraint_lower).cwiseMin(constraint_upper);
-    for (const auto& [set, first, size] : sets) set->project(values.segment(first, size), nearest.segment(first, size));
+    for (const auto& [set, first, size] : sets)
+        set->project(values.segment(first, size), nearest.segment(first, size));
     Vector terms = rows_.cwiseAbs() * d.cwiseAbs();
     level_within_sets(*this, terms);
     // A bounded set shrinks to a tiny one, which zero misses.
-    return ((values - nearest).array().abs() <= Parameters::row_error * terms.array() + max_norm(d) * epsilon * (terms.array() == 0).cast<double>()).all();
+    return ((values - nearest).array().abs() <=
+            Parameters::row_error * terms.array() +
+                max_norm(d) * epsilon * (terms.array() == 0).cast<double>())
+        .all();
 }
 
 }  // namespace proxlag

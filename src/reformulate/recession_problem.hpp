@@ -1,8 +1,8 @@
 // The steepest ray of a convex problem with linear rows and f = c'x + x'Qx / 2:
 //     minimise c'd + g∞(d) + |d|^2 / 2   subject to   J d in D∞,  Q d = 0,
-// where g∞(d) = lim g(t d) / t and D∞ = lim D / t. The solution is zero unless the objective falls without end:
-// Rockafellar, "Convex Analysis", sections 8 and 27. The limits are taken at a huge t, which any term or set
-// allows.
+// where g∞(d) = lim g(t d) / t and D∞ = lim D / t. The solution is zero unless the objective falls without
+// end: Rockafellar, "Convex Analysis", sections 8 and 27. The limits are taken at a huge t, which any term or
+// set allows.
 #pragma once
 
 #include "problem/augmented_lagrangian.hpp"
@@ -24,13 +24,20 @@ public:
     double objective(ConstVectorRef d) override { return slope_.dot(d) + d.squaredNorm() / 2; }
     void gradient(ConstVectorRef d, VectorRef out) override { out = slope_ + d; }
     void constraints(ConstVectorRef d, VectorRef out) override { out = rows_ * d; }
-    void jacobian_transpose_product(ConstVectorRef /*d*/, ConstVectorRef v, VectorRef out) override { out = rows_.transpose() * v; }
+    void jacobian_transpose_product(ConstVectorRef /*d*/, ConstVectorRef v, VectorRef out) override {
+        out = rows_.transpose() * v;
+    }
     std::optional<Sparsity> jacobian_sparsity() override;
     void jacobian(ConstVectorRef /*d*/, VectorRef entries) override { entries = entries_of(rows_); }
     std::optional<Sparsity> hessian_sparsity() override;
-    void hessian(ConstVectorRef /*d*/, double weight, ConstVectorRef /*y*/, VectorRef entries) override { entries.setConstant(weight); }
+    void hessian(ConstVectorRef /*d*/, double weight, ConstVectorRef /*y*/, VectorRef entries) override {
+        entries.setConstant(weight);
+    }
     [[nodiscard]] bool has_hessian_product() const override { return true; }
-    void hessian_product(ConstVectorRef /*d*/, double weight, ConstVectorRef /*y*/, ConstVectorRef v, VectorRef out) override { out = weight * v; }
+    void hessian_product(ConstVectorRef /*d*/, double weight, ConstVectorRef /*y*/, ConstVectorRef v,
+                         VectorRef out) override {
+        out = weight * v;
+    }
     [[nodiscard]] bool has_linear_constraints() override { return true; }
     [[nodiscard]] bool has_quadratic_objective() override { return true; }
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "problem/start.hpp"
-#include "support/work.hpp"
 #include "support/numeric.hpp"
+#include "support/work.hpp"
 
 namespace proxlag {
 

@@ -1,9 +1,9 @@
 #pragma once
 
+#include "reformulate/facial_reduction.hpp"
 #include "reformulate/lifted_bounds.hpp"
 #include "reformulate/lowering.hpp"
 #include "search/search.hpp"
-#include "reformulate/facial_reduction.hpp"
 
 namespace proxlag {
 

@@ -65,11 +65,13 @@ bool Perturbation::has_negative_curvature() {
         shift_[j] = Parameters::flat_curvature;
     }
     for (Index i = 0; i < multipliers.size(); ++i) {
-        face_[n + i] = multipliers[i] != 0 || problem.constraint_lower[i] == problem.constraint_upper[i] ? 1 : 0;
+        face_[n + i] =
+            multipliers[i] != 0 || problem.constraint_lower[i] == problem.constraint_upper[i] ? 1 : 0;
         shift_[n + i] = -1 / (Parameters::face_penalty * square(local_.iterate.scaling.rows[i]));
     }
     lagrangian.value(x);
-    kkt->load(lagrangian.evaluator.hessian(lagrangian.weight(), multipliers), lagrangian.evaluator.jacobian());
+    kkt->load(lagrangian.evaluator.hessian(lagrangian.weight(), multipliers),
+              lagrangian.evaluator.jacobian());
     lagrangian.note_factorization();
     return !kkt->factor(face_, shift_, std::count(face_.begin() + n, face_.end(), 1));
 }
@@ -111,12 +113,14 @@ Outcome Perturbation::run() {
     local_.iterate.multipliers = local_.iterate.scaling.objective * local_.monitor.incumbent().multipliers();
     local_.loop.begin_attempt(local_.iterate, local_.options.penalty.initial);
     const Restorer limit(local_.budget.limits.last_iteration);
-    const Index iterations = Parameters::iteration_factor * local_.monitor.iterations() + Parameters::spare_iterations;
+    const Index iterations =
+        Parameters::iteration_factor * local_.monitor.iterations() + Parameters::spare_iterations;
     local_.budget.narrow(iterations);
     const Restorer doubt(local_.monitor.limit_of_doubt, &limit);
     local_.monitor.has_seen_lower = false;
     Outcome outcome = local_.loop.run_with_backtracking(Plan::no_limit, local_.iterate);
-    if (outcome == Outcome::iteration_limit && local_.monitor.has_solution() && local_.monitor.has_seen_lower) {
+    if (outcome == Outcome::iteration_limit && local_.monitor.has_solution() &&
+        local_.monitor.has_seen_lower) {
         limit.restore();
         local_.budget.narrow(Parameters::descent_factor * iterations);
         outcome = local_.loop.run_with_backtracking(Plan::no_limit, local_.iterate);

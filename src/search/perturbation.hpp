@@ -1,7 +1,7 @@
-// A stationary point may be a maximum or a saddle point, as the default start of zero often is. It is suspect if
-// the solve has not moved from its start, if the Hessian has negative curvature on its face, or if moving some
-// variables on which nothing acts lowers the Lagrangian. This then moves a little at random and solves again.
-// The first solution stands unless the objective falls clearly below it.
+// A stationary point may be a maximum or a saddle point, as the default start of zero often is. It is suspect
+// if the solve has not moved from its start, if the Hessian has negative curvature on its face, or if moving
+// some variables on which nothing acts lowers the Lagrangian. This then moves a little at random and solves
+// again. The first solution stands unless the objective falls clearly below it.
 #pragma once
 
 #include "alm/local_state.hpp"

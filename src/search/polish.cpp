@@ -10,7 +10,8 @@ constexpr Index least_polishing_iterations = 50;
 
 Goal acceptable_goal(const Options& options) {
     return {std::max(options.tolerance, options.acceptable_tolerance),
-            std::max(options.constraint_tolerance, std::min(options.acceptable_tolerance, options.acceptable_violation))};
+            std::max(options.constraint_tolerance,
+                     std::min(options.acceptable_tolerance, options.acceptable_violation))};
 }
 
 bool is_only_acceptable(const Result& result, const Options& options) {

@@ -15,22 +15,26 @@ struct RecessionParameters {
 }  // namespace
 
 std::optional<Outcome> find_steepest_ray(LocalSolver& local) {
-    if (!std::exchange(local.may_drift, false) || !RecessionProblem::suits(local.lagrangian)) return std::nullopt;
+    if (!std::exchange(local.may_drift, false) || !RecessionProblem::suits(local.lagrangian))
+        return std::nullopt;
     local.journal.enter(Phase::recession);
     RecessionProblem problem(local.lagrangian, local.iterate);
     Options options;
     options.tolerance = RecessionParameters::tolerance;
     options.constraint_tolerance = RecessionParameters::constraint_tolerance;
-    options.penalty.second_path = options.phases.perturbation = options.phases.retry = options.phases.recession = false;
+    options.penalty.second_path = options.phases.perturbation = options.phases.retry =
+        options.phases.recession = false;
     AuxiliarySolver solver(local, problem, options);
-    const Result& result = solver.solve(problem.start, nullptr, newton_steps_worth(local, RecessionParameters::newton_steps));
+    const Result& result =
+        solver.solve(problem.start, nullptr, newton_steps_worth(local, RecessionParameters::newton_steps));
     local.lagrangian.nonsmooth().forget_subgradients();
     const std::optional<Vector> ray = problem.ray_from(result.x, result.objective);
     if (!ray) return std::nullopt;
     local.monitor.rays().keep(*ray);
     if (local.monitor.incumbent().is_feasible()) {
         local.iterate.x = local.monitor.incumbent().x().cwiseQuotient(local.lagrangian.evaluator.units());
-        if (local.monitor.offer_as_unbounded(local.iterate.x, local.monitor.rays().ray())) return Outcome::ray;
+        if (local.monitor.offer_as_unbounded(local.iterate.x, local.monitor.rays().ray()))
+            return Outcome::ray;
     }
     return Outcome::infeasible_ray;
 }

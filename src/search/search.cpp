@@ -1,7 +1,7 @@
 #include "search/search.hpp"
 
-#include "search/restarts.hpp"
 #include "search/recession.hpp"
+#include "search/restarts.hpp"
 
 namespace proxlag {
 namespace {
@@ -64,14 +64,16 @@ Outcome Search::descend(Outcome outcome, bool& may_retry) {
 Outcome Search::solve_locally(Outcome outcome, Index most_subproblems) {
     outcome = local.solve(outcome, most_subproblems);
     const auto has_stalled = [&] { return outcome == Outcome::stalled && !local.monitor.has_solution(); };
-    const bool is_far = outcome == Outcome::converged && !local.monitor.is_unbounded() &&
-                        max_norm(local.iterate.x) > far_growth * std::max(1.0, max_norm(local.iterate.origin));
+    const bool is_far =
+        outcome == Outcome::converged && !local.monitor.is_unbounded() &&
+        max_norm(local.iterate.x) > far_growth * std::max(1.0, max_norm(local.iterate.origin));
     if (outcome == Outcome::drifting || has_stalled() || is_far) {
         const Outcome otherwise = outcome == Outcome::drifting ? Outcome::unfinished : outcome;
         const Outcome found = find_steepest_ray(local).value_or(otherwise);
         if (found != Outcome::stalled) outcome = local.solve(found, most_subproblems);
     }
-    return has_stalled() && local.monitor.examine_within_round_off(local.iterate) ? Outcome::converged : outcome;
+    return has_stalled() && local.monitor.examine_within_round_off(local.iterate) ? Outcome::converged
+                                                                                  : outcome;
 }
 
 // Random supports are mostly poor, so where there are discrete terms every other start is a random

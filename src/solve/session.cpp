@@ -100,15 +100,18 @@ const Result& Session::solve(const Result& earlier) {
 // Then, as far as can be told, the problem is the one that the start came from.
 bool Session::has_stayed(double last_objective) const {
     const double tolerance = options_.tolerance;
-    return result_.status == Status::solved && max_norm(result_.x - start_.x) <= tolerance * max_norm(start_.x) &&
-           (std::isinf(last_objective) || std::abs(result_.objective - last_objective) <= tolerance * std::abs(last_objective));
+    return result_.status == Status::solved &&
+           max_norm(result_.x - start_.x) <= tolerance * max_norm(start_.x) &&
+           (std::isinf(last_objective) ||
+            std::abs(result_.objective - last_objective) <= tolerance * std::abs(last_objective));
 }
 
 // Every branch has its own minimum, so a warm start alone would keep the choices that suited the old data.
 void Session::search_from_cold(const Goal& goal) {
     Runner& runner = runners_.front();
     if (result_.status == Status::time_limit || result_.status == Status::interrupted ||
-        !runner.budget.allows_iteration() || problem_.start.size() != problem_.variable_count() || !all_finite(problem_.start))
+        !runner.budget.allows_iteration() || problem_.start.size() != problem_.variable_count() ||
+        !all_finite(problem_.start))
         return;
     start_.set(problem_, problem_.start);
     const Result& cold = runner.search.solve(start_, goal);

@@ -23,7 +23,8 @@ std::optional<Outcome> observe_step(const Stepper::State& state, AugmentedLagran
                     iterate.scaling, TerminationMonitor::Certify::never);
     const std::optional<Outcome> ray = monitor.look_for_ray(state.x);
     if (ray) iterate.x = state.x;
-    if (!ray && monitor.proves_infeasibility(state.x, state.multipliers, iterate.scaling)) return Outcome::infeasible;
+    if (!ray && monitor.proves_infeasibility(state.x, state.multipliers, iterate.scaling))
+        return Outcome::infeasible;
     return ray;
 }
 

@@ -61,7 +61,8 @@ TEST_CASE("planted optima are found in any units, and never falsely") {
         ++solved;
         // Where only round-off is left, the result says so and reports it.
         const bool is_round_off = result.message.find("round-off") != std::string::npos;
-        CHECK(kkt_error(*disguised.problem, result) <= (is_round_off ? 2 * result.residuals.stationarity : 1e-6));
+        CHECK(kkt_error(*disguised.problem, result) <=
+              (is_round_off ? 2 * result.residuals.stationarity : 1e-6));
         CHECK(distance(result.x.cwiseQuotient(disguised.units), planted.x) < 1e-3);
     }
     CAPTURE(solved);

@@ -4,10 +4,10 @@
 #include <cstdlib>
 #include <numeric>
 
+#include "linalg/gram_product.hpp"
 #include "linalg/ordering.hpp"
 #include "linalg/updated_inverse.hpp"
 #include "support/helpers.hpp"
-#include "linalg/gram_product.hpp"
 
 namespace proxlag::test {
 namespace {
@@ -104,7 +104,8 @@ TEST_CASE("a Gram product is right across strips and batches") {
     product.reserve(columns);
     product.add(a, weights.data(), triangle.data());
     for (Index j = 0; j < columns; ++j)
-        CHECK(distance(triangle.segment(j * (j + 1) / 2, j + 1).array() - 1, expected.col(j).head(j + 1)) < 1e-10);
+        CHECK(distance(triangle.segment(j * (j + 1) / 2, j + 1).array() - 1, expected.col(j).head(j + 1)) <
+              1e-10);
 }
 
 TEST_CASE("submatrices of a sparse symmetric matrix are solved, with the right inertia") {

@@ -43,7 +43,8 @@ private:
 Result solve_fit_with(const std::shared_ptr<Regularizer>& term, const std::string& settings = "") {
     Random random(7);
     const Matrix data = random.matrix(30, 20) * Vector::LinSpaced(20, 0.1, 3).asDiagonal();
-    FunctionProblem problem = quadratic_program(data.transpose() * data, 10 * random.vector(20), random.matrix(4, 20));
+    FunctionProblem problem =
+        quadratic_program(data.transpose() * data, 10 * random.vector(20), random.matrix(4, 20));
     problem.constraint_lower.setOnes();
     problem.constraint_upper.setOnes();
     problem.add_nonsmooth(term);
@@ -80,8 +81,9 @@ TEST_CASE("a prox shows its term's slopes, curvatures and kinks") {
 }
 
 TEST_CASE("a separable term that tells only its prox is solved in few Newton steps") {
-    const auto term = GENERATE(as<std::shared_ptr<Regularizer>>(), terms::l1(3), std::make_shared<Handwritten>(false, 3),
-                               std::make_shared<Handwritten>(true, 3));
+    const auto term =
+        GENERATE(as<std::shared_ptr<Regularizer>>(), terms::l1(3), std::make_shared<Handwritten>(false, 3),
+                 std::make_shared<Handwritten>(true, 3));
     const Result result = solve_fit_with(std::make_shared<OnlyProx>(term));
     const Result reference = solve_fit_with(term, "inner.direction=lbfgs");
     REQUIRE(reference.status == Status::solved);

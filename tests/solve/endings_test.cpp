@@ -19,7 +19,9 @@ struct ScaledProgram {
     ScaledProgram(Random& random, bool is_unbounded) {
         const Index n = random.integer(3, 12);
         const Index m = random.integer(2, 14);
-        const auto whole = [&](Index r, Index c) { return Matrix((1.5 * random.matrix(r, c)).array().round()); };
+        const auto whole = [&](Index r, Index c) {
+            return Matrix((1.5 * random.matrix(r, c)).array().round());
+        };
         rows = whole(m, n);
         root = whole(random.integer(0, 3), n);
         cost = whole(n, 1);
@@ -37,7 +39,8 @@ struct ScaledProgram {
         }
         lower = (d.array() < 0).select(-infinity, lower);
         upper = (d.array() > 0).select(infinity, upper);
-        const Eigen::Array<bool, Eigen::Dynamic, 1> is_left = (rows * d).array() > (is_unbounded ? 0 : infinity);
+        const Eigen::Array<bool, Eigen::Dynamic, 1> is_left =
+            (rows * d).array() > (is_unbounded ? 0 : infinity);
         row_upper = is_left.select(infinity, rows * x);
         row_lower = is_left.select(rows * x, Vector::Constant(m, -infinity));
         if (!is_unbounded) row_upper[0] -= 0.25;
@@ -69,7 +72,9 @@ struct ScaledProgram {
 
 /// The largest v'x over the box, where an entry below `zero` counts as none.
 double support(const Vector& v, const Vector& zero, const Vector& lower, const Vector& upper) {
-    return (v.array().abs() <= zero.array()).select(0, v.cwiseProduct((v.array() > 0).select(upper, lower))).sum();
+    return (v.array().abs() <= zero.array())
+        .select(0, v.cwiseProduct((v.array() > 0).select(upper, lower)))
+        .sum();
 }
 
 }  // namespace
@@ -83,7 +88,8 @@ TEST_CASE("an unbounded program comes with its ray") {
         REQUIRE(result.status == Status::unbounded);
         const Vector& d = result.ray;
         CHECK(program.cost.dot(d) < 0);
-        CHECK(support(d, 0 * d, program.lower.array().isFinite().cast<double>() * -1, program.upper.array().isFinite().cast<double>()) == 0);
+        CHECK(support(d, 0 * d, program.lower.array().isFinite().cast<double>() * -1,
+                      program.upper.array().isFinite().cast<double>()) == 0);
         const Vector noise = 1e-9 * program.rows.cwiseAbs() * d.cwiseAbs();
         CHECK(support(program.rows * d, noise, program.row_lower.array().isFinite().cast<double>() * -1,
                       program.row_upper.array().isFinite().cast<double>()) == 0);
@@ -101,7 +107,8 @@ TEST_CASE("an infeasible program comes with Farkas's vector") {
         const Vector& y = result.infeasibility_multipliers;
         const Vector noise = 1e-6 * program.rows.transpose().cwiseAbs() * y.cwiseAbs();
         CHECK(support(y, 0 * y, program.row_lower, program.row_upper) +
-                  support(-program.rows.transpose() * y, noise, program.lower, program.upper) < 0);
+                  support(-program.rows.transpose() * y, noise, program.lower, program.upper) <
+              0);
     }
 }
 
@@ -116,17 +123,20 @@ constraints: {cone: {psd: "[[a, b], [b, c]]"}, gap: a - 4 * c == 1})");
     CHECK(solve_text(R"(
 variables: {x: {}, y: {}}
 minimize: 1e-5 * (x - y)**2 + 3e-7 * y
-constraints: {band: -2 <= x - y <= 2})").status == Status::unbounded);
+constraints: {band: -2 <= x - y <= 2})")
+              .status == Status::unbounded);
 }
 
 TEST_CASE("a far solution is neither unbounded nor infeasible") {
-    check_solved("variables: {t: {}}\nmaximize: t\nconstraints: {floor: exp(-2 * t) >= 1e-8}", 4 * std::log(10));
+    check_solved("variables: {t: {}}\nmaximize: t\nconstraints: {floor: exp(-2 * t) >= 1e-8}",
+                 4 * std::log(10));
     check_solved("variables: {x: {}}\nmaximize: exp(2 * x)\nconstraints: {cap: x <= 22}", std::exp(44));
     check_solved("variables: {x: {lower: 0}}\nmaximize: 2 + 1e-7 * x\nconstraints: {cap: 2 * x <= 4e7}", 4);
     check_solved(R"(
 variables: {x: {size: 26}, u: {size: 25, lower: -0.5, upper: 0.5}}
 minimize: x[25]**2
-constraints: {start: "x[0] == 3", plant: "x[1:] == 2 * x[:-1] + u"})", std::pow(2.5 * std::exp2(25) + 0.5, 2));
+constraints: {start: "x[0] == 3", plant: "x[1:] == 2 * x[:-1] + u"})",
+                 std::pow(2.5 * std::exp2(25) + 0.5, 2));
 }
 
 TEST_CASE("a solution is known in tiny units, and where its slope is undefined") {
@@ -134,15 +144,18 @@ TEST_CASE("a solution is known in tiny units, and where its slope is undefined")
 data: {t: "linspace(1, 9, 20) * 1e-9"}
 variables: {level: {start: 3}, delay: {lower: 0, start: 2.0e-9}}
 minimize: 1e4 * sum_squares(level * exp(-t / delay) - 7 * exp(-t / 3.3e-9))
-)", 0, 1e-18);
+)",
+                 0, 1e-18);
     check_solved(R"(
 variables: {w: {lower: 0, start: 3.0e-9}, h: {lower: 0, start: 3.0e-9}}
 minimize: 1e9 * (4 * w + h)
-constraints: {area: w * h >= 9e-18})", 12);
+constraints: {area: w * h >= 9e-18})",
+                 12);
     check_solved(R"(
 variables: {k: {size: 2, lower: 0, start: 1}, l: {size: 2, lower: 0, start: 1}}
 maximize: 2 * k[0]**0.5 * l[0]**0.5 + 3 * k[1]**0.5 * l[1]**0.5
-constraints: {capital: sum(k) <= 4, labour: sum(l) <= 9})", 18);
+constraints: {capital: sum(k) <= 4, labour: sum(l) <= 9})",
+                 18);
 }
 
 TEST_CASE("a saddle point is left, however long the way down") {
@@ -167,7 +180,8 @@ constraints:
 }
 
 TEST_CASE("kinks are lowered inside huber, and inside the norm of a concave function") {
-    const std::string start = "variables: {x: {size: 3, start: [4, -3, 2]}}\nconstraints: {sum: sum(x) == -6}\n";
+    const std::string start =
+        "variables: {x: {size: 3, start: [4, -3, 2]}}\nconstraints: {sum: sum(x) == -6}\n";
     check_solved(start + "minimize: huber(norm(x * [1, 2, 3], 1))", 5.5);
     check_solved(start + "minimize: norm(minimum(x * [1, 2, 3], 0), 1)", 6);
     check_solved(start + "minimize: (minimum(x[0], 0) + minimum(2 * x[1], 0) + minimum(3 * x[2], 0))**2", 36);
@@ -177,13 +191,15 @@ TEST_CASE("a semidefinite program is solved with entries far apart, and with no 
     check_solved(R"(
 variables: {a: {}, b: {}}
 minimize: a
-constraints: {cone: {psd: "[[a, 2], [2, b]]"}, cap: b <= 1e-3})", 4000);
+constraints: {cone: {psd: "[[a, 2], [2, b]]"}, cap: b <= 1e-3})",
+                 4000);
     // X is a multiple of the projection on (4, -3) / 5.
     check_solved(R"(
 data: {v: [3, 4]}
 variables: {X: {size: [2, 2]}}
 maximize: X[0, 0]
-constraints: {cone: {psd: X}, cap: {psd: eye(2) - X}, blind: v @ X @ v == 0})", 0.64);
+constraints: {cone: {psd: X}, cap: {psd: eye(2) - X}, blind: v @ X @ v == 0})",
+                 0.64);
 }
 
 }  // namespace proxlag::test

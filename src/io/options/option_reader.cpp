@@ -96,7 +96,8 @@ bool OptionReader::set_tolerance(const std::string& name, const std::string& val
         if (!has_violation_limit_) options_.constraint_tolerance = std::min(*tol_, ipopt_violation_limit);
     } else if (name == "dual_inf_tol" || name == "compl_inf_tol") {
         (name == "dual_inf_tol" ? dual_limit_ : complementarity_limit_) = positive_of(name, value);
-        options_.tolerance = std::min({tol_.value_or(options_.tolerance), dual_limit_, complementarity_limit_});
+        options_.tolerance =
+            std::min({tol_.value_or(options_.tolerance), dual_limit_, complementarity_limit_});
     } else if (name == "constr_viol_tol") {
         options_.constraint_tolerance = positive_of(name, value);
         has_violation_limit_ = true;
@@ -111,8 +112,7 @@ bool OptionReader::set_tolerance(const std::string& name, const std::string& val
     } else {
         return false;
     }
-    options_.acceptable_tolerance =
-        accepts_less_ ? std::min(acceptable_tol_, acceptable_limit_) : 0;
+    options_.acceptable_tolerance = accepts_less_ ? std::min(acceptable_tol_, acceptable_limit_) : 0;
     options_.acceptable_violation = acceptable_violation_limit_;
     return true;
 }

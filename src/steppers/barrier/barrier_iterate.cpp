@@ -70,7 +70,8 @@ void BarrierIterate::measure(ConstVectorRef lagrangian_gradient) {
         add(upper[j], subproblem.upper[j] - point.v[j]);
     }
     subproblem.for_each_cone([&](const Cone& cone, Index first, Index size) {
-        const double mean = lower.segment(first, size).dot(point.v.segment(first, size)) / static_cast<double>(cone.degree());
+        const double mean =
+            lower.segment(first, size).dot(point.v.segment(first, size)) / static_cast<double>(cone.degree());
         for (Index k = 0; k < cone.degree(); ++k) add(1, mean);
     });
     const double mean_multiplier = mean_of(lower.lpNorm<1>() + upper.sum() + multipliers.rows.lpNorm<1>(),

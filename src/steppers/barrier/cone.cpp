@@ -21,7 +21,8 @@ void Cone::enter(double least, double fraction, VectorRef s) const {
 }
 
 double Cone::logarithm(ConstVectorRef s) const {
-    return order == 0 ? std::log(cone::determinant(s)) / 2 : semidefinite::log_determinant(semidefinite::symmetric(s));
+    return order == 0 ? std::log(cone::determinant(s)) / 2
+                      : semidefinite::log_determinant(semidefinite::symmetric(s));
 }
 
 double Cone::logarithm_slope(ConstVectorRef s, ConstVectorRef step) const {
@@ -35,7 +36,8 @@ void Cone::invert(ConstVectorRef s, double factor, VectorRef out) const {
 }
 
 double Cone::exit_rate(ConstVectorRef s, ConstVectorRef step) const {
-    return order == 0 ? cone::exit_rate(s, step) : semidefinite::exit_rate(semidefinite::symmetric(s), semidefinite::symmetric(step));
+    return order == 0 ? cone::exit_rate(s, step)
+                      : semidefinite::exit_rate(semidefinite::symmetric(s), semidefinite::symmetric(step));
 }
 
 }  // namespace proxlag

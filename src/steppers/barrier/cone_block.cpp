@@ -34,7 +34,8 @@ void ConeBlock::add_pattern(const Lifting& lifting, Sparsity& pattern) {
 void ConeBlock::linearise(VectorRef diagonal) {
     const auto& cones = subproblem_.lifting.cones;
     Index length = 0;
-    for (const auto& [first, size, order] : cones) length += order == 0 ? unknowns_per_cone * size : size * (size - 1) / 2;
+    for (const auto& [first, size, order] : cones)
+        length += order == 0 ? unknowns_per_cone * size : size * (size - 1) / 2;
     entries_.resize(length);
     if (cones.empty()) return;
     const Index n = subproblem_.variables();
@@ -74,7 +75,8 @@ Index ConeBlock::linearise_matrix(const Cone& cone, Index stored, VectorRef diag
     for (Index a = 0; a < cone.size; ++a) {
         const Index mirror = a % cone.order * cone.order + a / cone.order;
         const double skew = a == mirror ? 0 : skew_regularisation * scaling.squared_entry(a, a);
-        for (Index b = 0; b < a; ++b) entries_[stored++] = factor * (scaling.squared_entry(a, b) - (b == mirror ? skew : 0));
+        for (Index b = 0; b < a; ++b)
+            entries_[stored++] = factor * (scaling.squared_entry(a, b) - (b == mirror ? skew : 0));
         diagonal[subproblem_.variables() + cone.first_row + a] =
             factor * (1 / subproblem_.penalty + scaling.squared_entry(a, a) + skew);
     }
@@ -83,7 +85,8 @@ Index ConeBlock::linearise_matrix(const Cone& cone, Index stored, VectorRef diag
 
 void ConeBlock::set_targets(double mu) {
     subproblem_.for_each_cone([&](const Cone& cone, Index first, Index size) {
-        cone.invert(iterate_.multipliers.lower.segment(first, size), mu, targets_.segment(cone.first_row, size));
+        cone.invert(iterate_.multipliers.lower.segment(first, size), mu,
+                    targets_.segment(cone.first_row, size));
     });
 }
 
@@ -97,10 +100,13 @@ void ConeBlock::set_corrected_targets(double mu, const BarrierStep& predictor) {
         multiplier_step = predictor.multipliers.lower.segment(n + first, size);
         if (order > 0) {
             target = matrix_scaling(subproblem_.lifting.cones[k])
-                         .corrected_target(mu, semidefinite::symmetric(target), semidefinite::symmetric(multiplier_step)).reshaped();
+                         .corrected_target(mu, semidefinite::symmetric(target),
+                                           semidefinite::symmetric(multiplier_step))
+                         .reshaped();
         } else {
             cone::Scaling(w_.segment(first, size), etas_[k])
-                .correct(mu, iterate_.multipliers.lower.segment(n + first, size), target, multiplier_step, second_scratch_.segment(first, size));
+                .correct(mu, iterate_.multipliers.lower.segment(n + first, size), target, multiplier_step,
+                         second_scratch_.segment(first, size));
         }
     }
 }

@@ -13,10 +13,12 @@ class ConeBlock {
 public:
     explicit ConeBlock(const BarrierIterate& iterate) : iterate_(iterate), subproblem_(iterate.subproblem) {}
 
-    /// A second-order cone has this many unknowns of its own, after the variables and rows. One has a negative
-    /// pivot. A semidefinite one has a dense block instead.
+    /// A second-order cone has this many unknowns of its own, after the variables and rows. One has a
+    /// negative pivot. A semidefinite one has a dense block instead.
     static constexpr Index unknowns_per_cone = 2;
-    static Index second_order_cones(const Lifting& lifting) { return std::ranges::count(lifting.cones, 0, &Cone::order); }
+    static Index second_order_cones(const Lifting& lifting) {
+        return std::ranges::count(lifting.cones, 0, &Cone::order);
+    }
     /// Appends the places of entries().
     static void add_pattern(const Lifting& lifting, Sparsity& pattern);
 

@@ -107,8 +107,9 @@ bool PrimalDualSystem::factor_with(double delta) {
     const Index n = subproblem_.variables();
     shift_.head(n) = curvatures_.head(n).array() + delta;
     subproblem_.lagrangian().note_factorization();
-    return solver_->factor(kept_, shift_,
-                           std::count(kept_.begin() + n, kept_.end(), 1) - ConeBlock::second_order_cones(subproblem_.lifting));
+    return solver_->factor(
+        kept_, shift_,
+        std::count(kept_.begin() + n, kept_.end(), 1) - ConeBlock::second_order_cones(subproblem_.lifting));
 }
 
 bool PrimalDualSystem::correct_inertia() {

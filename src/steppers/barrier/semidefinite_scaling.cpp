@@ -24,7 +24,8 @@ double least_eigenvalue(const Square& s) {
 
 double log_determinant(const Square& s) {
     const Eigen::LLT<Square> factor(s);
-    return factor.info() == Eigen::Success ? 2 * factor.matrixLLT().diagonal().array().log().sum() : -infinity;
+    return factor.info() == Eigen::Success ? 2 * factor.matrixLLT().diagonal().array().log().sum()
+                                           : -infinity;
 }
 
 Square inverse(const Square& s) {

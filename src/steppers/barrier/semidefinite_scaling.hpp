@@ -1,6 +1,6 @@
-// The algebra of the cone of positive semidefinite matrices, which are stored whole. Its barrier is -log det S.
-// Nesterov and Todd's scaling P takes both S and Z to one diagonal matrix, Lambda = P'Z P = inv(P) S inv(P)',
-// and W^2 X = G sym(X) G with G = P P'. Todd, Toh and Tütüncü, SIAM J. Optim. 8 (1998).
+// The algebra of the cone of positive semidefinite matrices, which are stored whole. Its barrier is -log det
+// S. Nesterov and Todd's scaling P takes both S and Z to one diagonal matrix, Lambda = P'Z P = inv(P) S
+// inv(P)', and W^2 X = G sym(X) G with G = P P'. Todd, Toh and Tütüncü, SIAM J. Optim. 8 (1998).
 #pragma once
 
 #include "problem/structure.hpp"
@@ -28,7 +28,8 @@ public:
     [[nodiscard]] double squared_entry(Index a, Index b) const;
     [[nodiscard]] Square squared_product(const Square& x) const { return g_ * x * g_; }
     /// Where S should go if Z did not move, with allowance for the product of the predictor's steps.
-    [[nodiscard]] Square corrected_target(double mu, const Square& slack_step, const Square& multiplier_step) const;
+    [[nodiscard]] Square corrected_target(double mu, const Square& slack_step,
+                                          const Square& multiplier_step) const;
 
 private:
     Square p_, inverse_p_, g_, lambda_;
