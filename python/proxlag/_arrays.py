@@ -10,8 +10,20 @@ from proxlag import _core
 Array = NDArray[np.float64]
 
 
+def _real(value: Any) -> Any:
+    array = np.asarray(value)
+    if array.dtype.kind == "c":
+        if array.imag.any():
+            raise _core.InputError(
+                "complex numbers are not supported; write the real and the imaginary part apart, "
+                "as in sum_squares(F.real @ x - y.real) + sum_squares(F.imag @ x - y.imag)"
+            )
+        return array.real
+    return array
+
+
 def as_array(value: Any) -> Array:
-    return np.asarray(value, dtype=float, order="C")
+    return np.asarray(_real(value), dtype=float, order="C")
 
 
 def compressed_columns(value: Any) -> tuple[int, int, Any, Any, Array]:
@@ -36,5 +48,5 @@ def compressed_columns(value: Any) -> tuple[int, int, Any, Any, Array]:
 def constant(value: Any) -> Any:
     if hasattr(value, "tocsc"):
         return _core.sparse_constant(*compressed_columns(value))
-    array = np.require(value, float, "A")
+    array = np.require(_real(value), float, "A")
     return _core.constant(array if min(array.strides, default=0) >= 0 else array.copy())

@@ -163,5 +163,5 @@ class _ProblemWithTerms(Problem):
     def _row_count(self, start: Array) -> int:
         return self.rows
 
-    def _term_holder(self, size: int) -> Model | None:
+    def _term_holder(self, shape: tuple[int, ...]) -> Model | None:
         return self.terms

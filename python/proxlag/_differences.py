@@ -2,6 +2,7 @@
 
 The step is STEP times a length: at first max(1, |x|). Where a row then turns out to change by its own size
 over a far shorter length, as with a rate constant of 4e-6, that entry is measured again over that length.
+Once for each variable, the step is also checked against a large offset and against single precision.
 """
 
 from collections.abc import Callable
@@ -18,6 +19,14 @@ _LEAST_SHORTENING = 30
 #: A step that was far too long tells little of the right one.
 _MOST_SHORTENING = 1e4
 _MOST_ROUNDS = 5
+#: The same balance for a function that rounds to single precision.
+_SINGLE_STEP = 5e-3
+#: A larger value may be an offset, which says nothing of the length over which the function changes.
+_POSSIBLE_OFFSET = 100
+#: A slope is right enough if a shorter step changes it by less than this fraction.
+_SLOPE_ERROR = 1e-8
+#: A smaller fraction of the slope a step away is what rounding leaves of zero.
+_ZERO_SLOPE = 1e-9
 
 
 class Differences:
@@ -31,6 +40,10 @@ class Differences:
     ) -> None:
         self._function, self._lower, self._upper = function, lower, upper
         self._absolute_step, self._relative_step = absolute_step, relative_step
+        self._step = _STEP
+        self._is_precision_known = False
+        #: For the variables that have been large, their length over their size.
+        self._offset_factors: dict[int, float] = {}
 
     def __call__(self, x: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -41,7 +54,11 @@ class Differences:
 
     def _jacobian(self, x: Array, values: Array) -> Array:
         lengths = np.maximum(1, np.abs(x))
-        steps = _STEP * lengths
+        if self._absolute_step is None and self._relative_step is None:
+            self._check_precision(x, values, lengths)
+            for j in np.flatnonzero(lengths > _POSSIBLE_OFFSET).tolist():
+                lengths[j] *= self._offset_factor(x, values, j)
+        steps = self._step * lengths
         if self._absolute_step is not None:
             steps = np.broadcast_to(np.abs(self._absolute_step), x.shape).astype(float)
         elif self._relative_step is not None:
@@ -62,11 +79,42 @@ class Differences:
             for j in np.flatnonzero(is_too_long.any(axis=0)).tolist():
                 rows = is_too_long[:, j]
                 lengths[j] = max(wanted[rows, j].max(), lengths[j] / _MOST_SHORTENING)
-                slope, curvature = self._column(x, values, j, _STEP * lengths[j])
+                slope, curvature = self._column(x, values, j, self._step * lengths[j])
                 slopes[rows, j], curvatures[rows, j] = slope[rows], curvature[rows]
             if not is_too_long.any():
                 break
         return slopes
+
+    def _check_precision(self, x: Array, values: Array, lengths: Array) -> None:
+        """Round values may only come from a round x, so a second point decides."""
+        if self._is_precision_known:
+            return
+        self._is_precision_known = True
+        if _fits_single(values):
+            moves = _SINGLE_STEP * lengths * np.random.default_rng(0).uniform(0.5, 1, x.size)
+            room = np.where(self._upper - x >= x - self._lower, self._upper, self._lower) - x
+            moved = self._values(x + np.sign(room) * np.minimum(moves, np.abs(room) / 3))
+            if _fits_single(moved) and (moved != values).any():
+                self._step = _SINGLE_STEP
+
+    def _offset_factor(self, x: Array, values: Array, j: int) -> float:
+        """Shortens the step while the slopes converge, as they do until rounding takes over."""
+        if j not in self._offset_factors:
+
+            def slopes(factor: float) -> Array:
+                return self._column(x, values, j, self._step * factor * abs(x[j]))[0]
+
+            factor, long, short = 1.0, slopes(1), slopes(1 / _LEAST_SHORTENING)
+            for _ in range(_MOST_ROUNDS):
+                errors = np.abs(long - short)
+                if not (errors > _SLOPE_ERROR * np.abs(short)).any():
+                    break
+                shorter = slopes(factor / _LEAST_SHORTENING**2)
+                if not np.abs(short - shorter).max() < errors.max() / _LEAST_SHORTENING:
+                    break
+                factor, long, short = factor / _LEAST_SHORTENING, short, shorter
+            self._offset_factors[j] = factor
+        return self._offset_factors[j]
 
     def _column(self, x: Array, values: Array, j: int, step: float) -> tuple[Array, Array]:
         """The slopes and the curvatures along one variable."""
@@ -89,7 +137,12 @@ class Differences:
                 a, at_a = b, at_b
             b, at_b = change(2 * a if 2 * abs(a) < (above if a > 0 else below) else a / 2)
         curvature = 2 * (at_b / b - at_a / a) / (b - a)
-        return at_a / a - a * curvature / 2, curvature
+        slope = at_a / a - a * curvature / 2
+        return np.where(np.abs(slope) < _ZERO_SLOPE * np.abs(a * curvature), 0, slope), curvature
+
+
+def _fits_single(values: Array) -> bool:
+    return bool((values.astype(np.float32) == values).all())
 
 
 def _natural_lengths(x: Array, values: Array, slopes: Array, curvatures: Array) -> Array:

@@ -50,7 +50,9 @@ def read_bounds(bounds: Any, size: int) -> tuple[Array, Array]:
             [-np.inf if low is None else np.asarray(low).item() for low, _ in pairs],
             [np.inf if high is None else np.asarray(high).item() for _, high in pairs],
         )
-    return _spread("bounds", sides[0], size), _spread("bounds", sides[1], size)
+    # None becomes NaN in an array of bounds.
+    lower, upper = (_spread("bounds", side, size) for side in sides)
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
 
 
 def _spread(name: str, values: Any, size: int) -> Array:

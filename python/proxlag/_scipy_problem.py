@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
+import scipy.sparse.linalg
 
 from proxlag._arrays import Array, as_array
 from proxlag._core import InputError
@@ -238,3 +239,27 @@ class ScipyProblem:
                 self._hessian_pattern.include(whole(x, 1, y))
             problem.hessian = lambda *point: self._hessian_pattern.entries(whole(*point))
             problem.hessian_sparsity = self._hessian_pattern.sparsity()
+
+
+class InverseHessian(scipy.sparse.linalg.LinearOperator):  # type: ignore[misc]
+    """Of the objective. It is found from differences of the gradient when it is first used."""
+
+    def __init__(self, problem: ScipyProblem, x: Array) -> None:
+        super().__init__(float, (x.size, x.size))
+        self._problem: ScipyProblem | None = problem
+        self._x, self._inverse = x.copy(), as_array([])
+
+    def todense(self) -> Array:
+        if problem := self._problem:
+            hessian = Differences(problem.jac, problem.lower, problem.upper)(self._x)
+            self._inverse, self._problem = as_array(np.linalg.pinv((hessian + hessian.T) / 2)), None
+        return self._inverse
+
+    def _matvec(self, v: Array) -> Array:
+        return self.todense() @ v
+
+    _rmatvec = _matvec
+
+    def __reduce__(self) -> Any:
+        """An unused one becomes None, since the user's functions may not pickle."""
+        return (type(None), ()) if self._problem else (scipy.sparse.linalg.aslinearoperator, (self._inverse,))

@@ -6,7 +6,7 @@ Each keeps the call that made it. The calls are what is pickled, and are replaye
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NoReturn, Protocol, TypeVar
 
 import numpy as np
@@ -14,6 +14,9 @@ import numpy as np
 from proxlag import _core
 from proxlag._arrays import Array as Array
 from proxlag._arrays import as_array as as_array
+
+#: What NumPy's functions do with an expression, by their names. `_numpy.py` fills it.
+NUMPY_FUNCTIONS: dict[str, Callable[..., Any]] = {}
 
 
 class Recorder(Protocol):
@@ -50,9 +53,21 @@ class Constraint(Recorded):
 class Expression(Recorded):
     """An array of formulas, with NumPy's operators, indexing and broadcasting."""
 
-    # Makes NumPy's and SciPy's operators defer to ours.
-    __array_ufunc__ = None
+    # These make the operators of SciPy's matrices and of pandas defer to ours.
     __array_priority__ = 100
+    __pandas_priority__ = 5000
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
+        name = ufunc.__name__ if method == "__call__" else f"{ufunc.__name__}.{method}"
+        return self.__array_function__(name, (), inputs, keywords)
+
+    def __array_function__(self, function: Any, _: Any, arguments: Any, keywords: dict[str, Any]) -> Any:
+        name = getattr(function, "__name__", function)
+        if name not in NUMPY_FUNCTIONS:
+            raise TypeError(f"NumPy's {name} takes no expression; see dir(proxlag) for those that do")
+        if "out" in keywords:
+            raise TypeError("an array of numbers cannot hold an expression; write a = a + x, not a += x")
+        return NUMPY_FUNCTIONS[name](*arguments, **keywords)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -89,6 +104,9 @@ class Expression(Recorded):
 
     def __neg__(self) -> Expression:
         return apply("-", 0, self)
+
+    def __pos__(self) -> Expression:
+        return self
 
     def __abs__(self) -> Expression:
         return apply("abs", self)

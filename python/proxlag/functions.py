@@ -222,6 +222,76 @@ def concatenate(parts: Iterable[Any], axis: int | None = 0) -> Expression:
     return model._record(Expression, "concatenate_along", operands, axis or 0)
 
 
+def log2(x: Any) -> Expression:
+    """As NumPy's `log2`, entry by entry."""
+    return apply("log2", x)
+
+
+def log10(x: Any) -> Expression:
+    """As NumPy's `log10`, entry by entry."""
+    return apply("log10", x)
+
+
+def softplus(x: Any) -> Expression:
+    """Another name for `logistic`."""
+    return apply("softplus", x)
+
+
+def transpose(x: Any) -> Expression:
+    """As NumPy's `transpose`."""
+    return apply("transpose", x)
+
+
+def flatten(x: Any) -> Expression:
+    """As NumPy's `ravel`."""
+    return apply("flatten", x)
+
+
+def sign(x: Any) -> Expression:
+    """As NumPy's `sign`, of a value that does not depend on the variables."""
+    return apply("sign", x)
+
+
+def floor(x: Any) -> Expression:
+    """As NumPy's `floor`, of a value that does not depend on the variables."""
+    return apply("floor", x)
+
+
+def ceil(x: Any) -> Expression:
+    """As NumPy's `ceil`, of a value that does not depend on the variables."""
+    return apply("ceil", x)
+
+
+def hypot(a: Any, b: Any) -> Expression:
+    """As NumPy's `hypot`, entry by entry."""
+    return apply("hypot", a, b)
+
+
+def dot(a: Any, b: Any) -> Expression:
+    """The product `a @ b`."""
+    return apply("dot", a, b)
+
+
+def diff(x: Any, n: int = 1, axis: int = -1) -> Expression:
+    """As NumPy's `diff`."""
+    return apply("diff", x, n, axis)
+
+
+def cumsum(x: Any, axis: int | None = None) -> Expression:
+    """As NumPy's `cumsum`."""
+    return apply("cumsum", x, axis)
+
+
+def vstack(parts: Iterable[Any]) -> Expression:
+    """As NumPy's `vstack`."""
+    return apply("vstack", *parts)
+
+
+def hstack(parts: Iterable[Any]) -> Expression:
+    """As NumPy's `hstack`."""
+    return apply("hstack", *parts)
+
+
 def between(lower: Any, rows: Any, upper: Any) -> Constraint:
     """lower <= rows <= upper."""
     return call(Constraint, "between", lower, rows, upper)

@@ -1,6 +1,7 @@
 """Problems from NumPy callbacks, and from files."""
 
 import json
+import math
 import os
 import weakref
 from collections.abc import Callable, Mapping, Sequence
@@ -25,6 +26,8 @@ class Problem:
     brings Newton directions. Both return a matrix, dense or sparse; or, with a sparsity pattern (rows,
     columns), the entries in that order, of one triangle for the Hessian. In its place,
     `hessian_product(x, weight, y, v)` brings Newton directions by conjugate gradients.
+
+    The callbacks get x flat, row after row. A term of the catalogue sees it in the shape of `start`.
     """
 
     objective: Callable[[Array], Any]
@@ -75,7 +78,7 @@ class Problem:
         problem = _core.callback_problem(
             given, m, _pattern(self.jacobian_sparsity), _pattern(self.hessian_sparsity)
         )
-        if holder := self._term_holder(n):
+        if holder := self._term_holder(np.shape(self.start)):
             problem.copy_terms(holder._build(callbacks))
         for own_set, rows in self.sets:
             if not isinstance(rows, range) or rows.step != 1:
@@ -86,12 +89,20 @@ class Problem:
     def _row_count(self, start: Array) -> int:
         return 0 if self.constraints is None else np.size(self.constraints(start))
 
-    def _term_holder(self, size: int) -> Model | None:
+    def _term_holder(self, shape: tuple[int, ...]) -> Model | None:
         if self.nonsmooth is None:
             return None
         holder = Model()
         arguments = dict(self.nonsmooth) if isinstance(self.nonsmooth, Mapping) else {"type": self.nonsmooth}
-        holder.add_nonsmooth(holder.variable("x", size), arguments.pop("type"), **arguments)
+        term = arguments.pop("type")
+        # Arguments that count or list the entries refer to the flat x.
+        is_flat = (
+            not isinstance(term, str) or "group_size" in arguments or any(map(np.ndim, arguments.values()))
+        )
+        if len(shape) > 2 and term == "total_variation":
+            raise _core.InputError(f"total_variation takes a vector or a matrix, not the shape {shape}")
+        x = holder.variable("x", math.prod(shape) if is_flat or len(shape) != 2 else shape)
+        holder.add_nonsmooth(x, term, **arguments)
         return holder
 
 

@@ -23,6 +23,7 @@ _STATUSES = [
     "evaluation_error",
 ]
 _DEFAULT_TOLERANCE = 1e-6
+_MOST_ITERATIONS = 2**31 - 1
 #: These steer the methods SLSQP, trust-constr, L-BFGS-B, BFGS and TNC, and mean nothing here.
 _PASSED_OVER = {
     *("xtol", "xrtol", "barrier_tol", "sparse_jacobian", "factorization_method", "initial_constr_penalty"),
@@ -57,7 +58,7 @@ def _settings(options: dict[str, Any]) -> Any:
     """Takes SciPy's options out of the dictionary, and translates them."""
     ours: dict[str, Any] = _tolerances(*(options.pop(name, None) for name in ("tol", "ftol", "gtol")))
     if "maxiter" in options:
-        ours["max_iterations"] = int(options.pop("maxiter"))
+        ours["max_iterations"] = int(min(options.pop("maxiter"), _MOST_ITERATIONS))
     if "maxcor" in options:
         ours["inner.memory"] = options.pop("maxcor")
     shown, verbose, iprint = (int(options.pop(name, 0)) for name in ("disp", "verbose", "iprint"))
@@ -82,7 +83,7 @@ def _asks_to_stop(callback: Callable[..., Any], state: Any) -> bool:
         parameters = inspect.signature(callback).parameters
     except ValueError:
         return _ends_solve(callback, state.x)
-    if "intermediate_result" in parameters:
+    if next(iter(parameters), None) == "intermediate_result":
         return _ends_solve(callback, intermediate_result=state)
     positional = [p for p in parameters.values() if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
     if len(positional) >= 2 and (
@@ -119,7 +120,7 @@ def scipy_method(
     """
     from scipy.optimize import OptimizeResult
 
-    from proxlag._scipy_problem import ScipyProblem
+    from proxlag._scipy_problem import InverseHessian, ScipyProblem
     from proxlag._scipy_solver import ScipySolver
 
     options = {name: value for name, value in options.items() if value is not None}
@@ -139,19 +140,26 @@ def scipy_method(
     def report(now: Progress) -> bool:
         state = OptimizeResult(x=now.x.copy(), fun=now.objective, constr_violation=now.violation)
         state.update(counts(now.iteration), niter=now.iteration, optimality=now.stationarity)
-        return not (callback and _asks_to_stop(callback, state)) and problem.fun.calls < most_calls
+        return (
+            not (callback is not None and _asks_to_stop(callback, state)) and problem.fun.calls < most_calls
+        )
 
-    solver = ScipySolver(problem, _settings(options), report if callback or most_calls < np.inf else None)
+    is_watched = callback is not None or most_calls < np.inf
+    solver = ScipySolver(problem, _settings(options), report if is_watched else None)
     result = solver.solve(start)
     if result.status == "interrupted" and problem.fun.calls >= most_calls:
         result.status, result.message = "iteration_limit", "maxfun was reached"
     bound_multipliers = result.upper_bound_multipliers - result.lower_bound_multipliers
+    gradient = np.full(start.size, np.nan)
+    if np.isfinite(result.objective):
+        # Differences stay within the bounds, so they cannot tell a fixed variable's slope.
+        gradient = np.where(callable(jac) | (lower < upper), as_array(problem.jac(result.x)).ravel(), np.nan)
     return OptimizeResult(
         x=result.x,
         fun=result.objective,
-        jac=as_array(problem.jac(result.x)).ravel()
-        if np.isfinite(result.objective)
-        else np.full(start.size, np.nan),
+        jac=gradient,
+        grad=gradient,
+        hess_inv=InverseHessian(problem, result.x),
         success=result.solved,
         status=_STATUSES.index(result.status),
         message=f"{result.status}: {result.message}",
@@ -163,3 +171,7 @@ def scipy_method(
         y=result.y,
         **counts(solver.iterations),
     )
+
+
+# shgo takes a method for a name, and chooses by it whether to pass on the bounds and constraints.
+vars(scipy_method)["lower"] = lambda: "slsqp"

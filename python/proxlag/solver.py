@@ -49,7 +49,7 @@ class Result:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle of format version 1 lacks the later fields."""
-        later = {
+        later: dict[str, Any] = {
             "phases": {},
             "method": "",
             "added_variables": as_array([]),

@@ -275,3 +275,41 @@ def test_a_sparse_pattern_may_grow():
     row = NonlinearConstraint(lambda x: x[0] + max(x[1] - 1, 0) ** 2, -np.inf, 1, jac=jacobian)
     result = minimize(lambda x: x[0] ** 2 / 2 - x[0] - 2 * x[1], [0, 0], constraints=row)
     assert result.x == pytest.approx([0, 2], abs=1e-5)
+
+
+def test_differences_see_through_a_large_offset():
+    peak = np.array([3e6, -7e5])
+    result = minimize(
+        lambda x: np.sqrt(1 + np.sum((x - peak) ** 2)) + np.tanh(x[0] - peak[0]) ** 4 * (x[0] > peak[0]),
+        peak + np.array([4, -3]),
+    )
+    assert result.success
+    assert np.abs(result.x - peak).max() < 1e-3
+
+
+def test_differences_see_through_single_precision():
+    result = minimize(
+        lambda x: np.float32(500) + (np.float32(x[0]) - 3) ** 2, [0.0]
+    )
+    assert abs(result.x[0] - 3) < 0.02
+
+
+def test_a_start_at_the_unconstrained_minimum_costs_few_calls():
+    readings = np.array([4.7, 1.3, 2.9])
+    balance = {"type": "eq", "fun": lambda x: x[0] - x[1] - x[2]}
+    result = minimize(
+        lambda x: np.sum((x - readings) ** 2), readings, constraints=balance
+    )
+    assert result.fun == pytest.approx(0.25 / 3, rel=1e-5)
+    assert result.nfev < 100
+
+
+def test_the_result_has_the_keys_of_every_method():
+    result = minimize(
+        lambda x: (x[0] - 1) ** 2 + 4 * (x[1] - 2) ** 2 + x[2],
+        [0, 0, 0],
+        bounds=np.array([[None, None], [None, 9], [0, 0]], float),
+        options={"maxiter": np.inf},
+    )
+    assert np.allclose(result.grad, [0, 0, np.nan], atol=1e-5, equal_nan=True)
+    assert np.allclose(result.hess_inv @ [1, 1, 0], [1 / 2, 1 / 8, 0], atol=1e-4)
