@@ -73,6 +73,8 @@ Outcome LocalSolver::solve(Outcome outcome, Index most_subproblems) {
             outcome = start_cold();
         } else if (can_refine && doubts_scales(outcome) && return_to_rows()) {
             outcome = refine(true);
+        } else if (can_refine && doubts_scales(outcome) && outcome == infeasible_ray) {
+            outcome = hold_small_rows();
         } else if (outcome == diverged && options.phases.backtracking) {
             outcome = backtrack();
         } else if ((outcome == violation_stalled || outcome == infeasible_ray) &&
@@ -169,6 +171,16 @@ bool LocalSolver::return_to_rows() {
     iterate.values = last;
     attempt_.backtracks = 0;
     return true;
+}
+
+Outcome LocalSolver::hold_small_rows() {
+    journal.enter(Phase::backtracking);
+    attempt_.use_refinement();
+    const double violation = scaled_violation(iterate.x);
+    iterate.x = iterate.previous_x;
+    iterate.multipliers.setZero();
+    loop.restart(iterate, options.penalty.initial / square(std::min(1.0, violation)));
+    return Outcome::unfinished;
 }
 
 Outcome LocalSolver::backtrack() {

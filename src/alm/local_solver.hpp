@@ -47,6 +47,8 @@ private:
     /// After a subproblem has left the rows behind: moves back to where the line from its feasible start
     /// leaves them. The scales there can differ from the start's by more than any penalty makes up for.
     bool return_to_rows();
+    /// Goes back to the subproblem's start, with a penalty under which its tiny violation counts.
+    Outcome hold_small_rows();
     Outcome backtrack();
     Outcome restore_feasibility(bool follows_ray);
     /// Goes on in units that suit the point. The start says little of the sizes at a solution.

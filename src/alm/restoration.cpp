@@ -20,6 +20,7 @@ struct RestorationPhase::Parameters {
     /// A round that leaves less of the violation than this is followed by another, normalised anew.
     static constexpr double good_reduction = 0.7;
     static constexpr int most_rounds = 8;
+    static constexpr Index flat_steps = 30;
     /// Keeps the normalised penalties finite.
     static constexpr double least_norm = 1e-30;
     /// Each return needs a larger penalty, or the objective would lead to the same place again.
@@ -38,6 +39,8 @@ Outcome RestorationPhase::run(Index number, bool follows_ray) {
     if (follows_ray) iterate_.x = iterate_.origin;
     local_.monitor.set_goal(TerminationMonitor::Goal::feasibility);
     Finding finding = search();
+    if (finding == Finding::stationary && local_.method.kkt && !local_.monitor.farkas().applies())
+        finding = descend_to_round_off();
     if (finding == Finding::feasible && local_.options.scaling)
         iterate_.scaling.measure(local_.lagrangian, iterate_.x);
     if (finding == Finding::nearly_feasible) finding = meet_absolute_tolerance();
@@ -99,6 +102,17 @@ RestorationPhase::Finding RestorationPhase::meet_absolute_tolerance() {
     if (minimise_violation() != Finding::feasible) return Finding::nearly_feasible;
     iterate_.x = trial_;
     return Finding::feasible;
+}
+
+// The way to a far feasible point can be too flat for the usual tolerance, but not for Newton's steps.
+RestorationPhase::Finding RestorationPhase::descend_to_round_off() {
+    trial_ = iterate_.x;
+    const double before = normalise();
+    local_.loop.minimise(trial_, {0, Parameters::flat_steps}, *this);
+    if (!is_feasible(trial_) && !(scaled_norm(trial_) < Parameters::good_reduction * before)) return Finding::stationary;
+    const Finding finding = minimise_violation();
+    iterate_.x = trial_;
+    return finding;
 }
 
 RestorationPhase::Finding RestorationPhase::minimise_violation() {

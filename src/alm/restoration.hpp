@@ -26,6 +26,7 @@ private:
     Finding search();
     Finding meet_absolute_tolerance();
     Finding minimise_violation();
+    Finding descend_to_round_off();
     /// Sets weights_ to the slope of the violation by the rows.
     bool is_proved_infeasible(ConstVectorRef x);
     double scaled_norm(ConstVectorRef x);

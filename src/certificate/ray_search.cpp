@@ -13,6 +13,8 @@ struct RaySearch::Parameters {
     /// A steep objective passes that at a bounded x, so unless x is as large it must pass this.
     static constexpr double pole = -1e100;
     static constexpr double far = 1e6;
+    /// Beside a row's terms.
+    static constexpr double close_violation = 1e-3;
     /// How far x must grow for the first search, and for each further one.
     static constexpr double first_growth = 1e3, further_growth = 10;
     /// Entries of the displacement that are this far below the largest may be settling, not leaving. A wrong
@@ -73,9 +75,19 @@ bool RaySearch::is_at_rows(ConstVectorRef x) {
     const double violation = lagrangian_.violation(x);
     if (!(violation <= options_.constraint_tolerance)) return false;
     if (violation == 0 || !lagrangian_.evaluator.has_jacobian()) return true;
-    row_sizes_.noalias() = lagrangian_.evaluator.jacobian().cwiseAbs() * x.cwiseAbs();
-    level_within_sets(lagrangian_.problem(), row_sizes_);
-    return (lagrangian_.row_violations(x).array().abs() <= 2 * row_sizes_.array()).all();
+    const auto is_close = [this](ConstVectorRef point) {
+        const Vector& violations = lagrangian_.row_violations(point);
+        row_sizes_.noalias() = lagrangian_.evaluator.jacobian().cwiseAbs() * point.cwiseAbs();
+        level_within_sets(lagrangian_.problem(), row_sizes_);
+        return (violations.array().abs() <= Parameters::close_violation * row_sizes_.array()).all();
+    };
+    if (is_close(x)) return true;
+    // A row such as y >= 0 is never missed by less than its terms.
+    const NonsmoothSum& g = lagrangian_.nonsmooth();
+    trial_ = (x.array().abs() > Parameters::close_violation).select(x, 0).cwiseMax(g.lower()).cwiseMin(g.upper());
+    const bool is_mended = is_close(trial_);
+    lagrangian_.value(x);
+    return is_mended;
 }
 
 double RaySearch::hidden_violation(ConstVectorRef x) {

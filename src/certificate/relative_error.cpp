@@ -13,6 +13,8 @@ struct RelativeErrorEstimate::Parameters {
     /// A residual that is a fraction b of its terms is taken to move its variable by at most b times this,
     /// relative to its reach.
     static constexpr double condition_number = 1e7;
+    /// A residual and an objective's slope that are this much of their terms have not been balanced.
+    static constexpr double driving_slope = 0.1;
     /// A variable this far below the largest counts as zero, so that rows whose terms all vanish have a size.
     static constexpr double negligible_variable = 1e-8;
     /// The fraction of the violation that may still be in reach at a point that is called infeasible.
@@ -172,18 +174,23 @@ double RelativeErrorEstimate::gain_by_variables(ConstVectorRef x, double enough,
 }
 
 // A row with a multiplier resists a move by its own size. Any other does so only at its bound.
+// But where the objective's own slope is left over, the row's other variables may well follow.
 double RelativeErrorEstimate::move_within_rows(Index j) const {
     const Problem& problem = lagrangian_.problem();
     Evaluator& evaluator = lagrangian_.evaluator;
     if (!evaluator.has_jacobian() || !problem.sets.empty() || lagrangian_.nonsmooth().covers(j))
         return sizes_.row_move(j, sizes_.rows);
+    const bool is_driven = sizes_.curvatures[j] == 0 && lagrangian_.weight() * std::abs(evaluator.gradient()[j]) > Parameters::driving_slope * sizes_.slope_terms[j] &&
+                           certificate_.residuals()[j] > Parameters::driving_slope * sizes_.slope_terms[j];
+    const double sizes = is_driven ? Parameters::condition_number : 1;
     double move = infinity;
     for (SparseMatrix::InnerIterator entry(evaluator.last_jacobian(), j); entry; ++entry) {
         const Index i = entry.index();
         const bool rises = entry.value() * certificate_.lagrangian_gradient()[j] < 0;
         const double slack = rises ? problem.constraint_upper[i] - evaluator.constraints()[i]
                                    : evaluator.constraints()[i] - problem.constraint_lower[i];
-        const double room = std::max(sizes_.rows[i], certificate_.multipliers()[i] == 0 ? slack : 0);
+        const bool is_active = certificate_.multipliers()[i] != 0 || slack <= 0;
+        const double room = is_active ? sizes * sizes_.rows[i] : std::max(sizes_.rows[i], slack);
         if (room > 0 && room < move * std::abs(entry.value())) move = room / std::abs(entry.value());
     }
     return move;

@@ -76,7 +76,7 @@ KinkAnalysis::Sign KinkAnalysis::sign_of(const Graph::Node& formula) const {
         case Op::negate: return {a_below, a_above};
         case Op::multiply:
         case Op::divide:
-            return {(a_above && b_above) || (a_below && b_below) || huber_argument(formula),
+            return {(a_above && b_above) || (a_below && b_below) || has_kink(huber_argument(formula).value_or(0)),
                     (a_above && b_below) || (a_below && b_above)};
         default: return {};
     }
@@ -99,7 +99,7 @@ std::optional<Scalar> KinkAnalysis::huber_argument(const Graph::Node& formula) c
         const auto [whole, part] = operands(rest, Op::subtract);
         const auto [halved, half] = operands(part, Op::multiply);
         if (same(whole, argument) && same(halved, clipped) && half.is(0.5) && !upper.is_active() &&
-            !lower.is_active() && sign_of(upper).is_nonnegative && sign_of(lower).is_nonpositive)
+            !lower.is_active() && upper.value > 0 && lower.value < 0)
             return argument;
     }
     return std::nullopt;
@@ -118,6 +118,12 @@ void KinkAnalysis::classify(int id, Norms norms) {
     const Scalar a = graph_.first(formula);
     const Scalar b = graph_.second(formula);
     node.sign = sign_of(formula);
+    if (const std::optional<Scalar> argument = huber_argument(formula); argument && has_kink(*argument)) {
+        // This notes the signs of its thresholds among the assumptions.
+        const Graph::Node& clipped = graph_[graph_[a.id].op == Op::minimum ? a.id : b.id];
+        times(down, graph_.second(clipped));
+        times(down, graph_.second(graph_[graph_.first(clipped).id]));
+    }
     node.is_kink = formula.op == Op::maximum || formula.op == Op::minimum ||
                    (formula.op == Op::abs && a.is_active()) ||
                    (formula.op == Op::sqrt && norms == Norms::kinked && is_norm(id));

@@ -55,7 +55,7 @@ private:
     }
     [[nodiscard]] Sign sign_of(Scalar scalar) const;
     [[nodiscard]] Sign sign_of(const Graph::Node& formula) const;
-    /// The argument, if the formula is Huber's function with constant thresholds on either side of zero.
+    /// The argument, if the formula is Huber's function with thresholds on either side of zero.
     [[nodiscard]] std::optional<Scalar> huber_argument(const Graph::Node& formula) const;
     /// The push on the operand of a function that rises with its size.
     [[nodiscard]] unsigned push_on_size(Scalar operand, unsigned push) const;
