@@ -109,7 +109,8 @@ RestorationPhase::Finding RestorationPhase::descend_to_round_off() {
     trial_ = iterate_.x;
     const double before = normalise();
     local_.loop.minimise(trial_, {0, Parameters::flat_steps}, *this);
-    if (!is_feasible(trial_) && !(scaled_norm(trial_) < Parameters::good_reduction * before)) return Finding::stationary;
+    if (!is_feasible(trial_) && !(scaled_norm(trial_) < Parameters::good_reduction * before))
+        return Finding::stationary;
     const Finding finding = minimise_violation();
     iterate_.x = trial_;
     return finding;

@@ -84,7 +84,8 @@ bool RaySearch::is_at_rows(ConstVectorRef x) {
     if (is_close(x)) return true;
     // A row such as y >= 0 is never missed by less than its terms.
     const NonsmoothSum& g = lagrangian_.nonsmooth();
-    trial_ = (x.array().abs() > Parameters::close_violation).select(x, 0).cwiseMax(g.lower()).cwiseMin(g.upper());
+    trial_ =
+        (x.array().abs() > Parameters::close_violation).select(x, 0).cwiseMax(g.lower()).cwiseMin(g.upper());
     const bool is_mended = is_close(trial_);
     lagrangian_.value(x);
     return is_mended;

@@ -17,7 +17,8 @@ public:
     bool finds_ray(ConstVectorRef x);
     /// Whether the direction that was found last is also a ray from this feasible point.
     bool holds_from(ConstVectorRef x);
-    /// Whether x is feasible beside its rows' terms too. A row may have fallen through a floor below the tolerance.
+    /// Whether x is feasible beside its rows' terms too. A row may have fallen through a floor below the
+    /// tolerance.
     bool is_at_rows(ConstVectorRef x);
     /// How much violation the round-off of linear rows could hide at a far point.
     double hidden_violation(ConstVectorRef x);

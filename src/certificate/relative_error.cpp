@@ -180,7 +180,9 @@ double RelativeErrorEstimate::move_within_rows(Index j) const {
     Evaluator& evaluator = lagrangian_.evaluator;
     if (!evaluator.has_jacobian() || !problem.sets.empty() || lagrangian_.nonsmooth().covers(j))
         return sizes_.row_move(j, sizes_.rows);
-    const bool is_driven = sizes_.curvatures[j] == 0 && lagrangian_.weight() * std::abs(evaluator.gradient()[j]) > Parameters::driving_slope * sizes_.slope_terms[j] &&
+    const bool is_driven = sizes_.curvatures[j] == 0 &&
+                           lagrangian_.weight() * std::abs(evaluator.gradient()[j]) >
+                               Parameters::driving_slope * sizes_.slope_terms[j] &&
                            certificate_.residuals()[j] > Parameters::driving_slope * sizes_.slope_terms[j];
     const double sizes = is_driven ? Parameters::condition_number : 1;
     double move = infinity;

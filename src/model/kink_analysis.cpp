@@ -76,8 +76,9 @@ KinkAnalysis::Sign KinkAnalysis::sign_of(const Graph::Node& formula) const {
         case Op::negate: return {a_below, a_above};
         case Op::multiply:
         case Op::divide:
-            return {(a_above && b_above) || (a_below && b_below) || has_kink(huber_argument(formula).value_or(0)),
-                    (a_above && b_below) || (a_below && b_above)};
+            return {
+                (a_above && b_above) || (a_below && b_below) || has_kink(huber_argument(formula).value_or(0)),
+                (a_above && b_below) || (a_below && b_above)};
         default: return {};
     }
 }

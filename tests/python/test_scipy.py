@@ -288,18 +288,14 @@ def test_differences_see_through_a_large_offset():
 
 
 def test_differences_see_through_single_precision():
-    result = minimize(
-        lambda x: np.float32(500) + (np.float32(x[0]) - 3) ** 2, [0.0]
-    )
+    result = minimize(lambda x: np.float32(500) + (np.float32(x[0]) - 3) ** 2, [0.0])
     assert abs(result.x[0] - 3) < 0.02
 
 
 def test_a_start_at_the_unconstrained_minimum_costs_few_calls():
     readings = np.array([4.7, 1.3, 2.9])
     balance = {"type": "eq", "fun": lambda x: x[0] - x[1] - x[2]}
-    result = minimize(
-        lambda x: np.sum((x - readings) ** 2), readings, constraints=balance
-    )
+    result = minimize(lambda x: np.sum((x - readings) ** 2), readings, constraints=balance)
     assert result.fun == pytest.approx(0.25 / 3, rel=1e-5)
     assert result.nfev < 100
 
