@@ -139,7 +139,7 @@ RestorationPhase::Finding RestorationPhase::minimise_violation() {
 bool RestorationPhase::is_proved_infeasible(ConstVectorRef x) {
     weights_ = local_.lagrangian.row_violations(x).cwiseProduct(iterate_.scaling.rows.cwiseAbs2());
     FarkasTest& farkas = local_.monitor.farkas();
-    return farkas.applies() && farkas.passes(x, weights_, iterate_.scaling.rows, Parameters::farkas_error, 0);
+    return farkas.applies() && (farkas.passes(x, weights_, iterate_.scaling.rows, Parameters::farkas_error, 0) || farkas.passes_once_balanced(x, weights_, Parameters::farkas_error));
 }
 
 double RestorationPhase::scaled_norm(ConstVectorRef x) {

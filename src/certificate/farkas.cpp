@@ -9,6 +9,7 @@ namespace {
 
 /// Weights this far below the largest may be noise. A wrong guess only fails the test, so each is tried.
 constexpr std::array noise_levels{0.0, 1e-14, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4, 1e-2};
+constexpr int most_sweeps = 1000;
 
 }  // namespace
 
@@ -35,6 +36,38 @@ bool FarkasTest::passes(ConstVectorRef x, ConstVectorRef weights, ConstVectorRef
         const Index kept = (weights_.array() != 0).count();
         return std::exchange(tried, kept) != kept && is_proof(x, fraction, tolerance);
     });
+}
+
+bool FarkasTest::passes_once_balanced(ConstVectorRef x, ConstVectorRef weights, double fraction) {
+    lagrangian_.value(x);
+    weights_ = weights;
+    for (int sweep = 0; sweep < most_sweeps; ++sweep) {
+        if (!balance(fraction)) return is_proof(x, fraction, 0);
+    }
+    return false;
+}
+
+bool FarkasTest::balance(double fraction) {
+    const NonsmoothSum& g = lagrangian_.nonsmooth();
+    const SparseMatrix& jacobian = lagrangian_.evaluator.jacobian();
+    bool has_changed = false;
+    for (Index j = 0; j < jacobian.cols(); ++j) {
+        double rising = 0;
+        double falling = 0;
+        for (SparseMatrix::InnerIterator entry(jacobian, j); entry; ++entry) {
+            const double term = entry.value() * weights_[entry.index()];
+            (term > 0 ? rising : falling) += std::abs(term);
+        }
+        const double excess = rising - falling;
+        if (std::abs(excess) <= fraction * (rising + falling) || std::isfinite(excess > 0 ? g.lower()[j] : g.upper()[j])) continue;
+        for (SparseMatrix::InnerIterator entry(jacobian, j); entry; ++entry) {
+            if ((entry.value() * weights_[entry.index()] > 0) == (excess > 0))
+                weights_[entry.index()] *= std::min(rising, falling) / std::max(rising, falling);
+        }
+        has_changed = true;
+    }
+    lagrangian_.evaluator.budget.check();
+    return has_changed;
 }
 
 bool FarkasTest::is_proof(ConstVectorRef x, double fraction, double tolerance) const {

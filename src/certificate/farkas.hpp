@@ -19,10 +19,15 @@ public:
     /// `tolerance`. `x` is any point within the bounds.
     bool passes(ConstVectorRef x, ConstVectorRef weights, ConstVectorRef row_scales, double fraction,
                 double tolerance);
+    /// The same with no tolerance, once the weights that outweigh the others in a column have been lowered. That
+    /// mends the small ones, whose errors are large beside themselves.
+    bool passes_once_balanced(ConstVectorRef x, ConstVectorRef weights, double fraction);
     /// Those that did.
     [[nodiscard]] const Vector& weights() const { return weights_; }
 
 private:
+    /// One sweep over the columns. Returns whether it changed a weight.
+    bool balance(double fraction);
     [[nodiscard]] bool is_proof(ConstVectorRef x, double fraction, double tolerance) const;
 
     AugmentedLagrangian& lagrangian_;
