@@ -139,6 +139,25 @@ constraints: {start: "x[0] == 3", plant: "x[1:] == 2 * x[:-1] + u"})",
                  std::pow(2.5 * std::exp2(25) + 0.5, 2));
 }
 
+TEST_CASE("nor is it when an equation or a slight curve stands between") {
+    check_solved(R"(
+variables: {x: {lower: 0}, z: {}}
+maximize: 1 + 4e-7 * x
+constraints: {cap: z <= 5e6, link: x == z})", 3);
+    const Result decay = solve_text(R"(
+variables: {t: {}, level: {start: 1, lower: 2.0e-7}}
+maximize: t
+constraints: {law: level == exp(-t)})");
+    CHECK(decay.status != Status::unbounded);
+    check_solved(R"(
+variables: {x: {size: 41}, u: {size: 40, lower: -0.1, upper: 0.1}}
+minimize: x[40]**2
+constraints:
+  start: x[0] == 4
+  plant: x[1:] == 1.5 * x[:-1] + u + 1e-9 * cos(x[:-1])
+)", std::pow(3.8 * std::pow(1.5, 40) + 0.2, 2));
+}
+
 TEST_CASE("a solution is known in tiny units, and where its slope is undefined") {
     check_solved(R"(
 data: {t: "linspace(1, 9, 20) * 1e-9"}
@@ -183,6 +202,7 @@ TEST_CASE("kinks are lowered inside huber, and inside the norm of a concave func
     const std::string start =
         "variables: {x: {size: 3, start: [4, -3, 2]}}\nconstraints: {sum: sum(x) == -6}\n";
     check_solved(start + "minimize: huber(norm(x * [1, 2, 3], 1))", 5.5);
+    check_solved(start + "parameters: {delta: 2}\nminimize: huber(norm(x * [1, 2, 3], 1), delta)", 10);
     check_solved(start + "minimize: norm(minimum(x * [1, 2, 3], 0), 1)", 6);
     check_solved(start + "minimize: (minimum(x[0], 0) + minimum(2 * x[1], 0) + minimum(3 * x[2], 0))**2", 36);
 }
