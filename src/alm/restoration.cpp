@@ -15,6 +15,9 @@ struct RestorationPhase::Parameters {
     static constexpr double farkas_error = 1e-6, tightening = 1e-3;
     /// The relative moves of the starts, which are taken from x and from the origin in turn.
     static constexpr std::array radii{0.0, 0.0, 0.01, 0.1, 0.5, 1.0, 1.0, 3.0, 10.0};
+    /// Where most of those starts end at different violations, there are many local minima, and the starts
+    /// are repeated up to so many times.
+    static constexpr std::size_t most_repeats = 5;
     /// Violations that differ by a smaller fraction are the same.
     static constexpr double same_violation = 1e-3;
     /// A round that leaves less of the violation than this is followed by another, normalised anew.
@@ -72,16 +75,22 @@ Outcome RestorationPhase::run(Index number, bool follows_ray) {
 
 RestorationPhase::Finding RestorationPhase::search() {
     // Under convex constraints all starts lead to the same violation.
-    const std::size_t tries =
-        local_.lagrangian.structure.has_convex_constraints() ? 1 : Parameters::radii.size();
+    constexpr std::size_t round = Parameters::radii.size();
+    std::size_t tries = local_.lagrangian.structure.has_convex_constraints() ? 1 : round;
+    std::size_t agreeing = 0;
     Finding best = Finding::nothing;
     double least = infinity;
     for (std::size_t k = 0; k < tries && best < Finding::nearly_feasible; ++k) {
         if (k > 0 && !local_.budget.allows_iteration()) break;
         trial_ = k % 2 == 1 ? iterate_.origin : iterate_.x;
-        if (Parameters::radii[k] > 0 && !local_.starts.perturb(trial_, Parameters::radii[k])) continue;
+        const double radius = Parameters::radii[k < round ? k : 2 + k % (round - 2)];
+        if (radius > 0 && !local_.starts.perturb(trial_, radius)) continue;
         const Finding finding = minimise_violation();
         const double norm = normalise();
+        agreeing += std::abs(norm - least) <= Parameters::same_violation * norm ? 1 : 0;
+        if (k + 1 == round && best == Finding::stationary && 2 * agreeing < round &&
+            !local_.journal.is_auxiliary)
+            tries = Parameters::most_repeats * round;
         const double margin = (finding == Finding::stationary ? 1 : -1) * Parameters::same_violation;
         if (finding >= Finding::nearly_feasible || norm < (1 + margin) * least) {
             iterate_.x = trial_;
@@ -139,7 +148,9 @@ RestorationPhase::Finding RestorationPhase::minimise_violation() {
 bool RestorationPhase::is_proved_infeasible(ConstVectorRef x) {
     weights_ = local_.lagrangian.row_violations(x).cwiseProduct(iterate_.scaling.rows.cwiseAbs2());
     FarkasTest& farkas = local_.monitor.farkas();
-    return farkas.applies() && (farkas.passes(x, weights_, iterate_.scaling.rows, Parameters::farkas_error, 0) || farkas.passes_once_balanced(x, weights_, Parameters::farkas_error));
+    return farkas.applies() &&
+           (farkas.passes(x, weights_, iterate_.scaling.rows, Parameters::farkas_error, 0) ||
+            farkas.passes_once_balanced(x, weights_, Parameters::farkas_error));
 }
 
 double RestorationPhase::scaled_norm(ConstVectorRef x) {

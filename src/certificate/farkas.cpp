@@ -59,7 +59,9 @@ bool FarkasTest::balance(double fraction) {
             (term > 0 ? rising : falling) += std::abs(term);
         }
         const double excess = rising - falling;
-        if (std::abs(excess) <= fraction * (rising + falling) || std::isfinite(excess > 0 ? g.lower()[j] : g.upper()[j])) continue;
+        if (std::abs(excess) <= fraction * (rising + falling) ||
+            std::isfinite(excess > 0 ? g.lower()[j] : g.upper()[j]))
+            continue;
         for (SparseMatrix::InnerIterator entry(jacobian, j); entry; ++entry) {
             if ((entry.value() * weights_[entry.index()] > 0) == (excess > 0))
                 weights_[entry.index()] *= std::min(rising, falling) / std::max(rising, falling);

@@ -19,8 +19,8 @@ public:
     /// `tolerance`. `x` is any point within the bounds.
     bool passes(ConstVectorRef x, ConstVectorRef weights, ConstVectorRef row_scales, double fraction,
                 double tolerance);
-    /// The same with no tolerance, once the weights that outweigh the others in a column have been lowered. That
-    /// mends the small ones, whose errors are large beside themselves.
+    /// The same with no tolerance, once the weights that outweigh the others in a column have been lowered.
+    /// That mends the small ones, whose errors are large beside themselves.
     bool passes_once_balanced(ConstVectorRef x, ConstVectorRef weights, double fraction);
     /// Those that did.
     [[nodiscard]] const Vector& weights() const { return weights_; }

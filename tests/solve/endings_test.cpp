@@ -143,7 +143,8 @@ TEST_CASE("nor is it when an equation or a slight curve stands between") {
     check_solved(R"(
 variables: {x: {lower: 0}, z: {}}
 maximize: 1 + 4e-7 * x
-constraints: {cap: z <= 5e6, link: x == z})", 3);
+constraints: {cap: z <= 5e6, link: x == z})",
+                 3);
     const Result decay = solve_text(R"(
 variables: {t: {}, level: {start: 1, lower: 2.0e-7}}
 maximize: t
@@ -155,7 +156,8 @@ minimize: x[40]**2
 constraints:
   start: x[0] == 4
   plant: x[1:] == 1.5 * x[:-1] + u + 1e-9 * cos(x[:-1])
-)", std::pow(3.8 * std::pow(1.5, 40) + 0.2, 2));
+)",
+                 std::pow(3.8 * std::pow(1.5, 40) + 0.2, 2));
 }
 
 TEST_CASE("a solution is known in tiny units, and where its slope is undefined") {
