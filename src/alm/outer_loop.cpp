@@ -117,7 +117,7 @@ InnerResult OuterLoop::minimise(VectorRef x, InnerRequest request, InnerObserver
 }
 
 void OuterLoop::begin_attempt(Iterate& iterate, double penalty) {
-    iterate.origin = iterate.x;
+    iterate.origin = iterate.previous_x = iterate.x;
     restart(iterate, penalty);
 }
 
