@@ -101,6 +101,8 @@ struct Options {
         bool tree_search = true;
         bool newton = true;
         bool recession = true;
+        /// `automatic` is on for a small fit and for external functions, unless the algorithm is `alm`.
+        Choice gauss_newton = Choice::automatic;
     } phases;
 
     bool lowering = true;
@@ -114,6 +116,7 @@ struct Options {
     /// An inner method or a policy other than the default, or one of your own, implies `alm`.
     AlgorithmKind algorithm = AlgorithmKind::automatic;
     double acceptable_violation = infinity;
+    double gain_tolerance = 0;
 
     /// Sets an option from text. Throws InputError for an unknown name or an unfit value.
     void set(std::string_view name, std::string_view value);

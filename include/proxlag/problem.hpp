@@ -12,6 +12,7 @@
 
 namespace proxlag {
 
+class InexactDerivatives;
 class ModelFacts;
 
 /// minimise f(x) + g(x) subject to c(x) in D.
@@ -93,6 +94,7 @@ public:
 
     /// For the library's own use: what it knows of a problem that it has built from formulas.
     [[nodiscard]] virtual ModelFacts* model_facts() { return nullptr; }
+    [[nodiscard]] virtual InexactDerivatives* inexact_derivatives() { return nullptr; }
 
     /// Such as "x[3]", from the groups.
     [[nodiscard]] std::string variable_name(Index variable) const;

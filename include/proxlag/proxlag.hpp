@@ -6,3 +6,4 @@
 #include "proxlag/function_problem.hpp"
 #include "proxlag/model.hpp"
 #include "proxlag/solver.hpp"
+#include "proxlag/external.hpp"

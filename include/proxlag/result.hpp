@@ -62,7 +62,8 @@ enum class Phase {
     tree_search,
     hull,
     newton,
-    recession
+    recession,
+    gauss_newton
 };
 
 const char* to_string(Phase phase);

@@ -2,6 +2,7 @@
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <optional>
 
 #include "linalg/sparse.hpp"
 #include "proxlag/types.hpp"
@@ -42,6 +43,16 @@ inline SparseMatrix to_sparse(Index rows, Index columns, const IndexArray& start
     return matrix;
 }
 
+using SparsityArrays = std::optional<std::pair<IndexArray, IndexArray>>;
+
+inline std::optional<Sparsity> to_sparsity(const SparsityArrays& pattern) {
+    if (!pattern) return std::nullopt;
+    const auto& [rows, columns] = *pattern;
+    return Sparsity{{rows.data(), rows.data() + rows.size()},
+                    {columns.data(), columns.data() + columns.size()}};
+}
+
+void bind_external(nb::module_& module);
 void bind_model(nb::module_& module);
 void bind_callbacks(nb::module_& module);
 void bind_own_parts(nb::module_& module);

@@ -9,17 +9,8 @@
 namespace proxlag::python {
 namespace {
 
-using Pattern = std::optional<std::pair<IndexArray, IndexArray>>;
-
-std::optional<Sparsity> to_sparsity(const Pattern& pattern) {
-    if (!pattern) return std::nullopt;
-    const auto& [rows, columns] = *pattern;
-    return Sparsity{{rows.data(), rows.data() + rows.size()},
-                    {columns.data(), columns.data() + columns.size()}};
-}
-
 std::shared_ptr<Problem> make_problem(const nb::dict& given, Index constraint_count,
-                                      const Pattern& jacobian_pattern, const Pattern& hessian_pattern) {
+                                      const SparsityArrays& jacobian_pattern, const SparsityArrays& hessian_pattern) {
     const auto with = [&given](const char* name, auto&& use) {
         if (given.contains(name)) use(Callback(given[name], name));
     };

@@ -96,6 +96,7 @@ void bind_model(nb::module_& module) {
         .def("apply", apply)
         .def("concatenate_along", formula::concatenate_along);
     module.attr("most_nonzeros") = limits::nonzeros;
+    module.attr("most_variables") = limits::variables;
 
     const nb::class_<Constraint> constraint(module, "Constraint");
     module.def("equal", [](const Expression& a, const Expression& b) { return a == b; })

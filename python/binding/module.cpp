@@ -246,6 +246,7 @@ NB_MODULE(_core, module) {
         .def("solve", &PythonSession::solve, nb::arg(), nb::arg().none());
     bind_model(module);
     bind_callbacks(module);
+    bind_external(module);
     bind_own_parts(module);
     bind_instructions(module);
 }

@@ -4,9 +4,12 @@ import importlib
 from typing import Any
 
 from proxlag import _numpy as _numpy
+from proxlag import _operators as _operators
 from proxlag._core import InputError
 from proxlag._core import version as __version__
 from proxlag.expression import Constraint, Expression
+from proxlag.externals import external
+from proxlag.fitting import least_squares
 from proxlag.functions import (
     acos,
     acosh,
@@ -130,12 +133,14 @@ __all__ = [
     "erf",
     "exp",
     "expm1",
+    "external",
     "flatten",
     "floor",
     "hstack",
     "huber",
     "hypot",
     "in_set",
+    "least_squares",
     "log",
     "log1p",
     "log2",
@@ -174,7 +179,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    # CasADi is needed only by those who use it.
-    if name == "casadi":
-        return importlib.import_module("proxlag.casadi")
+    # Each of these libraries is needed only by those who use it.
+    if name in ("casadi", "jax", "torch"):
+        return importlib.import_module(f"proxlag.{name}")
     raise AttributeError(f"module 'proxlag' has no attribute {name!r}")

@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse
 import scipy.sparse.linalg
 
+from proxlag import _core
 from proxlag._arrays import Array, as_array
 from proxlag._core import InputError
 from proxlag._differences import Differences
@@ -78,6 +79,15 @@ def _joined(parts: list[Any], first_rows: Any, shape: tuple[int, int], lower_onl
     return scipy.sparse.coo_array((entries[kept], (rows[kept], columns[kept])), shape)
 
 
+class _DifferencedProblem(Problem):
+    #: The differences that its callbacks use, each with its first row, or -1 for the objective.
+    parts: list[tuple[Any, int]]
+
+    def _build(self, callbacks: list[Any]) -> Any:
+        problem = super()._build(callbacks)
+        return _core.with_differences(problem, self.parts) if self.parts else problem
+
+
 class ScipyProblem:
     def __init__(
         self,
@@ -91,19 +101,13 @@ class ScipyProblem:
         self.blocks, (self.lower, self.upper) = blocks, bounds
         self.fun = Counted(functions["fun"], args)
         jac = functions["jac"]
-        self.jac = (
-            Counted(jac, args) if callable(jac) else Counted(Differences(self.objective, *bounds, *steps))
-        )
+        self.jac = Counted(jac, args) if callable(jac) else Differences(self.objective, 1, bounds, steps)
         self.hess = Counted(functions["hess"], args) if callable(functions["hess"]) else None
         self._hessp, self._args, self.products = functions["hessp"], args, 0
         self._jacobians = [
             block.jacobian
-            or Counted(
-                Differences(
-                    block.values,
-                    *bounds,
-                    *(steps if block.relative_step is None else (None, block.relative_step)),
-                )
+            or Differences(
+                block.values, block.lower.size, bounds, steps if block.relative_step is None else (None, block.relative_step)
             )
             for block in blocks
         ]
@@ -178,9 +182,12 @@ class ScipyProblem:
 
     def build(self, start: Array, margins: Any = 0) -> Problem:
         """The rows' bounds are drawn in by the margins."""
-        problem = Problem(
+        first_rows = np.cumsum([-1, 1] + [block.lower.size for block in self.blocks]).tolist()
+        parts = zip([self.jac, *self._jacobians], first_rows, strict=False)
+        problem = _DifferencedProblem(
             objective=self.objective, gradient=self.jac, start=start, lower=self.lower, upper=self.upper
         )
+        problem.parts = [(part.core, first) for part, first in parts if isinstance(part, Differences)]
         if self._m:
             problem.constraints = self.rows
             problem.constraint_lower, problem.constraint_upper = (
@@ -251,7 +258,11 @@ class InverseHessian(scipy.sparse.linalg.LinearOperator):  # type: ignore[misc]
 
     def todense(self) -> Array:
         if problem := self._problem:
-            hessian = Differences(problem.jac, problem.lower, problem.upper)(self._x)
+            outer = Differences(problem.jac, self._x.size, (problem.lower, problem.upper))
+            for differences in (outer, problem.jac):
+                if isinstance(differences, Differences):
+                    differences.core.refine()
+            hessian = outer(self._x)
             self._inverse, self._problem = as_array(np.linalg.pinv((hessian + hessian.T) / 2)), None
         return self._inverse
 

@@ -1,4 +1,4 @@
-"""Expressions and constraints, which behave like NumPy arrays of up to two dimensions.
+"""Expressions and constraints, which behave like NumPy arrays.
 
 Each keeps the call that made it. The calls are what is pickled, and are replayed on loading.
 """
@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterator
-from typing import Any, NoReturn, Protocol, TypeVar
+from typing import Any, NoReturn, Protocol, TypeVar, cast
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from proxlag._arrays import as_array as as_array
 
 #: What NumPy's functions do with an expression, by their names. `_numpy.py` fills it.
 NUMPY_FUNCTIONS: dict[str, Callable[..., Any]] = {}
+#: What handles operands that the core does not have: operators, complex numbers and more dimensions. Each is given
+#: the core's function, the name of an operation and the operands, and returns None if they are not its own.
+EXTENSIONS: list[Callable[[str, str | None, tuple[Any, ...]], Any]] = []
 
 
 class Recorder(Protocol):
@@ -39,6 +42,9 @@ class Recorded:
 
 class Constraint(Recorded):
     """What a comparison of expressions gives, for `Model.constrain`."""
+
+    #: If it has more than two dimensions.
+    _shape: tuple[int, ...] | None = None
 
     def __bool__(self) -> NoReturn:
         raise TypeError(
@@ -189,6 +195,10 @@ def call(kind: type[Outcome], function: str, *operands: Any, name: str | None = 
     model = _find_model(operands)
     if model is None:
         raise TypeError("this function needs an expression of a model; for plain numbers use NumPy")
+    if not all(type(operand) in (Expression, float, int) for operand in operands) or name == "stack":
+        for extension in EXTENSIONS:
+            if (outcome := extension(function, name, operands)) is not None:
+                return cast(Outcome, outcome)
     values = [None if operand is None else model._operand(operand) for operand in operands]
     if name is not None:
         return model._record(kind, function, name, values)

@@ -4,6 +4,9 @@ import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
+from proxlag._tensors import joined, rearranged, shape_of
 from proxlag.expression import Constraint, Expression, _find_model, apply, call
 from proxlag.parts import Set
 
@@ -216,6 +219,8 @@ def concatenate(parts: Iterable[Any], axis: int | None = 0) -> Expression:
     model = _find_model(items)
     if model is None:
         return apply("concatenate", *items)
+    if any(len(shape_of(item)) > 2 for item in items):
+        return joined(items, lambda places: np.concatenate(places, axis))
     operands = [model._operand(item) for item in items]
     if axis is None:
         operands = [apply("flatten", operand) for operand in operands]
@@ -237,8 +242,10 @@ def softplus(x: Any) -> Expression:
     return apply("softplus", x)
 
 
-def transpose(x: Any) -> Expression:
+def transpose(x: Any, axes: Sequence[int] | None = None) -> Expression:
     """As NumPy's `transpose`."""
+    if axes is not None:
+        return rearranged(x, lambda places: places.transpose(axes))
     return apply("transpose", x)
 
 

@@ -1,5 +1,7 @@
 """Problems written as formulas, with automatic derivatives."""
 
+import math
+import weakref
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -7,8 +9,14 @@ import numpy as np
 
 from proxlag import _core
 from proxlag._arrays import as_array, constant
+from proxlag._complex import ComplexExpression
+from proxlag._foreign_products import defer_products_to
+from proxlag._tensors import Tensor, flat, shape_of, spread
 from proxlag.expression import Constraint, Expression, Outcome, Recorded, _find_model, apply
 from proxlag.parts import Term, adapted_set, adapted_term
+
+
+_MATRIX_TERMS = ("total_variation", "nuclear_norm", "rank", "orthonormal", "largest_eigenvalue", "positive_semidefinite")
 
 
 class _Earlier(NamedTuple):
@@ -25,6 +33,8 @@ class Model:
         self._calls: list[tuple[str, list[Any]]] = []
         self._outcomes: list[Any] = []
         self._callbacks: list[Any] = []
+        #: Of the variables and of the constraints that have more than two dimensions, by name.
+        self._shapes: tuple[dict[str, Any], dict[str, Any]] = {}, {}
 
     def variable(
         self,
@@ -35,12 +45,21 @@ class Model:
         upper: Any = np.inf,
         start: Any = 0,
     ) -> Expression:
-        """A scalar, vector or matrix. The bounds and the start are broadcast, and may use parameters."""
+        """An array of any shape. The bounds and the start are broadcast, and may use parameters."""
         lengths = [int(length) for length in np.atleast_1d(shape)]
+        if len(lengths) > 2:
+            if min(lengths) < 0 or math.prod(lengths) > _core.most_variables:
+                raise _core.InputError(f"the shape {tuple(lengths)} is negative, or beyond the limit of variables")
+            lower, upper, start = (spread(values, tuple(lengths)) for values in (lower, upper, start))
+            vector = self.variable(name, math.prod(lengths), lower=lower, upper=upper, start=start)
+            self._record(Recorded, "shape", 0, name, tuple(lengths))
+            return Tensor(vector, tuple(lengths))
         return self._record(Expression, "variable", name, lengths, *map(self._operand, (lower, upper, start)))
 
     def parameter(self, name: str, value: Any) -> Expression:
         """A value that can change between solves, with nothing rebuilt."""
+        if len(shape_of(value)) > 2:
+            return Tensor(self.parameter(name, flat(value)), shape_of(value))
         return self._record(Expression, "parameter", name, self._operand(value))
 
     def minimize(self, objective: Any) -> None:
@@ -58,12 +77,21 @@ class Model:
                 f"constraint {name!r} must be a comparison of expressions, not {type(constraint).__name__}"
             )
         self._record(Recorded, "constrain", name, constraint)
+        if constraint._shape:
+            self._record(Recorded, "shape", 1, name, constraint._shape)
 
     def add_nonsmooth(self, variables: Expression, term: str | Term, **arguments: Any) -> None:
         """Adds a term of your own, or one of the catalogue by the type and the keys that it has in YAML."""
         if not isinstance(term, str):
             self._record(Recorded, "add_term", variables, term)
             return
+        if isinstance(variables, Tensor):
+            if term in _MATRIX_TERMS:
+                raise _core.InputError(f"{term} takes a vector or a matrix, not the shape {variables.shape}")
+            arguments = {
+                key: spread(value, variables.shape) if len(shape_of(value)) > 2 else value
+                for key, value in arguments.items()
+            }
         group_size, by = arguments.pop("group_size", 0), arguments.pop("by", None)
         if by is not None:
             if by not in ("rows", "columns") or len(variables.shape) != 2:
@@ -83,11 +111,14 @@ class Model:
         return self._record(Expression, "constant", value if np.ndim(value) == 2 else as_array(value).copy())
 
     def _record(self, kind: type[Outcome], function: str, *arguments: Any) -> Outcome:
+        defer_products_to(Expression)
         self._perform(function, [self._refer(argument) for argument in arguments])
         return kind(self, len(self._calls) - 1)
 
     def _refer(self, value: Any) -> Any:
         if isinstance(value, Recorded):
+            if isinstance(value, ComplexExpression):
+                raise _core.InputError("a complex expression cannot stand here; use .real, .imag or sum_squares")
             if value._model is not self:
                 raise _core.InputError("these expressions belong to different models")
             return _Earlier(value._position)
@@ -108,6 +139,10 @@ class Model:
             arguments = [] if np.ndim(values[0]) == 2 and not hasattr(values[0], "tocsc") else arguments
         elif function == "index":
             outcome = values[0].index(values[1])
+        elif function == "shape":
+            outcome = self._shapes[values[0]][values[1]] = values[2]
+        elif function == "external":
+            outcome = self._external(*values)
         elif function == "add_term":
             outcome = _core.add_own_term(self._core, values[0], adapted_term(values[1], self._callbacks))
         elif function == "in_set":
@@ -116,6 +151,13 @@ class Model:
             outcome = getattr(self._core if hasattr(self._core, function) else _core, function)(*values)
         self._calls.append((function, arguments))
         self._outcomes.append(outcome)
+
+    def _external(self, given: Any, arguments: list[Any]) -> Any:
+        callbacks = given.callbacks()
+        self._callbacks += callbacks.values()
+        weak = {key: weakref.proxy(callback) for key, callback in callbacks.items()}
+        settings = given.pattern(), given.is_linear, given.difference_step
+        return _core.external(given.name, given.size[0], weak, *settings, arguments)
 
     def _build(self, callbacks: list[Any]) -> Any:
         """Adds the functions that the problem needs to be kept alive."""

@@ -1,5 +1,6 @@
 """Solving, and what comes of it."""
 
+import math
 import os
 import threading
 import warnings
@@ -111,6 +112,7 @@ class Solver:
         self._session = _core.Session(self._problems, settings)
         self._running = threading.Lock()
         self._groups = first.variable_groups(), first.constraint_groups()
+        self._shapes = source._shapes if isinstance(source, Model) else ({}, {})
 
     def solve(
         self,
@@ -136,15 +138,16 @@ class Solver:
 
     def _result(self, fields: dict[str, Any]) -> Result:
         return Result(
-            variables=_by_name(self._groups[0], fields["x"], "x"),
-            multipliers=_by_name(self._groups[1], fields["y"], "c"),
+            variables=_by_name(self._groups[0], self._shapes[0], fields["x"], "x"),
+            multipliers=_by_name(self._groups[1], self._shapes[1], fields["y"], "c"),
             **fields,
         )
 
     def _run(
         self, parameters: Mapping[str, Any], earlier: list[Array], callback: Callable[[Progress], Any] | None
     ) -> dict[str, Any]:
-        values = [(name, as_array(value)) for name, value in parameters.items()]
+        arrays = {name: as_array(value) for name, value in parameters.items()}
+        values = [(name, array.ravel() if array.ndim > 2 else array) for name, array in arrays.items()]
 
         def proceed(*state: Any) -> bool:
             answer = callback and callback(Progress(*state))
@@ -190,11 +193,16 @@ def _flattened(options: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[s
             yield prefix + name, str(value)
 
 
-def _by_name(groups: list[tuple[str, int, int, int, int]], values: Array, unnamed: str) -> dict[str, Any]:
+def _by_name(groups: list[tuple[str, int, int, int, int]], shapes: dict[str, Any], values: Array, unnamed: str) -> dict[str, Any]:
     if not groups and values.size:
         return {unnamed: values}
+
+    def shape(name: str, held: tuple[int, ...]) -> tuple[int, ...]:
+        """The core holds more than two dimensions as one."""
+        return (*held[:-1], *shapes[name]) if held[-1] == math.prod(shapes.get(name, [-1])) else held
+
     return {
-        name: values[first : first + rows * columns].reshape((rows, columns)[:rank])
+        name: values[first : first + rows * columns].reshape(shape(name, (rows, columns)[:rank]))
         if rank
         else float(values[first])
         for name, rank, rows, columns, first in groups

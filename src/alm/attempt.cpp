@@ -19,6 +19,9 @@ struct AttemptParameters {
     /// Multiplications that the quasi-Newton method's J J' may take. Beyond a fraction of a second,
     /// first-order steps are the better buy.
     static constexpr double costly_quasi_newton = 1e9;
+    /// From a poor start, Gauss-Newton steps find the best fit more often than Newton's. But each takes several
+    /// factorisations, which only a small model of formulas does not notice.
+    static constexpr Index most_fitted_variables = 50;
     /// Under linear rows, projected searches often finish the first unsettled step, and with it the solve.
     static constexpr Index unsettled_linear_steps = 1;
     /// After the barrier method has failed, they get a fair chance before it has its second.
@@ -63,6 +66,16 @@ bool barrier_goes_first(const LocalState& local) {
     return !local.structure.has_linear_rows || has_flat_directions(local);
 }
 
+bool gauss_newton_is_of_use(const LocalState& local) {
+    const Choice choice = local.options.phases.gauss_newton;
+    if (choice != Choice::automatic) return choice == Choice::on;
+    Problem& problem = local.lagrangian.evaluator.functions();
+    if (problem.model_facts()->has_estimated_hessian()) return true;
+    return !local.start.is_warm && local.structure.rows == 0 &&
+           local.structure.variables <= AttemptParameters::most_fitted_variables &&
+           problem.model_facts()->is_fit() && !problem.has_quadratic_objective();
+}
+
 bool quasi_newton_is_of_use(const LocalState& local) {
     const Choice choice = local.options.phases.quasi_newton;
     if (choice != Choice::automatic) return choice == Choice::on;
@@ -91,6 +104,7 @@ Attempt plan_first_attempt(const LocalState& local) {
         attempt.unsettled_steps = AttemptParameters::unsettled_linear_steps;
         if (!local.method.kkt) attempt.first_order_steps = AttemptParameters::first_order_steps;
     }
+    attempt.gauss_newton = gauss_newton_is_of_use(local);
     attempt.quasi_newton = quasi_newton_is_of_use(local);
     attempt.sqp = local.options.phases.sqp == Choice::on && local.method.sqp_penalty > 0 &&
                   structure.rows > 0 &&

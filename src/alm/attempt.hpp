@@ -7,7 +7,7 @@ namespace proxlag {
 /// What one attempt from a start may still try. The local solver uses it up, and hands each phase its share.
 struct Attempt {
     // The methods that may go before the outer loop, each once and in this order.
-    bool barrier_first = false, quasi_newton = false, sqp = false;
+    bool gauss_newton = false, barrier_first = false, quasi_newton = false, sqp = false;
     /// If the SQP phase fails.
     bool newton = false;
 

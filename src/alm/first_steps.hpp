@@ -5,6 +5,7 @@
 #include "steppers/barrier/barrier_stepper.hpp"
 #include "steppers/quasi_newton/quasi_newton_method.hpp"
 #include "steppers/square/newton_method.hpp"
+#include "steppers/fit/levenberg_marquardt.hpp"
 
 namespace proxlag {
 
@@ -22,6 +23,8 @@ public:
     /// Solves a smooth problem that has no Hessian with about one evaluation a step, where first-order
     /// subproblems would take tens of times as many.
     Outcome quasi_newton();
+    /// Fits data, and solves a model with external functions, with one Jacobian a step.
+    Outcome gauss_newton();
     /// One short subproblem under a very large penalty. Newton's method on it is sequential quadratic
     /// programming (Nocedal and Wright, "Numerical Optimization", chapters 17 and 18): much the fastest near
     /// a solution or under linear constraints, but apt to crawl along curved ones.
@@ -37,11 +40,15 @@ private:
     [[nodiscard]] bool path_needs_other_units() const;
     Outcome take_steps(Stepper& stepper, Index most_steps, Phase phase);
 
+    /// Leaves the outer loop the point at which such steps have ended, if it is of use.
+    Outcome hand_over(Outcome outcome, ConstVectorRef x);
+
     LocalState& local_;
     Iterate& iterate_ = local_.iterate;
     /// Made when first needed.
     std::optional<BarrierStepper> barrier_;
     std::optional<QuasiNewtonMethod> quasi_newton_;
+    std::optional<LevenbergMarquardt> gauss_newton_;
     std::optional<NewtonMethod> newton_;
 };
 

@@ -90,6 +90,7 @@ Outcome LocalSolver::solve(Outcome outcome, Index most_subproblems) {
 }
 
 Outcome LocalSolver::take_first_steps() {
+    if (std::exchange(attempt_.gauss_newton, false)) return first_steps_.gauss_newton();
     if (std::exchange(attempt_.barrier_first, false)) return run_barrier(Outcome::prepared);
     if (std::exchange(attempt_.quasi_newton, false)) return first_steps_.quasi_newton();
     if (!std::exchange(attempt_.sqp, false)) return Outcome::unfinished;

@@ -143,7 +143,7 @@ void choose_phases(Method& method, const Options& given, const Extensions& exten
     Options::Phases& phases = method.options.phases;
     const auto turn_off = [](Choice& choice) { choice = choice == Choice::on ? choice : Choice::off; };
     if (algorithm_of(given, extensions) == AlgorithmKind::alm) {
-        for (Choice* choice : {&phases.barrier, &phases.quasi_newton, &phases.sqp}) turn_off(*choice);
+        for (Choice* choice : {&phases.barrier, &phases.quasi_newton, &phases.sqp, &phases.gauss_newton}) turn_off(*choice);
     }
     if (phases.sqp == Choice::automatic) phases.sqp = Choice::on;
     if (given.penalty.initial != 0) turn_off(phases.barrier);
@@ -161,7 +161,11 @@ void choose_phases(Method& method, const Options& given, const Extensions& exten
     if (method.product_allowance) phases.quasi_newton = Choice::off;
     method.allows_barrier = phases.barrier != Choice::off && method.kkt;
     if (!lagrangian.structure.is_conic || (!method.kkt && !gains_by_lifting)) phases.barrier = Choice::off;
-    if (phases.quasi_newton != Choice::off) method.model_solver = make_model_solver();
+    if (given.inner.direction != DirectionKind::automatic || given.penalty.initial != 0) turn_off(phases.gauss_newton);
+    if (!method.kkt || !problem.sets.empty() || !lagrangian.structure.has_convex_terms_and_sets ||
+        !lagrangian.evaluator.functions().model_facts() || problem.variable_count() == 0)
+        phases.gauss_newton = Choice::off;
+    if (phases.quasi_newton != Choice::off || phases.gauss_newton != Choice::off) method.model_solver = make_model_solver();
 }
 
 std::string describe(const Options& options, const Extensions& extensions) {

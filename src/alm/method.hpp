@@ -35,7 +35,7 @@ struct Method {
     std::optional<ProductAllowance> product_allowance{};
     /// Whether it has taken over, so that no cost is too high any more.
     bool has_earned_factor = false;
-    /// For the quasi-Newton phase, or null if the problem or the options rule that out.
+    /// For the quasi-Newton and Gauss-Newton phases, or null if the problem or the options rule those out.
     std::shared_ptr<ModelSolver> model_solver{};
 };
 

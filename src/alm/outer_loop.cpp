@@ -71,6 +71,8 @@ Outcome OuterLoop::run(const Plan& plan, Iterate& iterate) {
         const std::optional<Outcome> early_end = solve_subproblem(iterate);
         if (const std::optional<Outcome> outcome = examine(iterate, early_end)) return *outcome;
 
+        if (may_be_at_noise(iterate.inner.status) && lagrangian_.reassess_accuracy(iterate.x, monitor_.multipliers()))
+            stagnation_.restart();
         const OuterState state = state_of(iterate, monitor_.lacks_only_stationarity());
         if (stagnation_.violation_has_stalled(state, iterate.values)) return Outcome::violation_stalled;
         if (parts_.tolerance_policy->accepts_multipliers(state)) update_multipliers(iterate);
@@ -295,6 +297,10 @@ OuterState OuterLoop::state_of(const Iterate& iterate, bool is_feasible) const {
             iterate.inner,
             final_tolerance(iterate),
             is_feasible};
+}
+
+bool OuterLoop::may_be_at_noise(InnerStatus status) const {
+    return status == InnerStatus::stalled || (status != InnerStatus::converged && lagrangian_.accuracy.has_differences());
 }
 
 bool OuterLoop::broke_down(const Iterate& iterate) const {

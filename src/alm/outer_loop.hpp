@@ -83,6 +83,7 @@ private:
     void measure_row_violations(Iterate& iterate);
     [[nodiscard]] OuterState state_of(const Iterate& iterate, bool is_feasible) const;
     [[nodiscard]] bool has_earned_factor() const;
+    [[nodiscard]] bool may_be_at_noise(InnerStatus status) const;
     [[nodiscard]] bool broke_down(const Iterate& iterate) const;
     [[nodiscard]] bool is_near_known_solution(ConstVectorRef x) const;
 

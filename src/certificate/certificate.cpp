@@ -115,6 +115,17 @@ double Certificate::stationarity(double largest_slope) {
     return worst;
 }
 
+void Certificate::discount_errors() {
+    const double weight = lagrangian_.weight();
+    const Vector* const errors = lagrangian_.accuracy.gradient_errors(weight, multipliers_);
+    discounted_error_ = 0;
+    for (Index j = 0; errors != nullptr && j < residual_.size(); ++j) {
+        const double excused = std::min(residual_[j], (*errors)[j]);
+        discounted_error_ = std::max(discounted_error_, excused / (weight * lagrangian_.evaluator.units()[j]));
+        residual_[j] -= excused;
+    }
+}
+
 Residuals Certificate::measure(ConstVectorRef x, ConstVectorRef multipliers,
                                const Vector* bound_multipliers) {
     Evaluator& evaluator = lagrangian_.evaluator;
@@ -144,6 +155,7 @@ Residuals Certificate::measure(ConstVectorRef x, ConstVectorRef multipliers,
                              (bound_multipliers != nullptr ? 0 : lagrangian_.nonsmooth().unweighted_value(x));
     if (!std::isfinite(objective)) return residuals;
     lagrangian_.nonsmooth().residual(x, gradient_, residual_);
+    discount_errors();
     if (round_off != nullptr) residual_ = (residual_.array() <= round_off->array()).select(0, residual_);
     const double largest_slope =
         weight * std::max(1.0, max_norm(evaluator.gradient().cwiseQuotient(evaluator.units())));

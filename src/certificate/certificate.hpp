@@ -33,6 +33,9 @@ public:
     /// Each row's distance from the face that its multiplier presses on.
     [[nodiscard]] const Vector& gaps() const { return gaps_; }
 
+    /// The largest part of a residual that the errors of the derivatives explain, and that is left out.
+    [[nodiscard]] double discounted_error() const { return discounted_error_; }
+
     /// While it is set, so much of each variable's residual counts as zero.
     Vector* round_off = nullptr;
 
@@ -41,11 +44,13 @@ private:
     void admit(ConstVectorRef multipliers);
     void admit_on_branch(const BoxUnion& set, Index first, ConstVectorRef multipliers);
     void admit_to_cone(Set& cone, Index first, ConstVectorRef multipliers);
+    void discount_errors();
     double stationarity(double largest_slope);
 
     AugmentedLagrangian& lagrangian_;
     const double& tolerance_;
     std::optional<double> branch_distance_;
+    double discounted_error_ = 0;
     Vector multipliers_, gaps_, gradient_, residual_, scratch_;
 };
 

@@ -69,7 +69,8 @@ void TerminationMonitor::restart(ConstVectorRef users_start, bool warm) {
     estimate_.restart(warm);
     goal_ = Goal::optimum;
     is_warm_ = warm;
-    trusts_units_ = has_discounted_round_off_ = false;
+    trusts_units_ = has_discounted_round_off_ = has_small_gain_ = false;
+    discounted_error_ = 0;
     first_iteration_ = budget_.spent.iterations;
     subproblems_ = 0;
     infeasible_branches_ = {};
@@ -252,6 +253,16 @@ bool TerminationMonitor::examine_within_round_off(Iterate& iterate) {
     return has_discounted_round_off_;
 }
 
+bool TerminationMonitor::accepts_small_gain(const Iterate& iterate, double promised_gain) {
+    if (!(promised_gain <= options_.gain_tolerance)) return false;
+    residuals_ = certificate_.measure(iterate.x, iterate.multipliers);
+    Standing standing = standing_of(evaluate(iterate.x));
+    if (standing.grade != Grade::feasible || lagrangian_.refines_for_verdict(infinity)) return false;
+    standing.grade = Grade::solved;
+    if (improves(standing)) incumbent_.keep_certified(iterate.x, residuals_, standing);
+    return has_small_gain_ = true;
+}
+
 bool TerminationMonitor::examine_on_branch(const Iterate& iterate) {
     certificate_.set_branch_distance(options_.constraint_tolerance);
     residuals_ = certificate_.measure(iterate.x, iterate.multipliers);
@@ -283,7 +294,10 @@ std::optional<Outcome> TerminationMonitor::judge(ConstVectorRef x, const Scaling
                                                  double inner_residual) {
     Standing standing = standing_of(evaluate(x));
     relative_errors_.reset();
+    if (stated_error() <= 1 && lagrangian_.refines_for_verdict(options_.tolerance))
+        residuals_ = certificate_.measure(x, certificate_.multipliers());
     if (stated_error() <= 1) {
+        discounted_error_ = certificate_.discounted_error();
         relative_errors_ = estimate_.measure(x, scaling.rows);
         standing.error = relative_errors_->worst();
         if (std::max(relative_errors_->violation_of_vanishing_rows, relative_errors_->objective) <=
@@ -372,17 +386,21 @@ std::string TerminationMonitor::describe_infeasibility() const {
                                   Parameters::most_named_rows, Parameters::least_named_fraction));
 }
 
+const char* TerminationMonitor::describe_solution() const {
+    if (has_small_gain_) return "a full step promises to gain less than gain_tolerance";
+    if (discounted_error_ > options_.tolerance)
+        return "the optimality conditions hold within the noise of the derivatives, which is above the tolerance";
+    return has_discounted_round_off_ ? "the optimality conditions hold within round-off, which is above the tolerance"
+                                     : "the optimality conditions hold within the tolerances";
+}
+
 void TerminationMonitor::decide_status(Outcome last) {
     const auto conclude = [this](Status status, std::string_view message) {
         result_.status = status;
         result_.message = message;
     };
     const Grade grade = incumbent_.standing().grade;
-    if (has_solution() && grade != Grade::unbounded)
-        return conclude(Status::solved,
-                        has_discounted_round_off_
-                            ? "the optimality conditions hold within round-off, which is above the tolerance"
-                            : "the optimality conditions hold within the tolerances");
+    if (has_solution() && grade != Grade::unbounded) return conclude(Status::solved, describe_solution());
     if (grade == Grade::unbounded)
         return conclude(Status::unbounded, "the objective falls without end along a feasible direction");
     if (last == Outcome::interrupted)

@@ -73,7 +73,10 @@ public:
     /// zero.
     bool examine_within_round_off(Iterate& iterate);
     [[nodiscard]] bool has_discounted_round_off() const { return has_discounted_round_off_; }
-    /// The same for a solution of one branch, whose solve has vouched for its relative accuracy.
+    [[nodiscard]] bool heeds_gain() const { return options_.gain_tolerance > 0; }
+    /// Whether the iterate is feasible, and what a method's model promises is within `gain_tolerance`.
+    bool accepts_small_gain(const Iterate& iterate, double promised_gain);
+    /// Certifies a solution of one branch, whose solve has vouched for its relative accuracy.
     bool examine_on_branch(const Iterate& iterate);
 
     /// `ray` or `infeasible_ray` if the iterates, of which x is the latest, are leaving along one.
@@ -130,6 +133,7 @@ private:
     [[nodiscard]] bool is_below_solution(const Standing& standing) const;
     [[nodiscard]] double multiplier_norm() const;
     [[nodiscard]] std::string describe_infeasibility() const;
+    [[nodiscard]] const char* describe_solution() const;
     void decide_status(Outcome last);
 
     AugmentedLagrangian& lagrangian_;
@@ -150,9 +154,9 @@ private:
 
     InfeasibleBranches infeasible_branches_;
     Goal goal_ = Goal::optimum;
-    double needed_residual_ = infinity;
+    double needed_residual_ = infinity, discounted_error_ = 0;
     Index first_iteration_ = 0, subproblems_ = 0, inaccurate_subproblems_ = 0;
-    bool is_warm_ = false, trusts_units_ = false, has_discounted_round_off_ = false;
+    bool is_warm_ = false, trusts_units_ = false, has_discounted_round_off_ = false, has_small_gain_ = false;
 };
 
 }  // namespace proxlag

@@ -26,7 +26,7 @@ struct Links {
 };
 
 bool is_worth_trying(const Tape& tape, double sparse_cost) {
-    return sparse_cost > least_sparse_cost &&
+    return sparse_cost > least_sparse_cost && tape.calls.empty() &&
            std::ranges::all_of(tape.stages, [](const Stage& stage) { return stage.products.empty(); });
 }
 

@@ -30,6 +30,12 @@ void TotalDerivatives::link(Tape& tape, std::vector<bool>& needed, SizeLimit& si
             if (k >= stage.linear_terms && (nonlinear_stages_.empty() || nonlinear_stages_.back() != s))
                 nonlinear_stages_.push_back(s);
         }
+        for (const auto& call : stage.calls) {
+            const auto first = needed.begin() + call->first_row();
+            if (call->has_links() || std::count(first, first + call->rows(), true) == 0) continue;
+            size_limit.entries = -1;
+            return;
+        }
         for (const MatrixProduct& product : stage.products) {
             const auto first = needed.begin() + product.first_row;
             const auto rows = static_cast<double>(product.matrix->rows());

@@ -6,6 +6,7 @@ namespace proxlag::model {
 
 Scalar Differentiator::derivative(Scalar of, int variable) {
     if (!of.is_active()) return 0;
+    if (of.id == stand_in_.first && variable == stand_in_.second) return 1;
     if (const Graph::Node& node = graph_[of.id]; is_leaf(node.op)) {
         return node.op == Op::variable && node.a == variable ? 1 : 0;
     }

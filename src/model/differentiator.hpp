@@ -13,6 +13,8 @@ public:
 
     /// By the variable with this index. A derivative that is zero everywhere is the constant 0.
     Scalar derivative(Scalar of, int variable);
+    /// Lets a node stand for a variable that the graph does not have.
+    void take_as_variable(Scalar node, int variable) { stand_in_ = {node.id, variable}; }
 
 private:
     Scalar chain_rule(int id, int variable);
@@ -20,6 +22,7 @@ private:
     Scalar slope(Op op, Scalar a, Scalar result);
 
     Graph& graph_;
+    std::pair<int, int> stand_in_{-1, -1};
     std::unordered_map<std::int64_t, Scalar> known_;
 };
 

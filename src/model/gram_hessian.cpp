@@ -42,7 +42,7 @@ void add_outer_product(double weight, const Index* columns, const double* row, I
 
 bool GramHessian::fits(const Tape& tape, const Sparsity& pairs, SizeLimit size_limit) {
     const Stage& stage = tape.stages.front();
-    if (count(tape.stages) != 3 || stage.products.empty() ||
+    if (count(tape.stages) != 3 || !tape.calls.empty() || stage.products.empty() ||
         stage.products.front().first_row != stage.first_row)
         return false;
     std::vector<bool> is_curved(tape.size());

@@ -178,18 +178,20 @@ Scalar Graph::call(std::shared_ptr<const ImportedFunction> function, const std::
     return apply(Op::call, list, static_cast<double>(functions.size() - 1));
 }
 
-Scalar Graph::product(std::shared_ptr<const DataMatrix> matrix, std::vector<Scalar> inputs) {
-    // The product reads its inputs from nodes, so a value without one gets one.
-    for (Scalar& input : inputs) {
+Scalar Graph::map(Mapping mapping) {
+    mapping.is_active.clear();
+    // It reads its inputs from nodes, so a value without one gets one.
+    for (Scalar& input : mapping.inputs) {
+        mapping.is_active.push_back(input.is_active());
         if (!input.is_active())
             input = push({Op::add, input.kind, Kind::constant, reference(input), reference(0)});
     }
-    const int index = static_cast<int>(products_.size());
-    const int first_node = size();
-    for (int row = 0; row < matrix->rows(); ++row)
-        push({Op::product_row, Kind::constant, Kind::constant, index, row});
-    products_.push_back({std::move(matrix), std::move(inputs), first_node});
-    return active_node(first_node);
+    const int index = static_cast<int>(mappings_.size());
+    mapping.first_node = size();
+    for (int row = 0; row < mapping.rows(); ++row)
+        push({Op::mapping_row, Kind::constant, Kind::constant, index, row});
+    mappings_.push_back(std::move(mapping));
+    return active_node(mappings_.back().first_node);
 }
 
 }  // namespace proxlag::model

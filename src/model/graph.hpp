@@ -7,6 +7,7 @@
 #include "model/data_matrix.hpp"
 #include "model/imported_function.hpp"
 #include "model/operations.hpp"
+#include "proxlag/external.hpp"
 
 namespace proxlag::model {
 
@@ -57,16 +58,22 @@ private:
 /// Scalar expressions, each node after its operands. Constants are folded and trivial operations dropped.
 class Graph {
 public:
-    /// For a variable, `a` is its index. For a product's row, `a` is the product and `b` the row.
+    /// For a variable, `a` is its index. For a mapping's row, `a` is the mapping and `b` the row.
     struct Node {
         Op op;
         Kind a_kind, b_kind;
         int a, b;
     };
-    struct Product {
-        std::shared_ptr<const DataMatrix> matrix;
+    /// Rows that a data matrix, or else an external function, makes of the inputs.
+    struct Mapping {
+        std::shared_ptr<const DataMatrix> matrix{};
+        std::shared_ptr<const ExternalFunction> function{};
         std::vector<Scalar> inputs;
-        int first_node;
+        /// map() sets these. The first tells the inputs that follow variables.
+        std::vector<bool> is_active{};
+        int first_node = 0;
+
+        [[nodiscard]] Index rows() const { return matrix ? matrix->rows() : function->shape.size(); }
     };
 
     /// With `shares_nodes`, equal expressions get one node. Passive ones always do.
@@ -75,8 +82,8 @@ public:
     Scalar leaf(Op op, int index) { return push({op, Kind::constant, Kind::constant, index, 0}); }
     Scalar parameter(double value) { return {Kind::passive, passive.add(Op::parameter, 0, 0, value), value}; }
     Scalar apply(Op op, Scalar a, Scalar b = 0);
-    /// The rows of matrix times inputs, kept as one product. Returns the first; the others follow it.
-    Scalar product(std::shared_ptr<const DataMatrix> matrix, std::vector<Scalar> inputs);
+    /// Returns its first row; the others follow it.
+    Scalar map(Mapping mapping);
     /// There is at least one argument, and all are active.
     Scalar call(std::shared_ptr<const ImportedFunction> function, const std::vector<Scalar>& arguments);
 
@@ -93,7 +100,7 @@ public:
         return is_binary(node.op) ? operand(node.b_kind, node.b) : Scalar();
     }
     [[nodiscard]] bool is_sum_of_squares(Scalar scalar) const;
-    [[nodiscard]] const std::vector<Product>& products() const { return products_; }
+    [[nodiscard]] const std::vector<Mapping>& mappings() const { return mappings_; }
 
     PassiveValues passive;
     std::vector<std::shared_ptr<const ImportedFunction>> functions;
@@ -125,7 +132,7 @@ private:
     bool shares_nodes_;
     std::vector<Node> nodes_;
     std::vector<double> constants_;
-    std::vector<Product> products_;
+    std::vector<Mapping> mappings_;
     std::unordered_map<Key, int, KeyHash> known_;
 };
 

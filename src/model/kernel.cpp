@@ -12,7 +12,7 @@ namespace {
 
 /// Enough to hide the cost of decoding an instruction, and few enough to stay in the first cache.
 constexpr Index chunk_length = 64;
-constexpr Op store = Op::product_row;
+constexpr Op store = Op::mapping_row;
 
 /// All but the shortest registers are whole vectors, so that no loop has a scalar remainder.
 Index padded(Index length) { return length < 3 ? length : round_up(length, numbers_per_line); }

@@ -29,7 +29,7 @@ public:
     void run(const Lanes& lanes);
 
 private:
-    /// A leaf loads number `a` of its kind, or `constant`. Op::product_row stands for "store as output b".
+    /// A leaf loads number `a` of its kind, or `constant`. Op::mapping_row stands for "store as output b".
     struct Instruction {
         Op op;
         int target, a, b;

@@ -27,6 +27,11 @@ KinkAnalysis::KinkAnalysis(const Graph& graph, const Problem& problem, Scalar ob
     add_push(objective, down, -1);
     push_rows(problem, rows);
     for (const Scalar other : others) add_push(other, both, -1);
+    // Nothing is known of how an external function follows its inputs.
+    for (const Graph::Mapping& mapping : graph.mappings()) {
+        if (!mapping.function) continue;
+        for (const Scalar input : mapping.inputs) add_push(input, both, -1);
+    }
     for (int id = graph.size() - 1; id >= 0; --id) {
         if (nodes_[id].push != none) push_operands(id);
     }
@@ -109,8 +114,8 @@ std::optional<Scalar> KinkAnalysis::huber_argument(const Graph::Node& formula) c
 void KinkAnalysis::classify(int id, Norms norms) {
     const Graph::Node& formula = graph_[id];
     Node& node = nodes_[id];
-    if (formula.op == Op::product_row) {
-        const auto& inputs = graph_.products()[formula.a].inputs;
+    if (formula.op == Op::mapping_row) {
+        const auto& inputs = graph_.mappings()[formula.a].inputs;
         node.has_kink = formula.b > 0
                             ? nodes_[id - 1].has_kink
                             : std::ranges::any_of(inputs, [this](Scalar input) { return has_kink(input); });
@@ -185,10 +190,11 @@ void KinkAnalysis::push_operands(int id) {
     const auto pass = [this, row = nodes_[id].row](Scalar operand, unsigned way) {
         add_push(operand, way, row);
     };
-    if (formula.op == Op::product_row) {
-        const Graph::Product& product = graph_.products()[formula.a];
-        return product.matrix->for_each_in_row(
-            formula.b, [&](Index j, double entry) { pass(product.inputs[j], times(push, entry)); });
+    if (formula.op == Op::mapping_row) {
+        const Graph::Mapping& mapping = graph_.mappings()[formula.a];
+        if (!mapping.matrix) return;
+        return mapping.matrix->for_each_in_row(
+            formula.b, [&](Index j, double entry) { pass(mapping.inputs[j], times(push, entry)); });
     }
     const Scalar a = graph_.first(formula);
     const Scalar b = graph_.second(formula);

@@ -85,7 +85,7 @@ Expression data_product(const std::shared_ptr<const DataMatrix>& data, const Exp
     for (Index j = 0; j < shape.columns; ++j) {
         std::vector<Scalar> inputs(data->columns());
         for (Index k = 0; k < data->columns(); ++k) inputs[k] = entry(b, k, j);
-        first_nodes.push_back(graph->product(data, std::move(inputs)).id);
+        first_nodes.push_back(graph->map({.matrix = data, .inputs = std::move(inputs)}).id);
     }
     return model::tabulate(graph, shape, [&](Index i, Index j) {
         return model::active_node(first_nodes[j] + static_cast<int>(i));

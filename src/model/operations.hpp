@@ -11,7 +11,7 @@ enum class Op : std::uint8_t {
     constant,
     variable,
     parameter,
-    product_row,
+    mapping_row,
     // Binary. A comparison gives 0 or 1; where(a, b) is b if a is not 0, else 0 even if b is undefined.
     add,
     subtract,

@@ -6,6 +6,29 @@
 
 namespace proxlag::model {
 
+namespace {
+
+std::optional<Scalar> residual_of_loss(const Graph& graph, Scalar loss) {
+    while (loss.is_active() && !is_leaf(graph[loss.id].op)) {
+        const Graph::Node& node = graph[loss.id];
+        if (node.op == Op::square) return graph.first(node);
+        // Huber's function is c (e - c / 2), with c = min(max(e, lower), upper).
+        for (const auto& [clipped, rest] : {std::pair(node.a, node.b), std::pair(node.b, node.a)}) {
+            if (node.op != Op::multiply || node.b_kind != Kind::active || graph[clipped].op != Op::minimum ||
+                graph[rest].op != Op::subtract)
+                continue;
+            const Graph::Node& raised = graph[graph[clipped].a];
+            if (raised.op == Op::maximum && raised.a == graph[rest].a) return graph.first(raised);
+        }
+        const auto is_slot = [&](Scalar operand) { return !operand.is_active() || graph[operand.id].op == Op::parameter; };
+        if (!is_slot(graph.first(node)) && !is_slot(graph.second(node))) break;
+        loss = is_slot(graph.first(node)) ? graph.second(node) : graph.first(node);
+    }
+    return std::nullopt;
+}
+
+}  // namespace
+
 Pattern::Pattern(std::vector<Step> steps, std::shared_ptr<const ImportedFunction> imported)
     : steps_(std::move(steps)) {
     for (const Step& step : steps_) {
@@ -19,6 +42,7 @@ Pattern::Pattern(std::vector<Step> steps, std::shared_ptr<const ImportedFunction
     Graph graph(true);
     const Scalar result = rebuild(graph);
     value_ = Kernel(graph, {result});
+    is_loss_ = residual_of_loss(graph, result).has_value();
     Differentiator differentiator(graph);
     std::vector<Scalar> partials(input_count_);
     for (int k = 0; k < input_count_; ++k) partials[k] = differentiator.derivative(result, k);
@@ -84,6 +108,27 @@ const std::vector<std::pair<int, int>>& Pattern::hessian_pairs() {
     }
     hessian_ = Kernel(graph, entries);
     return pairs;
+}
+
+void Pattern::gauss_newton_hessians(const Kernel::Lanes& lanes) {
+    if (!is_loss_) return hessians(lanes);
+    if (!gauss_newton_) {
+        Graph graph(true);
+        const Scalar loss = rebuild(graph);
+        const Scalar residual = residual_of_loss(graph, loss).value_or(loss);
+        Differentiator by_residual(graph);
+        by_residual.take_as_variable(residual, input_count_);
+        const Scalar curvature = graph.apply(
+            Op::maximum, by_residual.derivative(by_residual.derivative(loss, input_count_), input_count_), 0);
+        Differentiator differentiator(graph);
+        std::vector<Scalar> entries;
+        for (const auto& [k, l] : hessian_pairs()) {
+            const Scalar half = graph.multiply(curvature, differentiator.derivative(residual, k));
+            entries.push_back(graph.multiply(half, differentiator.derivative(residual, l)));
+        }
+        gauss_newton_ = Kernel(graph, entries);
+    }
+    gauss_newton_->run(lanes);
 }
 
 }  // namespace proxlag::model

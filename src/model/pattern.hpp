@@ -38,13 +38,20 @@ public:
     /// After hessian_pairs(), and in their order.
     void hessians(const Kernel::Lanes& lanes) { imported_ ? imported_->run(2, lanes) : hessian_.run(lanes); }
 
+    /// Whether it is a function of the square of a residual alone, or Huber's of one.
+    [[nodiscard]] bool is_loss() const { return is_loss_; }
+    /// The same as hessians(), but a loss takes its residual as linear, and its own curvature as at least zero.
+    void gauss_newton_hessians(const Kernel::Lanes& lanes);
+
 private:
     Scalar rebuild(Graph& graph) const;
     [[nodiscard]] std::vector<int> inputs_of_arguments() const;
 
     std::vector<Step> steps_;
     int input_count_ = 0, slot_count_ = 0;
+    bool is_loss_ = false;
     Kernel value_, gradient_, hessian_;
+    std::optional<Kernel> gauss_newton_;
     std::optional<std::vector<std::pair<int, int>>> hessian_pairs_;
     std::optional<ImportedCall> imported_;
 };

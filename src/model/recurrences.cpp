@@ -20,7 +20,7 @@ std::vector<std::uint8_t> count_live_uses(const Graph& graph, Scalar objective,
     use(objective);
     std::ranges::for_each(rows, use);
     std::ranges::for_each(others, use);
-    for (const Graph::Product& product : graph.products()) std::ranges::for_each(product.inputs, use);
+    for (const Graph::Mapping& mapping : graph.mappings()) std::ranges::for_each(mapping.inputs, use);
     for (int id = graph.size() - 1; id >= 0; --id) {
         check_limits_at(id);
         if (uses[id] == 0 || is_leaf(graph[id].op)) continue;

@@ -29,7 +29,7 @@ void for_each_operand(const Graph::Node& node, Visit&& visit) {
     if (is_binary(node.op) && node.b_kind == Kind::active) visit(node.b);
 }
 
-/// Counts uses up to two. A product is used as a whole. It and an imported function need their inputs as
+/// Counts uses up to two. A mapping is used as a whole. It and an imported function need their inputs as
 /// values.
 std::vector<Mark> count_uses(const Graph& graph, Scalar objective, const std::vector<Scalar>& constraints) {
     std::vector<Mark> marks(graph.size());
@@ -49,12 +49,12 @@ std::vector<Mark> count_uses(const Graph& graph, Scalar objective, const std::ve
                 marks[operand].is_cut = !is_leaf(graph[operand].op) && graph[operand].op != Op::argument;
             });
         }
-        if (node.op != Op::product_row) continue;
+        if (node.op != Op::mapping_row) continue;
         if (node.b > 0) {
             use(id - node.b);
             continue;
         }
-        for (const Scalar input : graph.products()[node.a].inputs) {
+        for (const Scalar input : graph.mappings()[node.a].inputs) {
             use(input.id);
             marks[input.id].is_cut = !is_leaf(graph[input.id].op);
         }
@@ -111,12 +111,12 @@ Staging::Staging(const Graph& graph, Index variable_count, Scalar objective,
         const Graph::Node& node = graph[id];
         int stage = 0;
         for_each_operand(node, [&](int operand) { stage = std::max(stage, place[operand]); });
-        if (node.op == Op::product_row && node.b > 0) {
+        if (node.op == Op::mapping_row && node.b > 0) {
             stage = place[id - node.b];
-        } else if (node.op == Op::product_row) {
-            for (const Scalar input : graph.products()[node.a].inputs)
+        } else if (node.op == Op::mapping_row) {
+            for (const Scalar input : graph.mappings()[node.a].inputs)
                 stage = std::max(stage, place[input.id]);
-            members_at(stage++).products.push_back(node.a);
+            members_at(stage++).mappings.push_back(node.a);
         } else if (marks[id].is_cut) {
             members_at(stage++).nodes.push_back(id);
         }
@@ -126,9 +126,9 @@ Staging::Staging(const Graph& graph, Index variable_count, Scalar objective,
     for (int id = 0; id < graph.size(); ++id) place[id] = graph[id].op == Op::variable ? graph[id].a : -1;
     for (const Members& members : stages) {
         for (const int id : members.nodes) place[id] = end++;
-        for (const int index : members.products) {
-            const Graph::Product& product = graph.products()[index];
-            for (int row = 0; row < product.matrix->rows(); ++row) place[product.first_node + row] = end++;
+        for (const int index : members.mappings) {
+            const Graph::Mapping& mapping = graph.mappings()[index];
+            for (int row = 0; row < mapping.rows(); ++row) place[mapping.first_node + row] = end++;
         }
     }
 }

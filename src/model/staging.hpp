@@ -10,7 +10,7 @@ namespace proxlag::model {
 /// a function would make a huge pattern, and a shared subexpression would be copied into each use.
 struct Staging {
     struct Members {
-        std::vector<int> nodes, products;
+        std::vector<int> nodes, mappings;
     };
 
     Staging(const Graph& graph, Index variable_count, Scalar objective,

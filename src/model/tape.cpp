@@ -91,6 +91,7 @@ Tape::Tape(Graph& graph, Index variable_count, Scalar objective, const std::vect
     Index largest_batch = 0;
     for (const Stage& stage : stages) {
         for (const Batch& batch : stage.batches) largest_batch = std::max(largest_batch, batch.count);
+        for (const auto& call : stage.calls) calls.push_back(call.get());
     }
     scratch_.resize(largest_batch);
 }
@@ -119,6 +120,7 @@ Kernel::Lanes Tape::lanes(const Stage& stage, const Batch& batch, const double* 
 
 const Vector& Tape::evaluate(ConstVectorRef x) {
     if (values_are_current_ && same_bits(x, values_.head(variable_count_))) return values_;
+    values_are_current_ = false;
     values_.head(variable_count_) = x;
     for (Stage& stage : stages) {
         stage.partials_are_current = false;
@@ -130,17 +132,20 @@ const Vector& Tape::evaluate(ConstVectorRef x) {
                         [terms = scratch_.data()](Index k) { return terms[k]; });
         }
         for (MatrixProduct& product : stage.products) multiply(product, values_);
+        for (const auto& call : stage.calls) call->evaluate(values_);
     }
     values_are_current_ = true;
     return values_;
 }
 
 const std::vector<double>& Tape::partials(Stage& stage) {
-    if (!std::exchange(stage.partials_are_current, true)) {
+    if (!stage.partials_are_current) {
         for (const Batch& batch : stage.batches) {
             batch.pattern->gradients(lanes(stage, batch, batch.coefficients.values.data(),
                                            stage.partials.values.data() + batch.first_partial));
         }
+        for (const auto& call : stage.calls) call->fill_links(stage.partials.values);
+        stage.partials_are_current = true;
     }
     return stage.partials.values;
 }
@@ -152,6 +157,7 @@ void Tape::push_forward(VectorRef changes) {
         for (MatrixProduct& product : stages[s].products) {
             if (product.is_curved) multiply(product, changes);
         }
+        for (const auto& call : stages[s].calls) call->push_forward(changes);
     }
 }
 
@@ -170,6 +176,7 @@ void Tape::pull_back(VectorRef adjoints, Index stage_end, const std::vector<bool
         }
         for (MatrixProduct& product : stage.products)
             multiply_transposed(product, adjoints, wanted, changes != nullptr ? *changes : values_);
+        for (const auto& call : stage.calls) call->pull_back(adjoints);
     }
 }
 
@@ -188,11 +195,15 @@ Tape::Degrees Tape::degrees() const {
             raise(batch.first_partial, batch.first_partial + batch.count * batch.pattern->input_count(),
                   batch.pattern->degree());
         }
-        for (const MatrixProduct& product : stage.products) {
-            unsigned char highest = 0;
-            for (const int input : product.inputs) highest = std::max(highest, degrees[input]);
-            std::fill_n(degrees.begin() + product.first_row, product.matrix->rows(), highest);
-        }
+        const auto raise_all = [&](const std::vector<int>& inputs, int first_row, Index rows, int power) {
+            int highest = 0;
+            for (const int input : inputs) highest = std::max(highest, std::min(3, power * degrees[input]));
+            std::fill_n(degrees.begin() + first_row, rows, highest);
+        };
+        for (const MatrixProduct& product : stage.products)
+            raise_all(product.inputs, product.first_row, product.matrix->rows(), 1);
+        for (const auto& call : stage.calls)
+            raise_all(call->inputs(), call->first_row(), call->rows(), call->function().is_linear ? 1 : 3);
     }
     const auto rows = degrees.begin() + objective_row() + 1;
     return {rows[-1], rows == degrees.end() ? 0 : *std::max_element(rows, degrees.end())};
@@ -205,10 +216,16 @@ void Tape::mark_curved_products(const Sparsity& pairs) {
         for (Index k = 0; k < stage->links.size(); ++k) {
             if (is_curved[stage->links.rows[k]]) is_curved[stage->links.columns[k]] = true;
         }
-        for (MatrixProduct& product : stage->products) {
-            const auto rows = is_curved.begin() + product.first_row;
-            product.is_curved = std::count(rows, rows + product.matrix->rows(), true) > 0;
-            for (const int input : product.inputs) is_curved[input] = is_curved[input] || product.is_curved;
+        const auto mark = [&](const std::vector<int>& inputs, int first_row, Index rows, bool curves_inputs) {
+            const bool any = std::count(is_curved.begin() + first_row, is_curved.begin() + first_row + rows, true) > 0;
+            for (const int input : inputs) is_curved[input] = is_curved[input] || any || curves_inputs;
+            return any;
+        };
+        for (MatrixProduct& product : stage->products)
+            product.is_curved = mark(product.inputs, product.first_row, product.matrix->rows(), false);
+        for (const auto& call : stage->calls) {
+            call->is_curved = mark(call->inputs(), call->first_row(), call->rows(),
+                                   call->curvature() == ExternalCall::Curvature::by_products);
         }
     }
 }
@@ -226,21 +243,35 @@ Sparsity Tape::curvature_pattern() {
                 append_input(l, pattern.columns);
             }
         }
+        for (const auto& call : stage.calls) call->append_curvature_pattern(pattern);
     }
     return pattern;
 }
 
-void Tape::curvature(ConstVectorRef adjoints, double* entries) {
+void Tape::curvature(ConstVectorRef adjoints, double* entries, Curving curving) {
     for (const Stage& stage : stages) {
+        const bool has_losses = curving == Curving::gauss_newton && &stage == &objective_stage();
         for (const Batch& batch : stage.batches) {
             const int* const rows = stage.links.rows.data() + batch.first_partial;
             for (Index i = 0; i < batch.count; ++i)
                 scratch_[i] = batch.coefficients.values[i] * adjoints[rows[i]];
             const Index pairs = count(batch.pattern->hessian_pairs());
-            batch.pattern->hessians(lanes(stage, batch, scratch_.data(), entries));
+            const Kernel::Lanes uses = lanes(stage, batch, scratch_.data(), entries);
+            has_losses ? batch.pattern->gauss_newton_hessians(uses) : batch.pattern->hessians(uses);
             entries += batch.count * pairs;
         }
+        for (const auto& call : stage.calls) entries = call->fill_curvature(adjoints, entries);
     }
+}
+
+bool Tape::is_fit() {
+    const auto is_positive = [](double coefficient) { return coefficient > 0; };
+    Index losses = 0;
+    for (const Batch& batch : objective_stage().batches) {
+        if (!batch.pattern->is_loss() || !std::ranges::all_of(batch.coefficients.values, is_positive)) return false;
+        losses += batch.count;
+    }
+    return losses >= variable_count_;
 }
 
 }  // namespace proxlag::model

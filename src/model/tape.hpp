@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "model/pattern.hpp"
+#include "model/external_call.hpp"
 
 namespace proxlag::model {
 
@@ -38,7 +39,7 @@ struct MatrixProduct {
 };
 
 /// Values that depend only on those of earlier stages. Each is a constant, plus linear terms, plus uses
-/// of patterns; or else a row of a matrix product.
+/// of patterns; or else a row of a matrix product or of an external function.
 struct Stage {
     int first_row = 0;
     Numbers constants;
@@ -48,6 +49,7 @@ struct Stage {
     Index linear_terms = 0;
     std::vector<Batch> batches;
     std::vector<MatrixProduct> products;
+    std::vector<std::unique_ptr<ExternalCall>> calls;
     bool partials_are_current = false;
 
     [[nodiscard]] int end_row() const { return first_row + static_cast<int>(constants.values.size()); }
@@ -67,6 +69,8 @@ public:
     Stage& constraint_stage() { return stages.back(); }
 
     void refresh(const PassiveValues& passive);
+    void forget_values() { values_are_current_ = false; }
+
     /// Returns all values. Everything below refers to this point.
     const Vector& evaluate(ConstVectorRef x);
     const std::vector<double>& partials(Stage& stage);
@@ -80,12 +84,16 @@ public:
     void pull_back(VectorRef adjoints, Index stage_end, const std::vector<bool>* wanted = nullptr,
                    const Vector* changes = nullptr);
 
-    /// Sets `is_curved` of each product, from the pattern below.
+    /// Sets `is_curved` of each product and call, from the pattern below.
     void mark_curved_products(const Sparsity& pairs);
     /// Where the patterns have second derivatives, as pairs of values; a pair may repeat.
     Sparsity curvature_pattern();
+    /// Gauss-Newton curvature takes the residuals of the objective's losses as linear.
+    enum class Curving { whole, gauss_newton };
     /// Those derivatives, each times the adjoint of its row.
-    void curvature(ConstVectorRef adjoints, double* entries);
+    void curvature(ConstVectorRef adjoints, double* entries, Curving curving = Curving::whole);
+    /// Whether the objective is a sum of losses of residuals, with at least one for each variable.
+    [[nodiscard]] bool is_fit();
 
     /// Bounds on the polynomial degrees, with 3 for anything above 2.
     struct Degrees {
@@ -94,6 +102,8 @@ public:
     [[nodiscard]] Degrees degrees() const;
 
     std::vector<Stage> stages;
+    /// Those of all stages.
+    std::vector<ExternalCall*> calls;
 
 private:
     [[nodiscard]] Kernel::Lanes lanes(const Stage& stage, const Batch& batch, const double* weights,

@@ -97,13 +97,18 @@ public:
         stage_.constants.push(constant);
     }
 
-    void add_product(const Graph::Product& product) {
+    void add_mapping(const Graph::Mapping& mapping) {
         std::vector<int> inputs;
-        inputs.reserve(product.inputs.size());
-        for (const Scalar input : product.inputs) inputs.push_back(staging_.place[input.id]);
-        stage_.products.push_back(
-            {product.matrix, std::move(inputs), stage_.end_row(), Vector(product.matrix->columns())});
-        stage_.constants.values.resize(stage_.constants.values.size() + product.matrix->rows());
+        inputs.reserve(mapping.inputs.size());
+        for (const Scalar input : mapping.inputs) inputs.push_back(staging_.place[input.id]);
+        if (mapping.function) {
+            stage_.calls.push_back(std::make_unique<ExternalCall>(mapping.function, std::move(inputs),
+                                                                  mapping.is_active, stage_.end_row()));
+        } else {
+            stage_.products.push_back(
+                {mapping.matrix, std::move(inputs), stage_.end_row(), Vector(mapping.matrix->columns())});
+        }
+        stage_.constants.values.resize(stage_.constants.values.size() + mapping.rows());
     }
 
     /// Returns the stage, and starts the next.
@@ -124,6 +129,7 @@ public:
             uses = {};
         }
         uses_.clear();
+        for (const auto& call : stage_.calls) call->append_links(stage_.links);
         stage_.partials.values.resize(stage_.links.size());
         Stage next;
         next.first_row = stage_.end_row();
@@ -190,7 +196,7 @@ std::vector<Stage> build_stages(Graph& graph, Index variable_count, Scalar objec
     std::vector<Stage> stages;
     for (const Staging::Members& members : staging.stages) {
         for (const int id : members.nodes) builder.add_row(active_node(id), true);
-        for (const int index : members.products) builder.add_product(graph.products()[index]);
+        for (const int index : members.mappings) builder.add_mapping(graph.mappings()[index]);
         stages.push_back(builder.finish());
     }
     builder.add_row(objective, false);

@@ -10,6 +10,9 @@ namespace {
 
 /// With more entries of data for each value of the tape, the products are most of the work.
 constexpr Index data_per_value = 10;
+/// A call of an external function is taken to cost as much as reading so many numbers, and so many for each of
+/// its inputs and rows.
+constexpr Index call_size = 100000, call_size_per_value = 10;
 
 }  // namespace
 
@@ -25,6 +28,17 @@ TapeProblem::TapeProblem(Graph& graph, Index variable_count, Scalar objective,
     constraints_are_direct_ =
         std::ranges::all_of(tape_.constraint_stage().links.columns,
                             [variable_count](int column) { return column < variable_count; });
+    if (tape_.calls.empty()) return;
+    errors_.resize(tape_.size());
+    noise_weights_.setZero(tape_.size());
+    prepare_curvature();
+    // In a fit, the curvature of the residuals can be done without.
+    for (ExternalCall* call : tape_.calls) {
+        call->use_bounds(lower, upper);
+        const bool is_known = call->curvature() != ExternalCall::Curvature::unknown;
+        has_curvature_ = has_curvature_ && (call->can_push_forward() || !call->is_curved) &&
+                         (is_known || (call->is_curved && tape_.is_fit()));
+    }
 }
 
 void TapeProblem::refresh(const PassiveValues& passive) {
@@ -60,6 +74,8 @@ Index TapeProblem::evaluation_size() const {
         size += stage.links.size();
         for (const MatrixProduct& product : stage.products) size += product.matrix->stored();
     }
+    for (const ExternalCall* call : tape_.calls)
+        size += call_size + call_size_per_value * (call->rows() + count(call->inputs()));
     return size;
 }
 
@@ -132,6 +148,7 @@ void TapeProblem::update_curvature(ConstVectorRef x, double weight, ConstVectorR
     prepare_curvature();
     tape_.evaluate(x);
     if (curvature_weight_ == weight && same_bits(x, curvature_x_) && same_bits(y, curvature_y_)) return;
+    curvature_weight_.reset();
     pull_back_lagrangian(weight, y);
     tape_.curvature(adjoints_, curvature_->entries.data());
     curvature_weight_ = weight;
@@ -140,6 +157,7 @@ void TapeProblem::update_curvature(ConstVectorRef x, double weight, ConstVectorR
 }
 
 std::optional<Sparsity> TapeProblem::hessian_sparsity() {
+    if (!has_curvature_ || has_call_with(ExternalCall::Curvature::by_products)) return std::nullopt;
     if (!tape_.has_intermediates()) return tape_.curvature_pattern();
     prepare_curvature();
     if (!hessian_)
@@ -149,20 +167,37 @@ std::optional<Sparsity> TapeProblem::hessian_sparsity() {
 }
 
 void TapeProblem::hessian(ConstVectorRef x, double weight, ConstVectorRef y, VectorRef entries) {
+    compute_hessian(x, weight, y, entries, Tape::Curving::whole);
+}
+
+void TapeProblem::gauss_newton_hessian(ConstVectorRef x, double weight, ConstVectorRef y, VectorRef entries) {
+    compute_hessian(x, weight, y, entries, Tape::Curving::gauss_newton);
+}
+
+void TapeProblem::compute_hessian(ConstVectorRef x, double weight, ConstVectorRef y, VectorRef entries,
+                                  Tape::Curving curving) {
     if (!tape_.has_intermediates()) {
         tape_.evaluate(x);
         adjoints_[tape_.objective_row()] = weight;
         adjoints_.tail(constraint_count()) = y;
-        tape_.curvature(adjoints_, entries.data());
+        tape_.curvature(adjoints_, entries.data(), curving);
         return;
     }
-    if (!hessian_ && !hessian_sparsity()) reject("this model's Hessian is too large to form");
-    update_curvature(x, weight, y);
+    if (!hessian_ && !hessian_sparsity()) reject("this model's Hessian cannot be formed; it has only products");
+    if (curving == Tape::Curving::whole) {
+        update_curvature(x, weight, y);
+    } else {
+        tape_.evaluate(x);
+        curvature_weight_.reset();
+        pull_back_lagrangian(0, y);
+        adjoints_[tape_.objective_row()] = weight;
+        tape_.curvature(adjoints_, curvature_->entries.data(), curving);
+    }
     hessian_->compute(tape_, entries);
 }
 
 std::optional<DenseHessian> TapeProblem::dense_hessian() {
-    if (!has_partial_gradient()) return std::nullopt;
+    if (!has_partial_gradient() || has_external_functions()) return std::nullopt;
     prepare_curvature();
     std::vector<bool> has_loss(tape_.size());
     const Sparsity& pairs = curvature_->pairs;
@@ -187,7 +222,7 @@ std::optional<DenseHessian> TapeProblem::dense_hessian() {
 // Only where the data products are of the variables, and are the only intermediate values.
 bool TapeProblem::hessian_diagonal(ConstVectorRef x, ConstVectorRef y, VectorRef out) {
     const Stage& stage = tape_.stages.front();
-    if (count(tape_.stages) != 3 || stage.products.empty() ||
+    if (count(tape_.stages) != 3 || has_external_functions() || stage.products.empty() ||
         stage.products.front().first_row != stage.first_row)
         return false;
     update_curvature(x, 1, y);
@@ -240,6 +275,7 @@ void TapeProblem::multiply_by_hessian(ConstVectorRef v, const std::vector<bool>*
         adjoints_[i] += entries[k] * changes_[j];
         if (i != j) adjoints_[j] += entries[k] * changes_[i];
     }
+    for (ExternalCall* call : tape_.calls) call->add_hessian_product(changes_, adjoints_);
     tape_.pull_back(adjoints_, count(tape_.stages) - 2, wanted, &changes_);
     out = adjoints_.head(variable_count());
 }

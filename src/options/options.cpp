@@ -95,6 +95,8 @@ std::vector<Entry> general_options() {
                "If those two prove out of reach, residuals within this still count as solved. 0 is never."),
         number(PROXLAG_OPTION(acceptable_violation), duration_range,
                "The most that acceptable_tolerance allows a violation to be."),
+        number(PROXLAG_OPTION(gain_tolerance), duration_range,
+               "A fit is solved once a full Gauss-Newton step promises less than this fraction of the objective."),
         number(PROXLAG_OPTION(time_limit), duration_range, "Seconds after which the best point is returned."),
         number(PROXLAG_OPTION(max_iterations), whole_range,
                "Limit on inner iterations, over all subproblems, attempts and starts."),
@@ -197,6 +199,9 @@ std::vector<Entry> phase_options() {
         choice(PROXLAG_OPTION(phases.quasi_newton), {"auto", "false", "true"},
                "Take SQP steps with an approximate Hessian. auto does so if there is no Hessian, unless you "
                "set a direction or the algorithm is alm."),
+        choice(PROXLAG_OPTION(phases.gauss_newton), {"auto", "false", "true"},
+               "Take Levenberg-Marquardt steps. auto does so for a small fit and for external functions without "
+               "second derivatives, unless you set a direction or the algorithm is alm."),
         choice(PROXLAG_OPTION(phases.sqp), {"auto", "false", "true"},
                "Try one subproblem under a large penalty first. auto does so unless the algorithm is alm."),
         choice(PROXLAG_OPTION(phases.newton), {"false", "true"},

@@ -8,6 +8,8 @@ namespace {
 struct LagrangianParameters {
     /// The rounding error of a sum, relative to its terms.
     static constexpr double sum_rounding = 10 * epsilon;
+    /// An objective with less has been set aside, and its gradient is not worth differences.
+    static constexpr double negligible_weight = 1e-50;
     /// The shift of the constraints that Newton multipliers may stand for, as a fraction of the violation.
     static constexpr double consistent_shift = 0.1;
     /// A step that leaves less of the penalty term has lowered it quickly: Fletcher and Xu's value.
@@ -29,6 +31,7 @@ AugmentedLagrangian::AugmentedLagrangian(Problem& problem, Budget& budget)
 
 void AugmentedLagrangian::restart() {
     evaluator.restart();
+    accuracy.restart();
     hessian_operator_.forget();
     structure = Structure(evaluator.functions());
     nonsmooth_.restart();
@@ -82,6 +85,17 @@ bool AugmentedLagrangian::proceed(const InnerIterate& iterate) {
     return observer_->proceed(iterate);
 }
 
+bool AugmentedLagrangian::reassess_accuracy(ConstVectorRef x, ConstVectorRef multipliers) {
+    value_is_current_ = false;
+    return accuracy.reassess(x, weight_, multipliers);
+}
+
+bool AugmentedLagrangian::refines_for_verdict(double tolerance) {
+    if (!accuracy.refines_for_verdict(tolerance)) return false;
+    value_is_current_ = false;
+    return true;
+}
+
 void AugmentedLagrangian::project(ConstVectorRef z, VectorRef nearest) const {
     nearest = z.cwiseMax(problem().constraint_lower).cwiseMin(problem().constraint_upper);
     for (const auto& [set, first, size] : problem().sets) {
@@ -131,6 +145,10 @@ double AugmentedLagrangian::value(ConstVectorRef x) {
     return value_;
 }
 
+bool AugmentedLagrangian::needs_objective_gradient() const {
+    return weight_ > LagrangianParameters::negligible_weight || !accuracy.has_differences();
+}
+
 void AugmentedLagrangian::gradient(ConstVectorRef x, VectorRef out) {
     if (!std::isfinite(value(x))) {
         out.setConstant(not_a_number);
@@ -138,7 +156,7 @@ void AugmentedLagrangian::gradient(ConstVectorRef x, VectorRef out) {
     }
     if (!gradient_is_current_) {
         evaluator.jacobian_transpose_product(first_order_multipliers_, gradient_);
-        gradient_ += weight_ * evaluator.gradient();
+        if (needs_objective_gradient()) gradient_ += weight_ * evaluator.gradient();
         gradient_is_current_ = true;
     }
     out = gradient_;
@@ -154,11 +172,12 @@ void AugmentedLagrangian::partial_gradient(ConstVectorRef x, const std::vector<b
 double AugmentedLagrangian::round_off(double /*value*/) {
     measure_row_sizes();
     double objective_size = std::abs(evaluator.objective());
-    if (gradient_is_current_)
+    if (gradient_is_current_ && needs_objective_gradient())
         objective_size += evaluator.gradient().cwiseAbs().dot(evaluator.point().cwiseAbs());
     return LagrangianParameters::sum_rounding *
            (weight_ * objective_size +
-            (first_order_multipliers_.cwiseAbs() + multipliers_.cwiseAbs()).dot(row_sizes_));
+            (first_order_multipliers_.cwiseAbs() + multipliers_.cwiseAbs()).dot(row_sizes_)) +
+           accuracy.value_noise(weight_, first_order_multipliers_);
 }
 
 double AugmentedLagrangian::stationarity(ConstVectorRef x, ConstVectorRef gradient, ConstVectorRef, double) {

@@ -4,6 +4,7 @@
 #include "problem/evaluator.hpp"
 #include "problem/nonsmooth_sum.hpp"
 #include "problem/structure.hpp"
+#include "problem/accuracy.hpp"
 
 namespace proxlag {
 
@@ -81,6 +82,10 @@ public:
     }
     bool note_unsettled_active_set() override { return observer_->tolerates_unsettled_active_set(); }
 
+    /// As Accuracy's two methods.
+    bool reassess_accuracy(ConstVectorRef x, ConstVectorRef multipliers);
+    bool refines_for_verdict(double tolerance);
+
     /// Projects on D.
     void project(ConstVectorRef z, VectorRef nearest) const;
     /// c(x) minus its projection on D, and the largest entry of that, which is infinite where c is undefined.
@@ -97,6 +102,7 @@ public:
     [[nodiscard]] const Vector* newton_multipliers() const { return has_estimate_ ? &estimate_ : nullptr; }
 
     Evaluator evaluator;
+    Accuracy accuracy{evaluator};
     Structure structure;
     /// Whether a Newton step of this solve has met negative curvature.
     bool met_nonconvexity = false;
@@ -105,6 +111,7 @@ public:
 
 private:
     [[nodiscard]] bool has_only_boxes() const;
+    [[nodiscard]] bool needs_objective_gradient() const;
     /// All of the model but its Hessian.
     void linearise(ConstVectorRef x);
     bool estimate_is_consistent();

@@ -58,6 +58,8 @@ public:
     virtual void restart() = 0;
     /// False if the linear algebra fails.
     virtual bool minimise(CurvedSubproblem& subproblem, const KinkedModel& model, ConstVectorRef x) = 0;
+    /// False if the last model had to be made so.
+    [[nodiscard]] virtual bool is_convex() const = 0;
     [[nodiscard]] virtual const Vector& step() const = 0;
     [[nodiscard]] virtual const Vector& multipliers() const = 0;
 };

@@ -55,6 +55,10 @@ void Evaluator::set_units(ConstVectorRef units) {
     hessian_weight_.reset();
 }
 
+void Evaluator::forget_derivatives() {
+    gradient_is_current_ = jacobian_is_current_ = products_[0].is_current = products_[1].is_current = false;
+}
+
 bool Evaluator::move_to(ConstVectorRef x) {
     if (has_point_ && same_bits(x, point_)) return false;
     // The first evaluation is always made, so that there is a point to return.
@@ -144,21 +148,31 @@ bool Evaluator::prepare_hessian() {
     return true;
 }
 
+template <class Fill>
+void Evaluator::form_hessian(Fill&& fill) {
+    budget.check();
+    ++counts.hessians;
+    hessian_weight_.reset();
+    hessian_->assign(fill);
+    // Curvature only guides steps, so where it is undefined the regularisation can stand in for it.
+    auto entries = entries_of(hessian_->matrix());
+    if (!all_finite(entries)) entries = entries.array().isFinite().select(entries, 0);
+    for (Index j = 0; has_units_ && j < units_.size(); ++j) {
+        for (SparseMatrix::InnerIterator entry(hessian_->matrix(), j); entry; ++entry)
+            entry.valueRef() *= units_[j] * units_[entry.index()];
+    }
+}
+
 const SparseMatrix& Evaluator::hessian(double weight, ConstVectorRef y) {
     if (hessian_->matrix().nonZeros() > 0 && hessian_weight_ != weight) {
-        budget.check();
-        ++counts.hessians;
-        hessian_weight_.reset();
-        hessian_->assign([&](VectorRef entries) { problem_.hessian(users_point(), weight, y, entries); });
+        form_hessian([&](VectorRef entries) { problem_.hessian(users_point(), weight, y, entries); });
         if (is_quadratic_) hessian_weight_ = weight;
-        // Curvature only guides steps, so where it is undefined the regularisation can stand in for it.
-        auto entries = entries_of(hessian_->matrix());
-        if (!all_finite(entries)) entries = entries.array().isFinite().select(entries, 0);
-        for (Index j = 0; has_units_ && j < units_.size(); ++j) {
-            for (SparseMatrix::InnerIterator entry(hessian_->matrix(), j); entry; ++entry)
-                entry.valueRef() *= units_[j] * units_[entry.index()];
-        }
     }
+    return hessian_->matrix();
+}
+
+const SparseMatrix& Evaluator::gauss_newton_hessian(double weight, ConstVectorRef y) {
+    form_hessian([&](VectorRef entries) { facts_->gauss_newton_hessian(users_point(), weight, y, entries); });
     return hessian_->matrix();
 }
 

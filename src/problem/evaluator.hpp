@@ -31,6 +31,8 @@ public:
 
     /// For when another evaluator has used the problem.
     void forget_point() { has_point_ = false; }
+    /// For when the problem would now give more accurate ones.
+    void forget_derivatives();
     /// Makes x the point and evaluates f and c there. Returns whether the point changed.
     bool move_to(ConstVectorRef x);
 
@@ -62,6 +64,8 @@ public:
     [[nodiscard]] bool has_hessian() const { return hessian_.has_value(); }
     /// The upper triangle.
     const SparseMatrix& hessian(double weight, ConstVectorRef y);
+    /// Of a model. It takes the place of the other.
+    const SparseMatrix& gauss_newton_hessian(double weight, ConstVectorRef y);
     [[nodiscard]] const SparseMatrix& last_hessian() const { return hessian_->matrix(); }
     /// Only the `wanted` entries are right, if it is given, and v must be zero in the others.
     void hessian_product(double weight, ConstVectorRef y, ConstVectorRef v, VectorRef out,
@@ -81,6 +85,9 @@ public:
     Evaluations& counts = budget.spent.evaluations;
 
 private:
+    template <class Fill>
+    void form_hessian(Fill&& fill);
+
     Problem& problem_;
     ModelFacts* facts_;
     /// What one evaluation adds to the work.

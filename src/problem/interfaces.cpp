@@ -60,7 +60,7 @@ const char* to_string(Phase phase) {
     static constexpr std::array<const char*, phase_count> names{
         "relaxation",   "start",        "barrier",     "quasi_newton", "sqp",          "main",
         "backtracking", "restoration",  "refinement",  "retry",        "perturbation", "second_path",
-        "continuation", "local_search", "tree_search", "hull",         "newton",       "recession"};
+        "continuation", "local_search", "tree_search", "hull",         "newton",       "recession", "gauss_newton"};
     return names.at(static_cast<std::size_t>(phase));
 }
 

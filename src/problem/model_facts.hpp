@@ -37,6 +37,13 @@ public:
     virtual std::optional<DenseHessian> dense_hessian() = 0;
     /// From now on such a Hessian is offered as a matrix, although it is far larger than the model.
     virtual void allow_dense_hessian() = 0;
+    [[nodiscard]] virtual bool has_external_functions() const = 0;
+    /// Whether the Hessian lacks the true curvature of an external function.
+    [[nodiscard]] virtual bool has_estimated_hessian() const = 0;
+    /// Whether the objective is a sum of losses of residuals, with at least one for each variable.
+    [[nodiscard]] virtual bool is_fit() = 0;
+    /// As Problem::hessian, without the curvature of what is inside the objective's terms.
+    virtual void gauss_newton_hessian(ConstVectorRef x, double weight, ConstVectorRef y, VectorRef entries) = 0;
     /// The variable that a row is, or -1 if it is any other formula.
     [[nodiscard]] virtual Index variable_of_row(Index row) const = 0;
     virtual model::BuiltModel& built() = 0;

@@ -80,19 +80,18 @@ private:
         const Graph::Node node = old_[id];
         if (is_absorbed_[id]) return 0;
         if (node.op == Op::variable) return out_.graph.leaf(Op::variable, node.a);
-        if (node.op == Op::product_row)
-            return node.b == 0 ? translate_product(node.a) : active_node(images_[id - 1].id + 1);
+        if (node.op == Op::mapping_row)
+            return node.b == 0 ? translate_mapping(node.a) : active_node(images_[id - 1].id + 1);
         if (!is_lowered(id))
             return out_.graph.apply(node.op, image(old_.first(node)), image(old_.second(node)));
         if (node.op == Op::abs) return lower_absolute_value(id);
         return node.op == Op::sqrt ? lower_norm(id) : lower_extreme(id);
     }
 
-    Scalar translate_product(int index) {
-        const Graph::Product& product = old_.products()[index];
-        std::vector<Scalar> inputs = product.inputs;
-        for (Scalar& input : inputs) input = image(input);
-        return out_.graph.product(product.matrix, std::move(inputs));
+    Scalar translate_mapping(int index) {
+        Graph::Mapping mapping = old_.mappings()[index];
+        for (Scalar& input : mapping.inputs) input = image(input);
+        return out_.graph.map(std::move(mapping));
     }
 
     void lower_step(int id) {

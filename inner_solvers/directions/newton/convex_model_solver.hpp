@@ -12,6 +12,7 @@ class ConvexModelSolver final : public ModelSolver {
 public:
     void restart() override { has_working_set_ = false; }
     bool minimise(CurvedSubproblem& subproblem, const KinkedModel& model, ConstVectorRef x) override;
+    [[nodiscard]] bool is_convex() const override { return !model_.is_nonconvex; }
     [[nodiscard]] const Vector& step() const override {
         return is_optimal_ ? set_.minimiser.step : active_set_.best().step;
     }

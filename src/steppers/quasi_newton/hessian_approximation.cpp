@@ -55,8 +55,16 @@ HessianApproximation::HessianApproximation(Index variables, Index rows)
 
 void HessianApproximation::reset() {
     updates_ = 0;
+    has_scale_ = false;
     dense_.setIdentity();
     is_dense() ? store_dense() : rebuild_terms(1);
+}
+
+void HessianApproximation::start_from(ConstVectorRef diagonal) {
+    if (!is_dense()) return;
+    dense_.diagonal() = diagonal;
+    has_scale_ = true;
+    store_dense();
 }
 
 void HessianApproximation::multiply(ConstVectorRef v, VectorRef out) const {
@@ -68,7 +76,7 @@ void HessianApproximation::update(ConstVectorRef step, ConstVectorRef change) {
     const double curvature = step.dot(change);
     if (!std::isfinite(curvature) || step.isZero(0)) return;
     // The first step tells the scale that the identity only guessed.
-    if (updates_ == 0 && curvature > 0 && is_dense()) {
+    if (updates_ == 0 && !has_scale_ && curvature > 0 && is_dense()) {
         dense_ *= is_self_scaled_ ? change.squaredNorm() / curvature : curvature / step.squaredNorm();
         store_dense();
     }

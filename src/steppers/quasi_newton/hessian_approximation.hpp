@@ -23,6 +23,8 @@ public:
 
     /// B = I.
     void reset();
+    /// After that: a dense B gets this diagonal, and the first step does not rescale it.
+    void start_from(ConstVectorRef diagonal);
     /// For a step, and the change of the gradient along it.
     void update(ConstVectorRef step, ConstVectorRef change);
     void multiply(ConstVectorRef v, VectorRef out) const;
@@ -48,6 +50,7 @@ private:
     Matrix terms_, basis_, steps_, changes_;
     Vector signs_, product_, damped_, small_step_, small_change_, small_product_;
     Index updates_ = 0;
+    bool has_scale_ = false;
     /// A Lagrangian can be flat along a step by the choice of its multipliers, which says nothing of B's
     /// scale.
     bool is_self_scaled_;

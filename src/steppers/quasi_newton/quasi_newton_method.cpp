@@ -2,26 +2,27 @@
 
 #include "support/numeric.hpp"
 
+#include <cstdlib>
+static double KNOB(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
 namespace proxlag {
 
 struct QuasiNewtonMethod::Parameters {
-    /// On the scaled rows. A step then all but meets their linearisation, if any can.
-    static constexpr double penalty = 1e8;
-    /// A step that leaves more of the violation has found the linearised rows inconsistent.
-    static constexpr double inconsistent_fraction = 0.1;
-    /// Unless that is no more than multipliers of this size explain.
-    static constexpr double large_multiplier = 1e5;
     static constexpr double armijo = 1e-4;
     /// The limits of a cut by interpolation.
     static constexpr double least_cut = 0.1, most_cut = 0.5;
     static constexpr int most_trials = 12;
     static constexpr Index patience = 30;
+    /// Under differences, the first model's step is so many times a variable's size, which is at least this.
+    static constexpr double first_reach = 30, least_size = 0.01;
+    /// So many steps in a row that move x by less of itself may be stuck in noise, or at a kink.
+    static constexpr Index most_short_steps = 3;
+    static constexpr double short_step = 1e-6;
     /// Above this relative residual, a point is not worth certifying.
     static constexpr double promising_residual = 1e-3;
 };
 
 Stepper::State QuasiNewtonMethod::state() const {
-    return {x_, multipliers_, residual_, step_length_, Parameters::penalty, 0};
+    return {x_, rows_.multipliers, residual_, step_length_, LinearisedRows::penalty, 0};
 }
 
 // With rows, the merit changes from step to step, and a limit on the steps takes the place of this test.
@@ -33,12 +34,12 @@ bool QuasiNewtonMethod::makes_progress() {
         least_residual_ = std::min(least_residual_, residual_);
     }
     idle_steps_ = has_gained ? 0 : idle_steps_ + 1;
-    return rows_.size() > 0 || idle_steps_ < Parameters::patience;
+    return rows_.values.size() > 0 || idle_steps_ < Parameters::patience;
 }
 
 bool QuasiNewtonMethod::predict(int guess, Iterate& iterate) {
     iterate.x = x_;
-    iterate.multipliers = multipliers_;
+    iterate.multipliers = rows_.multipliers;
     if (guess > 0 || !lagrangian_.evaluator.probes_jacobian()) return guess == 0;
     // The certificate would cost one more product.
     lagrangian_gradient(change_);
@@ -49,7 +50,8 @@ bool QuasiNewtonMethod::predict(int guess, Iterate& iterate) {
 QuasiNewtonMethod::QuasiNewtonMethod(AugmentedLagrangian& lagrangian, ModelSolver& solver)
     : lagrangian_(lagrangian),
       solver_(solver),
-      hessian_(lagrangian.problem().variable_count(), lagrangian.problem().constraint_count()) {
+      hessian_(lagrangian.problem().variable_count(), lagrangian.problem().constraint_count()),
+      rows_(lagrangian.problem()) {
     const SparseMatrix& jacobian = lagrangian.evaluator.last_jacobian();
     const Index n = jacobian.cols();
     const Index m = jacobian.rows();
@@ -72,22 +74,33 @@ QuasiNewtonMethod::QuasiNewtonMethod(AugmentedLagrangian& lagrangian, ModelSolve
 
 bool QuasiNewtonMethod::start(const Iterate& iterate) {
     x_ = iterate.x;
-    multipliers_ = iterate.multipliers;
     weight_ = iterate.scaling.objective;
-    row_scales_ = iterate.scaling.rows;
-    merit_weights_.setZero(multipliers_.size());
+    rows_.start(iterate);
+    short_steps_ = 0;
     hessian_.reset();
     solver_.restart();
     is_fresh_ = true;
     least_objective_ = least_residual_ = infinity;
-    return linearise();
+    if (!linearise()) return false;
+    if (lagrangian_.accuracy.has_differences() && (KNOB("ROWS",0) || rows_.values.size() == 0)) start_with_long_steps();
+    return true;
+}
+
+// A step that is too long costs one more call, and one that is too short a whole gradient.
+void QuasiNewtonMethod::start_with_long_steps() {
+    scratch_ = (x_.array() == 0).select(1, x_.array().abs().max(Parameters::least_size));
+    const double slope = max_norm(model_.gradient.cwiseProduct(scratch_));
+    if (!(slope > 0)) return;
+    scratch_ = slope / KNOB("L",Parameters::first_reach) * scratch_.cwiseAbs2().cwiseInverse();
+    hessian_.start_from(scratch_);
 }
 
 bool QuasiNewtonMethod::linearise() {
     Evaluator& evaluator = lagrangian_.evaluator;
     lagrangian_.value(x_);
     objective_ = weight_ * evaluator.objective();
-    rows_ = evaluator.constraints();
+    revisions_ = lagrangian_.accuracy.revisions();
+    rows_.values = evaluator.constraints();
     const SparseMatrix& jacobian = evaluator.jacobian();
     for (Index j = 0; j < x_.size(); ++j) {
         const int* const starts = jacobian.outerIndexPtr() + j;
@@ -102,20 +115,15 @@ bool QuasiNewtonMethod::linearise() {
 }
 
 void QuasiNewtonMethod::lagrangian_gradient(VectorRef out) {
-    padded_.setZero().head(rows_.size()) = multipliers_;
+    padded_.setZero().head(rows_.values.size()) = rows_.multipliers;
     transposed_product(jacobian_, padded_, out);
     out += model_.gradient;
 }
 
 // A term sign u u' of B is the penalty on a row u'd = 0 whose weight is the sign.
 void QuasiNewtonMethod::set_model() {
-    const Problem& problem = lagrangian_.problem();
-    const Index m = rows_.size();
     const Matrix& terms = hessian_.terms();
-    auto weights = model_.weights.head(m);
-    weights = Parameters::penalty * row_scales_.cwiseAbs2();
-    model_.lower.head(m) = (problem.constraint_lower - rows_) - multipliers_.cwiseQuotient(weights);
-    model_.upper.head(m) = (problem.constraint_upper - rows_) - multipliers_.cwiseQuotient(weights);
+    rows_.set_model(rows_.values, model_);
     model_.weights.tail(terms.cols()) = hessian_.signs();
     for (Index j = 0; j < terms.rows(); ++j)
         entries_of(jacobian_).segment(jacobian_.outerIndexPtr()[j + 1] - terms.cols(), terms.cols()) =
@@ -123,51 +131,29 @@ void QuasiNewtonMethod::set_model() {
 }
 
 bool QuasiNewtonMethod::factor() {
-    const Problem& problem = lagrangian_.problem();
+    const Index m = rows_.values.size();
     set_model();
     if (!solver_.minimise(lagrangian_, model_, x_)) return false;
     padded_.noalias() = jacobian_ * solver_.step();
-    predicted_rows_ = rows_ + padded_.head(rows_.size());
-    const auto violation = [&](const Vector& rows) {
-        return max_norm((rows - rows.cwiseMax(problem.constraint_lower).cwiseMin(problem.constraint_upper))
-                            .cwiseProduct(row_scales_));
-    };
-    is_consistent_ =
-        violation(predicted_rows_) <= std::max(Parameters::inconsistent_fraction * violation(rows_),
-                                               Parameters::large_multiplier / Parameters::penalty);
-    const auto found = solver_.multipliers().head(rows_.size());
-    merit_weights_ = found.cwiseAbs().cwiseMax((merit_weights_ + found.cwiseAbs()) / 2);
-    multipliers_ = (is_consistent_ ? 1 : 0) * found;
+    rows_.take_step(padded_.head(m), solver_.multipliers().head(m));
     return true;
 }
 
-double QuasiNewtonMethod::weighted_violation(ConstVectorRef rows) const {
-    const Problem& problem = lagrangian_.problem();
-    return merit_weights_.dot(
-        (rows - rows.cwiseMax(problem.constraint_lower).cwiseMin(problem.constraint_upper)).cwiseAbs());
-}
-
 double QuasiNewtonMethod::try_step(double length) {
-    const NonsmoothSum& g = lagrangian_.nonsmooth();
-    for (Index j = 0; j < x_.size(); ++j) {
-        const double lower = g.lower()[j];
-        const double upper = g.upper()[j];
-        const double d = length * solver_.step()[j];
-        // x + (bound - x) need not round to the bound.
-        trial_[j] = d <= lower - x_[j] ? lower : d >= upper - x_[j] ? upper : clip(x_[j] + d, lower, upper);
-    }
+    move_within_bounds(lagrangian_.nonsmooth(), x_, length, solver_.step(), trial_);
     if (!std::isfinite(lagrangian_.value(trial_))) return infinity;
     return weight_ * lagrangian_.evaluator.objective() +
-           weighted_violation(lagrangian_.evaluator.constraints());
+           rows_.merit(lagrangian_.evaluator.constraints());
 }
 
 bool QuasiNewtonMethod::line_search() {
-    const double merit = objective_ + weighted_violation(rows_);
+    const double merit = objective_ + rows_.merit(rows_.values);
     const double slope = std::min(
-        0.0, objective_ + model_.gradient.dot(solver_.step()) + weighted_violation(predicted_rows_) - merit);
+        0.0, objective_ + model_.gradient.dot(solver_.step()) + rows_.merit(rows_.predicted) - merit);
     const double rounding =
         relative_round_off * (std::abs(objective_) + model_.gradient.cwiseAbs().dot(x_.cwiseAbs()) +
-                              merit_weights_.dot(rows_.cwiseAbs()));
+                              rows_.merit_weights.dot(rows_.values.cwiseAbs())) +
+ 2 * lagrangian_.accuracy.value_noise(weight_, rows_.merit_weights);
     // The identity says nothing of the step's length.
     step_length_ = is_fresh_ ? std::min(1.0, std::max(1.0, max_norm(x_)) / max_norm(solver_.step())) : 1;
     for (int trial = 0; trial < Parameters::most_trials; ++trial) {
@@ -180,25 +166,33 @@ bool QuasiNewtonMethod::line_search() {
     return false;
 }
 
+bool QuasiNewtonMethod::reassess_accuracy() {
+    short_steps_ = 0;
+    return lagrangian_.reassess_accuracy(x_, rows_.multipliers) && linearise();
+}
+
 bool QuasiNewtonMethod::step() {
+    if (revisions_ != lagrangian_.accuracy.revisions()) return linearise();
     if (!line_search()) {
-        // Once, the approximation may be to blame.
         step_length_ = 0;
+        if (reassess_accuracy()) return true;
+        // Once, the approximation may be to blame.
         hessian_.reset();
         return !std::exchange(is_fresh_, true);
     }
     lagrangian_gradient(gradient_before_);
     x_.swap(trial_);
     if (!linearise()) return false;
-    // Multipliers that stand for a violation times the penalty would spoil both.
-    if (!is_consistent_) {
-        merit_weights_.setZero();
-        return true;
-    }
     trial_ = x_ - trial_;
+    const bool is_short = max_norm(trial_) <= Parameters::short_step * max_norm(x_);
+    short_steps_ = is_short ? short_steps_ + 1 : 0;
+    rows_.forget_inconsistent_weights();
+    // Such multipliers would spoil B too. If the steps have died, the violation has a minimum here.
+    if (!rows_.is_consistent) return short_steps_ < Parameters::most_short_steps;
     change_ -= gradient_before_;
     hessian_.update(trial_, change_);
     is_fresh_ = false;
+    if (short_steps_ == Parameters::most_short_steps) reassess_accuracy();
     return true;
 }
 

@@ -1,0 +1,81 @@
+"""PyTorch functions as parts of a model."""
+
+from collections.abc import Callable
+from typing import Any
+
+import torch
+
+from proxlag._arrays import Array, as_array
+from proxlag._core import InputError
+from proxlag.expression import Expression
+from proxlag.externals import Callbacks, Function, shapes_of
+
+__all__ = ["external"]
+
+
+def external(function: Callable[..., Any], *arguments: Any, dtype: Any = None, name: str | None = None) -> Expression:
+    """`function(*arguments)` as an expression, with the derivatives of autograd.
+
+    It gets tensors on the CPU, and must return one. Their `dtype` is that of a Module's parameters, or else
+    float64. It is called once with ones, to learn the shape of its result.
+    """
+    name, shapes = name or getattr(function, "__name__", type(function).__name__), shapes_of(arguments)
+    if dtype is None:
+        weights = function.parameters() if isinstance(function, torch.nn.Module) else iter(())
+        dtype = next((weight.dtype for weight in weights), torch.float64)
+    with torch.no_grad():
+        result = function(*(torch.ones(shape, dtype=dtype) for shape in shapes))
+    if not isinstance(result, torch.Tensor) or not result.is_floating_point():
+        raise InputError(f"{name!r} must return one tensor of real numbers")
+    recorded = _TorchFunction(str(name), function, shapes, tuple(result.shape))
+    recorded.dtype = dtype
+    return recorded.applied_to(arguments)
+
+
+class _TorchFunction(Function):
+    dtype: Any = None
+
+    def callbacks(self) -> Callbacks:
+        # All products at one point share its graph.
+        last: dict[bytes, tuple[Any, Any]] = {}
+
+        def graph(u: Array) -> tuple[Any, Any]:
+            if u.tobytes() not in last:
+                last.clear()
+                point = torch.tensor(u, dtype=self.dtype, requires_grad=True)
+                last[u.tobytes()] = point, self.function(*self.split(point)).reshape(-1)
+            return last[u.tobytes()]
+
+        def pull_back(output: Any, source: Any, weights: Any, is_differentiated: bool = False) -> Any:
+            if not output.requires_grad:
+                return torch.zeros_like(source)
+            weights = weights if torch.is_tensor(weights) else torch.tensor(weights, dtype=output.dtype)
+            (found,) = torch.autograd.grad(
+                output, source, weights, retain_graph=True, create_graph=is_differentiated, allow_unused=True
+            )
+            return torch.zeros_like(source) if found is None else found
+
+        def transposed(u: Array, w: Any, is_differentiated: bool = False) -> Any:
+            point, result = graph(u)
+            if not result.requires_grad:
+                raise InputError(f"the result of {self.name!r} has no gradient; use proxlag.external for differences")
+            return pull_back(result, point, w, is_differentiated)
+
+        def product(u: Array, v: Array) -> Any:
+            """J'w is linear in w, so its own transposed product is J v."""
+            w = torch.zeros_like(graph(u)[1], requires_grad=True)
+            return pull_back(transposed(u, w, True), w, v)
+
+        def in_numpy(function: Callable[..., Any]) -> Callable[..., Array]:
+            def call(*vectors: Array) -> Array:
+                with torch.enable_grad():
+                    return as_array(function(*vectors).detach().cpu().double().numpy())
+
+            return call
+
+        return {
+            "value": in_numpy(lambda u: last.clear() or graph(u)[1]),
+            "jacobian_product": in_numpy(product),
+            "jacobian_transpose_product": in_numpy(transposed),
+            "hessian_product": in_numpy(lambda u, w, v: pull_back(transposed(u, w, True), graph(u)[0], v)),
+        }

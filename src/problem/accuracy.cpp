@@ -1,0 +1,131 @@
+#include "problem/accuracy.hpp"
+
+#include <algorithm>
+
+#include "problem/differences/noise_level.hpp"
+#include "support/numeric.hpp"
+
+namespace proxlag {
+
+struct Accuracy::Parameters {
+    /// Relative to the variables. Single precision just shows at the first, and smooth terms do not.
+    static constexpr double first_spacing = 2e-7, spacing_growth = 30, longest_spacing = 1e-3;
+    /// Noise holds within this distance of where it was measured, relative to the largest variable.
+    static constexpr double noise_radius = 0.01;
+    /// Less, beside the samples, is the round-off of double precision.
+    static constexpr double least_noise = 1e-12;
+};
+
+Accuracy::Accuracy(Evaluator& evaluator)
+    : evaluator_(evaluator), inexact_(evaluator.functions().inexact_derivatives()),
+      differences_(inexact_ != nullptr && inexact_->has_differences() ? inexact_ : nullptr) {
+    const ModelFacts* const facts = evaluator.functions().model_facts();
+    is_opaque_ = facts == nullptr || facts->has_external_functions();
+    if (!is_opaque_) return;
+    const Index n = evaluator.problem().variable_count();
+    for (Vector* vector : {&errors_, &gradient_noise_, &noise_point_, &spacing_, &trial_}) vector->resize(n);
+    samples_.resize(n + 1, noise_samples);
+}
+
+void Accuracy::restart() {
+    has_noise_point_ = has_noise_ = false;
+    if (inexact_ != nullptr) inexact_->restart_differences();
+}
+
+bool Accuracy::refine_differences() {
+    if (!differences_->refine_differences()) return false;
+    evaluator_.forget_derivatives();
+    ++revisions_;
+    return true;
+}
+
+bool Accuracy::refines_for_verdict(double tolerance) {
+    if (differences_ == nullptr) return false;
+    const Vector& units = evaluator_.units();
+    const double allowed = tolerance * weight_ * std::max(1.0, max_norm(evaluator_.gradient().cwiseQuotient(units)));
+    // The slope of a small variable counts for as little as the variable can move.
+    const auto x = evaluator_.users_point().array();
+    const auto effects = errors_.array() / units.array() * (x == 0).select(1, x.abs().min(1));
+    return (differences_->has_doubtful_differences() || !(effects <= allowed).all()) && refine_differences();
+}
+
+bool Accuracy::reassess(ConstVectorRef x, double weight, ConstVectorRef y) {
+    if (differences_ != nullptr) return refine_differences();
+    if (!is_opaque_ || x.size() == 0) return false;
+    trial_ = x.cwiseProduct(evaluator_.units());
+    if (has_noise_point_ && is_near_noise_point(trial_)) return false;
+    noise_point_ = trial_;
+    has_noise_point_ = true;
+    has_noise_ = measure_noise(x, weight, y);
+    revisions_ += has_noise_ ? 1 : 0;
+    return has_noise_;
+}
+
+bool Accuracy::is_near_noise_point(ConstVectorRef users_x) const {
+    return max_norm(users_x - noise_point_) <= Parameters::noise_radius * max_norm(noise_point_);
+}
+
+bool Accuracy::sample(ConstVectorRef x, double weight, ConstVectorRef y, double spacing) {
+    const Index n = x.size();
+    const Problem& problem = evaluator_.problem();
+    spacing_ = spacing * noise_point_.cwiseAbs();
+    aim_noise_samples(noise_point_, problem.lower, problem.upper, spacing_);
+    for (int k = 0; k < noise_samples; ++k) {
+        trial_ = x + k * spacing_.cwiseQuotient(evaluator_.units());
+        evaluator_.move_to(trial_);
+        samples_(n, k) = weight * evaluator_.objective() + y.dot(evaluator_.constraints());
+        if (!std::isfinite(samples_(n, k))) return false;
+        evaluator_.jacobian_transpose_product(y, samples_.col(k).head(n));
+        samples_.col(k).head(n) += weight * evaluator_.gradient();
+    }
+    return true;
+}
+
+bool Accuracy::measure_noise(ConstVectorRef x, double weight, ConstVectorRef y) {
+    const Index n = x.size();
+    const auto samples_of = [&](Index row) {
+        NoiseSamples samples;
+        std::ranges::copy(samples_.row(row), samples.begin());
+        return samples;
+    };
+    bool is_defined = true;
+    double spacing = Parameters::first_spacing;
+    for (;; spacing *= Parameters::spacing_growth) {
+        is_defined = sample(x, weight, y, spacing);
+        if (!is_defined || !is_mostly_level(samples_of(n)) ||
+            spacing * Parameters::spacing_growth > Parameters::longest_spacing)
+            break;
+    }
+    evaluator_.forget_point();
+    if (!is_defined) return false;
+    bool is_noisy = false;
+    for (Index j = 0; j <= n; ++j) {
+        const double noise = noise_level(samples_of(j));
+        // What changes so much over the samples has terms of that size over the spacing.
+        const double terms = std::abs(samples_(j, 0)) + std::abs(samples_(j, 1) - samples_(j, 0)) / spacing;
+        const double notable = noise > Parameters::least_noise * terms ? noise / weight : 0;
+        (j < n ? gradient_noise_[j] : value_noise_) = j < n ? notable / evaluator_.units()[j] : notable;
+        is_noisy = is_noisy || notable > 0;
+    }
+    return is_noisy;
+}
+
+double Accuracy::value_noise(double weight, ConstVectorRef y) {
+    if (differences_ != nullptr) return differences_->value_noise(weight, y);
+    return has_noise_ ? weight * value_noise_ : 0;
+}
+
+const Vector* Accuracy::gradient_errors(double weight, ConstVectorRef y) {
+    weight_ = weight;
+    if (differences_ != nullptr) {
+        differences_->gradient_errors(weight, y, errors_);
+    } else if (has_noise_ && is_near_noise_point(evaluator_.users_point())) {
+        errors_ = weight * gradient_noise_;
+    } else {
+        return nullptr;
+    }
+    errors_ = errors_.array().isFinite().select(errors_.cwiseProduct(evaluator_.units()), 0);
+    return &errors_;
+}
+
+}  // namespace proxlag
