@@ -11,9 +11,9 @@ namespace proxlag {
 
 /// A function that is not a formula, such as a simulator or an FFT, with whichever derivatives it has.
 ///
-/// u holds all entries of all its arguments, and `out` those of its result, each row after row. Return NaN where
-/// it is undefined. Exceptions reach the caller of the solve. Problems that are solved on several threads call it
-/// from all of them.
+/// u holds all entries of all its arguments, and `out` those of its result, each row after row. Return NaN
+/// where it is undefined. Exceptions reach the caller of the solve. Problems that are solved on several
+/// threads call it from all of them.
 struct ExternalFunction {
     /// For messages.
     std::string name = "external";
@@ -29,7 +29,8 @@ struct ExternalFunction {
     std::function<void(ConstVectorRef u, ConstVectorRef v, VectorRef out)> jacobian_product{};
     std::function<void(ConstVectorRef u, ConstVectorRef w, VectorRef out)> jacobian_transpose_product{};
     /// The Hessian of w'value, times v. Without it, the changes of the Jacobian give an estimate.
-    std::function<void(ConstVectorRef u, ConstVectorRef w, ConstVectorRef v, VectorRef out)> hessian_product{};
+    std::function<void(ConstVectorRef u, ConstVectorRef w, ConstVectorRef v, VectorRef out)>
+        hessian_product{};
 
     /// A relative step for the differences. With zero they choose their own.
     double difference_step = 0;

@@ -103,6 +103,8 @@ struct Options {
         bool recession = true;
         /// `automatic` is on for a small fit and for external functions, unless the algorithm is `alm`.
         Choice gauss_newton = Choice::automatic;
+        /// `automatic` is on for an inexact prox under rows that have only products, on the same condition.
+        Choice primal_dual = Choice::automatic;
     } phases;
 
     bool lowering = true;

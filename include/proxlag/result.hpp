@@ -63,7 +63,8 @@ enum class Phase {
     hull,
     newton,
     recession,
-    gauss_newton
+    gauss_newton,
+    primal_dual
 };
 
 const char* to_string(Phase phase);

@@ -10,7 +10,8 @@ namespace proxlag::python {
 namespace {
 
 std::shared_ptr<Problem> make_problem(const nb::dict& given, Index constraint_count,
-                                      const SparsityArrays& jacobian_pattern, const SparsityArrays& hessian_pattern) {
+                                      const SparsityArrays& jacobian_pattern,
+                                      const SparsityArrays& hessian_pattern) {
     const auto with = [&given](const char* name, auto&& use) {
         if (given.contains(name)) use(Callback(given[name], name));
     };

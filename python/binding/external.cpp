@@ -15,21 +15,28 @@
 namespace proxlag::python {
 namespace {
 
-Expression make_external(const std::string& name, Index rows, const nb::dict& given, const SparsityArrays& pattern,
-                         bool is_linear, double difference_step, const std::vector<Expression>& arguments) {
-    ExternalFunction function{.name = name, .shape = rows, .jacobian_sparsity = to_sparsity(pattern),
-                              .difference_step = difference_step, .is_linear = is_linear};
+Expression make_external(const std::string& name, Index rows, const nb::dict& given,
+                         const SparsityArrays& pattern, bool is_linear, double difference_step,
+                         const std::vector<Expression>& arguments) {
+    ExternalFunction function{.name = name,
+                              .shape = rows,
+                              .jacobian_sparsity = to_sparsity(pattern),
+                              .difference_step = difference_step,
+                              .is_linear = is_linear};
     const auto with = [&given](const char* key, auto&& use) {
         if (given.contains(key)) use(Callback(given[key], key));
     };
-    const auto of_point = [](const Callback& f) { return [f](ConstVectorRef u, VectorRef out) { f.fill(out, u); }; };
+    const auto of_point = [](const Callback& f) {
+        return [f](ConstVectorRef u, VectorRef out) { f.fill(out, u); };
+    };
     const auto of_vector = [](const Callback& f) {
         return [f](ConstVectorRef u, ConstVectorRef v, VectorRef out) { f.fill(out, u, v); };
     };
     with("value", [&](const Callback& f) { function.value = of_point(f); });
     with("jacobian", [&](const Callback& f) { function.jacobian = of_point(f); });
     with("jacobian_product", [&](const Callback& f) { function.jacobian_product = of_vector(f); });
-    with("jacobian_transpose_product", [&](const Callback& f) { function.jacobian_transpose_product = of_vector(f); });
+    with("jacobian_transpose_product",
+         [&](const Callback& f) { function.jacobian_transpose_product = of_vector(f); });
     with("hessian_product", [&](const Callback& f) {
         function.hessian_product = [f](ConstVectorRef u, ConstVectorRef w, ConstVectorRef v, VectorRef out) {
             f.fill(out, u, w, v);
@@ -45,7 +52,8 @@ nb::tuple first_external_at(Problem& problem, const InputArray& x) {
     const model::ExternalCall& call = *tape.calls.at(0);
     const Vector values = tape.evaluate(entries(x)).segment(call.first_row(), call.rows());
     tape.partials(tape.stages.front());
-    return nb::make_tuple(to_numpy(values), to_numpy(call.entries()), call.pattern().rows, call.pattern().columns);
+    return nb::make_tuple(to_numpy(values), to_numpy(call.entries()), call.pattern().rows,
+                          call.pattern().columns);
 }
 
 std::shared_ptr<Differences> make_differences(const nb::object& function, Index rows, const InputArray& lower,
@@ -62,8 +70,9 @@ std::shared_ptr<Differences> make_differences(const nb::object& function, Index 
     return differences;
 }
 
-std::shared_ptr<Problem> with_differences(std::shared_ptr<Problem> problem,
-                                          const std::vector<std::pair<std::shared_ptr<Differences>, Index>>& given) {
+std::shared_ptr<Problem> with_differences(
+    std::shared_ptr<Problem> problem,
+    const std::vector<std::pair<std::shared_ptr<Differences>, Index>>& given) {
     std::vector<DifferencedProblem::Part> parts;
     parts.reserve(given.size());
     for (const auto& [differences, first_row] : given) parts.push_back({differences, first_row});
@@ -73,13 +82,16 @@ std::shared_ptr<Problem> with_differences(std::shared_ptr<Problem> problem,
 }  // namespace
 
 void bind_external(nb::module_& module) {
-    module.def("external", make_external, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg())
+    module
+        .def("external", make_external, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(),
+             nb::arg(), nb::arg())
         .def("first_external_at", first_external_at)
-        .def("gradient", [](Problem& problem, const InputArray& x) {
-            Vector gradient = Vector::Zero(problem.variable_count());
-            problem.gradient(entries(x), gradient);
-            return to_numpy(gradient);
-        })
+        .def("gradient",
+             [](Problem& problem, const InputArray& x) {
+                 Vector gradient = Vector::Zero(problem.variable_count());
+                 problem.gradient(entries(x), gradient);
+                 return to_numpy(gradient);
+             })
         .def("differences", make_differences)
         .def("with_differences", with_differences);
     nb::class_<Differences>(module, "Differences")

@@ -26,7 +26,9 @@ class _Operator(Function):
         forward, adjoint = ("matmat", "rmatmat") if self.by_columns else ("matvec", "rmatvec")
 
         def product(method: str, v: Any) -> Any:
-            return getattr(operator, method)(v.reshape(-1, self.argument_shapes[0][1]) if self.by_columns else v)
+            return getattr(operator, method)(
+                v.reshape(-1, self.argument_shapes[0][1]) if self.by_columns else v
+            )
 
         def value(u: Any) -> Any:
             image = product(forward, u)
@@ -53,10 +55,14 @@ def _product(operator: Any, x: Any) -> Expression:
     # An operator's dtype often says only what it takes.
     is_complex = np.iscomplexobj(operator.matvec(np.linspace(1, 2, columns)))
     name = str(getattr(operator, "name", "A"))
-    function = _Operator(name, operator, [given], (math.prod(shape), 2) if is_complex else shape, is_linear=True)
+    function = _Operator(
+        name, operator, [given], (math.prod(shape), 2) if is_complex else shape, is_linear=True
+    )
     function.is_complex, function.by_columns = is_complex, len(given) == 2 and not is_shaped
     result = function.applied_to([x])
-    return ComplexExpression(*(apply("reshape", result[:, k], shape) for k in (0, 1))) if is_complex else result
+    return (
+        ComplexExpression(*(apply("reshape", result[:, k], shape) for k in (0, 1))) if is_complex else result
+    )
 
 
 def _extend(function: str, name: str | None, operands: Sequence[Any]) -> Any:

@@ -107,7 +107,10 @@ class ScipyProblem:
         self._jacobians = [
             block.jacobian
             or Differences(
-                block.values, block.lower.size, bounds, steps if block.relative_step is None else (None, block.relative_step)
+                block.values,
+                block.lower.size,
+                bounds,
+                steps if block.relative_step is None else (None, block.relative_step),
             )
             for block in blocks
         ]

@@ -74,7 +74,9 @@ def rearranged(x: Any, rearrange: Callable[[Any], Any]) -> Expression:
 def joined(parts: Sequence[Any], join: Callable[[list[Any]], Any]) -> Expression:
     firsts = np.cumsum([0] + [math.prod(shape_of(part)) for part in parts]).tolist()
     whole = apply("concatenate", *map(flat, parts))
-    return _gathered(whole, lambda: join([_places(part, first) for part, first in zip(parts, firsts, strict=False)]))
+    return _gathered(
+        whole, lambda: join([_places(part, first) for part, first in zip(parts, firsts, strict=False)])
+    )
 
 
 def spread(value: Any, shape: tuple[int, ...]) -> Any:

@@ -138,7 +138,9 @@ class NumpyFunction(Function):
                 "jacobian_product", call("jacobian_product", u, vector(v)), self.shape
             ),
             transposed: lambda u, w: self._joined(transposed, call(transposed, u, w.reshape(self.shape))),
-            hessian: lambda u, w, v: self._joined(hessian, call(hessian, u, w.reshape(self.shape), vector(v))),
+            hessian: lambda u, w, v: self._joined(
+                hessian, call(hessian, u, w.reshape(self.shape), vector(v))
+            ),
         }
         return {key: function for key, function in every.items() if key == "value" or given.get(key)}
 
@@ -167,7 +169,10 @@ class NumpyFunction(Function):
         return as_array(np.concatenate([self._checked(part, value, shape).ravel() for value, shape in pairs]))
 
     def _block(self, value: Any, shape: Shape) -> Array:
-        value, wanted = value.toarray() if hasattr(value, "toarray") else value, (self.size[0], math.prod(shape))
+        value, wanted = (
+            value.toarray() if hasattr(value, "toarray") else value,
+            (self.size[0], math.prod(shape)),
+        )
         is_whole = np.shape(value) == self.shape + shape
         return as_array(value if is_whole else self._checked("jacobian", value, wanted)).reshape(wanted)
 
@@ -180,5 +185,7 @@ class NumpyFunction(Function):
             parts = zip(self._parts("jacobian", matrix), self.argument_shapes, strict=True)
             dense = np.hstack([self._block(*part) for part in parts])
         else:
-            dense = self._block(matrix, self.argument_shapes[0] if len(self.argument_shapes) == 1 else self.size[1:])
+            dense = self._block(
+                matrix, self.argument_shapes[0] if len(self.argument_shapes) == 1 else self.size[1:]
+            )
         return as_array(dense if pattern is None else dense[pattern])

@@ -85,7 +85,11 @@ def least_squares(
         state = OptimizeResult(x=now.x, cost=now.objective, nit=now.iteration, nfev=counted.calls)
         return callback is None or not _asks_to_stop(callback, state)
 
-    ours = {"gain_tolerance": ftol or 0, "tolerance": gtol or np.finfo(float).eps, "verbosity": min(verbose, 2)}
+    ours = {
+        "gain_tolerance": ftol or 0,
+        "tolerance": gtol or np.finfo(float).eps,
+        "verbosity": min(verbose, 2),
+    }
     ours |= {"max_iterations": max_nfev} if max_nfev is not None else {}
     solver = Solver(model, ours | dict(options or {}))
     result = solver.solve(callback=proceed if callback else None)

@@ -16,7 +16,14 @@ from proxlag.expression import Constraint, Expression, Outcome, Recorded, _find_
 from proxlag.parts import Term, adapted_set, adapted_term
 
 
-_MATRIX_TERMS = ("total_variation", "nuclear_norm", "rank", "orthonormal", "largest_eigenvalue", "positive_semidefinite")
+_MATRIX_TERMS = (
+    "total_variation",
+    "nuclear_norm",
+    "rank",
+    "orthonormal",
+    "largest_eigenvalue",
+    "positive_semidefinite",
+)
 
 
 class _Earlier(NamedTuple):
@@ -49,7 +56,9 @@ class Model:
         lengths = [int(length) for length in np.atleast_1d(shape)]
         if len(lengths) > 2:
             if min(lengths) < 0 or math.prod(lengths) > _core.most_variables:
-                raise _core.InputError(f"the shape {tuple(lengths)} is negative, or beyond the limit of variables")
+                raise _core.InputError(
+                    f"the shape {tuple(lengths)} is negative, or beyond the limit of variables"
+                )
             lower, upper, start = (spread(values, tuple(lengths)) for values in (lower, upper, start))
             vector = self.variable(name, math.prod(lengths), lower=lower, upper=upper, start=start)
             self._record(Recorded, "shape", 0, name, tuple(lengths))
@@ -118,7 +127,9 @@ class Model:
     def _refer(self, value: Any) -> Any:
         if isinstance(value, Recorded):
             if isinstance(value, ComplexExpression):
-                raise _core.InputError("a complex expression cannot stand here; use .real, .imag or sum_squares")
+                raise _core.InputError(
+                    "a complex expression cannot stand here; use .real, .imag or sum_squares"
+                )
             if value._model is not self:
                 raise _core.InputError("these expressions belong to different models")
             return _Earlier(value._position)

@@ -193,7 +193,9 @@ def _flattened(options: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[s
             yield prefix + name, str(value)
 
 
-def _by_name(groups: list[tuple[str, int, int, int, int]], shapes: dict[str, Any], values: Array, unnamed: str) -> dict[str, Any]:
+def _by_name(
+    groups: list[tuple[str, int, int, int, int]], shapes: dict[str, Any], values: Array, unnamed: str
+) -> dict[str, Any]:
     if not groups and values.size:
         return {unnamed: values}
 

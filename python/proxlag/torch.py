@@ -13,7 +13,9 @@ from proxlag.externals import Callbacks, Function, shapes_of
 __all__ = ["external"]
 
 
-def external(function: Callable[..., Any], *arguments: Any, dtype: Any = None, name: str | None = None) -> Expression:
+def external(
+    function: Callable[..., Any], *arguments: Any, dtype: Any = None, name: str | None = None
+) -> Expression:
     """`function(*arguments)` as an expression, with the derivatives of autograd.
 
     It gets tensors on the CPU, and must return one. Their `dtype` is that of a Module's parameters, or else
@@ -58,7 +60,9 @@ class _TorchFunction(Function):
         def transposed(u: Array, w: Any, is_differentiated: bool = False) -> Any:
             point, result = graph(u)
             if not result.requires_grad:
-                raise InputError(f"the result of {self.name!r} has no gradient; use proxlag.external for differences")
+                raise InputError(
+                    f"the result of {self.name!r} has no gradient; use proxlag.external for differences"
+                )
             return pull_back(result, point, w, is_differentiated)
 
         def product(u: Array, v: Array) -> Any:

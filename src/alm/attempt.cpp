@@ -19,8 +19,8 @@ struct AttemptParameters {
     /// Multiplications that the quasi-Newton method's J J' may take. Beyond a fraction of a second,
     /// first-order steps are the better buy.
     static constexpr double costly_quasi_newton = 1e9;
-    /// From a poor start, Gauss-Newton steps find the best fit more often than Newton's. But each takes several
-    /// factorisations, which only a small model of formulas does not notice.
+    /// From a poor start, Gauss-Newton steps find the best fit more often than Newton's. But each takes
+    /// several factorisations, which only a small model of formulas does not notice.
     static constexpr Index most_fitted_variables = 50;
     /// Under linear rows, projected searches often finish the first unsettled step, and with it the solve.
     static constexpr Index unsettled_linear_steps = 1;
@@ -76,6 +76,14 @@ bool gauss_newton_is_of_use(const LocalState& local) {
            problem.model_facts()->is_fit() && !problem.has_quadratic_objective();
 }
 
+bool primal_dual_is_of_use(LocalState& local) {
+    const Choice choice = local.options.phases.primal_dual;
+    if (choice != Choice::automatic) return choice == Choice::on;
+    const Evaluator& evaluator = local.lagrangian.evaluator;
+    return local.lagrangian.nonsmooth().is_inexact() &&
+           (!evaluator.has_jacobian() || evaluator.probes_jacobian());
+}
+
 bool quasi_newton_is_of_use(const LocalState& local) {
     const Choice choice = local.options.phases.quasi_newton;
     if (choice != Choice::automatic) return choice == Choice::on;
@@ -95,7 +103,7 @@ Attempt plan_outer_loop(const LocalState& local) {
     return {.refinements_left = can_refine ? Attempt::most_refinements : 0};
 }
 
-Attempt plan_first_attempt(const LocalState& local) {
+Attempt plan_first_attempt(LocalState& local) {
     const Structure& structure = local.structure;
     Attempt attempt = plan_outer_loop(local);
     if (barrier_is_of_use(local)) {
@@ -105,6 +113,7 @@ Attempt plan_first_attempt(const LocalState& local) {
         if (!local.method.kkt) attempt.first_order_steps = AttemptParameters::first_order_steps;
     }
     attempt.gauss_newton = gauss_newton_is_of_use(local);
+    attempt.primal_dual = primal_dual_is_of_use(local);
     attempt.quasi_newton = quasi_newton_is_of_use(local);
     attempt.sqp = local.options.phases.sqp == Choice::on && local.method.sqp_penalty > 0 &&
                   structure.rows > 0 &&

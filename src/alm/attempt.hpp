@@ -7,7 +7,7 @@ namespace proxlag {
 /// What one attempt from a start may still try. The local solver uses it up, and hands each phase its share.
 struct Attempt {
     // The methods that may go before the outer loop, each once and in this order.
-    bool gauss_newton = false, barrier_first = false, quasi_newton = false, sqp = false;
+    bool gauss_newton = false, primal_dual = false, barrier_first = false, quasi_newton = false, sqp = false;
     /// If the SQP phase fails.
     bool newton = false;
 
@@ -36,7 +36,7 @@ struct Attempt {
 /// The outer loop and its rescues, and nothing else.
 Attempt plan_outer_loop(const LocalState& local);
 /// Adds the methods that suit the problem's structure and its start.
-Attempt plan_first_attempt(const LocalState& local);
+Attempt plan_first_attempt(LocalState& local);
 
 /// For the multiplications of a factorisation.
 bool barrier_can_afford(const LocalState& local, double work);

@@ -18,8 +18,6 @@ struct FirstSteps::Parameters {
     static constexpr double unreachable_tolerance = 1e-12, small_mu = 1e-6, small_violation = 1e-3;
     /// The quasi-Newton approximation needs a few steps for each variable, or it will not settle.
     static constexpr Index spare_steps = 300, steps_per_variable = 10, quasi_newton_steps = 3000;
-    /// A fit that takes more is better served by Newton's steps, if it has a Hessian.
-    static constexpr Index steps_before_newton = 300;
     /// Where these two work at all they take far fewer.
     static constexpr Index sqp_steps = 30, newton_steps = 50;
     /// With good multipliers a still larger penalty is safe, and spares a second subproblem.
@@ -109,11 +107,17 @@ Outcome FirstSteps::gauss_newton() {
     local_.journal.enter(Phase::gauss_newton);
     if (!gauss_newton_) gauss_newton_.emplace(local_.lagrangian, *local_.method.model_solver);
     if (!gauss_newton_->start(iterate_)) return local_.return_to_origin();
-    const bool has_hessian = !local_.lagrangian.evaluator.functions().model_facts()->has_estimated_hessian();
-    const Outcome outcome = take_steps(
-        *gauss_newton_, has_hessian ? Parameters::steps_before_newton : Parameters::quasi_newton_steps,
-        Phase::gauss_newton);
+    const Outcome outcome = take_steps(*gauss_newton_, Parameters::quasi_newton_steps, Phase::gauss_newton);
     return hand_over(outcome, gauss_newton_->state().x);
+}
+
+Outcome FirstSteps::primal_dual() {
+    local_.journal.enter(Phase::primal_dual);
+    if (!primal_dual_) primal_dual_.emplace(local_.lagrangian, local_.options);
+    if (!primal_dual_->start(iterate_)) return local_.return_to_origin();
+    const Outcome outcome = take_steps(*primal_dual_, Plan::no_limit, Phase::primal_dual);
+    iterate_.multipliers = primal_dual_->state().multipliers;
+    return hand_over(outcome, primal_dual_->state().x);
 }
 
 Outcome FirstSteps::hand_over(Outcome outcome, ConstVectorRef x) {

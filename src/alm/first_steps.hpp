@@ -3,9 +3,10 @@
 
 #include "alm/attempt.hpp"
 #include "steppers/barrier/barrier_stepper.hpp"
+#include "steppers/fit/levenberg_marquardt.hpp"
+#include "steppers/primal_dual/primal_dual_method.hpp"
 #include "steppers/quasi_newton/quasi_newton_method.hpp"
 #include "steppers/square/newton_method.hpp"
-#include "steppers/fit/levenberg_marquardt.hpp"
 
 namespace proxlag {
 
@@ -25,6 +26,8 @@ public:
     Outcome quasi_newton();
     /// Fits data, and solves a model with external functions, with one Jacobian a step.
     Outcome gauss_newton();
+    /// Keeps the steps of an inexact prox short, where the rows have only products.
+    Outcome primal_dual();
     /// One short subproblem under a very large penalty. Newton's method on it is sequential quadratic
     /// programming (Nocedal and Wright, "Numerical Optimization", chapters 17 and 18): much the fastest near
     /// a solution or under linear constraints, but apt to crawl along curved ones.
@@ -49,6 +52,7 @@ private:
     std::optional<BarrierStepper> barrier_;
     std::optional<QuasiNewtonMethod> quasi_newton_;
     std::optional<LevenbergMarquardt> gauss_newton_;
+    std::optional<PrimalDualMethod> primal_dual_;
     std::optional<NewtonMethod> newton_;
 };
 

@@ -90,7 +90,13 @@ Outcome LocalSolver::solve(Outcome outcome, Index most_subproblems) {
 }
 
 Outcome LocalSolver::take_first_steps() {
-    if (std::exchange(attempt_.gauss_newton, false)) return first_steps_.gauss_newton();
+    if (std::exchange(attempt_.gauss_newton, false)) {
+        // BFGS copes with a kink inside a black box, where a trust region collapses.
+        const Outcome outcome = first_steps_.gauss_newton();
+        if (outcome != Outcome::unfinished || !attempt_.quasi_newton || !lagrangian.accuracy.is_rough())
+            return outcome;
+    }
+    if (std::exchange(attempt_.primal_dual, false)) return first_steps_.primal_dual();
     if (std::exchange(attempt_.barrier_first, false)) return run_barrier(Outcome::prepared);
     if (std::exchange(attempt_.quasi_newton, false)) return first_steps_.quasi_newton();
     if (!std::exchange(attempt_.sqp, false)) return Outcome::unfinished;

@@ -143,12 +143,16 @@ void choose_phases(Method& method, const Options& given, const Extensions& exten
     Options::Phases& phases = method.options.phases;
     const auto turn_off = [](Choice& choice) { choice = choice == Choice::on ? choice : Choice::off; };
     if (algorithm_of(given, extensions) == AlgorithmKind::alm) {
-        for (Choice* choice : {&phases.barrier, &phases.quasi_newton, &phases.sqp, &phases.gauss_newton}) turn_off(*choice);
+        for (Choice* choice :
+             {&phases.barrier, &phases.quasi_newton, &phases.sqp, &phases.gauss_newton, &phases.primal_dual})
+            turn_off(*choice);
     }
     if (phases.sqp == Choice::automatic) phases.sqp = Choice::on;
+    const ModelFacts* const facts = lagrangian.evaluator.functions().model_facts();
+    const bool has_estimated_hessian = facts != nullptr && facts->has_estimated_hessian();
     if (given.penalty.initial != 0) turn_off(phases.barrier);
     if (given.penalty.initial != 0 || given.inner.direction != DirectionKind::automatic ||
-        method.options.inner.direction != DirectionKind::lbfgs)
+        (method.options.inner.direction != DirectionKind::lbfgs && !has_estimated_hessian))
         turn_off(phases.quasi_newton);
 
     const Problem& problem = lagrangian.problem();
@@ -161,11 +165,17 @@ void choose_phases(Method& method, const Options& given, const Extensions& exten
     if (method.product_allowance) phases.quasi_newton = Choice::off;
     method.allows_barrier = phases.barrier != Choice::off && method.kkt;
     if (!lagrangian.structure.is_conic || (!method.kkt && !gains_by_lifting)) phases.barrier = Choice::off;
-    if (given.inner.direction != DirectionKind::automatic || given.penalty.initial != 0) turn_off(phases.gauss_newton);
+    if (given.inner.direction != DirectionKind::automatic || given.penalty.initial != 0) {
+        turn_off(phases.gauss_newton);
+        turn_off(phases.primal_dual);
+    }
+    if (problem.constraint_count() == 0 || !lagrangian.structure.has_convex_terms_and_sets)
+        phases.primal_dual = Choice::off;
     if (!method.kkt || !problem.sets.empty() || !lagrangian.structure.has_convex_terms_and_sets ||
-        !lagrangian.evaluator.functions().model_facts() || problem.variable_count() == 0)
+        facts == nullptr || problem.variable_count() == 0)
         phases.gauss_newton = Choice::off;
-    if (phases.quasi_newton != Choice::off || phases.gauss_newton != Choice::off) method.model_solver = make_model_solver();
+    if (phases.quasi_newton != Choice::off || phases.gauss_newton != Choice::off)
+        method.model_solver = make_model_solver();
 }
 
 std::string describe(const Options& options, const Extensions& extensions) {

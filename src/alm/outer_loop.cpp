@@ -19,6 +19,9 @@ struct OuterLoop::Parameters {
     /// From this penalty on, round-off explains such a stall as well.
     static constexpr double breakdown_penalty = 1e8;
 
+    /// Subproblems that may fail on functions with noise or kinks. The first may owe that to its multipliers.
+    static constexpr Index most_rough_stalls = 2;
+
     static constexpr double drifting_growth = 1.2;
     /// What a Newton step may still cost once its active set has not settled.
     static constexpr Index settling_factorizations = 10;
@@ -71,8 +74,7 @@ Outcome OuterLoop::run(const Plan& plan, Iterate& iterate) {
         const std::optional<Outcome> early_end = solve_subproblem(iterate);
         if (const std::optional<Outcome> outcome = examine(iterate, early_end)) return *outcome;
 
-        if (may_be_at_noise(iterate.inner.status) && lagrangian_.reassess_accuracy(iterate.x, monitor_.multipliers()))
-            stagnation_.restart();
+        if (is_at_noise_floor(iterate)) return Outcome::noise_floor;
         const OuterState state = state_of(iterate, monitor_.lacks_only_stationarity());
         if (stagnation_.violation_has_stalled(state, iterate.values)) return Outcome::violation_stalled;
         if (parts_.tolerance_policy->accepts_multipliers(state)) update_multipliers(iterate);
@@ -137,6 +139,7 @@ void OuterLoop::restart(Iterate& iterate, double penalty) {
             parts_.tolerance_policy->first(iterate.request.tolerance, max_norm(iterate.penalties));
     }
     stagnation_.restart();
+    rough_stalls_ = 0;
 }
 
 std::optional<Outcome> OuterLoop::solve_subproblem(Iterate& iterate) {
@@ -299,8 +302,16 @@ OuterState OuterLoop::state_of(const Iterate& iterate, bool is_feasible) const {
             is_feasible};
 }
 
-bool OuterLoop::may_be_at_noise(InnerStatus status) const {
-    return status == InnerStatus::stalled || (status != InnerStatus::converged && lagrangian_.accuracy.has_differences());
+bool OuterLoop::is_at_noise_floor(const Iterate& iterate) {
+    const InnerStatus status = iterate.inner.status;
+    if (status == InnerStatus::converged ||
+        (status != InnerStatus::stalled && !lagrangian_.accuracy.has_differences()))
+        return false;
+    if (lagrangian_.reassess_accuracy(iterate.x, monitor_.multipliers())) {
+        stagnation_.restart();
+        return false;
+    }
+    return lagrangian_.accuracy.is_rough() && ++rough_stalls_ >= Parameters::most_rough_stalls;
 }
 
 bool OuterLoop::broke_down(const Iterate& iterate) const {

@@ -83,7 +83,8 @@ private:
     void measure_row_violations(Iterate& iterate);
     [[nodiscard]] OuterState state_of(const Iterate& iterate, bool is_feasible) const;
     [[nodiscard]] bool has_earned_factor() const;
-    [[nodiscard]] bool may_be_at_noise(InnerStatus status) const;
+    /// After a subproblem that has failed, it first has the accuracy of the functions reassessed.
+    bool is_at_noise_floor(const Iterate& iterate);
     [[nodiscard]] bool broke_down(const Iterate& iterate) const;
     [[nodiscard]] bool is_near_known_solution(ConstVectorRef x) const;
 
@@ -102,6 +103,7 @@ private:
 
     // What proceed() needs to know of the subproblem that is being solved.
     Plan plan_;
+    Index rough_stalls_ = 0;
     const Scaling* scaling_ = nullptr;
     double violation_ceiling_ = infinity;
     std::optional<Outcome> early_end_;

@@ -121,7 +121,8 @@ void Certificate::discount_errors() {
     discounted_error_ = 0;
     for (Index j = 0; errors != nullptr && j < residual_.size(); ++j) {
         const double excused = std::min(residual_[j], (*errors)[j]);
-        discounted_error_ = std::max(discounted_error_, excused / (weight * lagrangian_.evaluator.units()[j]));
+        discounted_error_ =
+            std::max(discounted_error_, excused / (weight * lagrangian_.evaluator.units()[j]));
         residual_[j] -= excused;
     }
 }

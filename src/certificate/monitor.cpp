@@ -389,9 +389,11 @@ std::string TerminationMonitor::describe_infeasibility() const {
 const char* TerminationMonitor::describe_solution() const {
     if (has_small_gain_) return "a full step promises to gain less than gain_tolerance";
     if (discounted_error_ > options_.tolerance)
-        return "the optimality conditions hold within the noise of the derivatives, which is above the tolerance";
-    return has_discounted_round_off_ ? "the optimality conditions hold within round-off, which is above the tolerance"
-                                     : "the optimality conditions hold within the tolerances";
+        return "the optimality conditions hold within the noise of the derivatives, which is above the "
+               "tolerance";
+    return has_discounted_round_off_
+               ? "the optimality conditions hold within round-off, which is above the tolerance"
+               : "the optimality conditions hold within the tolerances";
 }
 
 void TerminationMonitor::decide_status(Outcome last) {
@@ -411,6 +413,8 @@ void TerminationMonitor::decide_status(Outcome last) {
         return conclude(Status::infeasible, describe_infeasibility());
     if (last == Outcome::iteration_limit)
         return conclude(Status::iteration_limit, limit_message(Status::iteration_limit));
+    if (last == Outcome::noise_floor)
+        return conclude(Status::stalled, "no step makes progress, since a function is noisy or has a kink");
     if (last == Outcome::undefined)
         return conclude(Status::evaluation_error, cause_ + " at the start and at all points tried near it");
     conclude(Status::stalled, incumbent_.is_feasible()

@@ -35,6 +35,8 @@ enum class Outcome {
     infeasible_ray,
     /// No step makes progress.
     stalled,
+    /// Nor will any, since the functions are noisy or have kinks that the solver cannot see into.
+    noise_floor,
     /// A function is undefined at the start and all around it.
     undefined,
     iteration_limit,

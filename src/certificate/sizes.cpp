@@ -17,7 +17,7 @@ struct Sizes::Parameters {
 };
 
 Sizes::Sizes(AugmentedLagrangian& lagrangian)
-    : rows(lagrangian.problem().constraint_count()), lagrangian_(lagrangian) {
+    : rows(lagrangian.problem().constraint_count()), lagrangian_(lagrangian), weights_(rows.size()) {
     for (Vector* vector : {&variables, &gradient_terms, &slope_terms, &curvatures, &row_moves, &direction_,
                            &product_, &gradient_, &trial_})
         vector->resize(lagrangian.problem().variable_count());
@@ -112,6 +112,13 @@ void Sizes::add_curvature(ConstVectorRef x, ConstVectorRef multipliers, ConstVec
     }
     multiply_by_hessian(x, multipliers);
     gradient_terms += product_.cwiseAbs();
+    if (!lagrangian_.evaluator.has_jacobian()) {
+        weights_ =
+            multipliers.unaryExpr([&](double y) { return std::uniform_real_distribution()(random) * y; });
+        lagrangian_.value(x);
+        lagrangian_.evaluator.jacobian_transpose_product(weights_, product_);
+        gradient_terms += product_.cwiseAbs();
+    }
     level_within_terms(gradient_terms);
 
     for (Index group = 0; group < Parameters::most_groups; ++group) {

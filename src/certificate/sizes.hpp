@@ -49,7 +49,7 @@ private:
     void level_within_terms(Vector& values) const;
 
     AugmentedLagrangian& lagrangian_;
-    Vector direction_, product_, gradient_, trial_;
+    Vector direction_, product_, gradient_, trial_, weights_;
     bool has_curvature_ = false;
 };
 

@@ -30,8 +30,8 @@ void check_adjoint(const ExternalFunction& function, Index columns) {
     function.jacobian_transpose_product(v, w, back);
     if (!(std::abs(w.dot(image) - back.dot(v)) <= adjoint_error * w.norm() * image.norm())) {
         reject("the adjoint of '", function.name, "' does not match it: for random v and w, w'(A v) is ",
-               rounded_text(w.dot(image)), " but (A'w)'v is ", rounded_text(back.dot(v)), ", a difference of ",
-               rounded_text(back.dot(v) - w.dot(image)));
+               rounded_text(w.dot(image)), " but (A'w)'v is ", rounded_text(back.dot(v)),
+               ", a difference of ", rounded_text(back.dot(v) - w.dot(image)));
     }
 }
 
@@ -48,7 +48,8 @@ std::optional<Matrix> operator_as_matrix(const ExternalFunction& function, Index
         by_rows ? function.jacobian_transpose_product(origin, unit, matrix.col(k))
                 : function.value(unit, matrix.col(k));
     }
-    if (!matrix.allFinite()) reject("the linear operator '", function.name, "' has an entry that is not finite");
+    if (!matrix.allFinite())
+        reject("the linear operator '", function.name, "' has an entry that is not finite");
     if (by_rows) matrix.transposeInPlace();
     return matrix;
 }
@@ -69,7 +70,8 @@ Expression external(const ExternalFunction& function, const std::vector<Expressi
     }
     std::vector<model::Scalar> entries(inputs.size());
     for (Index k = 0; k < inputs.size(); ++k) entries[k] = model::entry(inputs, k);
-    if (rows == 0 || std::ranges::all_of(entries, [](auto entry) { return entry.kind == model::Kind::constant; })) {
+    if (rows == 0 ||
+        std::ranges::all_of(entries, [](auto entry) { return entry.kind == model::Kind::constant; })) {
         Vector values = Vector::Zero(rows);
         function.value(Vector::NullaryExpr(inputs.size(), [&](Index k) { return entries[k].value; }), values);
         return reshape(values, function.shape);
@@ -87,8 +89,10 @@ Expression external(const ExternalFunction& function, const std::vector<Expressi
         check_nonzeros(rows * inputs.size(), concat("the Jacobian of '", function.name, "'").c_str());
     }
     const model::GraphPointer& graph = model::Access::graph(inputs);
-    const int first =
-        graph->map({.function = std::make_shared<const ExternalFunction>(function), .inputs = std::move(entries)}).id;
+    const int first = graph
+                          ->map({.function = std::make_shared<const ExternalFunction>(function),
+                                 .inputs = std::move(entries)})
+                          .id;
     return model::tabulate(graph, function.shape, [&](Index i, Index j) {
         return model::active_node(first + static_cast<int>(i * function.shape.columns + j));
     });

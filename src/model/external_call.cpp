@@ -39,7 +39,8 @@ ExternalCall::ExternalCall(std::shared_ptr<const ExternalFunction> function, std
     if (source_ == Source::differences) {
         differences_ = std::make_unique<Differences>(function_->value, given_pattern_, rows(), u_.size());
         given_pattern_ = differences_->pattern();
-        if (function_->difference_step > 0) differences_->relative_steps.setConstant(u_.size(), function_->difference_step);
+        if (function_->difference_step > 0)
+            differences_->relative_steps.setConstant(u_.size(), function_->difference_step);
     }
     for (Index k = 0; k < given_pattern_.size(); ++k) {
         if (!active[given_pattern_.columns[k]]) continue;
@@ -58,7 +59,8 @@ ExternalCall::Source ExternalCall::choose_source() const {
     const ExternalFunction& given = *function_;
     if (given.is_linear) return Source::none;
     if (given.jacobian) return Source::given;
-    if (!given.jacobian_transpose_product) return given.jacobian_product ? Source::columns : Source::differences;
+    if (!given.jacobian_transpose_product)
+        return given.jacobian_product ? Source::columns : Source::differences;
     if (given.jacobian_product && count(active_) < std::min(rows(), Parameters::most_products + 1))
         return Source::columns;
     return rows() <= Parameters::most_products ? Source::rows : Source::none;
@@ -67,7 +69,8 @@ ExternalCall::Source ExternalCall::choose_source() const {
 ExternalCall::Curvature ExternalCall::choose_curvature() const {
     if (function_->is_linear || active_.empty()) return Curvature::zero;
     if (function_->hessian_product)
-        return has_links() && count(active_) <= Parameters::most_products ? Curvature::formed : Curvature::by_products;
+        return has_links() && count(active_) <= Parameters::most_products ? Curvature::formed
+                                                                          : Curvature::by_products;
     return has_links() && count(active_) <= Parameters::most_estimated_inputs ? Curvature::estimated
                                                                               : Curvature::unknown;
 }
@@ -168,7 +171,8 @@ void ExternalCall::push_forward(VectorRef changes) {
     if (has_links() || !is_curved) return;
     gather(changes, direction_);
     auto out = changes.segment(first_row_, rows());
-    function_->is_linear ? function_->value(direction_, out) : function_->jacobian_product(u_, direction_, out);
+    function_->is_linear ? function_->value(direction_, out)
+                         : function_->jacobian_product(u_, direction_, out);
 }
 
 void ExternalCall::pull_back(VectorRef adjoints) {

@@ -20,7 +20,9 @@ std::optional<Scalar> residual_of_loss(const Graph& graph, Scalar loss) {
             const Graph::Node& raised = graph[graph[clipped].a];
             if (raised.op == Op::maximum && raised.a == graph[rest].a) return graph.first(raised);
         }
-        const auto is_slot = [&](Scalar operand) { return !operand.is_active() || graph[operand.id].op == Op::parameter; };
+        const auto is_slot = [&](Scalar operand) {
+            return !operand.is_active() || graph[operand.id].op == Op::parameter;
+        };
         if (!is_slot(graph.first(node)) && !is_slot(graph.second(node))) break;
         loss = is_slot(graph.first(node)) ? graph.second(node) : graph.first(node);
     }

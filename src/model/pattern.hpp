@@ -40,7 +40,8 @@ public:
 
     /// Whether it is a function of the square of a residual alone, or Huber's of one.
     [[nodiscard]] bool is_loss() const { return is_loss_; }
-    /// The same as hessians(), but a loss takes its residual as linear, and its own curvature as at least zero.
+    /// The same as hessians(), but a loss takes its residual as linear, and its own curvature as at least
+    /// zero.
     void gauss_newton_hessians(const Kernel::Lanes& lanes);
 
 private:

@@ -1,13 +1,14 @@
 #pragma once
 
-// An estimate B of the Hessian of w'F, for one function F of a model: Griewank and Toint, "Partitioned variable
-// metric updates for large structured optimization problems", Numer. Math. 39 (1982). Each step s gives
+// An estimate B of the Hessian of w'F, for one function F of a model: Griewank and Toint, "Partitioned
+// variable metric updates for large structured optimization problems", Numer. Math. 39 (1982). Each step s
+// gives
 //
 //     B s = (J(u + s) - J(u))'w,
 //
-// as in Dennis, Gay and Welsch, "An adaptive nonlinear least-squares algorithm", ACM TOMS 7 (1981). B starts at
-// zero, and takes the symmetric rank-one update for each. The changes of J are kept, and B is made anew for each
-// w, so it vanishes with the residuals of a fit and follows the multipliers of a row.
+// as in Dennis, Gay and Welsch, "An adaptive nonlinear least-squares algorithm", ACM TOMS 7 (1981). B starts
+// at zero, and takes the symmetric rank-one update for each. The changes of J are kept, and B is made anew
+// for each w, so it vanishes with the residuals of a fit and follows the multipliers of a row.
 
 #include "proxlag/types.hpp"
 

@@ -217,7 +217,8 @@ void Tape::mark_curved_products(const Sparsity& pairs) {
             if (is_curved[stage->links.rows[k]]) is_curved[stage->links.columns[k]] = true;
         }
         const auto mark = [&](const std::vector<int>& inputs, int first_row, Index rows, bool curves_inputs) {
-            const bool any = std::count(is_curved.begin() + first_row, is_curved.begin() + first_row + rows, true) > 0;
+            const bool any =
+                std::count(is_curved.begin() + first_row, is_curved.begin() + first_row + rows, true) > 0;
             for (const int input : inputs) is_curved[input] = is_curved[input] || any || curves_inputs;
             return any;
         };
@@ -268,7 +269,8 @@ bool Tape::is_fit() {
     const auto is_positive = [](double coefficient) { return coefficient > 0; };
     Index losses = 0;
     for (const Batch& batch : objective_stage().batches) {
-        if (!batch.pattern->is_loss() || !std::ranges::all_of(batch.coefficients.values, is_positive)) return false;
+        if (!batch.pattern->is_loss() || !std::ranges::all_of(batch.coefficients.values, is_positive))
+            return false;
         losses += batch.count;
     }
     return losses >= variable_count_;

@@ -3,8 +3,8 @@
 #include <memory>
 #include <vector>
 
-#include "model/pattern.hpp"
 #include "model/external_call.hpp"
+#include "model/pattern.hpp"
 
 namespace proxlag::model {
 

@@ -8,11 +8,13 @@
 namespace proxlag::model {
 
 bool TapeProblem::has_call_with(ExternalCall::Curvature curvature) const {
-    return std::ranges::any_of(tape_.calls, [=](const ExternalCall* call) { return call->curvature() == curvature; });
+    return std::ranges::any_of(tape_.calls,
+                               [=](const ExternalCall* call) { return call->curvature() == curvature; });
 }
 
 bool TapeProblem::has_estimated_hessian() const {
-    return has_call_with(ExternalCall::Curvature::estimated) || has_call_with(ExternalCall::Curvature::unknown);
+    return has_call_with(ExternalCall::Curvature::estimated) ||
+           has_call_with(ExternalCall::Curvature::unknown);
 }
 
 void TapeProblem::restart_differences() {
@@ -22,17 +24,24 @@ void TapeProblem::restart_differences() {
 }
 
 bool TapeProblem::has_differences() const {
-    return std::ranges::any_of(tape_.calls, [](const ExternalCall* call) { return call->differences() != nullptr; });
+    return std::ranges::any_of(tape_.calls,
+                               [](const ExternalCall* call) { return call->differences() != nullptr; });
 }
 
-bool TapeProblem::refine_differences() {
+bool TapeProblem::refine_differences(bool has_stalled) {
     bool has_refined = false;
     for (const ExternalCall* call : tape_.calls)
-        has_refined = (call->differences() != nullptr && call->differences()->refine()) || has_refined;
+        has_refined = (call->differences() != nullptr && call->differences()->refine(has_stalled)) || has_refined;
     if (!has_refined) return false;
     for (Stage& stage : tape_.stages) stage.partials_are_current = false;
     curvature_weight_.reset();
     return true;
+}
+
+bool TapeProblem::has_rough_differences() const {
+    return std::ranges::any_of(tape_.calls, [](const ExternalCall* call) {
+        return call->differences() != nullptr && call->differences()->is_rough();
+    });
 }
 
 bool TapeProblem::has_doubtful_differences() const {

@@ -10,8 +10,8 @@ namespace {
 
 /// With more entries of data for each value of the tape, the products are most of the work.
 constexpr Index data_per_value = 10;
-/// A call of an external function is taken to cost as much as reading so many numbers, and so many for each of
-/// its inputs and rows.
+/// A call of an external function is taken to cost as much as reading so many numbers, and so many for each
+/// of its inputs and rows.
 constexpr Index call_size = 100000, call_size_per_value = 10;
 
 }  // namespace
@@ -183,7 +183,8 @@ void TapeProblem::compute_hessian(ConstVectorRef x, double weight, ConstVectorRe
         tape_.curvature(adjoints_, entries.data(), curving);
         return;
     }
-    if (!hessian_ && !hessian_sparsity()) reject("this model's Hessian cannot be formed; it has only products");
+    if (!hessian_ && !hessian_sparsity())
+        reject("this model's Hessian cannot be formed; it has only products");
     if (curving == Tape::Curving::whole) {
         update_curvature(x, weight, y);
     } else {

@@ -3,9 +3,9 @@
 #include <optional>
 
 #include "model/derivative_matrix.hpp"
+#include "problem/differences/inexact_derivatives.hpp"
 #include "problem/model_facts.hpp"
 #include "proxlag/model.hpp"
-#include "problem/differences/inexact_derivatives.hpp"
 
 namespace proxlag::model {
 
@@ -48,7 +48,9 @@ public:
 
     [[nodiscard]] ModelFacts* model_facts() final { return this; }
 
-    [[nodiscard]] InexactDerivatives* inexact_derivatives() final { return has_external_functions() ? this : nullptr; }
+    [[nodiscard]] InexactDerivatives* inexact_derivatives() final {
+        return has_external_functions() ? this : nullptr;
+    }
     Tape& tape() { return tape_; }
 
 protected:
@@ -57,13 +59,15 @@ protected:
 private:
     void restart_differences() override;
     [[nodiscard]] bool has_differences() const override;
-    bool refine_differences() override;
+    bool refine_differences(bool has_stalled) override;
+    [[nodiscard]] bool has_rough_differences() const override;
     [[nodiscard]] bool has_doubtful_differences() const override;
     void gradient_errors(double weight, ConstVectorRef y, VectorRef out) override;
     double value_noise(double weight, ConstVectorRef y) override;
 
     [[nodiscard]] bool has_call_with(ExternalCall::Curvature curvature) const;
-    void compute_hessian(ConstVectorRef x, double weight, ConstVectorRef y, VectorRef entries, Tape::Curving curving);
+    void compute_hessian(ConstVectorRef x, double weight, ConstVectorRef y, VectorRef entries,
+                         Tape::Curving curving);
     void pull_back_lagrangian(double weight, ConstVectorRef y);
     void pull_back_objective(ConstVectorRef x, const std::vector<bool>* wanted, VectorRef out);
     void multiply_by_hessian(ConstVectorRef v, const std::vector<bool>* wanted, VectorRef out);

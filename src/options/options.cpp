@@ -96,7 +96,8 @@ std::vector<Entry> general_options() {
         number(PROXLAG_OPTION(acceptable_violation), duration_range,
                "The most that acceptable_tolerance allows a violation to be."),
         number(PROXLAG_OPTION(gain_tolerance), duration_range,
-               "A fit is solved once a full Gauss-Newton step promises less than this fraction of the objective."),
+               "A fit is solved once a full Gauss-Newton step promises less than this fraction of the "
+               "objective."),
         number(PROXLAG_OPTION(time_limit), duration_range, "Seconds after which the best point is returned."),
         number(PROXLAG_OPTION(max_iterations), whole_range,
                "Limit on inner iterations, over all subproblems, attempts and starts."),
@@ -199,9 +200,14 @@ std::vector<Entry> phase_options() {
         choice(PROXLAG_OPTION(phases.quasi_newton), {"auto", "false", "true"},
                "Take SQP steps with an approximate Hessian. auto does so if there is no Hessian, unless you "
                "set a direction or the algorithm is alm."),
-        choice(PROXLAG_OPTION(phases.gauss_newton), {"auto", "false", "true"},
-               "Take Levenberg-Marquardt steps. auto does so for a small fit and for external functions without "
-               "second derivatives, unless you set a direction or the algorithm is alm."),
+        choice(
+            PROXLAG_OPTION(phases.gauss_newton), {"auto", "false", "true"},
+            "Take Levenberg-Marquardt steps. auto does so for a small fit and for external functions without "
+            "second derivatives, unless you set a direction or the algorithm is alm."),
+        choice(PROXLAG_OPTION(phases.primal_dual), {"auto", "false", "true"},
+               "Take primal-dual hybrid gradient steps. auto does so for an inexact prox under rows with a "
+               "large "
+               "operator, unless you set a direction or the algorithm is alm."),
         choice(PROXLAG_OPTION(phases.sqp), {"auto", "false", "true"},
                "Try one subproblem under a large penalty first. auto does so unless the algorithm is alm."),
         choice(PROXLAG_OPTION(phases.newton), {"false", "true"},

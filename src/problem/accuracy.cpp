@@ -12,12 +12,15 @@ struct Accuracy::Parameters {
     static constexpr double first_spacing = 2e-7, spacing_growth = 30, longest_spacing = 1e-3;
     /// Noise holds within this distance of where it was measured, relative to the largest variable.
     static constexpr double noise_radius = 0.01;
+    /// A bound on the errors of differences is about this many times what they are.
+    static constexpr double error_margin = 5;
     /// Less, beside the samples, is the round-off of double precision.
     static constexpr double least_noise = 1e-12;
 };
 
 Accuracy::Accuracy(Evaluator& evaluator)
-    : evaluator_(evaluator), inexact_(evaluator.functions().inexact_derivatives()),
+    : evaluator_(evaluator),
+      inexact_(evaluator.functions().inexact_derivatives()),
       differences_(inexact_ != nullptr && inexact_->has_differences() ? inexact_ : nullptr) {
     const ModelFacts* const facts = evaluator.functions().model_facts();
     is_opaque_ = facts == nullptr || facts->has_external_functions();
@@ -32,8 +35,8 @@ void Accuracy::restart() {
     if (inexact_ != nullptr) inexact_->restart_differences();
 }
 
-bool Accuracy::refine_differences() {
-    if (!differences_->refine_differences()) return false;
+bool Accuracy::refine_differences(bool has_stalled) {
+    if (!differences_->refine_differences(has_stalled)) return false;
     evaluator_.forget_derivatives();
     ++revisions_;
     return true;
@@ -42,15 +45,16 @@ bool Accuracy::refine_differences() {
 bool Accuracy::refines_for_verdict(double tolerance) {
     if (differences_ == nullptr) return false;
     const Vector& units = evaluator_.units();
-    const double allowed = tolerance * weight_ * std::max(1.0, max_norm(evaluator_.gradient().cwiseQuotient(units)));
+    const double allowed = Parameters::error_margin * tolerance * weight_ *
+                           std::max(1.0, max_norm(evaluator_.gradient().cwiseQuotient(units)));
     // The slope of a small variable counts for as little as the variable can move.
     const auto x = evaluator_.users_point().array();
     const auto effects = errors_.array() / units.array() * (x == 0).select(1, x.abs().min(1));
-    return (differences_->has_doubtful_differences() || !(effects <= allowed).all()) && refine_differences();
+    return (differences_->has_doubtful_differences() || !(effects <= allowed).all()) && refine_differences(false);
 }
 
 bool Accuracy::reassess(ConstVectorRef x, double weight, ConstVectorRef y) {
-    if (differences_ != nullptr) return refine_differences();
+    if (differences_ != nullptr) return refine_differences(true);
     if (!is_opaque_ || x.size() == 0) return false;
     trial_ = x.cwiseProduct(evaluator_.units());
     if (has_noise_point_ && is_near_noise_point(trial_)) return false;
@@ -108,6 +112,10 @@ bool Accuracy::measure_noise(ConstVectorRef x, double weight, ConstVectorRef y) 
         is_noisy = is_noisy || notable > 0;
     }
     return is_noisy;
+}
+
+bool Accuracy::is_rough() const {
+    return differences_ != nullptr ? differences_->has_rough_differences() : has_noise_;
 }
 
 double Accuracy::value_noise(double weight, ConstVectorRef y) {

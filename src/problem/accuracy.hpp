@@ -1,7 +1,7 @@
 #pragma once
 
-#include "problem/evaluator.hpp"
 #include "problem/differences/inexact_derivatives.hpp"
+#include "problem/evaluator.hpp"
 
 namespace proxlag {
 
@@ -16,20 +16,22 @@ public:
     /// For a method that has stalled at x: refines the differences, or measures the noise. True if the method
     /// has reason to go on.
     bool reassess(ConstVectorRef x, double weight, ConstVectorRef y);
-    /// For a point that would pass: refines the differences if they are not accurate enough to show that. True
-    /// if it has, so that the point must be judged again.
+    /// For a point that would pass: refines the differences if they are not accurate enough to show that.
+    /// True if it has, so that the point must be judged again.
     bool refines_for_verdict(double tolerance);
     /// How often either of those has returned true.
     [[nodiscard]] Index revisions() const { return revisions_; }
     [[nodiscard]] bool has_differences() const { return differences_ != nullptr; }
 
+    /// Whether noise or a kink has been met.
+    [[nodiscard]] bool is_rough() const;
     double value_noise(double weight, ConstVectorRef y);
     /// Null if there are none. The derivatives must be current.
     const Vector* gradient_errors(double weight, ConstVectorRef y);
 
 private:
     struct Parameters;
-    bool refine_differences();
+    bool refine_differences(bool has_stalled);
     [[nodiscard]] bool is_near_noise_point(ConstVectorRef users_x) const;
     bool measure_noise(ConstVectorRef x, double weight, ConstVectorRef y);
     /// False if a function is undefined on the line.

@@ -175,8 +175,8 @@ double AugmentedLagrangian::round_off(double /*value*/) {
     if (gradient_is_current_ && needs_objective_gradient())
         objective_size += evaluator.gradient().cwiseAbs().dot(evaluator.point().cwiseAbs());
     return LagrangianParameters::sum_rounding *
-           (weight_ * objective_size +
-            (first_order_multipliers_.cwiseAbs() + multipliers_.cwiseAbs()).dot(row_sizes_)) +
+               (weight_ * objective_size +
+                (first_order_multipliers_.cwiseAbs() + multipliers_.cwiseAbs()).dot(row_sizes_)) +
            accuracy.value_noise(weight_, first_order_multipliers_);
 }
 

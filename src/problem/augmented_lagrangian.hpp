@@ -1,10 +1,10 @@
 #pragma once
 
+#include "problem/accuracy.hpp"
 #include "problem/curved_subproblem.hpp"
 #include "problem/evaluator.hpp"
 #include "problem/nonsmooth_sum.hpp"
 #include "problem/structure.hpp"
-#include "problem/accuracy.hpp"
 
 namespace proxlag {
 

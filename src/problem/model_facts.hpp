@@ -43,7 +43,8 @@ public:
     /// Whether the objective is a sum of losses of residuals, with at least one for each variable.
     [[nodiscard]] virtual bool is_fit() = 0;
     /// As Problem::hessian, without the curvature of what is inside the objective's terms.
-    virtual void gauss_newton_hessian(ConstVectorRef x, double weight, ConstVectorRef y, VectorRef entries) = 0;
+    virtual void gauss_newton_hessian(ConstVectorRef x, double weight, ConstVectorRef y,
+                                      VectorRef entries) = 0;
     /// The variable that a row is, or -1 if it is any other formula.
     [[nodiscard]] virtual Index variable_of_row(Index row) const = 0;
     virtual model::BuiltModel& built() = 0;

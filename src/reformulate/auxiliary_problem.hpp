@@ -49,7 +49,9 @@ public:
     [[nodiscard]] bool has_quadratic_objective() override { return original_.has_quadratic_objective(); }
 
     [[nodiscard]] ModelFacts* model_facts() override { return original_.model_facts(); }
-    [[nodiscard]] InexactDerivatives* inexact_derivatives() override { return original_.inexact_derivatives(); }
+    [[nodiscard]] InexactDerivatives* inexact_derivatives() override {
+        return original_.inexact_derivatives();
+    }
 
 protected:
     [[nodiscard]] Problem& original() const { return original_; }

@@ -5,7 +5,8 @@
 namespace proxlag {
 namespace {
 
-Eigen::Map<const Vector> weights_of(const DifferencedProblem::Part& part, const double& weight, ConstVectorRef y) {
+Eigen::Map<const Vector> weights_of(const DifferencedProblem::Part& part, const double& weight,
+                                    ConstVectorRef y) {
     return {part.first_row < 0 ? &weight : y.data() + part.first_row, part.differences->rows()};
 }
 
@@ -20,10 +21,14 @@ void DifferencedProblem::restart_differences() {
     for (const Part& part : parts_) part.differences->restart();
 }
 
-bool DifferencedProblem::refine_differences() {
+bool DifferencedProblem::refine_differences(bool has_stalled) {
     bool has_refined = false;
-    for (const Part& part : parts_) has_refined = part.differences->refine() || has_refined;
+    for (const Part& part : parts_) has_refined = part.differences->refine(has_stalled) || has_refined;
     return has_refined;
+}
+
+bool DifferencedProblem::has_rough_differences() const {
+    return std::ranges::any_of(parts_, [](const Part& part) { return part.differences->is_rough(); });
 }
 
 bool DifferencedProblem::has_doubtful_differences() const {

@@ -9,8 +9,8 @@
 
 namespace proxlag {
 
-/// A smooth problem whose callbacks take some of their derivatives from differences. It lets the solver refine
-/// those, and read their errors.
+/// A smooth problem whose callbacks take some of their derivatives from differences. It lets the solver
+/// refine those, and read their errors.
 class DifferencedProblem final : public AuxiliaryProblem, private InexactDerivatives {
 public:
     struct Part {
@@ -25,7 +25,8 @@ public:
 private:
     void restart_differences() override;
     [[nodiscard]] bool has_differences() const override { return !parts_.empty(); }
-    bool refine_differences() override;
+    bool refine_differences(bool has_stalled) override;
+    [[nodiscard]] bool has_rough_differences() const override;
     [[nodiscard]] bool has_doubtful_differences() const override;
     void gradient_errors(double weight, ConstVectorRef y, VectorRef out) override;
     double value_noise(double weight, ConstVectorRef y) override;

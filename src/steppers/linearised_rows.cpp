@@ -48,7 +48,8 @@ void LinearisedRows::forget_inconsistent_weights() {
     if (!is_consistent) merit_weights.setZero();
 }
 
-void move_within_bounds(const NonsmoothSum& g, ConstVectorRef x, double length, ConstVectorRef step, Vector& trial) {
+void move_within_bounds(const NonsmoothSum& g, ConstVectorRef x, double length, ConstVectorRef step,
+                        Vector& trial) {
     for (Index j = 0; j < x.size(); ++j) {
         const double lower = g.lower()[j];
         const double upper = g.upper()[j];

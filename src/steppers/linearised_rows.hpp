@@ -4,8 +4,8 @@
 //
 //     sum_i sigma_i dist^2(c_i + J_i d + y_i / sigma_i, D_i) / 2,
 //
-// and its multipliers are the next y. The merit has sum_i nu_i violation_i, with Powell's rule for nu: Nocedal
-// and Wright, "Numerical Optimization", 2nd ed., sections 18.3 and 18.4.
+// and its multipliers are the next y. The merit has sum_i nu_i violation_i, with Powell's rule for nu:
+// Nocedal and Wright, "Numerical Optimization", 2nd ed., sections 18.3 and 18.4.
 
 #include "problem/augmented_lagrangian.hpp"
 #include "problem/iterate.hpp"
@@ -45,6 +45,7 @@ private:
 };
 
 /// trial = x + length step, within the bounds, and exactly on those that it reaches.
-void move_within_bounds(const NonsmoothSum& g, ConstVectorRef x, double length, ConstVectorRef step, Vector& trial);
+void move_within_bounds(const NonsmoothSum& g, ConstVectorRef x, double length, ConstVectorRef step,
+                        Vector& trial);
 
 }  // namespace proxlag

@@ -55,7 +55,7 @@ Outcome take_steps(Stepper& stepper, Index most_steps, AugmentedLagrangian& lagr
         if (!stepper.factor()) break;
         for (int guess = 0; stepper.predict(guess, iterate); ++guess) {
             if (monitor.examine_as_given(iterate) == Outcome::converged ||
- (monitor.heeds_gain() && monitor.accepts_small_gain(iterate, stepper.promised_gain())))
+                (monitor.heeds_gain() && monitor.accepts_small_gain(iterate, stepper.promised_gain())))
                 return end_subproblem(Outcome::converged);
         }
         if (!budget.allows_iteration()) return end_subproblem(Outcome::iteration_limit);

@@ -23,6 +23,7 @@ const char* purpose(Phase phase) {
         case Phase::retry: return "starting again, with the variables in other units";
         case Phase::perturbation: return "moving off a start that may be a maximum or a saddle";
         case Phase::gauss_newton: return "Levenberg-Marquardt steps";
+        case Phase::primal_dual: return "primal-dual hybrid gradient steps";
         case Phase::recession: return "solving for a ray";
         case Phase::second_path: return "looking for a lower minimum from a small penalty";
         case Phase::continuation: return "relaxing the discrete terms and sets, to choose a branch";

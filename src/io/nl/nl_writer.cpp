@@ -133,7 +133,8 @@ private:
             }
         }
         if (!stage.calls.empty())
-            reject("a model with the external function '", stage.calls.front()->function().name, "' cannot be exported");
+            reject("a model with the external function '", stage.calls.front()->function().name,
+                   "' cannot be exported");
         for (const model::MatrixProduct& product : stage.products) {
             for (int i = 0; i < product.matrix->rows(); ++i) {
                 product.matrix->for_each_in_row(i, [&](Index j, double entry) {

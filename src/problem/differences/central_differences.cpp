@@ -8,10 +8,13 @@
 namespace proxlag {
 
 struct CentralDifferences::Parameters {
-    /// The cube root of the rounding error, and the most that noise can make of it. Both are times the length.
+    /// The cube root of the rounding error, and the most that noise can make of it. Both are times the
+    /// length.
     static constexpr double step = 6e-6, longest_step = 0.1;
     /// The rounding of a value, beside its terms.
-    static constexpr double rounding = 2 * epsilon;
+    static constexpr double rounding = 10 * epsilon;
+    /// Noise that is so many times that is not the round-off of a long calculation.
+    static constexpr double rough_noise = 1e3;
     /// The spacing of the noise's samples starts at a forward step, and grows while they are level.
     static constexpr double first_spacing = 1.5e-8, spacing_growth = 30, longest_spacing = 0.02;
     /// Noise that was measured further away, relative to the lengths, may be out of date.
@@ -26,6 +29,9 @@ struct CentralDifferences::Parameters {
     static constexpr int most_rounds = 5;
     /// A slope is right enough if a shorter step changes it by less than this fraction.
     static constexpr double slope_error = 1e-8;
+    /// After a larger change it means nothing. So many shorter steps are tried, which x can still resolve.
+    static constexpr double unsettled_change = 0.1;
+    static constexpr int offset_rounds = 6;
     /// A kink changes the slope by this fraction of the row's largest, and by so many errors.
     static constexpr double least_jump = 1e-3, least_jump_in_errors = 1e3;
     /// What may be missing from the sum of the kinks' changes, if they are separate.
@@ -45,12 +51,12 @@ CentralDifferences::CentralDifferences(Stencil& stencil)
 void CentralDifferences::restart() {
     for (Vector* vector : {&noise, &largest_slopes_, &offset_factors_}) vector->setZero();
     noise_factors_.setOnes();
-    has_noise_ = false;
+    has_noise_ = has_met_kink_ = false;
 }
 
-bool CentralDifferences::forgets_distant_noise(ConstVectorRef lengths) {
+bool CentralDifferences::forgets_distant_noise() {
     if (!has_noise_) return false;
-    has_noise_ = max_norm((stencil_.x - noise_point_).cwiseQuotient(lengths)) <= Parameters::noise_radius;
+    has_noise_ = max_norm((stencil_.x - noise_point_).cwiseQuotient(lengths_)) <= Parameters::noise_radius;
     return !has_noise_;
 }
 
@@ -67,7 +73,9 @@ void CentralDifferences::measure_noise() {
         for (Index i = 0; i < noise.size(); ++i) {
             NoiseSamples samples;
             std::ranges::copy(samples_.row(i), samples.begin());
-            if (std::isnan(noise[i]) && !is_mostly_level(samples)) noise[i] = noise_level(samples);
+            if (!std::isnan(noise[i]) || is_mostly_level(samples)) continue;
+            noise[i] = std::max(noise_level(samples),
+                                spacing > Parameters::first_spacing ? rounding_level(samples) : 0);
         }
         // Where most rows change, the others are constant here.
         if (2 * noise.array().isNaN().count() < noise.size()) break;
@@ -90,6 +98,11 @@ void CentralDifferences::measure_sizes() {
 
 double CentralDifferences::noise_of(Index row) const {
     return std::max(noise[row], Parameters::rounding * sizes_[row]);
+}
+
+bool CentralDifferences::is_rough() const {
+    return (noise.array() > Parameters::rough_noise * Parameters::rounding * sizes_.array()).any() ||
+           has_met_kink_;
 }
 
 double CentralDifferences::signal(Index j) const {
@@ -144,31 +157,38 @@ void CentralDifferences::fit_steps_to_noise(const Group& group) {
     }
 }
 
+// A step that is far too long and one that is lost in rounding both give parabolas that change with the step.
 void CentralDifferences::fit_length_to_offset(const Group& group, Index j) {
-    // Returns how far that moves the slopes, and their size.
+    // Returns how far that moves the parabolas, beside their size.
     const auto measure_with = [&](double factor) {
         keep(group);
         for (const Index other : group)
             stencil_.steps[other] = other == j ? Parameters::step * factor * lengths_[j] : 0;
         stencil_.central(group);
-        std::pair<double, double> found{0, 0};
+        const double step = stencil_.moves_made[j];
+        double change = 0;
+        double size = 0;
         for (const Index k : stencil_.entries(j)) {
-            found.first = worse(found.first, std::abs(stencil_.slopes[k] - kept_slopes_[k]));
-            found.second = worse(found.second, std::abs(stencil_.slopes[k]));
+            change = worse(change, std::abs(stencil_.slopes[k] - kept_slopes_[k]) +
+                                       step * std::abs(stencil_.curvatures[k] - kept_curvatures_[k]));
+            size = worse(size, std::abs(stencil_.slopes[k]) + step * std::abs(stencil_.curvatures[k]));
         }
-        return found;
+        return or_infinite(change / size);
     };
-    double factor = 1;
+    double factor = offset_factors_[j] = 1;
+    double least_change = Parameters::unsettled_change;
     measure_with(factor);
-    auto [error, size] = measure_with(factor / Parameters::least_shortening);
-    // Rounding takes over in the end.
-    for (int round = 0; round < Parameters::most_rounds && error > Parameters::slope_error * size; ++round) {
-        const double before = error;
-        std::tie(error, size) = measure_with(factor / square(Parameters::least_shortening));
-        if (!(error < before / Parameters::least_shortening)) break;
+    for (int round = 0; round < Parameters::offset_rounds && least_change > Parameters::slope_error;
+         ++round) {
+        const double change = measure_with(factor / Parameters::least_shortening);
+        if (change < least_change) {
+            least_change = change;
+            offset_factors_[j] = factor;
+        } else if (least_change < Parameters::unsettled_change) {
+            break;
+        }
         factor /= Parameters::least_shortening;
     }
-    offset_factors_[j] = factor;
 }
 
 // The move that changes the entry's row by the size of its terms, but at least |x|.
@@ -219,7 +239,8 @@ void CentralDifferences::find_kinks(const Group& group) {
     };
     keep(group);
     for (const Index j : group) {
-        const bool is_suspect = stencil_.is_two_sided[j] && std::ranges::any_of(stencil_.entries(j), may_be_kink);
+        const bool is_suspect =
+            stencil_.is_two_sided[j] && std::ranges::any_of(stencil_.entries(j), may_be_kink);
         stencil_.steps[j] = is_suspect ? stencil_.moves_made[j] / Parameters::growth : 0;
     }
     stencil_.central(group);
@@ -234,8 +255,8 @@ void CentralDifferences::find_kinks(const Group& group) {
     }
 }
 
-// The signs of the moves are the bits of the kinks' numbers, so that each pair moves both with and against one
-// another.
+// The signs of the moves are the bits of the kinks' numbers, so that each pair moves both with and against
+// one another.
 bool CentralDifferences::are_kinks_separable() {
     const auto has_kink = [&](Index j) {
         return std::ranges::any_of(stencil_.entries(j), [&](Index k) { return jumps[k] != 0; });
@@ -271,18 +292,23 @@ void CentralDifferences::bound_errors() {
     }
 }
 
-void CentralDifferences::measure(ConstVectorRef lengths) {
+const Vector& CentralDifferences::without_offsets(ConstVectorRef lengths, double least_offset) {
     lengths_ = lengths;
-    if (!has_noise_) measure_noise();
-    sizes_ = stencil_.values.cwiseAbs();
     for (const Group& group : stencil_.groups) {
         for (const Index j : group) {
             if (lengths_[j] <= possible_offset || stencil_.is_fixed(j)) continue;
-            if (offset_factors_[j] == 0) fit_length_to_offset(group, j);
-            lengths_[j] *= offset_factors_[j];
+            if (offset_factors_[j] == 0 && lengths_[j] > least_offset) fit_length_to_offset(group, j);
+            if (offset_factors_[j] > 0) lengths_[j] *= offset_factors_[j];
         }
-        fit_steps_to_noise(group);
     }
+    return lengths_;
+}
+
+void CentralDifferences::measure(ConstVectorRef lengths) {
+    without_offsets(lengths, possible_offset);
+    if (!has_noise_) measure_noise();
+    sizes_ = stencil_.values.cwiseAbs();
+    for (const Group& group : stencil_.groups) fit_steps_to_noise(group);
     bound_errors();
     for (int round = 0; round < Parameters::most_rounds; ++round) {
         // At a minimum of zero, the terms are those of second order.
@@ -301,6 +327,7 @@ void CentralDifferences::measure(ConstVectorRef lengths) {
     for (Index k = 0; k < errors.size(); ++k)
         errors[k] = entry_steps_[k] > 0 ? noise_of(stencil_.row(k)) / entry_steps_[k] : 0;
     for (const Group& group : stencil_.groups) find_kinks(group);
+    has_met_kink_ = has_met_kink_ || !jumps.isZero(0);
     if (!are_kinks_separable()) jumps.setZero();
 }
 

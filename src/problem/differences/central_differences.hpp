@@ -1,8 +1,9 @@
 #pragma once
 
-// Central differences with steps fitted to the function. A step h starts at cbrt(epsilon) times the variable's
-// length L. Four things then change it:
-//   - Noise: h grows until a value changes by noise L / h, which balances the noise against the truncation. See
+// Central differences with steps fitted to the function. A step h starts at cbrt(epsilon) times the
+// variable's length L. Four things then change it:
+//   - Noise: h grows until a value changes by noise L / h, which balances the noise against the truncation.
+//   See
 //     Shi, Xie, Xuan and Nocedal, "Adaptive finite-difference interval estimation for noisy derivative-free
 //     optimization", SIAM J. Sci. Comput. 44 (2022). This also serves single precision and rounded outputs.
 //   - An offset, as in map coordinates: L shrinks while the slopes converge.
@@ -26,7 +27,12 @@ public:
     /// Sets the errors of the stencil's slopes as they are, from the rounding and the noise.
     void bound_errors();
     /// True if the noise was measured far from the stencil's point. It is then measured again next time.
-    bool forgets_distant_noise(ConstVectorRef lengths);
+    bool forgets_distant_noise();
+    /// Shortens the lengths that have proved to be offsets. It tests those above `least_offset`, once each.
+    const Vector& without_offsets(ConstVectorRef lengths, double least_offset);
+    [[nodiscard]] bool has_tested_offset(Index j) const { return offset_factors_[j] > 0; }
+    /// Whether noise or a kink has been met.
+    [[nodiscard]] bool is_rough() const;
 
     /// For each row, what was measured.
     Vector noise;
@@ -60,7 +66,7 @@ private:
     /// The entries before the last measurement, and the steps that the present ones were measured with.
     Vector kept_slopes_, kept_curvatures_, entry_steps_;
     Matrix samples_;
-    bool has_noise_ = false;
+    bool has_noise_ = false, has_met_kink_ = false;
 };
 
 }  // namespace proxlag

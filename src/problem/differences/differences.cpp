@@ -14,7 +14,7 @@ struct Differences::Parameters {
     static constexpr double least_change = 1e-11;
     /// A column that is zero over so much of its length is taken to be so.
     static constexpr double long_step = 0.01;
-    /// A large variable may be an offset if it has moved by less of itself, and so may any huge one.
+    /// A large variable may be an offset if it has moved by less of itself. A huge one is tested at once.
     static constexpr double least_travel = 1e-4, huge_size = 1e4;
 };
 
@@ -26,12 +26,13 @@ Differences::Differences(Stencil::Function function, const Sparsity& pattern, In
       is_idle_(columns) {}
 
 void Differences::restart() {
-    has_origin_ = is_central_ = is_current_ = is_doubtful_ = false;
+    has_origin_ = is_central_ = is_current_ = is_doubtful_ = is_at_noise_floor_ = false;
     central_.restart();
 }
 
-bool Differences::refine() {
-    if (is_central_ && !central_.forgets_distant_noise(lengths_)) return false;
+bool Differences::refine(bool has_stalled) {
+    if (is_central_ && !central_.forgets_distant_noise())
+        return has_stalled && is_rough() && !std::exchange(is_at_noise_floor_, true);
     is_central_ = true;
     is_current_ = is_doubtful_ = false;
     return true;
@@ -52,13 +53,16 @@ const Vector& Differences::measure(ConstVectorRef x, ConstVectorRef values) {
         std::fill(is_idle_.begin(), is_idle_.end(), false);
     }
     if (!all_finite(values)) return stencil_.slopes.setConstant(not_a_number);
+    for (Index j = 0; j < x.size(); ++j) lengths_[j] = length(j);
     if (absolute_steps.size() + relative_steps.size() > 0) {
         measure_with_given_steps();
     } else if (is_central_ || !measure_forward()) {
         is_central_ = true;
-        is_doubtful_ = false;
         for (Index j = 0; j < x.size(); ++j) lengths_[j] = length(j);
         central_.measure(lengths_);
+        // The noise may have been measured where the function was steeper.
+        is_doubtful_ = std::ranges::any_of(std::views::iota(Index{0}, x.size()),
+                                           [&](Index j) { return !is_idle_[j] && reads_zero(j); });
     }
     has_origin_ = is_current_ = true;
     return stencil_.slopes;
@@ -84,7 +88,8 @@ bool Differences::reads_zero(Index j) const {
 
 bool Differences::is_too_short(Index j) const {
     return length(j) < 1 && std::ranges::all_of(stencil_.entries(j), [&](Index k) {
-               return stencil_.changes[k] <= Parameters::least_change * std::abs(stencil_.values[stencil_.row(k)]);
+               return stencil_.changes[k] <=
+                      Parameters::least_change * std::abs(stencil_.values[stencil_.row(k)]);
            });
 }
 
@@ -107,13 +112,15 @@ void Differences::find_idle_columns() {
 }
 
 bool Differences::measure_forward() {
-    for (Index j = 0; j < lengths_.size(); ++j) stencil_.steps[j] = Parameters::forward_step * length(j);
+    const Vector& lengths = central_.without_offsets(lengths_, Parameters::huge_size);
+    stencil_.steps = Parameters::forward_step * lengths;
     for (const Stencil::Group& group : stencil_.groups) stencil_.forward(group);
     if (!has_origin_) find_idle_columns();
     for (Index j = 0; j < lengths_.size(); ++j) {
         const double size = std::abs(stencil_.x[j]);
         const bool may_be_offset = size > CentralDifferences::possible_offset && !stencil_.is_fixed(j) &&
-                                   (size > Parameters::huge_size || std::abs(stencil_.x[j] - origin_[j]) < Parameters::least_travel * size);
+                                   !central_.has_tested_offset(j) &&
+                                   std::abs(stencil_.x[j] - origin_[j]) < Parameters::least_travel * size;
         is_idle_[j] = is_idle_[j] && reads_zero(j);
         is_doubtful_ = is_doubtful_ || (!is_idle_[j] && (may_be_offset || reads_zero(j)));
     }
@@ -125,10 +132,16 @@ bool Differences::measure_forward() {
 void Differences::add_errors(ConstVectorRef weights, VectorRef out) const {
     for (Index j = 0; j < out.size(); ++j) {
         double jump = 0;
+        double curvature = 0;
+        double noise = 0;
         for (const Index k : stencil_.entries(j)) {
             out[j] += std::abs(weights[stencil_.row(k)]) * central_.errors[k];
             jump += weights[stencil_.row(k)] * central_.jumps[k];
+            curvature += weights[stencil_.row(k)] * stencil_.curvatures[k];
+            noise += std::abs(weights[stencil_.row(k)]) * central_.noise[stencil_.row(k)];
         }
+        // A smaller slope promises a gain that the noise would hide.
+        if (is_at_noise_floor_ && curvature > 0) out[j] += std::sqrt(2 * noise * curvature);
         // A kink that bends downwards is no minimum.
         out[j] += std::max(0.0, jump / 2);
     }

@@ -1,11 +1,11 @@
 #pragma once
 
-// A Jacobian by differences, with a bound on each entry's error. They are forward, at one call a column, until
-// the solver finds that too coarse. Then they are central, with steps fitted to the function: see
+// A Jacobian by differences, with a bound on each entry's error. They are forward, at one call a column,
+// until the solver finds that too coarse. Then they are central, with steps fitted to the function: see
 // central_differences.hpp.
 //
-// A forward step is sqrt(epsilon) times the variable's length. Its error of truncation only shifts the solution
-// by half a step, so the bound counts the rounding alone: noise / step.
+// A forward step is sqrt(epsilon) times the variable's length. Its error of truncation only shifts the
+// solution by half a step, so the bound counts the rounding alone: noise / step.
 
 #include "problem/differences/central_differences.hpp"
 
@@ -29,16 +29,19 @@ public:
     void restart();
     /// `values` are the function's at x.
     const Vector& measure(ConstVectorRef x, ConstVectorRef values);
-    /// Turns to central differences, or has the noise measured anew far from where it was. False if there is
-    /// nothing to gain.
-    bool refine();
+    /// Turns to central differences, or has the noise measured anew far from where it was. Last, after a
+    /// stall, the errors take in the slopes that noise makes useless. False if there is nothing to gain.
+    bool refine(bool has_stalled);
+    [[nodiscard]] bool is_rough() const { return central_.is_rough(); }
 
     // These describe the last measurement.
     /// Whether a forward difference read as zero, or its step may be too long for a variable with an offset.
     [[nodiscard]] bool is_doubtful() const { return is_doubtful_; }
     /// Adds the bounds on the errors of J'weights. At a kink they span the slopes on both sides.
     void add_errors(ConstVectorRef weights, VectorRef out) const;
-    [[nodiscard]] double noise(ConstVectorRef weights) const { return weights.cwiseAbs().dot(central_.noise); }
+    [[nodiscard]] double noise(ConstVectorRef weights) const {
+        return weights.cwiseAbs().dot(central_.noise);
+    }
 
 private:
     struct Parameters;
@@ -57,7 +60,8 @@ private:
     Vector origin_, typical_, lengths_;
     /// Columns that have read as zero even over a long step.
     std::vector<bool> is_idle_;
-    bool has_origin_ = false, is_central_ = false, is_current_ = false, is_doubtful_ = false;
+    bool has_origin_ = false, is_central_ = false, is_current_ = false, is_doubtful_ = false,
+         is_at_noise_floor_ = false;
 };
 
 }  // namespace proxlag

@@ -14,7 +14,9 @@ public:
     virtual void restart_differences() = 0;
     [[nodiscard]] virtual bool has_differences() const = 0;
     /// Makes the next ones more accurate. False if they cannot be.
-    virtual bool refine_differences() = 0;
+    virtual bool refine_differences(bool has_stalled) = 0;
+    /// Whether they have met noise or a kink.
+    [[nodiscard]] virtual bool has_rough_differences() const = 0;
     /// Whether they may be wrong by more than the errors below.
     [[nodiscard]] virtual bool has_doubtful_differences() const = 0;
     virtual void gradient_errors(double weight, ConstVectorRef y, VectorRef out) = 0;

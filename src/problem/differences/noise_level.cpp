@@ -22,6 +22,20 @@ double noise_level(const NoiseSamples& samples) {
     return thirds[thirds.size() / 2];
 }
 
+double rounding_level(const NoiseSamples& samples) {
+    double least_change = infinity;
+    double largest_third = 0;
+    for (int k = 1; k < noise_samples; ++k) {
+        const double change = std::abs(samples[k] - samples[k - 1]);
+        if (change > 0) least_change = std::min(least_change, change);
+        if (k < 3) continue;
+        const double third = (samples[k] - samples[k - 3]) - 3 * (samples[k - 1] - samples[k - 2]);
+        largest_third = std::max(largest_third, std::abs(third));
+    }
+    const double level = largest_third > 0 ? std::min(least_change, largest_third) : least_change;
+    return std::isfinite(level) ? level / 2 : 0;
+}
+
 bool is_mostly_level(const NoiseSamples& samples) {
     int changes = 0;
     for (int k = 1; k < noise_samples; ++k) changes += samples[k] != samples[k - 1] ? 1 : 0;
@@ -34,7 +48,8 @@ void aim_noise_samples(ConstVectorRef x, ConstVectorRef lower, ConstVectorRef up
         const double room = std::max({upper[j] - x[j], x[j] - lower[j], 0.0});
         const double length = std::min(std::uniform_real_distribution(0.5, 1.0)(random) * spacing[j],
                                        room / (2 * noise_samples));
-        spacing[j] = upper[j] - x[j] >= x[j] - lower[j] ? length : -length;
+        // A spacing that x cannot make exactly would show as noise.
+        spacing[j] = (x[j] + (upper[j] - x[j] >= x[j] - lower[j] ? length : -length)) - x[j];
     }
 }
 

@@ -15,6 +15,8 @@ using NoiseSamples = std::array<double, noise_samples>;
 
 /// A bound that the noise seldom exceeds. It is zero if a sample is undefined.
 double noise_level(const NoiseSamples& samples);
+/// The same for a function that was level at a shorter spacing, so that its values are rounded.
+double rounding_level(const NoiseSamples& samples);
 /// Whether most neighbours are equal, so that the spacing is too short to show the noise.
 bool is_mostly_level(const NoiseSamples& samples);
 /// Turns lengths into one spacing along a fixed line of no special direction, which stays within the bounds.

@@ -48,7 +48,8 @@ double Stencil::first_move(Index j) const {
     if (!(steps[j] > 0) || is_fixed(j)) return 0;
     const double below = x[j] - lower[j];
     const double above = upper[j] - x[j];
-    const double step = std::min(std::max(steps[j], 4 * epsilon * std::abs(x[j])), std::max(below, above) / 3);
+    const double step =
+        std::min(std::max(steps[j], 4 * epsilon * std::abs(x[j])), std::max(below, above) / 3);
     return above >= below ? step : -step;
 }
 

@@ -2,9 +2,6 @@
 
 #include "support/numeric.hpp"
 #include "support/restorer.hpp"
-#include <cstdio>
-#include <cstdlib>
-static double KNOB(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
 
 namespace proxlag {
 
@@ -20,14 +17,18 @@ struct LevenbergMarquardt::Parameters {
     static constexpr double first_damping = 1e-4, damping_factor = 100;
     /// Less is lost in the round-off of the diagonal.
     static constexpr double negligible_damping = 1e-14;
-    /// Damping cannot shorten the part of a step that meets the rows, and would only inflate their multipliers.
+    /// Damping cannot shorten the part of a step that meets the rows, and would only inflate their
+    /// multipliers.
     static constexpr double most_damping_with_rows = 10;
     /// The other model takes over if its error is smaller by this factor.
     static constexpr double better_prediction = 1.5;
-    /// The whole Hessian is tried only after a step that gains less of the objective: Fletcher and Xu's value.
+    /// The whole Hessian is tried only after a step that gains less of the objective: Fletcher and Xu's
+    /// value.
     static constexpr double slow_gain = 0.2;
     /// Steps that gain only round-off, and do not halve the residual.
     static constexpr Index patience = 3;
+    /// Damped steps that gain less of the objective may be zigzagging across a kink of a black box.
+    static constexpr double crawling_gain = 1e-7;
 };
 
 LevenbergMarquardt::LevenbergMarquardt(AugmentedLagrangian& lagrangian, ModelSolver& solver)
@@ -44,7 +45,8 @@ LevenbergMarquardt::LevenbergMarquardt(AugmentedLagrangian& lagrangian, ModelSol
     model_.hessian = &damped_;
     for (Vector* vector : {&model_.weights, &model_.lower, &model_.upper, &row_change_})
         vector->setZero(jacobian_.rows());
-    for (Vector* vector : {&metric_, &trial_, &move_, &scratch_, &uncorrected_}) vector->resize(jacobian_.cols());
+    for (Vector* vector : {&metric_, &trial_, &move_, &scratch_, &uncorrected_})
+        vector->resize(jacobian_.cols());
 }
 
 Stepper::State LevenbergMarquardt::state() const {
@@ -59,6 +61,7 @@ bool LevenbergMarquardt::start(const Iterate& iterate) {
     largest_curvatures_.setZero(x_.size());
     model_in_use_ = gauss_newton;
     damping_ = 0;
+    is_fit_ = lagrangian_.evaluator.functions().model_facts()->is_fit();
     idle_steps_ = 0;
     least_residual_ = infinity;
     if (!linearise()) return false;
@@ -82,7 +85,8 @@ bool LevenbergMarquardt::linearise() {
     lagrangian_.nonsmooth().residual(x_, move_, scratch_);
     residual_ = max_norm(scratch_);
     lagrangian_.nonsmooth().pieces(x_, pieces_.data());
-    entries_of(hessians_[gauss_newton]) = entries_of(evaluator.gauss_newton_hessian(weight_, rows_.multipliers));
+    entries_of(hessians_[gauss_newton]) =
+        entries_of(evaluator.gauss_newton_hessian(weight_, rows_.multipliers));
     entries_of(hessians_[whole]) = entries_of(evaluator.hessian(weight_, rows_.multipliers));
     update_metric();
     return true;
@@ -93,13 +97,16 @@ void LevenbergMarquardt::update_metric() {
     const double size = std::max(std::abs(objective_), epsilon * weight_);
     for (Index j = 0; j < x_.size(); ++j) {
         // A sum of squares has at least the second.
-        const double curvature = std::max(hessians_[gauss_newton].coeff(j, j), square(model_.gradient[j]) / (2 * size));
+        const double curvature =
+            std::max(hessians_[gauss_newton].coeff(j, j), square(model_.gradient[j]) / (2 * size));
         largest_curvatures_[j] = std::max(largest_curvatures_[j], curvature);
         metric_[j] = std::max(largest_curvatures_[j], size / square(std::max(1.0, std::abs(x_[j]))));
     }
 }
 
-double LevenbergMarquardt::norm(ConstVectorRef step) const { return std::sqrt(step.cwiseAbs2().dot(metric_)); }
+double LevenbergMarquardt::norm(ConstVectorRef step) const {
+    return std::sqrt(step.cwiseAbs2().dot(metric_));
+}
 
 bool LevenbergMarquardt::solve(double damping) {
     const SparseMatrix& hessian = hessians_[model_in_use_];
@@ -114,8 +121,8 @@ bool LevenbergMarquardt::solve(double damping) {
     return solver_.minimise(lagrangian_, model_, x_);
 }
 
-// 1 / |D d| is nearly linear in the damping, so it is interpolated between one that is too small and one that is
-// too large.
+// 1 / |D d| is nearly linear in the damping, so it is interpolated between one that is too small and one that
+// is too large.
 bool LevenbergMarquardt::solve_within_radius() {
     struct Trial {
         double damping, inverse_norm;
@@ -130,27 +137,33 @@ bool LevenbergMarquardt::solve_within_radius() {
         // A model that is not convex has its minimiser at infinity.
         const Trial trial{damping, is_solved && solver_.is_convex() ? 1 / norm(solver_.step()) : 0};
         const bool is_short = trial.inverse_norm * (1 + Parameters::radius_error) >= wanted;
-        const bool fits = is_short && (damping <= Parameters::negligible_damping || trial.inverse_norm <= (1 + Parameters::radius_error) * wanted);
+        const bool fits = is_short && (damping <= Parameters::negligible_damping ||
+                                       trial.inverse_norm <= (1 + Parameters::radius_error) * wanted);
         if (fits || k == Parameters::most_solves || (!is_short && damping >= most)) {
             damping_ = trial.inverse_norm == 0 && high.damping < infinity ? high.damping : damping;
             return damping_ == damping ? is_solved : solve(damping_);
         }
         (is_short ? high : low) = trial;
         if (high.damping == infinity) {
-            damping = k > 0 ? Parameters::damping_factor * damping : damping_ > Parameters::negligible_damping ? damping_ : Parameters::first_damping;
+            damping = k > 0                                       ? Parameters::damping_factor * damping
+                      : damping_ > Parameters::negligible_damping ? damping_
+                                                                  : Parameters::first_damping;
             damping = std::min(damping, most);
             continue;
         }
-        damping = low.damping + (high.damping - low.damping) * (wanted - low.inverse_norm) /
-                                    (high.inverse_norm - low.inverse_norm);
+        const double interpolated = low.damping + (high.damping - low.damping) * (wanted - low.inverse_norm) /
+                                                      (high.inverse_norm - low.inverse_norm);
         // Interpolation alone would creep down over many orders of magnitude.
-        if (is_short && k % 2 == 0)
-            damping = std::sqrt(damping * std::max(low.damping, damping / square(Parameters::damping_factor)));
+        const double top = low.inverse_norm > 0 ? interpolated : high.damping;
+        damping = low.inverse_norm > 0 && !(is_short && k % 2 == 0)
+                      ? interpolated
+                      : std::sqrt(top * std::max(low.damping, top / square(Parameters::damping_factor)));
     }
 }
 
 bool LevenbergMarquardt::factor() {
     rows_.set_model(rows_.values, model_);
+    if (is_fit_ && model_in_use_ == whole && !(solve(0) && solver_.is_convex())) model_in_use_ = gauss_newton;
     if (!solve_within_radius()) return false;
     row_change_.noalias() = jacobian_ * solver_.step();
     rows_.take_step(row_change_, solver_.multipliers());
@@ -164,7 +177,8 @@ double LevenbergMarquardt::promised_gain() {
     const double length = step_length_;
     const Restorer model(model_in_use_, gauss_newton);
     if (!solve(0) || !solver_.is_convex()) {
-        if (!solve(Parameters::damping_factor * Parameters::negligible_damping) || !solver_.is_convex()) return infinity;
+        if (!solve(Parameters::damping_factor * Parameters::negligible_damping) || !solver_.is_convex())
+            return infinity;
     }
     uncorrected_ = trial_;
     move(1);
@@ -182,7 +196,9 @@ void LevenbergMarquardt::return_to_uncorrected() {
 bool LevenbergMarquardt::predict(int guess, Iterate& iterate) {
     iterate.x = x_;
     iterate.multipliers = rows_.multipliers;
-    return guess == 0;
+    // In a flat valley the gradient is small long before the end, which only a full step tells.
+    return guess == 0 &&
+           (!is_fit_ || damping_ <= Parameters::negligible_damping || idle_steps_ > 0 || move_.isZero(0));
 }
 
 void LevenbergMarquardt::move(double length) {
@@ -255,10 +271,10 @@ bool LevenbergMarquardt::step() {
         double change = actual_change();
         if (rows_.values.size() > 0 && change > Parameters::good_ratio * predicted + rounding())
             change = correct(change);
-        if (KNOB("T",0)) printf("m%d f=%.10g pred=%.3g other=%.3g act=%.3g lam=%.2g rad=%.3g res=%.2g\n",(int)model_in_use_,objective_/weight_,predicted/weight_,by_other/weight_,change/weight_,damping_,radius_,residual_/weight_);
         const bool is_accepted = change <= Parameters::sufficient_ratio * predicted + rounding();
         const bool is_slow = -change < Parameters::slow_gain * std::abs(objective_);
-        if (Parameters::better_prediction * std::abs(change - by_other) < std::abs(change - predicted) - rounding() &&
+        if (Parameters::better_prediction * std::abs(change - by_other) <
+                std::abs(change - predicted) - rounding() &&
             (other == gauss_newton || (is_slow && is_accepted)))
             model_in_use_ = other;
         adapt_radius(change, predicted);
@@ -266,7 +282,9 @@ bool LevenbergMarquardt::step() {
             x_.swap(trial_);
             rows_.forget_inconsistent_weights();
             if (!linearise()) return false;
-            const bool has_gained = change < -rounding() || residual_ < least_residual_ / 2;
+            const bool may_crawl = damping_ > Parameters::negligible_damping && lagrangian_.accuracy.has_differences();
+            const double least_gain = rounding() + (may_crawl ? Parameters::crawling_gain * std::abs(objective_) : 0);
+            const bool has_gained = change < -least_gain || residual_ < least_residual_ / 2;
             least_residual_ = std::min(least_residual_, residual_);
             idle_steps_ = has_gained ? 0 : idle_steps_ + 1;
             if (makes_progress()) return true;

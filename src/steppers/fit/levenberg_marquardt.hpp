@@ -5,9 +5,9 @@
 //     grad f'd + d'(H + lambda D^2) d / 2 + g(x + d) + the linearised rows' penalty,
 //
 // with lambda such that |D d| is about the trust radius, or zero: Moré, "The Levenberg-Marquardt algorithm:
-// implementation and theory" (1978). H is the Gauss-Newton Hessian or the whole one, whichever predicted the last
-// step better: Dennis, Gay and Welsch, "An adaptive nonlinear least-squares algorithm", ACM TOMS 7 (1981). For an
-// external function the whole one has a secant estimate in it. Each step takes one Jacobian.
+// implementation and theory" (1978). H is the Gauss-Newton Hessian or the whole one, whichever predicted the
+// last step better: Dennis, Gay and Welsch, "An adaptive nonlinear least-squares algorithm", ACM TOMS 7
+// (1981). For an external function the whole one has a secant estimate in it. Each step takes one Jacobian.
 
 #include <array>
 
@@ -68,6 +68,7 @@ private:
     double weight_ = 1, objective_ = 0, terms_ = 0, radius_ = infinity, damping_ = 0, step_length_ = 0;
     double residual_ = infinity, least_residual_ = infinity;
     Index idle_steps_ = 0, revisions_ = 0;
+    bool is_fit_ = false;
 };
 
 }  // namespace proxlag

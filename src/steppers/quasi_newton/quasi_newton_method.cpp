@@ -2,8 +2,6 @@
 
 #include "support/numeric.hpp"
 
-#include <cstdlib>
-static double KNOB(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
 namespace proxlag {
 
 struct QuasiNewtonMethod::Parameters {
@@ -11,7 +9,8 @@ struct QuasiNewtonMethod::Parameters {
     /// The limits of a cut by interpolation.
     static constexpr double least_cut = 0.1, most_cut = 0.5;
     static constexpr int most_trials = 12;
-    static constexpr Index patience = 30;
+    /// Steps that gain nothing. In noise the line search accepts them all, so they end sooner.
+    static constexpr Index patience = 30, patience_in_noise = 8;
     /// Under differences, the first model's step is so many times a variable's size, which is at least this.
     static constexpr double first_reach = 30, least_size = 0.01;
     /// So many steps in a row that move x by less of itself may be stuck in noise, or at a kink.
@@ -27,14 +26,20 @@ Stepper::State QuasiNewtonMethod::state() const {
 
 // With rows, the merit changes from step to step, and a limit on the steps takes the place of this test.
 bool QuasiNewtonMethod::makes_progress() {
-    const bool has_gained = objective_ < least_objective_ - relative_round_off * std::abs(objective_) ||
+    const bool is_rough = lagrangian_.accuracy.is_rough();
+    const double noise = lagrangian_.accuracy.value_noise(weight_, rows_.merit_weights);
+    const double merit = objective_ + (is_rough ? rows_.merit(rows_.values) : 0);
+    const bool has_gained = merit < least_objective_ - relative_round_off * std::abs(merit) - noise ||
                             residual_ < least_residual_ / 2;
     if (has_gained) {
-        least_objective_ = std::min(least_objective_, objective_);
+        least_objective_ = std::min(least_objective_, merit);
         least_residual_ = std::min(least_residual_, residual_);
     }
     idle_steps_ = has_gained ? 0 : idle_steps_ + 1;
-    return rows_.values.size() > 0 || idle_steps_ < Parameters::patience;
+    if (idle_steps_ < (noise > 0 && is_rough ? Parameters::patience_in_noise : Parameters::patience)) return true;
+    if (rows_.values.size() > 0 && !is_rough) return true;
+    idle_steps_ = 0;
+    return reassess_accuracy();
 }
 
 bool QuasiNewtonMethod::predict(int guess, Iterate& iterate) {
@@ -82,7 +87,7 @@ bool QuasiNewtonMethod::start(const Iterate& iterate) {
     is_fresh_ = true;
     least_objective_ = least_residual_ = infinity;
     if (!linearise()) return false;
-    if (lagrangian_.accuracy.has_differences() && (KNOB("ROWS",0) || rows_.values.size() == 0)) start_with_long_steps();
+    if (lagrangian_.accuracy.has_differences() && rows_.values.size() == 0) start_with_long_steps();
     return true;
 }
 
@@ -91,7 +96,7 @@ void QuasiNewtonMethod::start_with_long_steps() {
     scratch_ = (x_.array() == 0).select(1, x_.array().abs().max(Parameters::least_size));
     const double slope = max_norm(model_.gradient.cwiseProduct(scratch_));
     if (!(slope > 0)) return;
-    scratch_ = slope / KNOB("L",Parameters::first_reach) * scratch_.cwiseAbs2().cwiseInverse();
+    scratch_ = slope / Parameters::first_reach * scratch_.cwiseAbs2().cwiseInverse();
     hessian_.start_from(scratch_);
 }
 
@@ -142,8 +147,7 @@ bool QuasiNewtonMethod::factor() {
 double QuasiNewtonMethod::try_step(double length) {
     move_within_bounds(lagrangian_.nonsmooth(), x_, length, solver_.step(), trial_);
     if (!std::isfinite(lagrangian_.value(trial_))) return infinity;
-    return weight_ * lagrangian_.evaluator.objective() +
-           rows_.merit(lagrangian_.evaluator.constraints());
+    return weight_ * lagrangian_.evaluator.objective() + rows_.merit(lagrangian_.evaluator.constraints());
 }
 
 bool QuasiNewtonMethod::line_search() {
@@ -153,7 +157,7 @@ bool QuasiNewtonMethod::line_search() {
     const double rounding =
         relative_round_off * (std::abs(objective_) + model_.gradient.cwiseAbs().dot(x_.cwiseAbs()) +
                               rows_.merit_weights.dot(rows_.values.cwiseAbs())) +
- 2 * lagrangian_.accuracy.value_noise(weight_, rows_.merit_weights);
+        2 * lagrangian_.accuracy.value_noise(weight_, rows_.merit_weights);
     // The identity says nothing of the step's length.
     step_length_ = is_fresh_ ? std::min(1.0, std::max(1.0, max_norm(x_)) / max_norm(solver_.step())) : 1;
     for (int trial = 0; trial < Parameters::most_trials; ++trial) {
@@ -190,7 +194,11 @@ bool QuasiNewtonMethod::step() {
     // Such multipliers would spoil B too. If the steps have died, the violation has a minimum here.
     if (!rows_.is_consistent) return short_steps_ < Parameters::most_short_steps;
     change_ -= gradient_before_;
-    hessian_.update(trial_, change_);
+    // A change of the gradient that its errors explain says nothing of the curvature.
+    const Vector* const errors = lagrangian_.accuracy.is_rough()
+                                     ? lagrangian_.accuracy.gradient_errors(weight_, rows_.multipliers)
+                                     : nullptr;
+    if (errors == nullptr || (change_.array().abs() > errors->array()).any()) hessian_.update(trial_, change_);
     is_fresh_ = false;
     if (short_steps_ == Parameters::most_short_steps) reassess_accuracy();
     return true;
