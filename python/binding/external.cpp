@@ -95,7 +95,7 @@ void bind_external(nb::module_& module) {
         .def("differences", make_differences)
         .def("with_differences", with_differences);
     nb::class_<Differences>(module, "Differences")
-        .def("refine", &Differences::refine)
+        .def("refine", [](Differences& differences) { return differences.refine(false); })
         .def("measure", [](Differences& differences, const InputArray& x, const InputArray& values) {
             return to_numpy(differences.measure(entries(x), entries(values)));
         });

@@ -82,7 +82,7 @@ void ExternalCall::use_bounds(const Vector& lower, const Vector& upper) {
 
 // What the function reads besides its arguments may have changed.
 void ExternalCall::restart() {
-    has_value_ = has_jacobian_ = false;
+    has_value_ = has_jacobian_ = holds_jacobian = false;
     if (differences_) differences_->restart();
     if (secant_) secant_->restart();
 }
@@ -163,7 +163,7 @@ void ExternalCall::form_jacobian() {
 void ExternalCall::fill_links(std::vector<double>& partials) {
     if (entries_.size() == 0) return;
     // Differences know themselves whether they are current.
-    if (!has_jacobian_ || differences_) form_jacobian();
+    if (!holds_jacobian && (!has_jacobian_ || differences_)) form_jacobian();
     std::ranges::copy(entries_, partials.begin() + first_link_);
 }
 
@@ -217,9 +217,9 @@ void ExternalCall::add_hessian_product(ConstVectorRef changes, VectorRef adjoint
     scatter(product_, adjoints);
 }
 
-void ExternalCall::add_errors(ConstVectorRef adjoints, VectorRef errors) {
+void ExternalCall::add_errors(ConstVectorRef adjoints, ErrorSources sources, VectorRef errors) {
     if (!differences_) return;
-    differences_->add_errors(adjoints.segment(first_row_, rows()), product_.setZero());
+    differences_->add_errors(adjoints.segment(first_row_, rows()), sources, product_.setZero());
     scatter(product_, errors);
 }
 

@@ -56,10 +56,12 @@ public:
     /// Null unless they give its Jacobian.
     [[nodiscard]] Differences* differences() const { return differences_.get(); }
     /// Adds the errors of the adjoints of its inputs.
-    void add_errors(ConstVectorRef adjoints, VectorRef errors);
+    void add_errors(ConstVectorRef adjoints, ErrorSources sources, VectorRef errors);
 
     /// False once it is known that no second derivative depends on its rows.
     bool is_curved = true;
+    /// Its links are then those of an earlier point.
+    bool holds_jacobian = false;
 
 private:
     struct Parameters;

@@ -14,7 +14,7 @@ struct SecantBlock::Parameters {
 };
 
 SecantBlock::SecantBlock(const Sparsity& pattern, Index columns)
-    : pattern_(pattern), last_point_(columns), last_entries_(pattern.size()), miss_(columns) {
+    : pattern_(pattern), first_point_(columns), last_point_(columns), last_entries_(pattern.size()), miss_(columns) {
     const Index memory = std::clamp(Parameters::most_numbers / (pattern.size() + 1), Parameters::least_steps,
                                     columns + Parameters::spare_steps);
     steps_.resize(columns, memory);
@@ -24,11 +24,13 @@ SecantBlock::SecantBlock(const Sparsity& pattern, Index columns)
 void SecantBlock::observe(ConstVectorRef u, ConstVectorRef entries) {
     if (!all_finite(entries)) return;
     if (steps_taken_ >= 0) {
-        if (((u - last_point_).array().abs() <= Parameters::least_step * u.array().abs()).all()) return;
+        // A large value may be an offset.
+        const auto sizes = u.array().abs().min(max_norm(u - first_point_));
+        if (((u - last_point_).array().abs() <= Parameters::least_step * sizes).all()) return;
         steps_.col(steps_taken_ % steps_.cols()) = u - last_point_;
         changes_.col(steps_taken_ % steps_.cols()) = entries - last_entries_;
     }
-    ++steps_taken_;
+    if (++steps_taken_ == 0) first_point_ = u;
     last_point_ = u;
     last_entries_ = entries;
 }

@@ -29,7 +29,7 @@ private:
     const Sparsity& pattern_;
     /// Rings, with a column for each step.
     Matrix steps_, changes_;
-    Vector last_point_, last_entries_, miss_;
+    Vector first_point_, last_point_, last_entries_, miss_;
     Index steps_taken_ = -1;
 };
 

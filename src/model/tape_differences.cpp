@@ -50,12 +50,17 @@ bool TapeProblem::has_doubtful_differences() const {
     });
 }
 
+void TapeProblem::hold_jacobians(bool holds) {
+    for (ExternalCall* call : tape_.calls) call->holds_jacobian = holds;
+    for (Stage& stage : tape_.stages) stage.partials_are_current = false;
+}
+
 // Errors that cancel on their way to the variables are understated, which excuses less.
-void TapeProblem::gradient_errors(double weight, ConstVectorRef y, VectorRef out) {
+void TapeProblem::gradient_errors(double weight, ConstVectorRef y, ErrorSources sources, VectorRef out) {
     pull_back_lagrangian(weight, y.head(constraint_count()));
     noise_weights_ = adjoints_ / weight;
     errors_.setZero();
-    for (ExternalCall* call : tape_.calls) call->add_errors(adjoints_, errors_);
+    for (ExternalCall* call : tape_.calls) call->add_errors(adjoints_, sources, errors_);
     tape_.pull_back(errors_, count(tape_.stages) - 2);
     out = errors_.head(variable_count()).cwiseAbs();
 }

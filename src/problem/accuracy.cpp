@@ -26,12 +26,12 @@ Accuracy::Accuracy(Evaluator& evaluator)
     is_opaque_ = facts == nullptr || facts->has_external_functions();
     if (!is_opaque_) return;
     const Index n = evaluator.problem().variable_count();
-    for (Vector* vector : {&errors_, &gradient_noise_, &noise_point_, &spacing_, &trial_}) vector->resize(n);
+    for (Vector* vector : {&errors_, &gradient_noise_, &noise_point_, &spacing_, &trial_, &kinks_, &kink_point_}) vector->resize(n);
     samples_.resize(n + 1, noise_samples);
 }
 
 void Accuracy::restart() {
-    has_noise_point_ = has_noise_ = false;
+    has_noise_point_ = has_noise_ = has_kinks_ = false;
     if (inexact_ != nullptr) inexact_->restart_differences();
 }
 
@@ -114,6 +114,25 @@ bool Accuracy::measure_noise(ConstVectorRef x, double weight, ConstVectorRef y) 
     return is_noisy;
 }
 
+void Accuracy::find_kinks(double weight, ConstVectorRef y) {
+    has_kinks_ = differences_ != nullptr && is_rough();
+    if (!has_kinks_) return;
+    differences_->gradient_errors(weight, y, ErrorSources::kinks, kinks_);
+    kinks_ = kinks_.array().isFinite().select(kinks_.cwiseProduct(evaluator_.units()), 0);
+    kink_point_ = evaluator_.point();
+}
+
+const Vector* Accuracy::kinks_at(ConstVectorRef x) const {
+    return has_kinks_ && same_bits(x, kink_point_) ? &kinks_ : nullptr;
+}
+
+void Accuracy::chord_gradient(VectorRef out) {
+    inexact_->hold_jacobians(true);
+    out = evaluator_.gradient();
+    inexact_->hold_jacobians(false);
+    evaluator_.forget_derivatives();
+}
+
 bool Accuracy::is_rough() const {
     return differences_ != nullptr ? differences_->has_rough_differences() : has_noise_;
 }
@@ -126,7 +145,7 @@ double Accuracy::value_noise(double weight, ConstVectorRef y) {
 const Vector* Accuracy::gradient_errors(double weight, ConstVectorRef y) {
     weight_ = weight;
     if (differences_ != nullptr) {
-        differences_->gradient_errors(weight, y, errors_);
+        differences_->gradient_errors(weight, y, ErrorSources::all, errors_);
     } else if (has_noise_ && is_near_noise_point(evaluator_.users_point())) {
         errors_ = weight * gradient_noise_;
     } else {

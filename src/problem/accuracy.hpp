@@ -25,6 +25,13 @@ public:
 
     /// Whether noise or a kink has been met.
     [[nodiscard]] bool is_rough() const;
+    /// Notes the kinks that differences have met at the evaluator's point, so that a step's model can hold a
+    /// variable on one.
+    void find_kinks(double weight, ConstVectorRef y);
+    /// Null unless they were noted at x.
+    [[nodiscard]] const Vector* kinks_at(ConstVectorRef x) const;
+    /// The gradient with the external functions' Jacobians of the last linearisation, which costs no call.
+    void chord_gradient(VectorRef out);
     double value_noise(double weight, ConstVectorRef y);
     /// Null if there are none. The derivatives must be current.
     const Vector* gradient_errors(double weight, ConstVectorRef y);
@@ -40,13 +47,14 @@ private:
     Evaluator& evaluator_;
     /// The second is null unless the first has differences.
     InexactDerivatives *inexact_, *differences_;
-    bool is_opaque_, has_noise_point_ = false, has_noise_ = false;
+    bool is_opaque_, has_noise_point_ = false, has_noise_ = false, has_kinks_ = false;
     Index revisions_ = 0;
     double weight_ = 1, value_noise_ = 0;
     /// The noise is for a weight of 1, in the user's units.
     Vector errors_, gradient_noise_, noise_point_, spacing_, trial_;
     /// A column for each sample: the gradient, and below it the value.
     Matrix samples_;
+    Vector kinks_, kink_point_;
 };
 
 }  // namespace proxlag

@@ -85,6 +85,16 @@ bool AugmentedLagrangian::proceed(const InnerIterate& iterate) {
     return observer_->proceed(iterate);
 }
 
+void AugmentedLagrangian::pieces(ConstVectorRef x, Piece* out) {
+    nonsmooth_.pieces(x, out);
+    const Vector* const kinks = accuracy.kinks_at(x);
+    for (Index j = 0; kinks != nullptr && j < x.size(); ++j) {
+        if (out[j].kink > 0 || (*kinks)[j] == 0) continue;
+        out[j].kink = (*kinks)[j];
+        out[j].kink_at = x[j];
+    }
+}
+
 bool AugmentedLagrangian::reassess_accuracy(ConstVectorRef x, ConstVectorRef multipliers) {
     value_is_current_ = false;
     return accuracy.reassess(x, weight_, multipliers);

@@ -72,6 +72,7 @@ public:
     void hessian_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) override;
     void partial_gradient(ConstVectorRef x, const std::vector<bool>& wanted, VectorRef out) override;
     [[nodiscard]] bool has_only_bounds() const override { return problem().nonsmooth.empty(); }
+    void pieces(ConstVectorRef x, Piece* out) override;
     void note_factorization() override;
     void note_nonconvexity() override {
         met_nonconvexity = true;

@@ -37,6 +37,8 @@ public:
     /// The gradient of psi, of which only the wanted entries need be right.
     virtual void partial_gradient(ConstVectorRef x, const std::vector<bool>& wanted, VectorRef out) = 0;
 
+    /// Those of g, with any kinks that have been found inside psi.
+    virtual void pieces(ConstVectorRef x, Piece* out) = 0;
     /// Whether g is just a box, so that a prox can find nothing that the model does not know.
     [[nodiscard]] virtual bool has_only_bounds() const = 0;
 

@@ -28,7 +28,7 @@ private:
     bool refine_differences(bool has_stalled) override;
     [[nodiscard]] bool has_rough_differences() const override;
     [[nodiscard]] bool has_doubtful_differences() const override;
-    void gradient_errors(double weight, ConstVectorRef y, VectorRef out) override;
+    void gradient_errors(double weight, ConstVectorRef y, ErrorSources sources, VectorRef out) override;
     double value_noise(double weight, ConstVectorRef y) override;
 
     std::shared_ptr<Problem> owned_;

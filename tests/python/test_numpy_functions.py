@@ -59,9 +59,16 @@ def test_what_numpy_cannot_do_is_refused():
 
 
 @pytest.mark.parametrize("form", [np.asarray, scipy.sparse.csr_array, lambda matrix: matrix[1]])
-def test_complex_data_are_refused(form):
+def test_complex_data_keep_both_parts(form):
+    matrix, model = form(np.fft.fft(np.eye(3))), proxlag.Model()
+    x = model.variable("x", 3)
+    misses = matrix @ x - matrix @ np.array([1, 2, 4])
+    model.minimize(proxlag.sum_squares(misses) + (proxlag.sum(x) - 7) ** 2)
+    assert proxlag.solve(model).x == pytest.approx([1, 2, 4], abs=1e-6)
     with pytest.raises(proxlag.InputError, match="complex"):
-        form(np.fft.fft(np.eye(3))) @ proxlag.Model().variable("x", 3)
+        model.minimize(proxlag.sum(misses))
+    with pytest.raises(proxlag.InputError, match="complex"):
+        proxlag.exp(misses)
 
 
 def test_a_term_of_callbacks_sees_the_shape_of_the_start():

@@ -39,8 +39,9 @@ bool StepModel::load(CurvedSubproblem& subproblem, const KinkedModel& model, Con
     if (!all_finite(entries_of(*psi->jacobian)) || !all_finite(psi->gradient)) return false;
     solver_->load(*psi->hessian, *psi->jacobian);
 
-    subproblem.nonsmooth().pieces(x, pieces.data());
-    has_kinks = !subproblem.has_only_bounds();
+    subproblem.pieces(x, pieces.data());
+    has_kinks = !subproblem.has_only_bounds() ||
+ std::ranges::any_of(pieces, [](const Piece& piece) { return piece.kink > 0; });
     row_norms.setZero();
     for (Index j = 0; j < variables(); ++j) {
         slope[j] = psi->gradient[j] + pieces[j].slope;

@@ -86,11 +86,16 @@ void CentralDifferences::measure_noise() {
     has_noise_ = true;
 }
 
+// An offset is subtracted exactly, or else its rounding is in the noise.
+double CentralDifferences::size_of(Index j) const {
+    return std::abs(stencil_.x[j]) * (offset_factors_[j] > 0 ? offset_factors_[j] : 1);
+}
+
 void CentralDifferences::measure_sizes() {
     sizes_ = stencil_.values.cwiseAbs();
     for (Index j = 0; j < lengths_.size(); ++j) {
         for (const Index k : stencil_.entries(j)) {
-            const double term = std::abs(stencil_.slopes[k] * stencil_.x[j]);
+            const double term = std::abs(stencil_.slopes[k]) * size_of(j);
             if (std::isfinite(term)) sizes_[stencil_.row(k)] += term;
         }
     }
@@ -314,7 +319,7 @@ void CentralDifferences::measure(ConstVectorRef lengths) {
         // At a minimum of zero, the terms are those of second order.
         for (Index j = 0; j < lengths_.size(); ++j) {
             for (const Index k : stencil_.entries(j)) {
-                const double term = std::abs(stencil_.curvatures[k]) * square(stencil_.x[j]);
+                const double term = std::abs(stencil_.curvatures[k]) * square(size_of(j));
                 if (std::isfinite(term)) sizes_[stencil_.row(k)] += term;
             }
         }

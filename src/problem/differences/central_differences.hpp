@@ -43,6 +43,7 @@ private:
     struct Parameters;
     using Group = Stencil::Group;
     void measure_noise();
+    [[nodiscard]] double size_of(Index j) const;
     /// Sets sizes_ to those of the rows' terms.
     void measure_sizes();
     [[nodiscard]] double noise_of(Index row) const;

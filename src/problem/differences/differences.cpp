@@ -129,21 +129,23 @@ bool Differences::measure_forward() {
     return all_finite(stencil_.slopes) && !is_blind;
 }
 
-void Differences::add_errors(ConstVectorRef weights, VectorRef out) const {
+void Differences::add_errors(ConstVectorRef weights, ErrorSources sources, VectorRef out) const {
     for (Index j = 0; j < out.size(); ++j) {
+        double error = 0;
         double jump = 0;
         double curvature = 0;
         double noise = 0;
         for (const Index k : stencil_.entries(j)) {
-            out[j] += std::abs(weights[stencil_.row(k)]) * central_.errors[k];
-            jump += weights[stencil_.row(k)] * central_.jumps[k];
-            curvature += weights[stencil_.row(k)] * stencil_.curvatures[k];
-            noise += std::abs(weights[stencil_.row(k)]) * central_.noise[stencil_.row(k)];
+            const double weight = weights[stencil_.row(k)];
+            error += std::abs(weight) * central_.errors[k];
+            jump += weight * central_.jumps[k];
+            curvature += weight * stencil_.curvatures[k];
+            noise += std::abs(weight) * central_.noise[stencil_.row(k)];
         }
         // A smaller slope promises a gain that the noise would hide.
-        if (is_at_noise_floor_ && curvature > 0) out[j] += std::sqrt(2 * noise * curvature);
+        if (is_at_noise_floor_ && curvature > 0) error += std::sqrt(2 * noise * curvature);
         // A kink that bends downwards is no minimum.
-        out[j] += std::max(0.0, jump / 2);
+        out[j] += std::max(0.0, jump / 2) + (sources == ErrorSources::all ? error : 0);
     }
 }
 

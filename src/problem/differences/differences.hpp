@@ -8,6 +8,7 @@
 // solution by half a step, so the bound counts the rounding alone: noise / step.
 
 #include "problem/differences/central_differences.hpp"
+#include "problem/differences/inexact_derivatives.hpp"
 
 namespace proxlag {
 
@@ -38,7 +39,7 @@ public:
     /// Whether a forward difference read as zero, or its step may be too long for a variable with an offset.
     [[nodiscard]] bool is_doubtful() const { return is_doubtful_; }
     /// Adds the bounds on the errors of J'weights. At a kink they span the slopes on both sides.
-    void add_errors(ConstVectorRef weights, VectorRef out) const;
+    void add_errors(ConstVectorRef weights, ErrorSources sources, VectorRef out) const;
     [[nodiscard]] double noise(ConstVectorRef weights) const {
         return weights.cwiseAbs().dot(central_.noise);
     }

@@ -4,6 +4,8 @@
 
 namespace proxlag {
 
+enum class ErrorSources { all, kinks };
+
 /// What a problem whose derivatives are partly differences knows of their errors. All is in the user's units,
 /// for weight f + y'c, at the point where derivatives were last asked for.
 class InexactDerivatives {
@@ -19,7 +21,9 @@ public:
     [[nodiscard]] virtual bool has_rough_differences() const = 0;
     /// Whether they may be wrong by more than the errors below.
     [[nodiscard]] virtual bool has_doubtful_differences() const = 0;
-    virtual void gradient_errors(double weight, ConstVectorRef y, VectorRef out) = 0;
+    virtual void gradient_errors(double weight, ConstVectorRef y, ErrorSources sources, VectorRef out) = 0;
+    /// While this is set, each external function keeps the Jacobian that it last had, wherever it is evaluated.
+    virtual void hold_jacobians(bool /*holds*/) {}
     /// The noise that has been measured in the value.
     virtual double value_noise(double weight, ConstVectorRef y) = 0;
 };

@@ -19,7 +19,10 @@ double noise_level(const NoiseSamples& samples) {
     for (double& third : thirds) third = std::abs(third);
     // The median is about three standard deviations of the noise.
     std::ranges::sort(thirds);
-    return thirds[thirds.size() / 2];
+    const double median = thirds[thirds.size() / 2];
+    // Rounding leaves many of them small. A single jump would show in three at most.
+    const bool is_spread = median > thirds.back() / 10;
+    return is_spread ? std::max(median, thirds.back() / 2) : median;
 }
 
 double rounding_level(const NoiseSamples& samples) {

@@ -12,7 +12,7 @@ struct LevenbergMarquardt::Parameters {
     static constexpr double least_cut = 0.25, most_cut = 0.5, growth = 2;
     /// A step may miss the radius by this fraction.
     static constexpr double radius_error = 0.1;
-    static constexpr int most_solves = 12, most_trials = 15;
+    static constexpr int most_solves = 12, most_trials = 25;
     /// Where nothing is known of the damping, and how fast it is sought.
     static constexpr double first_damping = 1e-4, damping_factor = 100;
     /// Less is lost in the round-off of the diagonal.
@@ -27,6 +27,8 @@ struct LevenbergMarquardt::Parameters {
     static constexpr double slow_gain = 0.2;
     /// Steps that gain only round-off, and do not halve the residual.
     static constexpr Index patience = 3;
+    /// A second-order term that is more of the step is no correction.
+    static constexpr double largest_acceleration = 0.5;
     /// Damped steps that gain less of the objective may be zigzagging across a kink of a black box.
     static constexpr double crawling_gain = 1e-7;
 };
@@ -45,7 +47,7 @@ LevenbergMarquardt::LevenbergMarquardt(AugmentedLagrangian& lagrangian, ModelSol
     model_.hessian = &damped_;
     for (Vector* vector : {&model_.weights, &model_.lower, &model_.upper, &row_change_})
         vector->setZero(jacobian_.rows());
-    for (Vector* vector : {&metric_, &trial_, &move_, &scratch_, &uncorrected_})
+    for (Vector* vector : {&metric_, &trial_, &move_, &scratch_, &uncorrected_, &plain_gradient_})
         vector->resize(jacobian_.cols());
 }
 
@@ -85,6 +87,7 @@ bool LevenbergMarquardt::linearise() {
     lagrangian_.nonsmooth().residual(x_, move_, scratch_);
     residual_ = max_norm(scratch_);
     lagrangian_.nonsmooth().pieces(x_, pieces_.data());
+    lagrangian_.accuracy.find_kinks(weight_, rows_.multipliers);
     entries_of(hessians_[gauss_newton]) =
         entries_of(evaluator.gauss_newton_hessian(weight_, rows_.multipliers));
     entries_of(hessians_[whole]) = entries_of(evaluator.hessian(weight_, rows_.multipliers));
@@ -234,10 +237,29 @@ double LevenbergMarquardt::correct(double change) {
     row_change_.noalias() = jacobian_ * move_;
     row_change_ = found - row_change_;
     rows_.set_model(row_change_, model_);
-    if (!solve(damping_)) return change;
+    return solve(damping_) ? try_corrected(change, infinity) : change;
+}
+
+// What the residuals miss their linear model by gives the step's second-order term, which follows a curved
+// valley: Transtrum and Sethna, "Geodesic acceleration and the small-curvature approximation for nonlinear
+// least squares" (2012). Here it costs one call.
+double LevenbergMarquardt::accelerate(double change) {
+    if (change == infinity || step_length_ < 1 || model_in_use_ != gauss_newton) return change;
+    plain_gradient_ = model_.gradient;
+    lagrangian_.accuracy.chord_gradient(model_.gradient);
+    symmetric_product(hessians_[gauss_newton], move_, scratch_);
+    model_.gradient = weight_ * model_.gradient - scratch_;
+    const bool is_solved = all_finite(model_.gradient) && solve(damping_);
+    model_.gradient = plain_gradient_;
+    return is_solved ? try_corrected(change, Parameters::largest_acceleration * norm(move_)) : change;
+}
+
+double LevenbergMarquardt::try_corrected(double change, double longest) {
     uncorrected_ = trial_;
     move(1);
-    if (const double corrected = actual_change(); corrected < change) return corrected;
+    scratch_ = trial_ - uncorrected_;
+    if (const double corrected = norm(scratch_) < longest ? actual_change() : infinity; corrected < change)
+        return corrected;
     return_to_uncorrected();
     return change;
 }
@@ -269,8 +291,13 @@ bool LevenbergMarquardt::step() {
         const double predicted = std::min(0.0, predicted_change(model_in_use_));
         const double by_other = predicted_change(other);
         double change = actual_change();
-        if (rows_.values.size() > 0 && change > Parameters::good_ratio * predicted + rounding())
-            change = correct(change);
+        if (change > Parameters::good_ratio * predicted + rounding()) {
+            if (rows_.values.size() > 0) {
+                change = correct(change);
+            } else if (is_fit_ && lagrangian_.accuracy.has_differences()) {
+                change = accelerate(change);
+            }
+        }
         const bool is_accepted = change <= Parameters::sufficient_ratio * predicted + rounding();
         const bool is_slow = -change < Parameters::slow_gain * std::abs(objective_);
         if (Parameters::better_prediction * std::abs(change - by_other) <

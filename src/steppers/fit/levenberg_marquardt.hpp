@@ -49,6 +49,10 @@ private:
     double actual_change();
     /// Solves again with the rows' curvature at trial_ taken into account. Returns the change that is left.
     double correct(double change);
+    /// The same for the curvature of the residuals.
+    double accelerate(double change);
+    /// Keeps the solver's step if it is within `longest` of the trial point, and better.
+    double try_corrected(double change, double longest);
     void return_to_uncorrected();
     void adapt_radius(double change, double predicted);
     [[nodiscard]] double rounding();
@@ -63,7 +67,7 @@ private:
     std::vector<Piece> pieces_;
     /// D^2, and what it is mostly made of.
     Vector metric_, largest_curvatures_;
-    Vector x_, trial_, move_, scratch_, row_change_, uncorrected_;
+    Vector x_, trial_, move_, scratch_, row_change_, uncorrected_, plain_gradient_;
     Model model_in_use_ = gauss_newton;
     double weight_ = 1, objective_ = 0, terms_ = 0, radius_ = infinity, damping_ = 0, step_length_ = 0;
     double residual_ = infinity, least_residual_ = infinity;

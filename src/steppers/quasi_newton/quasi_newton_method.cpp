@@ -36,7 +36,7 @@ bool QuasiNewtonMethod::makes_progress() {
         least_residual_ = std::min(least_residual_, residual_);
     }
     idle_steps_ = has_gained ? 0 : idle_steps_ + 1;
-    if (idle_steps_ < (noise > 0 && is_rough ? Parameters::patience_in_noise : Parameters::patience)) return true;
+    if (idle_steps_ < (is_noisy() ? Parameters::patience_in_noise : Parameters::patience)) return true;
     if (rows_.values.size() > 0 && !is_rough) return true;
     idle_steps_ = 0;
     return reassess_accuracy();
@@ -116,6 +116,7 @@ bool QuasiNewtonMethod::linearise() {
     lagrangian_gradient(change_);
     lagrangian_.nonsmooth().residual(x_, change_, scratch_);
     residual_ = max_norm(scratch_);
+    lagrangian_.accuracy.find_kinks(weight_, rows_.multipliers);
     return all_finite(change_);
 }
 
@@ -170,9 +171,21 @@ bool QuasiNewtonMethod::line_search() {
     return false;
 }
 
+bool QuasiNewtonMethod::is_noisy() {
+    return lagrangian_.accuracy.is_rough() && lagrangian_.accuracy.value_noise(weight_, rows_.merit_weights) >
+                                                  relative_round_off * std::abs(objective_);
+}
+
 bool QuasiNewtonMethod::reassess_accuracy() {
     short_steps_ = 0;
-    return lagrangian_.reassess_accuracy(x_, rows_.multipliers) && linearise();
+    const bool was_rough = lagrangian_.accuracy.is_rough();
+    if (!lagrangian_.reassess_accuracy(x_, rows_.multipliers) || !linearise()) return false;
+    // B has been learning the noise.
+    if (!was_rough && is_noisy() && lagrangian_.accuracy.has_differences()) {
+        hessian_.reset();
+        is_fresh_ = true;
+    }
+    return true;
 }
 
 bool QuasiNewtonMethod::step() {
@@ -194,11 +207,13 @@ bool QuasiNewtonMethod::step() {
     // Such multipliers would spoil B too. If the steps have died, the violation has a minimum here.
     if (!rows_.is_consistent) return short_steps_ < Parameters::most_short_steps;
     change_ -= gradient_before_;
-    // A change of the gradient that its errors explain says nothing of the curvature.
+    // A miss that the errors of the gradient explain says nothing of the curvature.
     const Vector* const errors = lagrangian_.accuracy.is_rough()
                                      ? lagrangian_.accuracy.gradient_errors(weight_, rows_.multipliers)
                                      : nullptr;
-    if (errors == nullptr || (change_.array().abs() > errors->array()).any()) hessian_.update(trial_, change_);
+    if (errors != nullptr) hessian_.multiply(trial_, scratch_);
+    if (errors == nullptr || ((change_ - scratch_).array().abs() > errors->array()).any())
+        hessian_.update(trial_, change_);
     is_fresh_ = false;
     if (short_steps_ == Parameters::most_short_steps) reassess_accuracy();
     return true;

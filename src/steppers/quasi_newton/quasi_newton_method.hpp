@@ -39,6 +39,7 @@ private:
     double try_step(double length);
     bool line_search();
     void lagrangian_gradient(VectorRef out);
+    bool is_noisy();
     /// Goes on from x if more has been learnt of the errors of the functions.
     bool reassess_accuracy();
 
