@@ -36,7 +36,9 @@ def rows(folder: Path) -> Iterator[list[object]]:
     counts = []
     for fit in read_regressions(folder):
         for number, start in enumerate(fit.starts, 1):
-            pair = [calls_to_fit(m, fit, start) for m in (proxlag.least_squares, scipy.optimize.least_squares)]
+            pair = [
+                calls_to_fit(m, fit, start) for m in (proxlag.least_squares, scipy.optimize.least_squares)
+            ]
             counts.append(pair)
             yield [f"{fit.name}, start {number}", *(calls or "wrong" for calls in pair), ""]
     both = [(ours, theirs) for ours, theirs in counts if ours and theirs]

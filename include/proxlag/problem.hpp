@@ -97,8 +97,8 @@ public:
     [[nodiscard]] virtual InexactDerivatives* inexact_derivatives() { return nullptr; }
 
     /// Such as "x[3]", from the groups.
-    [[nodiscard]] std::string variable_name(Index variable) const;
-    [[nodiscard]] std::string constraint_name(Index row) const;
+    [[nodiscard]] virtual std::string variable_name(Index variable) const;
+    [[nodiscard]] virtual std::string constraint_name(Index row) const;
     /// The entries of x that make up a group of variables, in its shape.
     [[nodiscard]] Matrix value_of(std::string_view name, ConstVectorRef x) const;
 

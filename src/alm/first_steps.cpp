@@ -3,16 +3,14 @@
 namespace proxlag {
 
 struct FirstSteps::Parameters {
-    /// Under the first, a barrier step all but meets the linearised rows. Under the second, r takes up what
-    /// would drive it into the bounds.
-    static constexpr double hard_penalty = 1e7, soft_penalty = 1e4;
+    /// Under it, a barrier step all but meets the linearised rows.
+    static constexpr double hard_penalty = 1e7;
     /// A matrix's entries cannot be scaled one by one, so its multipliers can be huge.
     static constexpr double exact_penalty = 1e16;
     static constexpr double negligible_weight = 0x1p-100;
     /// What an inner solver without a factor can bear, when it goes on from a prediction.
     static constexpr double first_order_penalty = 100;
-    /// Barrier steps in which the error must halve, in the first run and the second; and the most in all.
-    static constexpr Index first_patience = 40, second_patience = 150, barrier_steps = 500;
+    static constexpr Index barrier_steps = 1000;
     /// A subproblem's tolerance below this is lost in round-off. With mu and the violation this small the
     /// path is at its end.
     static constexpr double unreachable_tolerance = 1e-12, small_mu = 1e-6, small_violation = 1e-3;
@@ -38,15 +36,31 @@ bool FirstSteps::prepare_barrier() {
     return barrier_can_afford(local_, barrier_->method.prepare(local_.method.kkt));
 }
 
-Outcome FirstSteps::barrier(Attempt::BarrierRun run, bool can_change_units) {
+Outcome FirstSteps::barrier(Attempt& attempt) {
     local_.journal.enter(Phase::barrier);
-    Outcome outcome = follow_path(Parameters::hard_penalty, run);
-    if (outcome == Outcome::stalled && barrier_->is_jammed())
-        outcome = follow_path(Parameters::soft_penalty, run);
-    if (outcome == Outcome::stalled && local_.structure.has_semidefinite_cone &&
-        !local_.monitor.has_solution())
-        outcome = follow_path(Parameters::exact_penalty, run);
+    const auto next_start = [&] {
+        const bool is_first = attempt.barrier == Attempt::BarrierRun::first;
+        attempt.use_barrier();
+        if (is_first) return BarrierStart::widened;
+        return local_.structure.has_linear_rows ? BarrierStart::as_given : BarrierStart::cautious;
+    };
+    const auto has_failed = [&](Outcome outcome) {
+        return outcome == Outcome::stalled && !local_.monitor.has_solution();
+    };
+    BarrierStart start = next_start();
+    Outcome outcome = follow_path(start, Parameters::hard_penalty);
+    if (has_failed(outcome) && start == BarrierStart::widened && !local_.structure.has_linear_rows &&
+        barrier_->has_missed_rows()) {
+        start = next_start();
+        outcome = follow_path(start, Parameters::hard_penalty);
+    }
+    if (has_failed(outcome) && local_.structure.has_semidefinite_cone)
+        outcome = follow_path(start, Parameters::exact_penalty);
     if (outcome != Outcome::stalled) return outcome;
+    return leave_path(attempt.refinements_left == Attempt::most_refinements);
+}
+
+Outcome FirstSteps::leave_path(bool can_change_units) {
     const bool is_near = barrier_->is_near_solution() && all_finite(iterate_.multipliers);
     if (can_change_units && path_needs_other_units()) {
         iterate_.x = barrier_->method.x();
@@ -56,30 +70,26 @@ Outcome FirstSteps::barrier(Attempt::BarrierRun run, bool can_change_units) {
         if (is_near) return Outcome::stalled;
     } else if (!is_near) {
         if (local_.monitor.farkas().applies() && !local_.monitor.incumbent().is_feasible()) {
-            outcome = follow_path_without_objective();
+            const Outcome outcome = follow_path_without_objective();
             if (outcome != Outcome::stalled) return outcome;
         }
+        if (local_.method.kkt) local_.method.kkt->set_extended(false);
         return local_.return_to_origin();
     }
     local_.aim_at_solution(local_.method.kkt ? barrier_->method.penalty() : Parameters::first_order_penalty);
     return Outcome::unfinished;
 }
 
-Outcome FirstSteps::follow_path(double penalty, Attempt::BarrierRun run) {
+Outcome FirstSteps::follow_path(BarrierStart start, double penalty) {
     if (!local_.budget.allows_subproblem()) return Outcome::iteration_limit;
-    const bool is_first = run == Attempt::BarrierRun::first;
-    const bool can_jam = penalty == Parameters::hard_penalty && !local_.structure.has_linear_rows;
-    if (!barrier_->start(
-            iterate_, {.penalty = penalty, .widens_start = is_first, .most_steps = Parameters::barrier_steps},
-            is_first ? Parameters::first_patience : Parameters::second_patience, can_jam))
-        return Outcome::stalled;
+    if (!barrier_->start(iterate_, {start, penalty, Parameters::barrier_steps})) return Outcome::stalled;
     return take_steps(*barrier_, Parameters::barrier_steps, Phase::barrier);
 }
 
 // The multipliers then hold nothing but the proof that linear rows cannot be met, if there is one.
 Outcome FirstSteps::follow_path_without_objective() {
     const Restorer weight(iterate_.scaling.objective, Parameters::negligible_weight);
-    return follow_path(Parameters::hard_penalty, Attempt::BarrierRun::first);
+    return follow_path(BarrierStart::widened, Parameters::hard_penalty);
 }
 
 bool FirstSteps::path_needs_other_units() const {

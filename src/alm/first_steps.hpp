@@ -20,7 +20,7 @@ public:
     bool prepare_barrier();
     /// Finds the active bounds by smoothing them, where active-set steps would need hundreds of
     /// factorisations. The outcome is `stalled` where only the units keep it from the solution.
-    Outcome barrier(Attempt::BarrierRun run, bool can_change_units);
+    Outcome barrier(Attempt& attempt);
     /// Solves a smooth problem that has no Hessian with about one evaluation a step, where first-order
     /// subproblems would take tens of times as many.
     Outcome quasi_newton();
@@ -38,7 +38,9 @@ public:
 private:
     struct Parameters;
 
-    Outcome follow_path(double penalty, Attempt::BarrierRun run);
+    Outcome follow_path(BarrierStart start, double penalty);
+    /// Decides where the outer loop is to go on after a path that has stalled.
+    Outcome leave_path(bool can_change_units);
     Outcome follow_path_without_objective();
     [[nodiscard]] bool path_needs_other_units() const;
     Outcome take_steps(Stepper& stepper, Index most_steps, Phase phase);

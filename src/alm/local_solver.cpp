@@ -15,6 +15,7 @@ struct LocalSolver::Parameters {
 
 void LocalSolver::begin(const Start& given) {
     if (method.has_earned_factor) exchange_methods();
+    if (method.kkt) method.kkt->set_extended(false);
     start = given;
     iterate.values = {};
     lagrangian.restart();
@@ -29,7 +30,7 @@ Outcome LocalSolver::prepare() {
     first_factorization_ = budget.spent.evaluations.factorizations;
     const Outcome outcome = start_phase_.prepare(StartPhase::Units::as_needed, options.penalty.initial);
     if (outcome != Outcome::prepared || !start.is_warm) return outcome;
-    if (monitor.examine_as_given(iterate)) return Outcome::converged;
+    if (monitor.examine_interior(iterate)) return Outcome::converged;
     // The searches among branches set their own limits.
     if (!structure.has_convex_terms_and_sets || journal.is_auxiliary) return outcome;
     attempt_.last_factorization = first_factorization_ + warm_starts_.allowance();
@@ -110,9 +111,7 @@ Outcome LocalSolver::run_barrier(Outcome otherwise) {
         attempt_.rule_out_barrier();
         return otherwise;
     }
-    const Attempt::BarrierRun run = attempt_.barrier;
-    attempt_.use_barrier();
-    return first_steps_.barrier(run, attempt_.refinements_left == Attempt::most_refinements);
+    return first_steps_.barrier(attempt_);
 }
 
 Outcome LocalSolver::run_outer_loop(Index most_subproblems) {

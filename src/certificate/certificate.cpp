@@ -9,7 +9,8 @@ Certificate::Certificate(AugmentedLagrangian& lagrangian, const double& toleranc
     for (Vector* vector : {&multipliers_, &gaps_, &scratch_}) {
         vector->setZero(lagrangian.problem().constraint_count());
     }
-    for (Vector* vector : {&gradient_, &residual_}) vector->setZero(lagrangian.problem().variable_count());
+    for (Vector* vector : {&gradient_, &residual_, &charged_})
+        vector->setZero(lagrangian.problem().variable_count());
 }
 
 namespace {
@@ -101,7 +102,7 @@ double Certificate::stationarity(double largest_slope) {
     double worst = 0;
     for (Index j = 0; j < residual_.size(); ++j) {
         const double unit = evaluator.units()[j];
-        if (residual_[j] <= unit * weight * worst) continue;
+        if (residual_[j] <= unit * weight * worst || (has_charged_ && charged_[j] > 0)) continue;
         double terms = weight * std::abs(slopes[j]);
         // An entry that passes as it is is not worth forming a Jacobian for.
         const bool passes = residual_[j] <= unit * weight * tolerance_;
@@ -125,6 +126,25 @@ void Certificate::discount_errors() {
             std::max(discounted_error_, excused / (weight * lagrangian_.evaluator.units()[j]));
         residual_[j] -= excused;
     }
+}
+
+double Certificate::charge_to_bounds(ConstVectorRef x, double largest_slope) {
+    const NonsmoothSum& g = lagrangian_.nonsmooth();
+    double largest = 0;
+    for (Index j = 0; j < x.size(); ++j) {
+        const double distance = gradient_[j] > 0 ? x[j] - g.lower()[j] : g.upper()[j] - x[j];
+        const double product = residual_[j] * distance;
+        const bool is_charged = !g.covers(j) && product <= tolerance_ * largest_slope &&
+                                distance * lagrangian_.evaluator.units()[j] < 1;
+        charged_[j] = is_charged ? residual_[j] : 0;
+        if (is_charged) largest = std::max(largest, product);
+    }
+    return largest;
+}
+
+void Certificate::bound_multipliers(ConstVectorRef x, VectorRef out) const {
+    lagrangian_.nonsmooth().bound_multipliers(x, gradient_, out);
+    if (has_charged_) out = (charged_.array() > 0).select(-gradient_, out);
 }
 
 Residuals Certificate::measure(ConstVectorRef x, ConstVectorRef multipliers,
@@ -160,6 +180,8 @@ Residuals Certificate::measure(ConstVectorRef x, ConstVectorRef multipliers,
     if (round_off != nullptr) residual_ = (residual_.array() <= round_off->array()).select(0, residual_);
     const double largest_slope =
         weight * std::max(1.0, max_norm(evaluator.gradient().cwiseQuotient(evaluator.units())));
+    has_charged_ = admits_interior;
+    if (has_charged_) largest_product = std::max(largest_product, charge_to_bounds(x, largest_slope));
     const double owed = multipliers_.cwiseAbs().dot(lagrangian_.row_violations(x).cwiseAbs()) +
                         lagrangian_.nonsmooth().last_prox().gap;
     residuals.stationarity = or_infinite(stationarity(largest_slope));

@@ -36,6 +36,12 @@ public:
     /// The largest part of a residual that the errors of the derivatives explain, and that is left out.
     [[nodiscard]] double discounted_error() const { return discounted_error_; }
 
+    /// While it is set, a slope towards a bound may be that bound's multiplier although the variable is not
+    /// on it, as at an interior-point method's solution. Their product then counts as a row's does.
+    bool admits_interior = false;
+    /// Of the last measurement, signed as those of rows.
+    void bound_multipliers(ConstVectorRef x, VectorRef out) const;
+
     /// While it is set, so much of each variable's residual counts as zero.
     Vector* round_off = nullptr;
 
@@ -45,13 +51,16 @@ private:
     void admit_on_branch(const BoxUnion& set, Index first, ConstVectorRef multipliers);
     void admit_to_cone(Set& cone, Index first, ConstVectorRef multipliers);
     void discount_errors();
+    /// Returns the largest product of such a multiplier and its distance.
+    double charge_to_bounds(ConstVectorRef x, double largest_slope);
     double stationarity(double largest_slope);
 
     AugmentedLagrangian& lagrangian_;
     const double& tolerance_;
     std::optional<double> branch_distance_;
     double discounted_error_ = 0;
-    Vector multipliers_, gaps_, gradient_, residual_, scratch_;
+    Vector multipliers_, gaps_, gradient_, residual_, scratch_, charged_;
+    bool has_charged_ = false;
 };
 
 inline double worst_optimality(const Residuals& r) {

@@ -24,7 +24,7 @@ void Incumbent::keep_certified(ConstVectorRef x, const Residuals& residuals, con
     if (standing.grade == Grade::locally_infeasible) row_violations_ = lagrangian_.row_violations(x);
     bound_multipliers_.setZero();
     if (residuals.stationarity < infinity) {
-        lagrangian_.nonsmooth().bound_multipliers(x, certificate_.lagrangian_gradient(), bound_multipliers_);
+        certificate_.bound_multipliers(x, bound_multipliers_);
         bound_multipliers_.array() /= lagrangian_.weight() * lagrangian_.evaluator.units().array();
     }
     keep(x, certificate_.multipliers(), standing);

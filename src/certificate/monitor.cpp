@@ -223,6 +223,11 @@ std::optional<Outcome> TerminationMonitor::examine_as_given(const Iterate& itera
     return judge(iterate.x, iterate.scaling, infinity);
 }
 
+std::optional<Outcome> TerminationMonitor::examine_interior(const Iterate& iterate) {
+    const Restorer interior(certificate_.admits_interior, true);
+    return examine_as_given(iterate);
+}
+
 bool TerminationMonitor::examine_within_round_off(Iterate& iterate) {
     if (!incumbent_.is_feasible()) return false;
     lagrangian_.forget_estimate();

@@ -69,6 +69,8 @@ public:
     std::optional<Outcome> examine(const Iterate& iterate);
     /// Certifies an iterate with its own multipliers.
     std::optional<Outcome> examine_as_given(const Iterate& iterate);
+    /// The same for one that may be a little inside the bounds that hold it.
+    std::optional<Outcome> examine_interior(const Iterate& iterate);
     /// The same for the incumbent, after the methods have stalled: what round-off in x explains counts as
     /// zero.
     bool examine_within_round_off(Iterate& iterate);

@@ -5,17 +5,38 @@
 #include "problem/validation.hpp"
 #include "proxlag/derivative_check.hpp"
 #include "reformulate/lowering.hpp"
+#include "reformulate/presolve/presolve.hpp"
 
 namespace proxlag::cli {
 namespace {
 
 constexpr double largest_good_error = 1e-4;
 
-void describe_lowering(Problem& problem, const Options& options) {
+void describe_presolve(Problem& problem, const Options& options) {
+    using Kind = Reductions::Kind;
+    const auto presolve = Presolve::if_worthwhile(problem, Presolve::least_share(options.presolve));
+    if (!presolve) return;
+    fmt::print("presolved to {} variables and {} constraints:\n", presolve->problem().variable_count(),
+               presolve->problem().constraint_count());
+    const Reductions& reductions = presolve->reductions();
+    const Index fixed = problem.variable_count() - presolve->problem().variable_count() -
+                        reductions.count_of(Kind::doubleton);
+    for (const auto& [number, what] :
+         {std::pair(fixed, "fixed variable"),
+          {reductions.count_of(Kind::singleton), "row of one variable, as its bounds"},
+          {reductions.count_of(Kind::doubleton), "equation of two variables, which eliminates one"},
+          {reductions.count_of(Kind::forcing), "row that holds only with its variables at their bounds"},
+          {reductions.count_of(Kind::redundant), "row that the bounds imply"},
+          {reductions.count_of(Kind::duplicate), "multiple of another row"}}) {
+        if (number > 0) fmt::print("  {} x {}\n", number, what);
+    }
+}
+
+void describe_reformulations(Problem& problem, const Options& options) {
     using model::Lowering;
     const auto lowering =
         Lowering::if_needed(problem, options.lowering ? Lowering::Kinks::lowered : Lowering::Kinks::kept);
-    if (!lowering) return;
+    if (!lowering) return describe_presolve(problem, options);
     fmt::print("lowered to {} variables and {} constraints:\n", lowering->problem().variable_count(),
                lowering->problem().constraint_count());
     const model::LoweringCounts& counts = lowering->counts();
@@ -28,6 +49,7 @@ void describe_lowering(Problem& problem, const Options& options) {
           {counts.terms_of_formulas, "term of a formula, on variables that equal it"}}) {
         if (number > 0) fmt::print("  {} x {}\n", number, what);
     }
+    describe_presolve(lowering->problem(), options);
 }
 
 }  // namespace
@@ -41,7 +63,7 @@ int check_command(const std::string& path, const Overrides& overrides) {
     fmt::print("{}: {} variables, {} constraints, {} nonsmooth terms, {} sets\n", file.name,
                problem.variable_count(), problem.constraint_count(), problem.nonsmooth.size(),
                problem.sets.size());
-    describe_lowering(problem, file.options);
+    describe_reformulations(problem, file.options);
 
     // Derivatives concern f and c alone.
     problem.nonsmooth.clear();

@@ -1,6 +1,10 @@
 #include "linalg/simplicial_ldlt.hpp"
 
+#include <algorithm>
+#include <utility>
+
 #include "support/limit_poll.hpp"
+#include "support/vectorised.hpp"
 
 namespace proxlag {
 
@@ -10,11 +14,11 @@ void SimplicialLdlt::reserve(const UpperColumns& matrix, const EliminationTree& 
     ends_.resize(matrix.size);
     visited_.resize(matrix.size);
     stack_.resize(matrix.size);
-    inverse_pivots_.resize(matrix.size);
-    work_.resize(matrix.size);
+    plain_.inverse_pivots.resize(matrix.size);
+    plain_.work.resize(matrix.size);
     rows_.reserve(tree.entries);
     columns_.reserve(tree.entries);
-    entries_.reserve(tree.entries);
+    plain_.entries.reserve(tree.entries);
 }
 
 void SimplicialLdlt::analyse(const UpperColumns& matrix, const EliminationTree& tree) {
@@ -23,7 +27,7 @@ void SimplicialLdlt::analyse(const UpperColumns& matrix, const EliminationTree& 
     listed_rows_ = 0;
     rows_.resize(tree.entries);
     columns_.resize(tree.entries);
-    entries_.resize(tree.entries);
+    plain_.entries.resize(tree.entries);
 }
 
 inline void SimplicialLdlt::list_row(const UpperColumns& matrix, const EliminationTree& tree, int k) {
@@ -44,9 +48,12 @@ inline void SimplicialLdlt::list_row(const UpperColumns& matrix, const Eliminati
     row_starts_[++listed_rows_] = end;
 }
 
-bool SimplicialLdlt::factor(const UpperColumns& matrix, const EliminationTree& tree, int negatives) {
-    double* const work = work_.data();
-    double* const entries = entries_.data();
+template <class Number>
+[[gnu::always_inline]] inline bool SimplicialLdlt::eliminate(const UpperColumns& matrix,
+                                                             const EliminationTree& tree, int negatives,
+                                                             Values<Number>& values) {
+    Number* const work = values.work.data();
+    Number* const entries = values.entries.data();
     int* const rows = rows_.data();
     LimitPoll poll;
     for (int k = 0; k < size_; ++k) {
@@ -55,11 +62,11 @@ bool SimplicialLdlt::factor(const UpperColumns& matrix, const EliminationTree& t
         ends_[k] = starts_[k];
         for (int p = matrix.starts[k]; p < matrix.starts[k + 1]; ++p)
             work[matrix.rows[p]] = matrix.entries[p];
-        double pivot = matrix.diagonal[k];
+        Number pivot = matrix.diagonal[k];
         for (std::int64_t q = row_starts_[k], last = row_starts_[k + 1]; q < last; ++q) {
             const int i = columns_[q];
-            const double scaled = work[i];
-            const double entry = scaled * inverse_pivots_[i];
+            const Number scaled = work[i];
+            const Number entry = scaled * values.inverse_pivots[i];
             work[i] = 0;
             const std::int64_t end = ends_[i]++;
             for (std::int64_t p = starts_[i]; p < end; ++p) work[rows[p]] -= entries[p] * scaled;
@@ -67,24 +74,52 @@ bool SimplicialLdlt::factor(const UpperColumns& matrix, const EliminationTree& t
             entries[end] = entry;
             pivot -= entry * scaled;
         }
-        if (!admits_pivot(pivot, negatives)) return false;
-        inverse_pivots_[k] = 1 / pivot;
+        if (!admits_pivot(static_cast<double>(pivot), negatives)) return false;
+        values.inverse_pivots[k] = 1.0 / pivot;
     }
     return negatives == 0;
 }
 
-void SimplicialLdlt::solve_in_place(double* x) {
-    const double* const entries = entries_.data();
+template <class Number>
+[[gnu::always_inline]] inline void SimplicialLdlt::substitute(const Values<Number>& values, Number* x) const {
+    const Number* const entries = values.entries.data();
     const int* const rows = rows_.data();
     for (int j = 0; j < size_; ++j) {
-        const double x_j = x[j];
+        const Number x_j = x[j];
         for (std::int64_t p = starts_[j]; p < starts_[j + 1]; ++p) x[rows[p]] -= entries[p] * x_j;
     }
     for (int j = size_ - 1; j >= 0; --j) {
-        double x_j = x[j] * inverse_pivots_[j];
+        Number x_j = x[j] * values.inverse_pivots[j];
         for (std::int64_t p = starts_[j]; p < starts_[j + 1]; ++p) x_j -= entries[p] * x[rows[p]];
         x[j] = x_j;
     }
 }
+
+// Both are cloned for the sake of the fused multiply-add.
+PROXLAG_VECTORISED bool SimplicialLdlt::factor_extended(const UpperColumns& matrix,
+                                                        const EliminationTree& tree, int negatives) {
+    return eliminate(matrix, tree, negatives, extended_);
+}
+
+PROXLAG_VECTORISED void SimplicialLdlt::solve_extended(double* x) {
+    DoubleDouble* const wide = extended_.work.data();
+    std::copy_n(x, size_, wide);
+    substitute(extended_, wide);
+    for (int j = 0; j < size_; ++j) x[j] = std::exchange(wide[j], 0).high;
+}
+
+void SimplicialLdlt::set_extended(bool is_extended) {
+    is_extended_ = is_extended;
+    if (!is_extended) return;
+    extended_.entries.resize(plain_.entries.capacity());
+    for (auto* vector : {&extended_.inverse_pivots, &extended_.work}) vector->resize(plain_.work.size());
+}
+
+bool SimplicialLdlt::factor(const UpperColumns& matrix, const EliminationTree& tree, int negatives) {
+    return is_extended_ ? factor_extended(matrix, tree, negatives)
+                        : eliminate(matrix, tree, negatives, plain_);
+}
+
+void SimplicialLdlt::solve_in_place(double* x) { is_extended_ ? solve_extended(x) : substitute(plain_, x); }
 
 }  // namespace proxlag

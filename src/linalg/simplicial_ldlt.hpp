@@ -4,6 +4,7 @@
 // factorization package", ACM TOMS 31 (2005).
 #pragma once
 
+#include "linalg/double_double.hpp"
 #include "linalg/ldlt.hpp"
 
 namespace proxlag {
@@ -16,7 +17,22 @@ public:
     bool factor(const UpperColumns& matrix, const EliminationTree& tree, int negatives) override;
     void solve_in_place(double* x) override;
 
+    /// Whether the next factors are to have twice the digits, which takes about four times as long.
+    void set_extended(bool is_extended);
+
 private:
+    template <class Number>
+    struct Values {
+        std::vector<Number> entries, inverse_pivots, work;
+    };
+    template <class Number>
+    bool eliminate(const UpperColumns& matrix, const EliminationTree& tree, int negatives,
+                   Values<Number>& values);
+    template <class Number>
+    void substitute(const Values<Number>& values, Number* x) const;
+    bool factor_extended(const UpperColumns& matrix, const EliminationTree& tree, int negatives);
+    void solve_extended(double* x);
+
     /// Lists the columns of row k of L, each after those that it depends on.
     void list_row(const UpperColumns& matrix, const EliminationTree& tree, int k);
 
@@ -27,7 +43,9 @@ private:
     int size_ = 0;
     std::vector<std::int64_t> starts_, ends_;
     std::vector<int> rows_, visited_, stack_;
-    std::vector<double> entries_, inverse_pivots_, work_;
+    Values<double> plain_;
+    Values<DoubleDouble> extended_;
+    bool is_extended_ = false;
 };
 
 }  // namespace proxlag

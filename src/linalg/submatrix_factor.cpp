@@ -53,8 +53,14 @@ void SubmatrixFactor::load(const UpperColumns& whole, const Mask& kept) {
     if (is_analysed_) return;
     if (!has_tree_) tree_.analyse(matrix_);
     has_tree_ = is_analysed_ = true;
-    is_supernodal_ = may_be_supernodal_ && has_long_columns(tree_);
+    is_supernodal_ = !is_extended_ && may_be_supernodal_ && has_long_columns(tree_);
     ldlt().analyse(matrix_, tree_);
+}
+
+void SubmatrixFactor::set_extended(bool is_extended) {
+    is_extended_ = is_extended;
+    simplicial_.set_extended(is_extended);
+    if (may_be_supernodal_) is_analysed_ = false;
 }
 
 void SubmatrixFactor::copy_whole(const UpperColumns& whole) {

@@ -25,6 +25,10 @@ public:
     /// x has the whole matrix's size. Its entries that were not kept become zero.
     void solve_in_place(VectorRef x);
 
+    /// Whether later factors have twice the digits.
+    void set_extended(bool is_extended);
+    [[nodiscard]] bool is_extended() const { return is_extended_; }
+
     /// About how many solves take as long as a factorisation. Zero where there is little to choose.
     [[nodiscard]] Index solves_per_factorisation() const;
 
@@ -43,7 +47,7 @@ private:
     EliminationTree tree_;
     SimplicialLdlt simplicial_;
     SupernodalLdlt supernodal_;
-    bool may_be_supernodal_ = false, is_supernodal_ = false;
+    bool may_be_supernodal_ = false, is_supernodal_ = false, is_extended_ = false;
     /// An analysis may be stopped half way.
     bool has_tree_ = true, is_analysed_ = false;
 };

@@ -74,6 +74,12 @@ void SymmetricSolver::reserve() {
         vector->resize(whole_.size);
 }
 
+void SymmetricSolver::set_extended(bool is_extended) {
+    if (is_extended == this->is_extended()) return;
+    if (kept_.empty()) reserve();
+    inverse_.set_extended(is_extended);
+}
+
 void SymmetricSolver::set_entries(Index first, ConstVectorRef entries) {
     for (Index k = 0; k < entries.size(); ++k) {
         const int position = positions_[first + k];

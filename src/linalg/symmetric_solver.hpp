@@ -33,6 +33,15 @@ public:
     /// no zero one.
     bool factor(const Mask& kept, ConstVectorRef shift, Index negatives);
 
+    /// Without pivoting, a tiny pivot costs the digits that a later one needs. Factors with twice the digits
+    /// have them to spare, but are never supernodal.
+    void set_extended(bool is_extended);
+    [[nodiscard]] bool is_extended() const { return inverse_.is_extended(); }
+    /// The multiplications that an entry of the factor takes part in, on average.
+    [[nodiscard]] double column_length() const {
+        return tree_.multiplications / static_cast<double>(tree_.entries + 1);
+    }
+
     /// Solves in place, with iterative refinement, and zeroes the entries that were not kept.
     /// Returns the relative residual, which an infinite `accuracy` leaves unmeasured.
     double solve(VectorRef x, double accuracy);

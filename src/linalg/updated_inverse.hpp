@@ -20,6 +20,12 @@ public:
     /// For when the matrix's off-diagonal entries have changed.
     void forget_entries() { is_loaded_ = is_valid_ = false; }
 
+    void set_extended(bool is_extended) {
+        factor_.set_extended(is_extended);
+        forget_entries();
+    }
+    [[nodiscard]] bool is_extended() const { return factor_.is_extended(); }
+
     /// x must be zero outside the kept rows, and stays so.
     void apply(VectorRef x);
     [[nodiscard]] bool is_updated() const { return terms_ > 0; }

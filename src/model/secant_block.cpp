@@ -14,7 +14,11 @@ struct SecantBlock::Parameters {
 };
 
 SecantBlock::SecantBlock(const Sparsity& pattern, Index columns)
-    : pattern_(pattern), first_point_(columns), last_point_(columns), last_entries_(pattern.size()), miss_(columns) {
+    : pattern_(pattern),
+      first_point_(columns),
+      last_point_(columns),
+      last_entries_(pattern.size()),
+      miss_(columns) {
     const Index memory = std::clamp(Parameters::most_numbers / (pattern.size() + 1), Parameters::least_steps,
                                     columns + Parameters::spare_steps);
     steps_.resize(columns, memory);

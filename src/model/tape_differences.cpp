@@ -31,7 +31,8 @@ bool TapeProblem::has_differences() const {
 bool TapeProblem::refine_differences(bool has_stalled) {
     bool has_refined = false;
     for (const ExternalCall* call : tape_.calls)
-        has_refined = (call->differences() != nullptr && call->differences()->refine(has_stalled)) || has_refined;
+        has_refined =
+            (call->differences() != nullptr && call->differences()->refine(has_stalled)) || has_refined;
     if (!has_refined) return false;
     for (Stage& stage : tape_.stages) stage.partials_are_current = false;
     curvature_weight_.reset();

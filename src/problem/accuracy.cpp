@@ -26,7 +26,9 @@ Accuracy::Accuracy(Evaluator& evaluator)
     is_opaque_ = facts == nullptr || facts->has_external_functions();
     if (!is_opaque_) return;
     const Index n = evaluator.problem().variable_count();
-    for (Vector* vector : {&errors_, &gradient_noise_, &noise_point_, &spacing_, &trial_, &kinks_, &kink_point_}) vector->resize(n);
+    for (Vector* vector :
+         {&errors_, &gradient_noise_, &noise_point_, &spacing_, &trial_, &kinks_, &kink_point_})
+        vector->resize(n);
     samples_.resize(n + 1, noise_samples);
 }
 
@@ -50,7 +52,8 @@ bool Accuracy::refines_for_verdict(double tolerance) {
     // The slope of a small variable counts for as little as the variable can move.
     const auto x = evaluator_.users_point().array();
     const auto effects = errors_.array() / units.array() * (x == 0).select(1, x.abs().min(1));
-    return (differences_->has_doubtful_differences() || !(effects <= allowed).all()) && refine_differences(false);
+    return (differences_->has_doubtful_differences() || !(effects <= allowed).all()) &&
+           refine_differences(false);
 }
 
 bool Accuracy::reassess(ConstVectorRef x, double weight, ConstVectorRef y) {

@@ -35,7 +35,8 @@ bool DifferencedProblem::has_doubtful_differences() const {
     return std::ranges::any_of(parts_, [](const Part& part) { return part.differences->is_doubtful(); });
 }
 
-void DifferencedProblem::gradient_errors(double weight, ConstVectorRef y, ErrorSources sources, VectorRef out) {
+void DifferencedProblem::gradient_errors(double weight, ConstVectorRef y, ErrorSources sources,
+                                         VectorRef out) {
     out.setZero();
     for (const Part& part : parts_) part.differences->add_errors(weights_of(part, weight, y), sources, out);
 }

@@ -3,6 +3,7 @@
 #include "reformulate/facial_reduction.hpp"
 #include "reformulate/lifted_bounds.hpp"
 #include "reformulate/lowering.hpp"
+#include "reformulate/presolve/presolve.hpp"
 #include "search/search.hpp"
 
 namespace proxlag {
@@ -45,13 +46,20 @@ public:
     [[nodiscard]] const model::Lowering* lowering() const { return lowering_.get(); }
 
 private:
+    void set_up();
     void aim_at(const Goal& goal);
+    const Result& solve_on_stack(const Start& start, const Goal& goal);
 
     Resources& resources_;
     std::unique_ptr<model::Lowering> lowering_;
     StructureWatch watch_;
     std::unique_ptr<FacialReduction> faces_;
     std::unique_ptr<LiftedBounds> lifted_bounds_;
+    std::unique_ptr<Presolve> presolve_;
+    std::function<const Vector&(ConstVectorRef)> expand_;
+    /// False once presolve has been given up.
+    bool may_presolve_ = true;
+    Start start_;
     std::vector<Reformulation*> stack_;
     std::optional<Search> search_;
 };

@@ -54,7 +54,10 @@ Outcome take_steps(Stepper& stepper, Index most_steps, AugmentedLagrangian& lagr
         }
         if (!stepper.factor()) break;
         for (int guess = 0; stepper.predict(guess, iterate); ++guess) {
-            if (monitor.examine_as_given(iterate) == Outcome::converged ||
+            const std::optional<Outcome> verdict = stepper.is_interior(guess)
+                                                       ? monitor.examine_interior(iterate)
+                                                       : monitor.examine_as_given(iterate);
+            if (verdict == Outcome::converged ||
                 (monitor.heeds_gain() && monitor.accepts_small_gain(iterate, stepper.promised_gain())))
                 return end_subproblem(Outcome::converged);
         }

@@ -24,6 +24,8 @@ public:
     virtual bool factor() = 0;
     /// Writes the x and multipliers of the model's next guess at the solution. False if it has no more.
     virtual bool predict(int guess, Iterate& iterate) = 0;
+    /// Whether that guess keeps off its bounds.
+    [[nodiscard]] virtual bool is_interior(int /*guess*/) const { return false; }
     /// The fraction of the objective that the minimiser of a trustworthy model would gain.
     virtual double promised_gain() { return infinity; }
     /// False if no step is acceptable.

@@ -84,7 +84,8 @@ Progress Journal::progress_at(const Point& point) const {
 void Journal::report(const Point& point, double step) {
     if (log() != nullptr) log()->inner(progress_at(point), step);
     if (callback_ && !budget_.was_interrupted()) {
-        x_ = point.x.head(x_.size()).cwiseProduct(point.units.head(x_.size()));
+        reduced_ = point.x.cwiseProduct(point.units);
+        x_ = (expand != nullptr ? (*expand)(reduced_) : reduced_).head(x_.size());
         if (!callback_(progress_at(point))) budget_.interrupt();
     }
     budget_.check();

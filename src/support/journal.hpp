@@ -42,6 +42,8 @@ public:
     /// The phases and subproblems of an auxiliary solve count as the work of the phase that runs it.
     bool is_auxiliary = false;
     bool is_muted = false;
+    /// While it is set, it turns the points that are reported into ones that begin with the user's variables.
+    const std::function<const Vector&(ConstVectorRef)>* expand = nullptr;
 
 private:
     void book();
@@ -56,7 +58,7 @@ private:
     std::vector<PhaseWork> phases_;
     /// Each name is followed by a separator.
     std::string methods_;
-    Vector x_;
+    Vector x_, reduced_;
     bool maximises_ = false;
 };
 

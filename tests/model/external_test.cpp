@@ -9,9 +9,13 @@ ExternalFunction twisted_function(unsigned derivatives) {
         return (Eigen::Matrix<double, 2, 3>() << u[1], u[0], 0, std::cos(u[0]), 0, 2 * u[2]).finished();
     };
     ExternalFunction function{.name = "twist", .shape = 2};
-    function.value = [](ConstVectorRef u, VectorRef out) { out << u[0] * u[1], std::sin(u[0]) + u[2] * u[2]; };
+    function.value = [](ConstVectorRef u, VectorRef out) {
+        out << u[0] * u[1], std::sin(u[0]) + u[2] * u[2];
+    };
     if ((derivatives & 1U) != 0)
-        function.jacobian = [=](ConstVectorRef u, VectorRef out) { out = jacobian_at(u).transpose().reshaped(); };
+        function.jacobian = [=](ConstVectorRef u, VectorRef out) {
+            out = jacobian_at(u).transpose().reshaped();
+        };
     if ((derivatives & 2U) != 0) {
         function.jacobian_product = [=](ConstVectorRef u, ConstVectorRef v, VectorRef out) {
             out = jacobian_at(u) * v;

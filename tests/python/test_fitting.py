@@ -37,7 +37,10 @@ def cube_root_loss(z):
         {"jac": "3-point", "diff_step": 1e-6},
         {"bounds": ([0, 0, 0.9], 5)},
         {"args": (2 * DATA,)},
-        *({"loss": loss, "f_scale": 0.05} for loss in ("soft_l1", "huber", "cauchy", "arctan", cube_root_loss)),
+        *(
+            {"loss": loss, "f_scale": 0.05}
+            for loss in ("soft_l1", "huber", "cauchy", "arctan", cube_root_loss)
+        ),
     ],
 )
 def test_least_squares_agrees_with_scipy(given):
@@ -63,7 +66,9 @@ def test_least_squares_takes_constraints_and_terms():
 def test_a_simulator_is_fitted_in_about_the_calls_of_scipy():
     def errors(p):
         calls.append(p)
-        run = solve_ivp(lambda _, z: [z[1], -p[0] * z[0] - p[1] * z[1]], (0, 4), p[2:], t_eval=TIMES, rtol=1e-7)
+        run = solve_ivp(
+            lambda _, z: [z[1], -p[0] * z[0] - p[1] * z[1]], (0, 4), p[2:], t_eval=TIMES, rtol=1e-7
+        )
         return run.y[0] - np.cos(2 * TIMES) * np.exp(-0.2 * TIMES) - 0.01 * np.sin(9 * TIMES)
 
     calls = []

@@ -41,7 +41,7 @@ bool StepModel::load(CurvedSubproblem& subproblem, const KinkedModel& model, Con
 
     subproblem.pieces(x, pieces.data());
     has_kinks = !subproblem.has_only_bounds() ||
- std::ranges::any_of(pieces, [](const Piece& piece) { return piece.kink > 0; });
+                std::ranges::any_of(pieces, [](const Piece& piece) { return piece.kink > 0; });
     row_norms.setZero();
     for (Index j = 0; j < variables(); ++j) {
         slope[j] = psi->gradient[j] + pieces[j].slope;

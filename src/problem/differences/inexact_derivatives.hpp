@@ -22,7 +22,8 @@ public:
     /// Whether they may be wrong by more than the errors below.
     [[nodiscard]] virtual bool has_doubtful_differences() const = 0;
     virtual void gradient_errors(double weight, ConstVectorRef y, ErrorSources sources, VectorRef out) = 0;
-    /// While this is set, each external function keeps the Jacobian that it last had, wherever it is evaluated.
+    /// While this is set, each external function keeps the Jacobian that it last had, wherever it is
+    /// evaluated.
     virtual void hold_jacobians(bool /*holds*/) {}
     /// The noise that has been measured in the value.
     virtual double value_noise(double weight, ConstVectorRef y) = 0;

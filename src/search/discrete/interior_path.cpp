@@ -38,9 +38,8 @@ bool InteriorPath::start(double bound) {
     scaling_.rows = scaling_.rows.cwiseMin(1);
     scaling_.rows.tail(problem_.product_count()).setOnes();
     return barrier_can_afford(local_, method_.prepare(nullptr)) &&
-           method_.start(
-               start_, scaling_,
-               {.penalty = Parameters::penalty, .widens_start = true, .most_steps = Parameters::most_steps});
+           method_.start(start_, scaling_,
+                         {BarrierStart::widened, Parameters::penalty, Parameters::most_steps});
 }
 
 bool InteriorPath::solve(double bound, Vector& x, Vector& multipliers) {

@@ -41,7 +41,8 @@ void BarrierIterate::move_multipliers(const BarrierMultipliers& step, double pri
         return clip(multiplier, central * (1 / Parameters::multiplier_spread),
                     central * Parameters::multiplier_spread);
     };
-    multipliers.rows += primal_length * step.rows;
+    // Where bounds cut the primal steps short, the rows' multipliers would lag behind those of the bounds.
+    multipliers.rows += (subproblem.is_cautious ? length : primal_length) * step.rows;
     subproblem.for_each_cone([&](const Cone& /*cone*/, Index first, Index size) {
         multipliers.lower.segment(first, size) += length * step.lower.segment(first, size);
     });

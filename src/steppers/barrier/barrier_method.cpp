@@ -5,18 +5,16 @@
 namespace proxlag {
 
 struct BarrierMethod::Parameters {
-    /// Too large a mu costs a few steps, and too small a one jams them against the bounds.
-    static constexpr double least_first_mu = 1;
-    /// A widened start is at least this far inside each bound, but within this fraction of a range.
-    static constexpr double least_margin = 0.1, range_fraction = 0.4;
-    /// It is also this fraction of the typical range inside, since that tells the size of the solution.
-    static constexpr double typical_fraction = 0.1;
-    /// A wider range stands for no bound.
-    static constexpr double widest_meant_range = 1e8;
-    /// The weight of its distance from the given one. Curved rows are linear only nearby.
-    static constexpr double linear_proximity = 1, curved_proximity = 100;
     /// A corrector that leaves less of the predictor's length has done harm.
     static constexpr double useful_corrector = 0.5;
+    /// Centrality correctors aim at steps this much longer, while a step is shorter than the second length.
+    static constexpr double centrality_reach = 0.3, long_step = 0.8;
+    /// Each costs a solve, and must add this much to the primal and dual lengths together.
+    static constexpr double least_centrality_gain = 0.03;
+    static constexpr int most_centrality_correctors = 2;
+    /// So many steps in a row are a jam, if their lengths add up to less than this.
+    static constexpr Index jammed_steps = 5;
+    static constexpr double jammed_length = 0.1;
     /// Each has a larger regularisation.
     static constexpr int most_solves = 6;
     /// The step with mu = 0 takes a bound's distance and its multiplier to fractions that add up to 1.
@@ -35,72 +33,6 @@ double BarrierMethod::prepare(const std::shared_ptr<KktSolver>& shared) {
     return system_.choose_solver(shared);
 }
 
-bool BarrierMethod::start(ConstVectorRef x, const Scaling& scaling, const Attempt& attempt) {
-    BarrierSubproblem& subproblem = iterate_.subproblem;
-    if (!subproblem.start(x, scaling, iterate_.point)) return false;
-    subproblem.mu = Parameters::least_first_mu;
-    subproblem.penalty = attempt.penalty;
-    iterate_.multipliers.rows.setZero(subproblem.rows());
-    system_.start();
-    if (attempt.widens_start && subproblem.bound_count > 0 && !widen_start()) return false;
-    iterate_.centre_multipliers();
-    sequence_.start();
-    line_search_.filter.start(iterate_.point.infeasibility(), attempt.most_steps);
-    step_length_ = 0;
-    return linearise();
-}
-
-// Mehrotra's start: the nearest point that meets the rows, moved as far inside the bounds as it was outside.
-bool BarrierMethod::widen_start() {
-    BarrierSubproblem& subproblem = iterate_.subproblem;
-    BarrierPoint& point = iterate_.point;
-    // Multipliers in proportion to the distances give every bound the same curvature.
-    const double proximity =
-        subproblem.has_linear_rows() ? Parameters::linear_proximity : Parameters::curved_proximity;
-    iterate_.multipliers.lower =
-        (subproblem.lower.array() > -infinity).select(proximity * (point.v - subproblem.lower), 0);
-    iterate_.multipliers.upper =
-        (subproblem.upper.array() < infinity).select(proximity * (subproblem.upper - point.v), 0);
-    subproblem.for_each_cone([&](const Cone& /*cone*/, Index first, Index size) {
-        iterate_.multipliers.lower.segment(first, size) = proximity * point.v.segment(first, size);
-    });
-    iterate_.match_cone_rows();
-    if (!system_.linearise() || !system_.factor()) return false;
-    const bool is_solved = system_.solve_without_barrier(step_, PrimalDualSystem::Accuracy::refined);
-    iterate_.multipliers.rows.setZero();
-    if (!is_solved) return true;
-
-    BarrierPoint& trial = line_search_.trial;
-    trial.v = point.v + step_.v;
-    trial.r = point.r;
-    double excess = (subproblem.lower - trial.v).cwiseMax(trial.v - subproblem.upper).maxCoeff();
-    subproblem.for_each_cone([&](const Cone& cone, Index first, Index size) {
-        excess = std::max(excess, -cone.margin(trial.v.segment(first, size)));
-    });
-    const double margin =
-        std::max({Parameters::least_margin, excess, Parameters::typical_fraction * typical_range()});
-    const auto margins =
-        (Parameters::range_fraction * (subproblem.upper - subproblem.lower)).cwiseMin(margin);
-    trial.v = trial.v.cwiseMax(subproblem.lower + margins).cwiseMin(subproblem.upper - margins);
-    subproblem.enter_cones(margin, trial.v);
-    const bool is_inside =
-        (trial.v.array() > subproblem.lower.array() && trial.v.array() < subproblem.upper.array()).all();
-    if (!is_inside || !subproblem.evaluate(trial)) return true;
-    std::swap(point, trial);
-    if (!system_.linearise()) return false;
-    subproblem.mu = std::max(subproblem.mu, margin * max_norm(system_.lagrangian_gradient()));
-    return true;
-}
-
-// Only a quadratic program is known to be harmless far from its start.
-double BarrierMethod::typical_range() const {
-    const BarrierSubproblem& subproblem = iterate_.subproblem;
-    const auto ranges = (subproblem.upper - subproblem.lower).array();
-    const auto is_meant = ranges < Parameters::widest_meant_range;
-    if (!subproblem.is_convex_quadratic() || !is_meant.any()) return 0;
-    return std::exp(is_meant.select(ranges.log(), 0).sum() / static_cast<double>(is_meant.count()));
-}
-
 bool BarrierMethod::linearise() {
     if (!system_.linearise()) return false;
     iterate_.measure(system_.lagrangian_gradient());
@@ -108,9 +40,12 @@ bool BarrierMethod::linearise() {
 }
 
 bool BarrierMethod::factor() {
+    const BarrierSubproblem& subproblem = iterate_.subproblem;
     if (sequence_.advance(step_length_)) line_search_.filter.clear();
-    if (step_length_ > 0 &&
-        sequence_.relieve_factorisation(system_.regularisation(), max_norm(step_.multipliers.rows))) {
+    if (system_.has_spare_digits()) {
+        if (subproblem.has_linear_rows() && subproblem.cone_rows == 0) sequence_.follow_products();
+    } else if (step_length_ > 0 && !subproblem.is_cautious &&
+               sequence_.relieve_factorisation(system_.regularisation(), max_norm(step_.multipliers.rows))) {
         line_search_.filter.clear();
         system_.forget_regularisation();
     }
@@ -121,12 +56,23 @@ bool BarrierMethod::factor() {
 bool BarrierMethod::step() {
     step_length_ = sequence_.is_adaptive() ? predictor_corrector_step() : 0;
     for (int solves = 0; step_length_ == 0; ++solves) {
-        if (solves == Parameters::most_solves || (solves > 0 && !system_.regularise())) return false;
+        if (solves == Parameters::most_solves || (solves > 0 && !system_.regularise())) return recentre();
         if (system_.solve(iterate_.point.gaps, step_)) step_length_ = line_search_.search(step_, predictor_);
     }
     std::swap(iterate_.point, line_search_.trial);
     iterate_.move_multipliers(step_.multipliers, step_length_);
-    return linearise();
+    if (!linearise()) return false;
+    if (is_jammed_after_step()) recentre();
+    return true;
+}
+
+bool BarrierMethod::is_jammed_after_step() {
+    short_length_ += step_length_;
+    const bool is_short = short_length_ <= Parameters::jammed_length;
+    if (is_short && ++short_steps_ < Parameters::jammed_steps) return false;
+    short_length_ = 0;
+    short_steps_ = 0;
+    return is_short;
 }
 
 bool BarrierMethod::prescribe(double mu) {
@@ -140,10 +86,29 @@ double BarrierMethod::predictor_corrector_step() {
     if (!has_predictor_) system_.solve_without_barrier(predictor_, PrimalDualSystem::Accuracy::rough);
     sequence_.set_mu_by(predictor_);
     if (!system_.solve_corrector(predictor_, step_)) return 0;
+    if (iterate_.subproblem.cone_rows == 0 && iterate_.subproblem.is_convex_quadratic()) correct_centrality();
     return line_search_.try_longest(step_, Parameters::useful_corrector * iterate_.longest_step(predictor_));
 }
 
-void BarrierMethod::predict_solution(double length, VectorRef x, VectorRef multipliers) {
+void BarrierMethod::correct_centrality() {
+    const auto lengths = [this](const BarrierStep& step) {
+        return std::pair(iterate_.primal_step_length(step.v, 1),
+                         iterate_.dual_step_length(step.multipliers, 1));
+    };
+    const auto beyond = [](double length) { return std::min(1.0, length + Parameters::centrality_reach); };
+    auto [primal, dual] = lengths(step_);
+    for (int k = 0; k < Parameters::most_centrality_correctors; ++k) {
+        if (std::min(primal, dual) > Parameters::long_step ||
+            !system_.solve_centrality_corrector(step_, beyond(primal), beyond(dual), centred_))
+            return;
+        const double before = primal + dual;
+        std::tie(primal, dual) = lengths(centred_);
+        if (primal + dual < before + Parameters::least_centrality_gain) return;
+        std::swap(step_, centred_);
+    }
+}
+
+void BarrierMethod::predict_solution(bool stays, VectorRef x, VectorRef multipliers) {
     const BarrierSubproblem& subproblem = iterate_.subproblem;
     if (!std::exchange(has_predictor_, true))
         system_.solve_without_barrier(predictor_, PrimalDualSystem::Accuracy::refined);
@@ -151,10 +116,12 @@ void BarrierMethod::predict_solution(double length, VectorRef x, VectorRef multi
     const auto is_held = [](double distance, double multiplier) {
         return distance < std::min(multiplier, Parameters::negligible_distance);
     };
-    for (Index j = 0; j < x.size(); ++j) {
+    const double length = stays ? 0 : 1;
+    if (stays) x = v.head(x.size());
+    for (Index j = 0; !stays && j < x.size(); ++j) {
         const double bound = predictor_.v[j] < 0 ? subproblem.lower[j] : subproblem.upper[j];
         const bool is_active = predictor_.v[j] / (bound - v[j]) > Parameters::active_fraction;
-        x[j] = is_active ? bound : v[j] + length * predictor_.v[j];
+        x[j] = is_active ? bound : v[j] + predictor_.v[j];
         if (is_held(x[j] - subproblem.lower[j], iterate_.multipliers.lower[j])) x[j] = subproblem.lower[j];
         if (is_held(subproblem.upper[j] - x[j], iterate_.multipliers.upper[j])) x[j] = subproblem.upper[j];
     }

@@ -7,6 +7,17 @@
 
 namespace proxlag {
 
+enum class BarrierStart {
+    /// Leaves the given point for one near the linearised rows and far from the bounds. It needs the fewest
+    /// steps.
+    widened,
+    as_given,
+    /// For curved rows: stays near the point, estimates the multipliers, and solves a first subproblem before
+    /// mu
+    /// may fall. It takes about twice the steps, but recovers from jams.
+    cautious
+};
+
 class BarrierMethod {
 public:
     explicit BarrierMethod(AugmentedLagrangian& lagrangian);
@@ -16,9 +27,8 @@ public:
     double prepare(const std::shared_ptr<KktSolver>& shared);
 
     struct Attempt {
+        BarrierStart start;
         double penalty;
-        /// Whether to leave the given point for one near the linearised rows and far from the bounds.
-        bool widens_start;
         Index most_steps;
     };
 
@@ -30,8 +40,8 @@ public:
     /// From now on mu is the caller's to set. The problem's functions may have changed too.
     bool prescribe(double mu);
 
-    /// After factor(): the point this far along the step with mu = 0, on its active bounds and kinks.
-    void predict_solution(double length, VectorRef x, VectorRef multipliers);
+    /// After factor(): the end of the step with mu = 0, on its active bounds and kinks; or the present point.
+    void predict_solution(bool stays, VectorRef x, VectorRef multipliers);
 
     [[nodiscard]] VectorView x() const { return iterate_.point.v.head(iterate_.subproblem.own_variables()); }
     [[nodiscard]] VectorView multipliers() const { return system_.unscaled_multipliers(); }
@@ -42,6 +52,8 @@ public:
     [[nodiscard]] double error() const { return iterate_.residuals.worst(); }
     /// The same for the present subproblem.
     [[nodiscard]] double subproblem_error() const { return sequence_.error(); }
+    [[nodiscard]] double violation() const { return iterate_.residuals.primal; }
+    [[nodiscard]] double objective() const { return iterate_.point.objective; }
 
 private:
     struct Parameters;
@@ -50,15 +62,23 @@ private:
     [[nodiscard]] double typical_range() const;
     void settle_terms(VectorRef x, ConstVectorRef multipliers);
     bool linearise();
+    bool estimate_multipliers();
+    /// False if it would not help.
+    bool recentre();
+    bool is_jammed_after_step();
     double predictor_corrector_step();
+    void correct_centrality();
 
     BarrierIterate iterate_;
     PrimalDualSystem system_;
     SubproblemSequence sequence_;
     BarrierLineSearch line_search_;
-    BarrierStep step_, predictor_;
+    BarrierStep step_, predictor_, centred_;
     Vector predicted_multipliers_, forward_, backward_;
     double step_length_ = 0;
+    /// The sum of the lengths of the last short steps, and their number.
+    double short_length_ = 0;
+    Index short_steps_ = 0, recentrings_ = 0;
     bool has_predictor_ = false;
 };
 

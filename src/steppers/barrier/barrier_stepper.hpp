@@ -11,17 +11,18 @@ public:
     BarrierStepper(AugmentedLagrangian& lagrangian, const TerminationMonitor& monitor)
         : method(lagrangian), lagrangian_(lagrangian), monitor_(monitor) {}
 
-    /// `patience` is the number of steps in which the error must halve. False if the start is undefined.
-    bool start(const Iterate& iterate, const BarrierMethod::Attempt& attempt, Index patience, bool can_jam);
+    /// False if the start is undefined.
+    bool start(const Iterate& iterate, const BarrierMethod::Attempt& attempt);
 
     [[nodiscard]] State state() const override;
     bool makes_progress() override;
     bool factor() override { return method.factor(); }
     bool predict(int guess, Iterate& iterate) override;
+    [[nodiscard]] bool is_interior(int guess) const override { return guess == 1; }
     bool step() override;
 
-    /// Whether the first steps were so short that a softer penalty is worth a try.
-    [[nodiscard]] bool is_jammed() const;
+    /// Whether a run that has stalled never came near the rows, so that its start is to blame.
+    [[nodiscard]] bool has_missed_rows() const;
     /// Whether the last guess is worth going on from.
     [[nodiscard]] bool is_near_solution() const;
 
@@ -30,11 +31,19 @@ public:
 private:
     struct Parameters;
 
+    [[nodiscard]] bool is_jammed() const;
+    /// Whether the violation has halved, or the objective has fallen near the rows.
+    bool has_gained();
+
     AugmentedLagrangian& lagrangian_;
     const TerminationMonitor& monitor_;
-    Index patience_ = 0, steps_ = 0, idle_steps_ = 0, predictions_ = 0;
-    double least_error_ = infinity, total_length_ = 0;
-    bool can_jam_ = false;
+    Index patience_ = 0, steps_ = 0, idle_steps_ = 0;
+    /// The values at the last step that counted as progress in each.
+    double last_error_ = infinity, last_violation_ = infinity, last_objective_ = infinity;
+    double least_violation_ = infinity, total_length_ = 0;
+    /// Whether a cautious run can follow this one, which then gives up sooner.
+    bool has_successor_ = false;
+    bool has_predicted_ = false;
 };
 
 }  // namespace proxlag

@@ -8,7 +8,7 @@ struct BarrierSubproblem::Parameters {
     /// A row is scaled down only to this slope. A smaller one would weaken its penalty by the square.
     static constexpr double largest_row_slope = 100;
     /// The least distance of the start from a bound, relative to the bound's size or the range.
-    static constexpr double margin = 0.01;
+    static constexpr double margin = 0.01, cautious_margin = 0.1;
     /// Nearer its apex, a cone would hold the first steps back.
     static constexpr double cone_margin = 1;
     /// A narrower relative range has no room for a barrier.
@@ -28,9 +28,9 @@ double BarrierSubproblem::bound(Index j, double least, double most, double wante
     damping[j] = has_least == has_most ? 0 : has_least ? Parameters::damping : -Parameters::damping;
     if (is_fixed) return least;
     bound_count += (has_least ? 1 : 0) + (has_most ? 1 : 0);
+    const double fraction = is_cautious && j < variables() ? Parameters::cautious_margin : Parameters::margin;
     const auto margin = [&](double end) {
-        return std::isinf(end) ? 0
-                               : Parameters::margin * std::min(std::max(1.0, std::abs(end)), most - least);
+        return std::isinf(end) ? 0 : fraction * std::min(std::max(1.0, std::abs(end)), most - least);
     };
     return clip(wanted, least + margin(least), most - margin(most));
 }

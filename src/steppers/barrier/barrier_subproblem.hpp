@@ -57,6 +57,8 @@ public:
     void enter_cones(double margin, VectorRef v) const;
 
     Lifting lifting;
+    /// Whether the run has had BarrierStart::cautious.
+    bool is_cautious = false;
     double mu = 0, penalty = 0, weight = 1;
     Vector estimates, row_scales;
     /// A fixed entry of v has no bounds here.

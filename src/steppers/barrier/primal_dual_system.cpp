@@ -11,6 +11,17 @@ struct PrimalDualSystem::Parameters {
     static constexpr double cone_accuracy = 1e-11;
     /// A larger relative residual calls for more regularisation.
     static constexpr double max_solve_error = 1e-3;
+    /// One above this calls for more digits, if the factor's columns are no longer than these on average.
+    /// Such a factor cannot be supernodal, which only a cautious run can spare.
+    static constexpr double lost_digits_error = 1e-6, short_columns = 12, cautious_short_columns = 40;
+    /// A wrong inertia is mostly true, so more digits are tried on ever fewer of them.
+    static constexpr Index probe_spacing = 3;
+    /// In a cautious run, delta holds a variable above this size in proportion to its size.
+    static constexpr double large_variable = 10;
+    /// For dependent rows.
+    static constexpr double least_squares_ridge = 1e-8;
+    /// A centrality corrector brings the products within this factor of mu.
+    static constexpr double central_spread = 10;
 };
 
 double PrimalDualSystem::choose_solver(const std::shared_ptr<KktSolver>& shared) {
@@ -41,6 +52,8 @@ void PrimalDualSystem::start() {
     objective_gradient_.resize(n);
     solver_->load_border(
         0, Eigen::Map<const Vector>(subproblem_.lifting.entries.data(), subproblem_.lifting.pattern.size()));
+    failures_ = next_probe_ = 0;
+    solver_->set_extended(false);
     kept_.assign(system_.size(), 1);
     std::copy_n(subproblem_.is_free.begin(), n, kept_.begin());
     for (Index i = 0; i < subproblem_.rows(); ++i) kept_[n + i] = subproblem_.row_scales[i] > 0 ? 1 : 0;
@@ -98,6 +111,28 @@ bool PrimalDualSystem::factor() {
     return correct_inertia();
 }
 
+bool PrimalDualSystem::least_squares_multipliers(Vector& rows) {
+    const Index n = subproblem_.variables();
+    const Index m = subproblem_.rows();
+    Evaluator& evaluator = subproblem_.lagrangian().evaluator;
+    unscaled_.setZero();
+    solver_->load(evaluator.hessian(0, unscaled_multipliers()), evaluator.jacobian());
+    curvatures_.setOnes();
+    const auto dual = multipliers_.lower - multipliers_.upper - gradient_;
+    system_.head(n) = dual.head(n);
+    for (Index i = 0; i < m; ++i) {
+        const double of_slack = subproblem_.is_free[n + i] != 0 ? 1 : 0;
+        const double scale = subproblem_.row_scales[i];
+        shift_[n + i] = kept_[n + i] != 0 ? -(Parameters::least_squares_ridge + of_slack) / square(scale) : 0;
+        system_[n + i] = kept_[n + i] != 0 ? of_slack * dual[n + i] / scale : 0;
+    }
+    if (!factor_with(0)) return false;
+    solver_->solve(system_, infinity);
+    for (Index i = 0; i < m; ++i)
+        rows[i] += kept_[n + i] != 0 ? system_[n + i] / subproblem_.row_scales[i] : 0;
+    return all_finite(rows);
+}
+
 bool PrimalDualSystem::regularise() {
     regularisation_.raise_after_failure();
     return correct_inertia();
@@ -105,11 +140,32 @@ bool PrimalDualSystem::regularise() {
 
 bool PrimalDualSystem::factor_with(double delta) {
     const Index n = subproblem_.variables();
-    shift_.head(n) = curvatures_.head(n).array() + delta;
+    if (subproblem_.is_cautious) {
+        const auto sizes = (point_.v.head(n).array().abs() / Parameters::large_variable).max(1);
+        shift_.head(n) = curvatures_.head(n).array() + delta / sizes.square();
+    } else {
+        shift_.head(n) = curvatures_.head(n).array() + delta;
+    }
+    if (factor_shifted()) return true;
+    if (!can_extend() || ++failures_ < next_probe_) return false;
+    next_probe_ = Parameters::probe_spacing * failures_;
+    solver_->set_extended(true);
+    if (factor_shifted()) return true;
+    solver_->set_extended(false);
+    return false;
+}
+
+bool PrimalDualSystem::can_extend() const {
+    return !solver_->is_extended() &&
+           solver_->column_length() <=
+               (subproblem_.is_cautious ? Parameters::cautious_short_columns : Parameters::short_columns);
+}
+
+bool PrimalDualSystem::factor_shifted() {
     subproblem_.lagrangian().note_factorization();
-    return solver_->factor(
-        kept_, shift_,
-        std::count(kept_.begin() + n, kept_.end(), 1) - ConeBlock::second_order_cones(subproblem_.lifting));
+    return solver_->factor(kept_, shift_,
+                           std::count(kept_.begin() + subproblem_.variables(), kept_.end(), 1) -
+                               ConeBlock::second_order_cones(subproblem_.lifting));
 }
 
 bool PrimalDualSystem::correct_inertia() {
@@ -144,12 +200,46 @@ bool PrimalDualSystem::solve_corrector(const BarrierStep& predictor, BarrierStep
     return complete(mu, point_.gaps, Accuracy::refined, step);
 }
 
+bool PrimalDualSystem::solve_centrality_corrector(const BarrierStep& step, double primal_length,
+                                                  double dual_length, BarrierStep& centred) {
+    const double least = subproblem_.mu / Parameters::central_spread;
+    const double most = subproblem_.mu * Parameters::central_spread;
+    // `reach` is one over the distance, and `move` the step of that distance.
+    const auto target = [&](double multiplier, double change, double reach, double move) {
+        if (reach == 0) return 0.0;
+        const double product = (1 / reach + primal_length * move) * (multiplier + dual_length * change);
+        return change + multiplier * (1 + reach * move) +
+               reach * std::max(clip(product, least, most) - product, -most);
+    };
+    const Index size = step.v.size();
+    centred.multipliers.lower.resize(size);
+    centred.multipliers.upper.resize(size);
+    for (Index j = 0; j < size; ++j) {
+        centred.multipliers.lower[j] =
+            target(multipliers_.lower[j], step.multipliers.lower[j], to_lower_[j], step.v[j]);
+        centred.multipliers.upper[j] =
+            target(multipliers_.upper[j], step.multipliers.upper[j], to_upper_[j], -step.v[j]);
+    }
+    return complete(subproblem_.mu, point_.gaps, Accuracy::refined, centred);
+}
+
 double PrimalDualSystem::objective_and_barrier_slope(ConstVectorRef step) const {
     double of_barrier = (to_upper_ - to_lower_ + subproblem_.damping).dot(step);
     subproblem_.for_each_cone([&](const Cone& cone, Index first, Index size) {
         of_barrier -= cone.logarithm_slope(point_.v.segment(first, size), step.segment(first, size));
     });
     return objective_gradient_.dot(step.head(subproblem_.variables())) + subproblem_.mu * of_barrier;
+}
+
+double PrimalDualSystem::solve_system(double accuracy) {
+    if (!can_extend() || accuracy == infinity) return solver_->solve(system_, accuracy);
+    right_side_ = system_;
+    const double error = solver_->solve(system_, accuracy);
+    if (error <= Parameters::lost_digits_error) return error;
+    solver_->set_extended(true);
+    if (!correct_inertia()) return infinity;
+    system_ = right_side_;
+    return solver_->solve(system_, accuracy);
 }
 
 bool PrimalDualSystem::complete(double mu, ConstVectorRef gaps, Accuracy accuracy, BarrierStep& step) {
@@ -169,7 +259,7 @@ bool PrimalDualSystem::complete(double mu, ConstVectorRef gaps, Accuracy accurac
     cones_.add_right_side(system_);
     system_.tail(system_.size() - n - m).setZero();
     const double wanted = subproblem_.cone_rows > 0 ? Parameters::cone_accuracy : Parameters::solve_accuracy;
-    const double error = solver_->solve(system_, accuracy == Accuracy::rough ? infinity : wanted);
+    const double error = solve_system(accuracy == Accuracy::rough ? infinity : wanted);
 
     step.v.head(n) = system_.head(n);
     step.multipliers.rows.resize(m);

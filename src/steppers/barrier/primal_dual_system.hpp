@@ -3,7 +3,8 @@
 //
 //     [H + Sigma_x + delta I, J'; J, -(1 / sigma + 1 / Sigma_s)] [dx; dy] = -residuals.
 //
-// The matrix is quasi-definite where H is convex, so it needs no pivoting, and its pattern never changes.
+// The matrix is quasi-definite where H is convex, so it needs no pivoting, and its pattern never changes. But
+// pivots as small as 1 / sigma cost digits. Where that shows, a sparse factor is repeated with twice as many.
 #pragma once
 
 #include "linalg/kkt_solver.hpp"
@@ -29,6 +30,9 @@ public:
     bool linearise();
     /// Takes the Hessian, and factors. False if no regularisation gives the right inertia.
     bool factor();
+    /// Moves the rows' multipliers to those that leave the least residual of stationarity. False if that
+    /// fails.
+    bool least_squares_multipliers(Vector& rows);
     /// Factors with a larger delta, for when the last gave a step of no use.
     bool regularise();
     void forget_regularisation() { regularisation_.reset(true); }
@@ -43,11 +47,18 @@ public:
     /// Newton's step, with allowance for the products of that one's entries.
     bool solve_corrector(const BarrierStep& predictor, BarrierStep& step);
 
+    /// `step`, with the products that these lengths of it would leave far from mu brought nearer: Gondzio,
+    /// Comput. Optim. Appl. 6 (1996). There must be no cones.
+    bool solve_centrality_corrector(const BarrierStep& step, double primal_length, double dual_length,
+                                    BarrierStep& centred);
+
     [[nodiscard]] double objective_and_barrier_slope(ConstVectorRef step) const;
     /// By v, without the bounds.
     [[nodiscard]] const Vector& lagrangian_gradient() const { return gradient_; }
     /// The rows' multipliers as the problem's functions take them.
     [[nodiscard]] VectorView unscaled_multipliers() const { return unscaled_.head(subproblem_.own_rows()); }
+    /// Whether a factor that round-off spoils can be repeated with twice the digits.
+    [[nodiscard]] bool has_spare_digits() const { return solver_->is_extended() || can_extend(); }
     [[nodiscard]] double regularisation() const { return regularisation_.value(); }
 
 private:
@@ -55,6 +66,10 @@ private:
 
     bool factor_with(double delta);
     bool correct_inertia();
+    bool factor_shifted();
+    [[nodiscard]] bool can_extend() const;
+    /// Solves in place, with more digits if the usual ones fall short. Returns the relative residual.
+    double solve_system(double accuracy);
     /// On entry, the step's bound multipliers are what those would become if v did not move.
     bool complete(double mu, ConstVectorRef gaps, Accuracy accuracy, BarrierStep& step);
 
@@ -69,7 +84,9 @@ private:
     Mask kept_;
     /// One over the distances to the bounds.
     Vector to_lower_, to_upper_;
-    Vector objective_gradient_, gradient_, unscaled_, curvatures_, shift_, system_;
+    Vector objective_gradient_, gradient_, unscaled_, curvatures_, shift_, system_, right_side_;
+    /// The factors that had the wrong inertia, and the number at which more digits are tried next.
+    Index failures_ = 0, next_probe_ = 0;
 };
 
 }  // namespace proxlag

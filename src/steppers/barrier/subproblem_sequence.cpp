@@ -10,12 +10,16 @@ struct SubproblemSequence::Parameters {
     static constexpr double centring_exponent = 3, least_centring = 1e-6;
     /// Off the central path, a cone's s and z are aligned only to the root of mu.
     static constexpr double least_cone_centring = 0.02;
+    /// A regularised predictor is short, and so promises more than the path can give.
+    static constexpr double least_nonconvex_centring = 0.1;
     /// Steps stay adaptive while the error is below this fraction of the largest recent one.
     static constexpr double progress = 0.9999;
     /// The mu that is then held, as a fraction of the mean product.
     static constexpr double held_fraction = 0.8;
     /// A subproblem is solved when its error is below this times mu.
     static constexpr double tolerance = 10;
+    /// The estimates are renewed earlier, once its error is below this times r.
+    static constexpr double solved_beside_r = 0.1;
     /// mu then falls by this factor or to this power, whichever leaves less.
     static constexpr double mu_factor = 0.2, mu_power = 1.5;
 
@@ -23,6 +27,10 @@ struct SubproblemSequence::Parameters {
     static constexpr double penalty_growth = 10, telling_step = 0.5, largest_penalty = 1e16;
     /// But not for an r that is below this, or this far below the mean product: it costs the factor accuracy.
     static constexpr double negligible_violation = 1e-10, negligible_beside_products = 1e-3;
+    /// Near the end of the path, an r above this in the user's units is never negligible.
+    static constexpr double users_violation = 1e-7, last_products = 1e-6;
+    /// The least product of sigma and the mean product, in follow_products().
+    static constexpr double penalty_times_products = 1e7;
 
     /// Without pivoting, a delta from the first value up to the second times sigma can be due to round-off.
     static constexpr double least_suspect_delta = 1e-8, suspect_delta_per_penalty = 1e-10;
@@ -36,7 +44,7 @@ void SubproblemSequence::start() {
     recent_errors_.fill(infinity);
     steps_ = 0;
     last_violation_ = infinity;
-    is_adaptive_ = iterate_.subproblem.bound_count > 0;
+    is_adaptive_ = iterate_.subproblem.bound_count > 0 && !iterate_.subproblem.is_cautious;
     is_prescribed_ = false;
     is_exact_ = iterate_.subproblem.penalty >= Parameters::largest_penalty;
 }
@@ -48,12 +56,25 @@ void SubproblemSequence::prescribe(double mu, double step_length) {
     iterate_.subproblem.mu = mu;
 }
 
+void SubproblemSequence::hold() {
+    is_adaptive_ = false;
+    last_violation_ = iterate_.residuals.primal;
+}
+
+void SubproblemSequence::follow_products() {
+    double& penalty = iterate_.subproblem.penalty;
+    if (!is_adaptive_) return;
+    penalty = std::max(penalty, std::min(Parameters::largest_penalty, Parameters::penalty_times_products /
+                                                                          iterate_.residuals.mean_product));
+}
+
 bool SubproblemSequence::advance(double step_length) {
     if (is_prescribed_) return false;
     double& mu = iterate_.subproblem.mu;
     const double error = iterate_.residuals.worst();
     const bool is_new = is_adaptive_ || this->error() <= Parameters::tolerance * mu;
-    if (is_new) update_estimates(step_length);
+    const bool lags = !is_new && this->error() <= Parameters::solved_beside_r * max_norm(iterate_.point.r);
+    if (is_new || lags) update_estimates(step_length);
     if (is_adaptive_) {
         is_adaptive_ = iterate_.subproblem.is_convex_quadratic() ||
                        error < Parameters::progress * std::ranges::max(recent_errors_);
@@ -66,7 +87,7 @@ bool SubproblemSequence::advance(double step_length) {
                       std::min(Parameters::mu_factor * mu, std::pow(mu, Parameters::mu_power)));
     }
     recent_errors_[steps_++ % recent_errors_.size()] = error;
-    return is_new;
+    return is_new || lags;
 }
 
 double SubproblemSequence::error() const {
@@ -78,13 +99,22 @@ double SubproblemSequence::error() const {
     return std::max({primal, residuals.dual, products});
 }
 
+bool SubproblemSequence::needs_larger_penalty() const {
+    const BarrierSubproblem& subproblem = iterate_.subproblem;
+    const double products = iterate_.residuals.mean_product;
+    const auto r = (iterate_.multipliers.rows - subproblem.estimates) / subproblem.penalty;
+    const double left = max_norm(r);
+    if (left <= last_violation_ / Parameters::penalty_growth) return false;
+    if (left > std::max(Parameters::negligible_violation, Parameters::negligible_beside_products * products))
+        return true;
+    const auto scales = subproblem.row_scales.head(subproblem.own_rows()).array();
+    return products < Parameters::last_products &&
+           (scales > 0 && r.head(scales.size()).array().abs() > Parameters::users_violation * scales).any();
+}
+
 void SubproblemSequence::update_estimates(double step_length) {
     BarrierSubproblem& subproblem = iterate_.subproblem;
-    const double left = max_norm(iterate_.multipliers.rows - subproblem.estimates) / subproblem.penalty;
-    const double wanted =
-        std::max({last_violation_ / Parameters::penalty_growth, Parameters::negligible_violation,
-                  Parameters::negligible_beside_products * iterate_.residuals.mean_product});
-    if (step_length > Parameters::telling_step && left > wanted)
+    if (step_length > Parameters::telling_step && needs_larger_penalty())
         subproblem.penalty =
             std::min(Parameters::penalty_growth * subproblem.penalty, Parameters::largest_penalty);
     last_violation_ = iterate_.residuals.primal;
@@ -110,9 +140,12 @@ void SubproblemSequence::set_mu_by(const BarrierStep& predictor) {
     const double mean = iterate_.residuals.mean_product;
     const double centring =
         std::pow(or_infinite(iterate_.mean_product_after(predictor) / mean), Parameters::centring_exponent);
-    const double least =
-        iterate_.subproblem.cone_rows > 0 ? Parameters::least_cone_centring : Parameters::least_centring;
-    iterate_.subproblem.mu = std::max(Parameters::least_mu, clip(centring, least, 1) * mean);
+    BarrierSubproblem& subproblem = iterate_.subproblem;
+    const bool is_regularised = subproblem.is_cautious && subproblem.lagrangian().last_step_was_nonconvex();
+    const double least = is_regularised             ? Parameters::least_nonconvex_centring
+                         : subproblem.cone_rows > 0 ? Parameters::least_cone_centring
+                                                    : Parameters::least_centring;
+    subproblem.mu = std::max(Parameters::least_mu, clip(centring, least, 1) * mean);
 }
 
 }  // namespace proxlag

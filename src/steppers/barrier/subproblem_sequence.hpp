@@ -22,11 +22,17 @@ public:
     /// multipliers shows that sigma is not needed. Returns whether it did.
     bool relieve_factorisation(double delta, double multiplier_change);
 
+    /// Raises sigma as the products fall, so that r never holds back a problem with linear rows.
+    void follow_products();
+
     /// Whether this step's mu is to come from set_mu_by().
     [[nodiscard]] bool is_adaptive() const { return is_adaptive_; }
     void set_mu_by(const BarrierStep& predictor);
     /// Begins a subproblem with this mu. Until the next start, no other begins by itself.
     void prescribe(double mu, double step_length);
+    [[nodiscard]] bool is_prescribed() const { return is_prescribed_; }
+    /// Keeps the present mu until its subproblem is solved.
+    void hold();
     /// The largest residual of the present subproblem.
     [[nodiscard]] double error() const;
 
@@ -34,6 +40,7 @@ private:
     struct Parameters;
 
     void update_estimates(double step_length);
+    [[nodiscard]] bool needs_larger_penalty() const;
 
     BarrierIterate& iterate_;
     std::array<double, 4> recent_errors_{};

@@ -309,8 +309,10 @@ bool LevenbergMarquardt::step() {
             x_.swap(trial_);
             rows_.forget_inconsistent_weights();
             if (!linearise()) return false;
-            const bool may_crawl = damping_ > Parameters::negligible_damping && lagrangian_.accuracy.has_differences();
-            const double least_gain = rounding() + (may_crawl ? Parameters::crawling_gain * std::abs(objective_) : 0);
+            const bool may_crawl =
+                damping_ > Parameters::negligible_damping && lagrangian_.accuracy.has_differences();
+            const double least_gain =
+                rounding() + (may_crawl ? Parameters::crawling_gain * std::abs(objective_) : 0);
             const bool has_gained = change < -least_gain || residual_ < least_residual_ / 2;
             least_residual_ = std::min(least_residual_, residual_);
             idle_steps_ = has_gained ? 0 : idle_steps_ + 1;
