@@ -119,7 +119,7 @@ struct Options {
     AlgorithmKind algorithm = AlgorithmKind::automatic;
     double acceptable_violation = infinity;
     double gain_tolerance = 0;
-    /// `automatic` is on where it removes a twentieth of a model, unless the algorithm is `alm`.
+    /// `automatic` is on where it removes enough to pay, unless the algorithm is `alm`.
     Choice presolve = Choice::automatic;
 
     /// Sets an option from text. Throws InputError for an unknown name or an unfit value.

@@ -7,12 +7,11 @@ namespace {
 
 struct AttemptParameters {
     /// Active-set steps settle fewer bounds, on variables and rows together, as fast as the barrier method.
-    /// Under curved rows they must do so at each of many steps.
-    static constexpr Index many_bounds = 200, many_under_curved_rows = 100;
+    static constexpr Index many_bounds = 200;
     /// Where curved equalities leave free less than this share of so many variables, the work is to meet
     /// them. A filter lets Newton's steps do that whole, where a penalty would cut them short.
     static constexpr double little_freedom = 0.05;
-    static constexpr Index many_variables = 1000;
+    static constexpr Index many_variables = 100;
     /// In multiplications. Active-set steps factor only the free part, which is often far cheaper.
     static constexpr double costly_factorisation = 2e9;
     /// Where first-order steps are the only other choice, a factor is worth more.
@@ -56,9 +55,7 @@ bool barrier_is_of_use(const LocalState& local) {
                                     structure.variables >= Parameters::many_variables &&
                                     static_cast<double>(structure.variables - structure.equations) <
                                         Parameters::little_freedom * static_cast<double>(structure.variables);
-    const Index many =
-        structure.has_linear_rows ? Parameters::many_bounds : Parameters::many_under_curved_rows;
-    return (structure.bounds >= many || has_little_freedom) && structure.rows > 0 && !structure.is_square() &&
+    return (structure.bounds >= Parameters::many_bounds || has_little_freedom) && structure.rows > 0 && !structure.is_square() &&
            barrier_can_afford(local, local.method.kkt->predicted_work());
 }
 

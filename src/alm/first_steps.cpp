@@ -162,6 +162,7 @@ Outcome FirstSteps::newton() {
     local_.journal.enter(Phase::newton);
     if (!newton_) newton_.emplace(local_.lagrangian);
     newton_->start(iterate_);
+    newton_->solve_by_blocks();
     const Outcome outcome = take_steps(*newton_, Parameters::newton_steps, Phase::newton);
     iterate_.x = newton_->state().x;
     if (outcome != Outcome::stalled) return outcome;

@@ -14,7 +14,7 @@ constexpr double largest_good_error = 1e-4;
 
 void describe_presolve(Problem& problem, const Options& options) {
     using Kind = Reductions::Kind;
-    const auto presolve = Presolve::if_worthwhile(problem, Presolve::least_share(options.presolve));
+    const auto presolve = Presolve::if_worthwhile(problem, options.presolve);
     if (!presolve) return;
     fmt::print("presolved to {} variables and {} constraints:\n", presolve->problem().variable_count(),
                presolve->problem().constraint_count());

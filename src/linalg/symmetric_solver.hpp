@@ -24,6 +24,8 @@ public:
 
     /// The multiplications that factoring the whole matrix takes, or infinity beyond `most_entries`.
     [[nodiscard]] double predicted_work() const;
+    /// The entries of that factor below its diagonal.
+    [[nodiscard]] std::int64_t fill() const { return tree_.entries; }
 
     /// Sets the entries of the pattern from number `first` on.
     void set_entries(Index first, ConstVectorRef entries);

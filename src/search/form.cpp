@@ -40,7 +40,7 @@ void Form::set_up() {
     const bool is_named = options.presolve == Choice::on;
     presolve_.reset();
     if (may_presolve_ && (is_named || algorithm_of(options, resources_.parts) != AlgorithmKind::alm))
-        presolve_ = Presolve::if_worthwhile(top(), Presolve::least_share(options.presolve));
+        presolve_ = Presolve::if_worthwhile(top(), options.presolve);
     if (presolve_) stack_.push_back(presolve_.get());
     expand_ = [this](ConstVectorRef x) -> const Vector& { return presolve_->problem().expand(x); };
     search_.emplace(top(), resources_.options, resources_.parts, resources_.budget, resources_.journal);

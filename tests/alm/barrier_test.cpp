@@ -104,6 +104,18 @@ constraints:
     CHECK(steps_in(result, Phase::barrier) > 0);
 }
 
+TEST_CASE("the barrier phase recovers from a start at which its steps jam") {
+    // Waechter and Biegler's example, from which no method that meets the linearised rows can get away.
+    const Result result = solve_text(R"(
+variables: {x: {start: -4}, s: {size: 2, lower: 0, start: 1}}
+minimize: x
+constraints: {curve: "x**2 - s[0] == 1", line: "x - s[1] == 0.5"})",
+                                     "phases.barrier=true penalty.second_path=false");
+    REQUIRE(result.status == Status::solved);
+    CHECK(steps_in(result, Phase::barrier) == result.iterations);
+    CHECK(result.objective == Approx(1).margin(1e-6));
+}
+
 TEST_CASE("the verdicts hold with the barrier phase first") {
     const auto [status, rest] = GENERATE(table<Status, std::string>({
         {Status::infeasible, "minimize: x + y\nconstraints: {a: x**2 + y**2 <= 1, b: x + 2 * y >= 5}"},

@@ -158,6 +158,20 @@ TEST_CASE("a factor is updated as rows come and go, with the right inertia, unti
     CHECK_FALSE(inverse.update(whole, matrix.diagonal, kept, matrix.negatives(kept)));
 }
 
+TEST_CASE("twice the digits find the inertia that a tiny first pivot hides") {
+    // The last pivot is the difference of two numbers near 1e18, and is about 2. A band keeps its order.
+    SymmetricSolver solver(Sparsity{.rows = {0, 0}, .columns = {1, 2}}, 3);
+    solver.set_entries(0, vector_of({1, 1}));
+    const Vector diagonal = vector_of({-0x1p-60, 1, 1});
+    const Mask all(3, 1);
+    CHECK_FALSE(solver.factor(all, diagonal, 1));
+    solver.set_extended(true);
+    REQUIRE(solver.factor(all, diagonal, 1));
+    Vector x = vector_of({5, 3, 4});
+    solver.solve(x, infinity);
+    CHECK(distance(x, vector_of({1, 2, 3})) < 1e-12);
+}
+
 TEST_CASE("a singular matrix is not factored") {
     SymmetricSolver solver({{0}, {1}}, 2);
     solver.set_entries(0, vector_of({1}));

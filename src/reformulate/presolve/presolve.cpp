@@ -4,15 +4,15 @@
 
 namespace proxlag {
 
-double Presolve::least_share(Choice choice) {
-    // A smaller gain does not pay for the way there and back at each evaluation.
-    constexpr double worthwhile_share = 0.05;
-    return choice == Choice::on ? 0 : choice == Choice::off ? infinity : worthwhile_share;
-}
+struct Presolve::Parameters {
+    /// A smaller gain does not pay for the way there and back at each evaluation.
+    static constexpr double worthwhile_share = 0.05;
+    static constexpr Index worthwhile_count = 20;
+};
 
-std::unique_ptr<Presolve> Presolve::if_worthwhile(Problem& original, double least_share) {
+std::unique_ptr<Presolve> Presolve::if_worthwhile(Problem& original, Choice choice) {
     ModelFacts* const facts = original.model_facts();
-    if (least_share > 1 || facts == nullptr || &facts->built() != &original ||
+    if (choice == Choice::off || facts == nullptr || &facts->built() != &original ||
         facts->has_external_functions() || !original.nonsmooth.empty() || !original.sets.empty() ||
         original.constraint_count() == 0 || original.has_partial_gradient())
         return nullptr;
@@ -21,8 +21,9 @@ std::unique_ptr<Presolve> Presolve::if_worthwhile(Problem& original, double leas
     PresolvedProblem::Selection kept = PresolvedProblem::select(*reductions);
     const Index size = original.variable_count() + original.constraint_count();
     const Index removed = size - count(kept.variables) - count(kept.rows);
-    if (removed == 0 || static_cast<double>(removed) < least_share * static_cast<double>(size))
-        return nullptr;
+    const bool pays = removed >= Parameters::worthwhile_count &&
+                      static_cast<double>(removed) >= Parameters::worthwhile_share * static_cast<double>(size);
+    if (removed == 0 || (choice == Choice::automatic && !pays)) return nullptr;
     return std::make_unique<Presolve>(original, std::move(reductions), std::move(kept));
 }
 

@@ -10,11 +10,8 @@ namespace proxlag {
 
 class Presolve final : public Reformulation {
 public:
-    /// Null unless the problem is a smooth model of formulas, and loses at least this share of its variables
-    /// and rows. It must lose some.
-    static std::unique_ptr<Presolve> if_worthwhile(Problem& original, double least_share);
-    /// That share for the option `presolve`.
-    static double least_share(Choice choice);
+    /// Null unless the problem is a smooth model of formulas, and loses enough of its variables and rows.
+    static std::unique_ptr<Presolve> if_worthwhile(Problem& original, Choice choice);
     Presolve(Problem& original, std::unique_ptr<Reductions> reductions,
              PresolvedProblem::Selection selection);
 
@@ -34,6 +31,8 @@ public:
     double tolerance = 0, constraint_tolerance = 0;
 
 private:
+    struct Parameters;
+
     /// From the reduced problem's, with `weight` times the objective.
     void restore_multipliers(ConstVectorRef reduced, double weight, Vector& multipliers);
     void certify(const Result& reduced);

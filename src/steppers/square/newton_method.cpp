@@ -4,6 +4,7 @@
 
 #include <Eigen/SparseLU>
 
+#include "linalg/block_triangular.hpp"
 #include "support/numeric.hpp"
 
 namespace proxlag {
@@ -20,6 +21,11 @@ struct NewtonMethod::Parameters {
     static constexpr double largest_solve_error = 1e-4;
     /// Even a dense LU of this order ends in a tenth of a second.
     static constexpr Index quick_order = 800;
+    /// Each step on a level evaluates the whole model, so levels are merged until at most so many are left.
+    static constexpr int most_levels = 200;
+    /// A level gets so many steps, and is solved once a correction is this small beside its variables.
+    static constexpr int steps_per_level = 50;
+    static constexpr double negligible_correction = 1e-10;
 };
 
 struct NewtonMethod::Factor : Eigen::SparseLU<SparseMatrix> {};
@@ -28,22 +34,62 @@ NewtonMethod::NewtonMethod(AugmentedLagrangian& lagrangian) : lagrangian_(lagran
 
 void NewtonMethod::start(const Iterate& iterate) {
     const Problem& problem = lagrangian_.problem();
-    free_.clear();
-    equations_.clear();
+    std::vector<Index> variables;
+    std::vector<Index> equations;
     for (Index j = 0; j < problem.variable_count(); ++j) {
-        if (problem.lower[j] < problem.upper[j]) free_.push_back(j);
+        if (problem.lower[j] < problem.upper[j]) variables.push_back(j);
     }
-    positions_.assign(problem.constraint_count(), -1);
     for (Index i = 0; i < problem.constraint_count(); ++i) {
-        if (problem.constraint_lower[i] != problem.constraint_upper[i]) continue;
-        positions_[i] = static_cast<int>(equations_.size());
-        equations_.push_back(i);
+        if (problem.constraint_lower[i] == problem.constraint_upper[i]) equations.push_back(i);
     }
+    select(std::move(variables), std::move(equations));
     x_ = iterate.x;
     multipliers_ = iterate.multipliers;
     weight_ = iterate.scaling.objective;
     row_scales_ = iterate.scaling.rows;
-    residuals_.resize(count(equations_));
+}
+
+void NewtonMethod::select(std::vector<Index> variables, std::vector<Index> equations) {
+    free_ = std::move(variables);
+    equations_ = std::move(equations);
+    std::ranges::sort(equations_);
+    positions_.assign(lagrangian_.problem().constraint_count(), -1);
+    for (int k = 0; k < count(equations_); ++k) positions_[equations_[k]] = k;
+    residuals_.setZero(count(equations_));
+}
+
+void NewtonMethod::solve_by_blocks() {
+    if (!find_residuals(x_)) return;
+    const BlockTriangularForm form(selected_jacobian());
+    if (form.level_count < 2) return;
+    const int levels = std::min(form.level_count, Parameters::most_levels);
+    std::vector<std::vector<Index>> variables(levels);
+    std::vector<std::vector<Index>> equations(levels);
+    for (Index k = 0; k < count(free_); ++k) {
+        const Index level = Index{form.levels[k]} * levels / form.level_count;
+        variables[level].push_back(free_[k]);
+        equations[level].push_back(equations_[form.rows[k]]);
+    }
+    auto whole = std::pair(std::move(free_), std::move(equations_));
+    for (int level = 0; level < levels; ++level) {
+        select(std::move(variables[level]), std::move(equations[level]));
+        const Vector before = x_(free_);
+        if (solve_selected()) continue;
+        x_(free_) = before;
+        break;
+    }
+    select(std::move(whole.first), std::move(whole.second));
+}
+
+bool NewtonMethod::solve_selected() {
+    for (int steps = 0; steps < Parameters::steps_per_level; ++steps) {
+        if (find_residuals(x_) && residuals_.isZero(0)) return true;
+        if (!factor_selected()) return false;
+        const Vector correction = factor_->solve(residuals_);
+        if (max_norm(correction.cwiseQuotient(sizes())) <= Parameters::negligible_correction) return true;
+        if (!step()) return false;
+    }
+    return false;
 }
 
 bool NewtonMethod::find_residuals(const Vector& x) {
@@ -58,9 +104,7 @@ Stepper::State NewtonMethod::state() const {
     return {x_, multipliers_, max_norm(residuals_), step_length_, infinity, 0};
 }
 
-bool NewtonMethod::factor() {
-    is_regular_ = false;
-    if (free_.empty() || !find_residuals(x_)) return false;
+SparseMatrix NewtonMethod::selected_jacobian() const {
     const SparseMatrix& jacobian = lagrangian_.evaluator.jacobian();
     SparseMatrix square(count(equations_), count(free_));
     square.reserve(jacobian.nonZeros());
@@ -72,6 +116,12 @@ bool NewtonMethod::factor() {
         }
     }
     square.finalize();
+    return square;
+}
+
+bool NewtonMethod::factor_selected() {
+    if (free_.empty() || !find_residuals(x_)) return false;
+    const SparseMatrix square = selected_jacobian();
     // Eigen's estimate of the fill would round to nothing, and it would not return.
     if (square.nonZeros() < square.cols() || !all_finite(entries_of(square))) return false;
     lagrangian_.note_factorization();
@@ -81,7 +131,13 @@ bool NewtonMethod::factor() {
     } else {
         factor_->compute(square);
     }
-    if (factor_->info() != Eigen::Success) return false;
+    return factor_->info() == Eigen::Success;
+}
+
+bool NewtonMethod::factor() {
+    is_regular_ = false;
+    if (!factor_selected()) return false;
+    const SparseMatrix square = selected_jacobian();
     const Vector known = sizes().cwiseProduct(Vector::LinSpaced(square.cols(), 1, std::numbers::sqrt2));
     const Vector found = factor_->solve(Vector(square * known));
     is_regular_ = ((found - known).array().abs() <= Parameters::largest_solve_error * known.array()).all();
@@ -105,7 +161,7 @@ bool NewtonMethod::predict(int guess, Iterate& iterate) {
     if (!is_regular_) multipliers_.setZero();
     iterate.x = x_;
     iterate.multipliers = multipliers_;
-    return guess == 0 && is_regular_;
+    return guess == 0;
 }
 
 void NewtonMethod::move_within_bounds(const Vector& direction) {
