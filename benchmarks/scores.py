@@ -11,7 +11,7 @@ from harness import BUILD, PROGRAM, print_table, run
 
 IPOPT = BUILD / "benchmarks" / "ipopt_ampl"
 SMOOTH_PEERS = {"Ipopt, tol 1e-8": f"{IPOPT} 1e-8", "Ipopt, tol 1e-6": f"{IPOPT} 1e-6"}
-PEERS = dict.fromkeys(["nlp", "qp", "cops", "opf", "process"], SMOOTH_PEERS)
+PEERS = dict.fromkeys(["nlp", "qp", "cops", "opf", "process", "large", "nonconvex", "netlib"], SMOOTH_PEERS)
 PEERS |= {name: {"Scholtes with Ipopt": "scholtes"} for name in ("macmpec", "nosbench")}
 LIMITS = {"opf": 30}
 BATCH = 20

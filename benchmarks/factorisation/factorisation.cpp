@@ -91,7 +91,8 @@ void time_cholmod(const SparseMatrix& matrix) {
     cholmod_common common;
     cholmod_start(&common);
     const auto size = static_cast<std::size_t>(matrix.cols());
-    cholmod_sparse* upper = cholmod_allocate_sparse(size, size, matrix.nonZeros(), 1, 1, 1, CHOLMOD_REAL, &common);
+    cholmod_sparse* upper =
+        cholmod_allocate_sparse(size, size, matrix.nonZeros(), 1, 1, 1, CHOLMOD_REAL, &common);
     std::copy_n(matrix.outerIndexPtr(), size + 1, static_cast<int*>(upper->p));
     std::copy_n(matrix.innerIndexPtr(), matrix.nonZeros(), static_cast<int*>(upper->i));
     std::copy_n(matrix.valuePtr(), matrix.nonZeros(), static_cast<double*>(upper->x));

@@ -55,8 +55,8 @@ bool barrier_is_of_use(const LocalState& local) {
                                     structure.variables >= Parameters::many_variables &&
                                     static_cast<double>(structure.variables - structure.equations) <
                                         Parameters::little_freedom * static_cast<double>(structure.variables);
-    return (structure.bounds >= Parameters::many_bounds || has_little_freedom) && structure.rows > 0 && !structure.is_square() &&
-           barrier_can_afford(local, local.method.kkt->predicted_work());
+    return (structure.bounds >= Parameters::many_bounds || has_little_freedom) && structure.rows > 0 &&
+           !structure.is_square() && barrier_can_afford(local, local.method.kkt->predicted_work());
 }
 
 // Under curved rows the active set would have to be found anew at each of many steps.

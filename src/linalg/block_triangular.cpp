@@ -36,7 +36,8 @@ public:
             of_columns[*j] = of_components[component_[*j]];
             for (int p = starts_[*j]; p < starts_[*j + 1]; ++p) {
                 const int next = component_[columns_[entries_[p]]];
-                if (next != component_[*j]) of_components[next] = std::max(of_components[next], of_columns[*j] + 1);
+                if (next != component_[*j])
+                    of_components[next] = std::max(of_components[next], of_columns[*j] + 1);
             }
         }
         return of_columns;
@@ -63,7 +64,8 @@ private:
                 continue;
             }
             path_.pop_back();
-            if (!path_.empty()) lowest_[path_.back().column] = std::min(lowest_[path_.back().column], lowest_[j]);
+            if (!path_.empty())
+                lowest_[path_.back().column] = std::min(lowest_[path_.back().column], lowest_[j]);
             for (; lowest_[j] == number_[j] && component_[j] < 0; open_.pop_back()) {
                 component_[open_.back()] = j;
                 finished_.push_back(open_.back());

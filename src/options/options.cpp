@@ -99,7 +99,8 @@ std::vector<Entry> general_options() {
                "A fit is solved once a full Gauss-Newton step promises less than this fraction of the "
                "objective."),
         choice(PROXLAG_OPTION(presolve), {"auto", "false", "true"},
-               "Remove fixed variables and needless linear rows. auto does so if at least 20 variables and rows go, "
+               "Remove fixed variables and needless linear rows. auto does so if at least 20 variables and "
+               "rows go, "
                "and 5% of all, unless the algorithm is alm."),
         number(PROXLAG_OPTION(time_limit), duration_range, "Seconds after which the best point is returned."),
         number(PROXLAG_OPTION(max_iterations), whole_range,

@@ -37,14 +37,16 @@ TEST_CASE("a chain of units is solved one after another, where Newton's steps on
     Model model;
     const Expression x = model.variable("x", units + 1, {.start = 0.9});
     model.constrain("feed", x[0] + pow(x[0], 3) == 0.327);
-    for (Index k = 0; k < units; ++k) model.constrain("unit", x[k + 1] + pow(x[k + 1], 3) == 2 * sin(9 * x[k]));
+    for (Index k = 0; k < units; ++k)
+        model.constrain("unit", x[k + 1] + pow(x[k + 1], 3) == 2 * sin(9 * x[k]));
     const auto problem = model.build();
     const Result result = solve(*problem);
     REQUIRE(result.status == Status::solved);
     CHECK(result.iterations <= 35);
     CHECK(result.x[0] == Approx(0.3).margin(1e-6));
     for (Index k = 0; k < units; ++k)
-        CHECK(result.x[k + 1] + std::pow(result.x[k + 1], 3) == Approx(2 * std::sin(9 * result.x[k])).margin(1e-6));
+        CHECK(result.x[k + 1] + std::pow(result.x[k + 1], 3) ==
+              Approx(2 * std::sin(9 * result.x[k])).margin(1e-6));
 }
 
 TEST_CASE("a tolerance below round-off is met as far as can be, and the message says so") {

@@ -11,8 +11,9 @@ TEST_CASE("the block-triangular form has the rank and the blocks that dense alge
     CAPTURE(seed);
     Random random(seed);
     const int size = random.integer(1, 12);
-    Matrix dense =
-        random.matrix(size, size).unaryExpr([&](double entry) { return random.chance(1.5 / size) ? entry : 0; });
+    Matrix dense = random.matrix(size, size).unaryExpr([&](double entry) {
+        return random.chance(1.5 / size) ? entry : 0;
+    });
     for (int j = 0; j < size && seed % 4 != 0; ++j) dense((j + 3) % size, j) = random.uniform(1, 2);
     const BlockTriangularForm form(dense.sparseView());
     const Index rank = dense.fullPivLu().rank();
@@ -27,7 +28,8 @@ TEST_CASE("the block-triangular form has the rank and the blocks that dense alge
     for (int k = 0; k < size; ++k) {
         int least_level = 0;
         for (int j = 0; j < size; ++j) {
-            if (depends(k, j) > 0 && depends(j, k) == 0) least_level = std::max(least_level, form.levels[j] + 1);
+            if (depends(k, j) > 0 && depends(j, k) == 0)
+                least_level = std::max(least_level, form.levels[j] + 1);
         }
         CHECK(form.levels[k] == least_level);
     }

@@ -11,7 +11,9 @@ constexpr int presolve_size = 14;
 /// A strictly convex model whose rows are of every kind that presolve removes, and hold at a random point.
 std::unique_ptr<ModelProblem> reducible_model(Random& random) {
     const Vector point = random.vector(presolve_size);
-    const auto room = [&] { return random.chance(0.3) ? 0 : random.chance(0.3) ? infinity : random.uniform(0, 1); };
+    const auto room = [&] {
+        return random.chance(0.3) ? 0 : random.chance(0.3) ? infinity : random.uniform(0, 1);
+    };
     const Vector lower = point.unaryExpr([&](double entry) { return entry - room(); });
     const Vector upper = point.unaryExpr([&](double entry) { return entry + room(); });
     Model model;
@@ -26,8 +28,9 @@ std::unique_ptr<ModelProblem> reducible_model(Random& random) {
         const double value = a.dot(point);
         const bool is_equation = random.chance(0.4);
         for (const double multiple : {1.0, -0.5}) {
-            model.constrain("row", between(multiple * value - (is_equation ? 0 : room()), sum(Vector(multiple * a) * x),
-                                           multiple * value + (is_equation ? 0 : room())));
+            model.constrain(
+                "row", between(multiple * value - (is_equation ? 0 : room()), sum(Vector(multiple * a) * x),
+                               multiple * value + (is_equation ? 0 : room())));
             if (random.chance(0.7)) break;
         }
     }
@@ -52,7 +55,8 @@ TEST_CASE("a presolved model has the solution and the optimality conditions of t
     Random random(seed);
     const auto problem = reducible_model(random);
     REQUIRE(Presolve::if_worthwhile(*problem, Choice::on) != nullptr);
-    const Result whole = solve(*problem, options_of("presolve=false tolerance=1e-9 constraint_tolerance=1e-9"));
+    const Result whole =
+        solve(*problem, options_of("presolve=false tolerance=1e-9 constraint_tolerance=1e-9"));
     Solver solver(*problem, options_of("presolve=true tolerance=1e-9 constraint_tolerance=1e-9"));
     const Result result = solver.solve();
     REQUIRE(result.status == Status::solved);
@@ -98,14 +102,16 @@ TEST_CASE("the witnesses of a presolved model are in the user's variables and ro
     const Result ray = solve_text(R"(
 variables: {x: {size: 3}}
 minimize: -x[2]
-constraints: {first: "x[1] == 2 * x[0]", second: "x[2] == 2 * x[1] + 1"})", "presolve=true");
+constraints: {first: "x[1] == 2 * x[0]", second: "x[2] == 2 * x[1] + 1"})",
+                                  "presolve=true");
     REQUIRE(ray.status == Status::unbounded);
     CHECK(distance(ray.ray, vector_of({0.25, 0.5, 1})) < 1e-9);
 
     const Result none = solve_text(R"(
 variables: {x: {size: 3}}
 minimize: sum_squares(x)
-constraints: {a: "x[0] <= 1", b: "x[1] == x[0]", c: "x[2] <= 1", total: "sum(x) >= 4"})", "presolve=true");
+constraints: {a: "x[0] <= 1", b: "x[1] == x[0]", c: "x[2] <= 1", total: "sum(x) >= 4"})",
+                                   "presolve=true");
     REQUIRE(none.status == Status::infeasible);
     CHECK_THAT(none.message, Contains("total"));
     CHECK(distance(none.infeasibility_multipliers, vector_of({1, 0.5, 0.5, -0.5})) < 1e-6);
@@ -115,7 +121,8 @@ TEST_CASE("presolve may leave nothing to solve") {
     const Result result = solve_text(R"(
 variables: {x: {size: 2}}
 minimize: sum_squares(x)
-constraints: {a: "x[0] == 1", b: "x[1] == 2 * x[0]", rounded: "x[1] - 2 * x[0] == 1e-15"})", "presolve=true");
+constraints: {a: "x[0] == 1", b: "x[1] == 2 * x[0]", rounded: "x[1] - 2 * x[0] == 1e-15"})",
+                                     "presolve=true");
     REQUIRE(result.status == Status::solved);
     CHECK(distance(result.x, vector_of({1, 2})) < 1e-12);
     CHECK(result.multipliers[0] == Approx(-10));

@@ -2,8 +2,6 @@
 // the multiplier that takes over the slope of a variable, if that slope presses on a bound which the row has
 // set.
 
-#include <ranges>
-
 #include "reformulate/presolve/reductions.hpp"
 
 namespace proxlag {
@@ -35,7 +33,8 @@ void Reductions::restore_multipliers(Vector& gradient, Vector& multipliers) {
         if (step.kind == Kind::doubleton)
             gradient[step.kept] += links_[step.eliminated].factor * gradient[step.eliminated];
     }
-    for (const Step& step : std::views::reverse(steps_)) {
+    for (auto place = steps_.rbegin(); place != steps_.rend(); ++place) {
+        const Step& step = *place;
         const auto is_pressed = [&](double slope) { return slope > 0 ? step.sets_lower : step.sets_upper; };
         double multiplier = 0;
         if (step.kind == Kind::singleton && is_pressed(gradient[step.kept])) {

@@ -21,8 +21,9 @@ std::unique_ptr<Presolve> Presolve::if_worthwhile(Problem& original, Choice choi
     PresolvedProblem::Selection kept = PresolvedProblem::select(*reductions);
     const Index size = original.variable_count() + original.constraint_count();
     const Index removed = size - count(kept.variables) - count(kept.rows);
-    const bool pays = removed >= Parameters::worthwhile_count &&
-                      static_cast<double>(removed) >= Parameters::worthwhile_share * static_cast<double>(size);
+    const bool pays =
+        removed >= Parameters::worthwhile_count &&
+        static_cast<double>(removed) >= Parameters::worthwhile_share * static_cast<double>(size);
     if (removed == 0 || (choice == Choice::automatic && !pays)) return nullptr;
     return std::make_unique<Presolve>(original, std::move(reductions), std::move(kept));
 }

@@ -4,8 +4,8 @@
 // |J^-1 r(x+)| < |d|. That is Deuflhard's natural monotonicity test. Neither it nor the step depends on the
 // scales of the rows, and J's condition number is not squared, as it is under a penalty.
 //
-// The blocks of a block-triangular system are first solved in their order, so that none is linearised at inputs
-// which are still wrong.
+// The blocks of a block-triangular system are first solved in their order, so that none is linearised at
+// inputs which are still wrong.
 #pragma once
 
 #include <memory>
