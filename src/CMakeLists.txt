@@ -2,7 +2,7 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(spdlog REQUIRED)
 find_package(Threads REQUIRED)
 
-proxlag_sources(solver_sources solve search reformulate model alm steppers certificate prox problem linalg
+proxlag_sources(solver_sources solve sensitivity search reformulate model alm steppers certificate prox problem linalg
                 options support ${PROJECT_SOURCE_DIR}/inner_solvers)
 list(FILTER solver_sources EXCLUDE REGEX "iteration_log.cpp$")
 proxlag_library(proxlag proxlag ${solver_sources})
@@ -56,7 +56,8 @@ add_executable(proxlag_program ${program_sources})
 proxlag_configure(proxlag_program)
 set_target_properties(proxlag_program PROPERTIES OUTPUT_NAME proxlag)
 target_compile_definitions(proxlag_program PRIVATE PROXLAG_IPOPT_MODULE="../lib/proxlag/ipopt.so")
-target_link_libraries(proxlag_program PRIVATE proxlag_files_static CLI11::CLI11 proxlag_static_spdlog ${CMAKE_DL_LIBS})
+target_link_libraries(proxlag_program PRIVATE proxlag_files_static CLI11::CLI11 nlohmann_json::nlohmann_json
+                      proxlag_static_spdlog ${CMAKE_DL_LIBS})
 target_link_options(proxlag_program PRIVATE -static-libstdc++ -static-libgcc)
 proxlag_precompile(proxlag_program <spdlog/fmt/fmt.h>)
 

@@ -56,6 +56,9 @@ public:
     void set_parameter(std::string_view name, double value);
 };
 
+/// Any expression of the model that has built the problem, at x and the problem's present parameters.
+Matrix value_at(const Expression& expression, ModelProblem& problem, ConstVectorRef x);
+
 /// Collects variables, an objective and constraints.
 class Model {
 public:

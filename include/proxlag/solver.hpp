@@ -3,11 +3,13 @@
 #include <functional>
 #include <memory>
 
+#include "proxlag/diagnosis.hpp"
 #include "proxlag/inner_solver.hpp"
 #include "proxlag/options.hpp"
 #include "proxlag/policies.hpp"
 #include "proxlag/problem.hpp"
 #include "proxlag/result.hpp"
+#include "proxlag/sensitivity.hpp"
 
 namespace proxlag {
 
@@ -65,6 +67,13 @@ public:
     const Result& solve(ConstVectorRef x, ConstVectorRef multipliers);
     /// From an earlier result, of this solver or another.
     const Result& solve(const Result& earlier);
+
+    // These two concern the last solve. The problem must not have changed since.
+
+    /// Throws InputError unless its status is `solved`.
+    Sensitivity sensitivity();
+    /// The search for a conflict takes many small solves. After this time it returns the smallest one so far.
+    Diagnosis diagnose(double seconds = infinity);
 
 private:
     class Implementation;

@@ -52,6 +52,7 @@ inline std::optional<Sparsity> to_sparsity(const SparsityArrays& pattern) {
                     {columns.data(), columns.data() + columns.size()}};
 }
 
+void bind_answers(nb::module_& module);
 void bind_external(nb::module_& module);
 void bind_model(nb::module_& module);
 void bind_callbacks(nb::module_& module);

@@ -132,7 +132,20 @@ public:
         }
         earlier_.added_variables = result->added_variables;
         earlier_.added_multipliers = result->added_multipliers;
-        return describe(*result);
+        nb::dict fields = describe(*result);
+        if (const auto* const built = dynamic_cast<const model::BuiltModel*>(problem_.get()))
+            fields["_parameters"] = to_numpy(built->parameter_entries());
+        return fields;
+    }
+
+    Sensitivity sensitivity() {
+        const nb::gil_scoped_release without_gil;
+        return session_.sensitivity();
+    }
+
+    Diagnosis diagnose(double seconds) {
+        const nb::gil_scoped_release without_gil;
+        return session_.diagnose(seconds);
     }
 
     /// From any thread. This solve and all later ones end as interrupted.
@@ -222,6 +235,15 @@ NB_MODULE(_core, module) {
                  const Matrix value = with_parameter(problem, name).parameter(name);
                  return nb::make_tuple(to_numpy(value.reshaped()), value.rows(), value.cols());
              })
+        .def("parameter_groups",
+             [](const Problem& problem) {
+                 std::vector<Problem::Group> groups;
+                 if (const auto* const built = dynamic_cast<const model::BuiltModel*>(&problem)) {
+                     for (const auto& [name, shape, first] : built->parameters) groups.push_back({name, shape, first});
+                 }
+                 return describe(groups);
+             })
+        .def("sizes", [](const Problem& problem) { return std::pair(problem.variable_count(), problem.constraint_count()); })
         .def("start", [](const Problem& problem) { return to_numpy(problem.start); })
         .def("set_start", [](Problem& problem, const InputArray& start) { problem.start = entries(start); })
         .def("set_bounds", set_bounds)
@@ -242,9 +264,12 @@ NB_MODULE(_core, module) {
     nb::class_<PythonSession>(module, "Session")
         .def(nb::init<const std::vector<std::shared_ptr<Problem>>&, const Options&>())
         .def("prepare", &PythonSession::prepare)
+        .def("sensitivity", &PythonSession::sensitivity, nb::keep_alive<0, 1>())
+        .def("diagnose", &PythonSession::diagnose)
         .def("cancel", &PythonSession::cancel)
         .def("solve", &PythonSession::solve, nb::arg(), nb::arg().none());
     bind_model(module);
+    bind_answers(module);
     bind_callbacks(module);
     bind_external(module);
     bind_own_parts(module);

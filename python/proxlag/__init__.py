@@ -7,6 +7,7 @@ from proxlag import _numpy as _numpy
 from proxlag import _operators as _operators
 from proxlag._core import InputError
 from proxlag._core import version as __version__
+from proxlag.answers import Diagnosis, Sensitivity, SolutionValues, WeakActivityWarning
 from proxlag.expression import Constraint, Expression
 from proxlag.externals import external
 from proxlag.fitting import least_squares
@@ -93,6 +94,7 @@ __all__ = [
     "BoxUnion",
     "ConicForm",
     "Constraint",
+    "Diagnosis",
     "DiscreteForm",
     "Expression",
     "Failure",
@@ -106,9 +108,12 @@ __all__ = [
     "ProxPoint",
     "ProxReport",
     "Result",
+    "Sensitivity",
     "Set",
+    "SolutionValues",
     "Solver",
     "Term",
+    "WeakActivityWarning",
     "__version__",
     "acos",
     "acosh",

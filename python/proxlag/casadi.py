@@ -12,6 +12,7 @@ import numpy as np
 
 from proxlag import _core
 from proxlag._arrays import Array
+from proxlag._casadi_callback import SolverNode
 from proxlag._casadi_problem import CasadiProblem
 from proxlag.model import Model
 from proxlag.solver import Progress, Solver, _flattened
@@ -71,7 +72,7 @@ class _Solution(dict[str, Any]):
 
 
 class NlpSolver:
-    """What `nlpsol` returns. It takes numbers, and cannot be a part of a CasADi graph."""
+    """What `nlpsol` returns. With an MX among its inputs it gives MX outputs, which can be differentiated."""
 
     def __init__(self, name: str, problem: CasadiProblem, options: Mapping[str, Any]) -> None:
         self._name, self._problem = name, problem
@@ -94,6 +95,7 @@ class NlpSolver:
         self._solver: Solver | None = None
         self._has_model_parameters, self._bounds = False, b""
         self._last: dict[str, Any] | None = None
+        self._node: SolverNode | None = None
 
     def name(self) -> str:
         """The name that `nlpsol` was given."""
@@ -107,6 +109,8 @@ class NlpSolver:
         began = time.perf_counter(), time.process_time()
         if unknown := inputs.keys() - self._sizes.keys():
             raise _core.InputError(f"the inputs are {', '.join(_INPUTS)}, not {sorted(unknown)[0]!r}")
+        if any(type(value) is casadi.MX for value in inputs.values()):
+            return self._symbolic(inputs)
         x0, p, lam_x, lam_g = (self._entries(key, inputs.get(key)) for key in ("x0", "p", "lam_x0", "lam_g0"))
         self._problem.parameters = p
         solver = self._solver_within(
@@ -153,6 +157,24 @@ class NlpSolver:
             "n_call_nlp_hess_l": counts["hessians"],
         } | {key: last[key] for key in ("status", "message", "residuals")}
 
+    def _symbolic(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
+        columns = {}
+        for key, size in self._sizes.items():
+            value = inputs.get(key)
+            if not isinstance(value, casadi.MX):
+                columns[key] = casadi.DM(self._entries(key, value)) if size else casadi.DM(0, 1)
+            elif value.numel() in (1, size):
+                columns[key] = casadi.repmat(value, size) if value.is_scalar() else casadi.densify(casadi.vec(value))
+            else:
+                raise _core.InputError(f"{key} has {value.numel()} entries, not {size}")
+        self._node = self._node or SolverNode(self._problem, self._sizes, self.call, self._sensitivity)
+        return self._node(columns)
+
+    def _sensitivity(self) -> Any:
+        if self._solver is None or (self._sizes["p"] and not self._has_model_parameters):
+            raise _core.InputError("a graph that cannot be expanded has no derivatives by p")
+        return self._solver.sensitivity()._core
+
     def _entries(self, key: str, value: Any) -> Array:
         """Column after column, as CasADi stores a matrix. One number stands for all."""
         size = self._sizes[key]
@@ -161,7 +183,7 @@ class NlpSolver:
             return np.frombuffer(struct.pack(f"{size}d", *listed))
         value = getattr(value, "cat", value)
         if isinstance(value, casadi.SX | casadi.MX):
-            raise _core.InputError(f"{key} must hold numbers: this solver cannot be a part of a CasADi graph")
+            raise _core.InputError(f"{key} must hold numbers or be an MX: a solver cannot be a part of an SX graph")
         if isinstance(value, casadi.DM):
             value = value.nonzeros() if value.is_dense() else value.full()
         entries = np.asarray([] if value is None else value, dtype=float).ravel("F")

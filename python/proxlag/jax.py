@@ -1,6 +1,6 @@
-"""JAX functions as parts of a model."""
+"""JAX functions as parts of a model, and a model as a JAX function."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import jax
@@ -8,10 +8,12 @@ import numpy as np
 
 from proxlag._arrays import as_array
 from proxlag._core import InputError
+from proxlag._layer import BatchSolver
 from proxlag.expression import Expression
 from proxlag.externals import Callbacks, Function, shapes_of
+from proxlag.model import Model
 
-__all__ = ["external"]
+__all__ = ["external", "layer"]
 
 #: A Jacobian with no more rows, or no more columns, is formed in one call.
 _FEW_ROWS, _FEW_COLUMNS = 32, 200
@@ -28,6 +30,48 @@ def external(function: Callable[..., Any], *arguments: Any, name: str | None = N
     if not isinstance(result, jax.ShapeDtypeStruct) or not np.issubdtype(result.dtype, np.floating):
         raise InputError(f"{name!r} must return one array of real numbers, not {result}")
     return _JaxFunction(str(name), function, shapes, tuple(result.shape)).applied_to(arguments)
+
+
+def layer(
+    model: Model, options: Mapping[str, Any] | None = None, *, threads: int | None = None
+) -> Callable[[Mapping[str, Any]], dict[str, Any]]:
+    """A function from parameters to the solution's variables, both by name, for `jit`, `grad` and `vmap`.
+
+    Parameters that are left out keep the model's values. Each solve starts from the last one at its place in the
+    batch. One that does not end as `solved` raises an error.
+    """
+    solver = BatchSolver(model, options, threads)
+
+    def on_host(function: Callable[..., Any], shapes: Any, *arguments: Any) -> Any:
+        def call(*given: Any) -> Any:
+            found = function(*jax.tree.map(np.asarray, given))
+            return jax.tree.map(lambda array, wanted: np.asarray(array, wanted.dtype), found, shapes)
+
+        return jax.pure_callback(call, shapes, *arguments, vmap_method="broadcast_all")
+
+    def forward(values: dict[str, Any]) -> tuple[Any, Any]:
+        shape = jax.ShapeDtypeStruct((*solver.batch_shape(values), solver.variables.size), jax.numpy.result_type(float))
+        x = on_host(solver.solve, shape, values)
+        return x, (values, x)
+
+    def backward(saved: Any, weights: Any) -> tuple[Any]:
+        shapes = jax.tree.map(lambda value: jax.ShapeDtypeStruct(value.shape, value.dtype), saved[0])
+        return (on_host(solver.pull_back, shapes, *saved, weights),)
+
+    solve = jax.custom_vjp(lambda values: forward(values)[0])
+    solve.defvjp(forward, backward)
+
+    @jax.jit
+    def variables(values: dict[str, Any]) -> dict[str, Any]:
+        batch, shapes = solver.batch_shape(values), solver.parameters.shapes
+        x = solve({name: jax.numpy.broadcast_to(value, batch + shapes[name]) for name, value in values.items()})
+        layout = solver.variables
+        return {name: x[..., place].reshape(batch + layout.shapes[name]) for name, place in layout.places.items()}
+
+    def function(parameters: Mapping[str, Any]) -> dict[str, Any]:
+        return dict(variables({name: jax.numpy.asarray(value, float) for name, value in parameters.items()}))
+
+    return function
 
 
 def _double_precision() -> Any:

@@ -15,7 +15,7 @@ from proxlag import _core
 from proxlag._arrays import Array, as_array
 from proxlag.model import Model
 from proxlag.problem import Problem, ProblemFile
-from proxlag.solver import Result, Solvable, Solver, _by_name, _flattened
+from proxlag.solver import Result, Solvable, Solver, _flattened
 
 
 @dataclass
@@ -223,7 +223,7 @@ def _flat_start(solver: Solver, start: Any) -> Array:
         if np.size(start) != flat.size:
             raise _core.InputError(f"a start has {np.size(start)} entries, not {flat.size}")
         return as_array(start).ravel()
-    positions = _by_name(solver._groups[0], solver._shapes[0], np.arange(flat.size, dtype=float), "x")
+    positions = solver._layouts[0].by_name(np.arange(flat.size, dtype=float))
     for name, value in start.items():
         if name not in positions:
             raise _core.InputError(f"a start names {name!r}, which is not a variable")

@@ -40,8 +40,8 @@ class Model:
         self._calls: list[tuple[str, list[Any]]] = []
         self._outcomes: list[Any] = []
         self._callbacks: list[Any] = []
-        #: Of the variables and of the constraints that have more than two dimensions, by name.
-        self._shapes: tuple[dict[str, Any], dict[str, Any]] = {}, {}
+        #: Of the variables, constraints and parameters that have more than two dimensions, by name.
+        self._shapes: tuple[dict[str, Any], ...] = {}, {}, {}
 
     def variable(
         self,
@@ -68,7 +68,9 @@ class Model:
     def parameter(self, name: str, value: Any) -> Expression:
         """A value that can change between solves, with nothing rebuilt."""
         if len(shape_of(value)) > 2:
-            return Tensor(self.parameter(name, flat(value)), shape_of(value))
+            vector = self.parameter(name, flat(value))
+            self._record(Recorded, "shape", 2, name, shape_of(value))
+            return Tensor(vector, shape_of(value))
         return self._record(Expression, "parameter", name, self._operand(value))
 
     def minimize(self, objective: Any) -> None:
@@ -169,6 +171,9 @@ class Model:
         weak = {key: weakref.proxy(callback) for key, callback in callbacks.items()}
         settings = given.pattern(), given.is_linear, given.difference_step
         return _core.external(given.name, given.size[0], weak, *settings, arguments)
+
+    def _variable_sizes(self) -> list[tuple[str, int]]:
+        return [(given[0], math.prod(given[1])) for function, given in self._calls if function == "variable"]
 
     def _build(self, callbacks: list[Any]) -> Any:
         """Adds the functions that the problem needs to be kept alive."""

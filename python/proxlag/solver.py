@@ -1,5 +1,6 @@
 """Solving, and what comes of it."""
 
+import contextlib
 import math
 import os
 import threading
@@ -8,8 +9,14 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from proxlag import _core
 from proxlag._arrays import Array, as_array
+from proxlag._complex import ComplexExpression
+from proxlag._layout import Layout
+from proxlag.answers import Diagnosis, Sensitivity
+from proxlag.expression import Expression
 from proxlag.model import Model
 from proxlag.problem import Problem, ProblemFile
 
@@ -47,6 +54,8 @@ class Result:
     ray: Array | None = field(default=None, repr=False)
     #: For `infeasible`, weights like y under which no move within the bounds meets the rows.
     infeasibility_multipliers: Array | None = field(default=None, repr=False)
+    #: The entries of all parameters in this solve.
+    _parameters: Array = field(default_factory=lambda: as_array([]), repr=False, compare=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle of format version 1 lacks the later fields."""
@@ -57,12 +66,25 @@ class Result:
             "added_multipliers": as_array([]),
             "ray": None,
             "infeasibility_multipliers": None,
+            "_parameters": as_array([]),
         }
         self.__dict__.update(later | state)
 
     @property
     def solved(self) -> bool:
         return self.status == "solved"
+
+    def value(self, expression: Expression) -> Any:
+        """Any expression of the model at this point, under the parameters of this solve."""
+        if isinstance(expression, ComplexExpression):
+            return self.value(expression.real) + 1j * self.value(expression.imag)
+        if not isinstance(expression, Expression) or not isinstance(model := expression._model, Model):
+            raise TypeError(f"value takes an expression, not {type(expression).__name__}")
+        own = [(name, np.size(value)) for name, value in self.variables.items()]
+        if model._variable_sizes()[: len(own)] != own:
+            raise _core.InputError("this expression belongs to another model than the result")
+        entries = _core.evaluate(model._outcomes[expression._position], self.x, self._parameters)
+        return entries.reshape(expression.shape) if expression.shape else float(entries[0])
 
 
 @dataclass
@@ -111,8 +133,13 @@ class Solver:
             self._problems += [source._build([]) for _ in range(threads - 1)]
         self._session = _core.Session(self._problems, settings)
         self._running = threading.Lock()
-        self._groups = first.variable_groups(), first.constraint_groups()
-        self._shapes = source._shapes if isinstance(source, Model) else ({}, {})
+        n, m = first.sizes()
+        shapes = source._shapes if isinstance(source, Model) else ({}, {}, {})
+        self._layouts = (
+            Layout("variable", first.variable_groups() or [("x", 1, n, 1, 0)][:n], shapes[0]),
+            Layout("constraint", first.constraint_groups() or [("c", 1, m, 1, 0)][:m], shapes[1]),
+            Layout("parameter", first.parameter_groups(), shapes[2]),
+        )
 
     def solve(
         self,
@@ -136,10 +163,31 @@ class Solver:
         )
         return self._result(self._run(parameters or {}, earlier, callback))
 
+    def sensitivity(self) -> Sensitivity:
+        """The derivatives of the last solution by the parameters, and a fit's covariance."""
+        with self._alone():
+            return Sensitivity(self._session.sensitivity(), self._layouts, self)
+
+    def diagnose(self, time_limit: float = math.inf) -> Diagnosis:
+        """Why the last solve ended as it did. After the time limit, a conflict may not be minimal."""
+        with self._alone():
+            return Diagnosis(**self._session.diagnose(time_limit).fields())
+
+    @contextlib.contextmanager
+    def _alone(self) -> Iterator[None]:
+        if not self._running.acquire(blocking=False):
+            raise _core.InputError(
+                "this Solver is already running; a callback or another thread needs its own"
+            )
+        try:
+            yield
+        finally:
+            self._running.release()
+
     def _result(self, fields: dict[str, Any]) -> Result:
         return Result(
-            variables=_by_name(self._groups[0], self._shapes[0], fields["x"], "x"),
-            multipliers=_by_name(self._groups[1], self._shapes[1], fields["y"], "c"),
+            variables=self._layouts[0].by_name(fields["x"]),
+            multipliers=self._layouts[1].by_name(fields["y"]),
             **fields,
         )
 
@@ -153,18 +201,12 @@ class Solver:
             answer = callback and callback(Progress(*state))
             return answer is None or bool(answer)
 
-        if not self._running.acquire(blocking=False):
-            raise _core.InputError(
-                "this Solver is already running; a callback or another thread needs its own"
-            )
-        try:
+        with self._alone():
             for problem in self._problems if values else []:
                 problem.set_parameters(values)
             fields: dict[str, Any] = self._session.solve(
                 [as_array(part) for part in earlier], proceed if callback else None
             )
-        finally:
-            self._running.release()
         return fields
 
 
@@ -191,21 +233,3 @@ def _flattened(options: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[s
             yield from _flattened(value, f"{prefix}{name}.")
         else:
             yield prefix + name, str(value)
-
-
-def _by_name(
-    groups: list[tuple[str, int, int, int, int]], shapes: dict[str, Any], values: Array, unnamed: str
-) -> dict[str, Any]:
-    if not groups and values.size:
-        return {unnamed: values}
-
-    def shape(name: str, held: tuple[int, ...]) -> tuple[int, ...]:
-        """The core holds more than two dimensions as one."""
-        return (*held[:-1], *shapes[name]) if held[-1] == math.prod(shapes.get(name, [-1])) else held
-
-    return {
-        name: values[first : first + rows * columns].reshape(shape(name, (rows, columns)[:rank]))
-        if rank
-        else float(values[first])
-        for name, rank, rows, columns, first in groups
-    }

@@ -1,16 +1,18 @@
-"""PyTorch functions as parts of a model."""
+"""PyTorch functions as parts of a model, and a model as a PyTorch function."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import torch
 
 from proxlag._arrays import Array, as_array
 from proxlag._core import InputError
+from proxlag._layer import BatchSolver
 from proxlag.expression import Expression
 from proxlag.externals import Callbacks, Function, shapes_of
+from proxlag.model import Model
 
-__all__ = ["external"]
+__all__ = ["external", "layer"]
 
 
 def external(
@@ -32,6 +34,51 @@ def external(
     recorded = _TorchFunction(str(name), function, shapes, tuple(result.shape))
     recorded.dtype = dtype
     return recorded.applied_to(arguments)
+
+
+def layer(
+    model: Model, options: Mapping[str, Any] | None = None, *, threads: int | None = None
+) -> Callable[[Mapping[str, Any]], dict[str, Any]]:
+    """A function from parameters to the solution's variables, both by name, that autograd can differentiate once.
+
+    A parameter's leading dimensions are those of a batch. Parameters that are left out keep the model's values.
+    Each solve starts from the last one at its place in the batch. One that does not end as `solved` raises an error.
+    """
+    solver = BatchSolver(model, options, threads)
+
+    def function(parameters: Mapping[str, Any]) -> dict[str, Any]:
+        given = {name: value for name, value in parameters.items() if torch.is_tensor(value)}
+        like = next((value for value in given.values() if value.is_floating_point()), torch.zeros((), dtype=torch.float64))
+        values = {name: torch.as_tensor(value, dtype=like.dtype, device=like.device) for name, value in parameters.items()}
+        batch, layout = solver.batch_shape(values), solver.variables
+        expanded = [value.expand(batch + solver.parameters.shapes[name]) for name, value in values.items()]
+        solve: Any = _Solve
+        x = solve.apply(solver, list(values), like.detach(), *expanded)
+        return {name: x[..., place].reshape(batch + layout.shapes[name]) for name, place in layout.places.items()}
+
+    return function
+
+
+def _to_array(tensor: Any) -> Array:
+    return as_array(tensor.detach().cpu().double().numpy().copy())
+
+
+_Function: Any = torch.autograd.Function
+
+
+class _Solve(_Function):  # type: ignore[misc]
+    @staticmethod
+    def forward(context: Any, solver: BatchSolver, names: list[str], like: Any, *values: Any) -> Any:
+        context.solver, context.values = solver, dict(zip(names, map(_to_array, values), strict=True))
+        context.x = solver.solve(context.values)
+        return like.new_tensor(context.x)
+
+    @staticmethod
+    def backward(context: Any, weights: Any) -> tuple[Any, ...]:
+        if torch.is_grad_enabled():
+            raise InputError("a layer has no second derivatives, so it cannot be used with create_graph")
+        slopes = context.solver.pull_back(context.values, context.x, _to_array(weights))
+        return None, None, None, *map(weights.new_tensor, slopes.values())
 
 
 class _TorchFunction(Function):

@@ -1,6 +1,8 @@
 #include <iostream>
 
+#include "cli/ampl_sensitivity.hpp"
 #include "cli/ampl_settings.hpp"
+#include "cli/answers.hpp"
 #include "cli/commands.hpp"
 #include "cli/interruption.hpp"
 #include "cli/ipopt_log.hpp"
@@ -16,7 +18,7 @@ namespace proxlag::cli {
 namespace {
 
 /// Crossed bounds are an answer that the modelling tool can show, rather than a failure of the solver.
-Result solve_file(const NlFile& file, const AmplSettings& settings, std::optional<IpoptLog>& log) {
+Result solve_file(const NlFile& file, const AmplSettings& settings, std::optional<IpoptLog>& log, std::string& suffixes) {
     Problem& problem = *file.problem;
     Result result;
     try {
@@ -37,9 +39,11 @@ Result solve_file(const NlFile& file, const AmplSettings& settings, std::optiona
     };
     Session solver(problem, settings.options, extensions);
     const Vector multipliers = file.start_multipliers.value_or(Vector::Zero(problem.constraint_count()));
-    return settings.is_warm.value_or(file.start_multipliers.has_value())
-               ? solver.solve(problem.start, multipliers)
-               : solver.solve();
+    result = settings.is_warm.value_or(file.start_multipliers.has_value()) ? solver.solve(problem.start, multipliers)
+                                                                           : solver.solve();
+    if (settings.runs_sensitivity) suffixes = sensitivity_suffixes(file, solver, result, settings.sensitivity_steps);
+    result.message += blame(solver, result, settings.options);
+    return result;
 }
 
 }  // namespace
@@ -54,7 +58,8 @@ int ampl_command(const std::string& stub, const std::vector<std::string>& argume
     if (!settings.ipopt_log_file.empty()) files.claim_output(settings.ipopt_log_file, "output_file");
     std::optional<IpoptLog> log;
     if (settings.stands_in_for_ipopt) log.emplace(settings.prints_ipopt_log, settings.ipopt_log_file);
-    const Result result = solve_file(file, settings, log);
+    std::string suffixes;
+    const Result result = solve_file(file, settings, log, suffixes);
 
     const std::string ending = ipopt_ending(result.status, is_only_acceptable(result, settings.options));
     std::string message = concat("proxlag ", version(), ": ", to_string(result.status), ", ",
@@ -65,7 +70,7 @@ int ampl_command(const std::string& stub, const std::vector<std::string>& argume
     std::string for_solution = warnings;
     // Pyomo's appsi_ipopt finds the values by their line numbers.
     if (log) std::ranges::replace(for_solution, '\n', ' ');
-    write_atomically(base + ".sol", sol_text(file, result, message + for_solution, log.has_value()));
+    write_atomically(base + ".sol", sol_text(file, result, message + for_solution, log.has_value()) + suffixes);
     if (log) log->finish(result, ending);
     std::cout << message << warnings << '\n';
     return exit_solved;

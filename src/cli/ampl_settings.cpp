@@ -25,11 +25,11 @@ std::string quoted_if_path(const std::string& argument) {
     return argument;
 }
 
-Index objective_number(const Setting& setting) {
-    if (!setting.value) reject("option 'objno' has no value");
+Index count_of(const Setting& setting, const char* counted) {
+    if (!setting.value) reject("option '", setting.name, "' has no value");
     const double number = parse_number(*setting.value).value_or(-1);
     if (number < 0 || number > std::numeric_limits<int>::max() || number != std::trunc(number))
-        reject("objno counts the objectives from 1, or is 0 for none; not '", *setting.value, "'");
+        reject(setting.name, " counts ", counted, "; not '", *setting.value, "'");
     return static_cast<Index>(number);
 }
 
@@ -50,7 +50,11 @@ AmplSettings read_ampl_settings(const std::vector<std::string>& arguments, bool 
         for (const Setting& setting : split_settings(text, source)) {
             // AMPL's own keywords. A .sol file is always written.
             if (setting.name == "objno") {
-                settings.objective = objective_number(setting);
+                settings.objective = count_of(setting, "the objectives from 1, or is 0 for none");
+            } else if (setting.name == "run_sens") {
+                settings.runs_sensitivity = is_yes(setting.name, setting.value.value_or(""));
+            } else if (setting.name == "n_sens_steps") {
+                settings.sensitivity_steps = count_of(setting, "the sets of changed parameters");
             } else if (setting.name != "wantsol" || !setting.value) {
                 reader.set(setting);
             }

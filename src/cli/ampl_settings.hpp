@@ -19,6 +19,9 @@ struct AmplSettings {
     bool stands_in_for_ipopt = false;
     bool prints_ipopt_log = false;
     std::string ipopt_log_file;
+    /// sIpopt's run_sens and n_sens_steps.
+    bool runs_sensitivity = false;
+    Index sensitivity_steps = 1;
 };
 
 /// From ipopt_options, proxlag_options, the arguments and the option file, in that order.

@@ -23,6 +23,9 @@ struct SolveArguments {
     std::string file;
     /// Empty if not wanted.
     std::string json, warm_start, report;
+    /// The parameters by which derivatives are wanted.
+    std::vector<std::string> sensitivities;
+    bool wants_standard_errors = false, wants_diagnosis = false;
     Overrides overrides;
 };
 

@@ -1,6 +1,7 @@
 #include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
 
+#include "cli/answers.hpp"
 #include "cli/interruption.hpp"
 #include "cli/loading.hpp"
 #include "cli/summary.hpp"
@@ -16,6 +17,7 @@ int solve_command(const SolveArguments& arguments) {
     FileLedger files;
     const ProblemFile file = load(arguments.file, arguments.overrides, defaults);
     Problem& problem = *file.problem;
+    check_questions(problem, arguments);
     const bool json_to_output = arguments.json == "-";
     // A result may replace the one that it starts from.
     if (!arguments.json.empty() && !json_to_output) files.claim_output(arguments.json, "--json");
@@ -36,18 +38,19 @@ int solve_command(const SolveArguments& arguments) {
     extensions.copies = std::move(copies);
     Session session(problem, file.options, extensions);
     const Result& result = earlier ? session.solve(*earlier) : session.solve();
+    const Answers answers(session, problem, result, arguments, file.options);
 
-    fmt::print(json_to_output ? stderr : stdout, "{}{}", file.options.verbosity > 0 ? "\n" : "",
-               summary(problem, result));
+    fmt::print(json_to_output ? stderr : stdout, "{}{}{}", file.options.verbosity > 0 ? "\n" : "",
+               summary(problem, result), answers.text());
     if (json_to_output) {
-        fmt::print("{}", to_json(problem, result));
+        fmt::print("{}", answers.added_to(to_json(problem, result)));
     } else if (!arguments.json.empty()) {
-        write_atomically(arguments.json, to_json(problem, result));
+        write_atomically(arguments.json, answers.added_to(to_json(problem, result)));
     }
     if (!arguments.report.empty()) {
         run.problem = file.name;
         run.take(result);
-        write_atomically(arguments.report, run_report(run));
+        write_atomically(arguments.report, run_report(run, answers.html()));
     }
     return result.status == Status::solved ? exit_solved : exit_unsolved;
 }

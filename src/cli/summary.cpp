@@ -20,6 +20,14 @@ std::string group_line(const Problem::Group& group, const Vector& x) {
 
 }  // namespace
 
+std::string group_lines(const std::vector<Problem::Group>& groups, const Vector& values) {
+    std::string text;
+    for (std::size_t k = 0; k < std::min(groups.size(), most_groups); ++k) text += group_line(groups[k], values);
+    if (groups.size() > most_groups)
+        text += fmt::format("and {} more; --json gives them all\n", groups.size() - most_groups);
+    return text;
+}
+
 std::string summary(const Problem& problem, const Result& result) {
     std::string text = fmt::format(
         "status        {}: {}\n"
@@ -31,12 +39,7 @@ std::string summary(const Problem& problem, const Result& result) {
         result.residuals.stationarity, result.residuals.complementarity, result.method, result.iterations,
         result.outer_iterations, result.seconds);
     const std::vector<Problem::Group>& groups = problem.variable_groups;
-    if (groups.empty()) text += group_line({"x", result.x.size(), 0}, result.x);
-    for (std::size_t k = 0; k < std::min(groups.size(), most_groups); ++k)
-        text += group_line(groups[k], result.x);
-    if (groups.size() > most_groups)
-        text += fmt::format("and {} more; --json gives them all\n", groups.size() - most_groups);
-    return text;
+    return text + (groups.empty() ? group_line({"x", result.x.size(), 0}, result.x) : group_lines(groups, result.x));
 }
 
 }  // namespace proxlag::cli

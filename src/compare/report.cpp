@@ -128,8 +128,8 @@ std::string comparison_report(const Comparison& comparison) {
                 body);
 }
 
-std::string run_report(const Run& run) {
-    return page(run.problem, html_table(run_table({run}), 2) + convergence({run}));
+std::string run_report(const Run& run, const std::string& more) {
+    return page(run.problem, html_table(run_table({run}), 2) + convergence({run}) + more);
 }
 
 }  // namespace proxlag

@@ -8,6 +8,7 @@ namespace proxlag {
 /// Scores, performance profiles, and each problem's table and convergence.
 std::string comparison_report(const Comparison& comparison);
 
-std::string run_report(const Run& run);
+/// `more` is HTML for the end of the page.
+std::string run_report(const Run& run, const std::string& more);
 
 }  // namespace proxlag

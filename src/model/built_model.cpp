@@ -52,6 +52,22 @@ Matrix BuiltModel::parameter(std::string_view name) const {
     });
 }
 
+Vector BuiltModel::parameter_entries() const {
+    Index size = 0;
+    for (const Parameter& each : parameters) size += each.shape.size();
+    Vector entries(size);
+    for (Index k = 0; const Parameter& each : parameters) {
+        for (int id = each.first; id < each.first + each.shape.size(); ++id) entries[k++] = passive[id];
+    }
+    return entries;
+}
+
+void BuiltModel::set_parameter_entries(ConstVectorRef entries) {
+    if (same_bits(entries, parameter_entries())) return;
+    passive.set_parameters(entries);
+    follow_parameters();
+}
+
 void BuiltModel::check_terms_of_formulas() const {
     if (!formulas) return;
     for (const Formulas::Term& term : formulas->terms) {
@@ -107,6 +123,7 @@ void BuiltModel::follow_parameters() {
     // These may refuse, so they come before anything that a user could have set by hand is overwritten.
     check_terms_of_formulas();
     remake_terms();
+    ++revision;
     refresh(passive);
     for (const Follower& follower : followers_)
         (this->*follower.vector)[follower.position] = passive[follower.source];

@@ -34,6 +34,12 @@ public:
     BuiltModel& built() override { return *this; }
     /// Its present value.
     [[nodiscard]] Matrix parameter(std::string_view name) const;
+    [[nodiscard]] const Parameter& find_parameter(std::string_view name) const;
+    /// The entries of all parameters, in their order.
+    [[nodiscard]] Vector parameter_entries() const;
+    void set_parameter_entries(ConstVectorRef entries);
+    /// The entries of the bounds and the start that follow parameters.
+    [[nodiscard]] const std::vector<Follower>& followers() const { return followers_; }
 
     /// Sets a vector of this problem, and notes which of its entries follow parameters.
     void assign(Vector Problem::*vector, const Numbers& numbers);
@@ -49,9 +55,12 @@ public:
     std::vector<TermRecipe> recipes;
     /// Null if there is nothing to lower.
     std::shared_ptr<const Formulas> formulas;
+    /// Counts the changes of parameters.
+    Index revision = 0;
+    /// For a model from a file: the first variable or row of each entry there, and its line.
+    std::vector<std::pair<Index, Index>> variable_lines, row_lines;
 
 private:
-    [[nodiscard]] const Parameter& find_parameter(std::string_view name) const;
     void follow_parameters();
     /// Throws InputError if a term of a formula cannot be made from the present values.
     void check_terms_of_formulas() const;

@@ -19,6 +19,7 @@ public:
                  const std::vector<bool>& active, int first_row);
 
     [[nodiscard]] const ExternalFunction& function() const { return *function_; }
+    [[nodiscard]] const std::shared_ptr<const ExternalFunction>& shared_function() const { return function_; }
     [[nodiscard]] const std::vector<int>& inputs() const { return inputs_; }
     [[nodiscard]] int first_row() const { return first_row_; }
     [[nodiscard]] Index rows() const { return result_.size(); }

@@ -56,6 +56,13 @@ void PassiveValues::update() {
     }
 }
 
+void PassiveValues::set_parameters(ConstVectorRef entries) {
+    for (Index k = 0; Node & node : nodes_) {
+        if (node.op == Op::parameter && k < entries.size()) node.value = entries[k++];
+    }
+    update();
+}
+
 template <class Create>
 int Graph::shared(Key key, Create&& create) {
     const auto found = known_.find(key);

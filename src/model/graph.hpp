@@ -32,6 +32,13 @@ struct Scalar {
 /// The values that depend on parameters only, each after its operands.
 class PassiveValues {
 public:
+    struct Node {
+        Op op;
+        bool frozen;
+        int a, b;
+        double value;
+    };
+
     int add(Op op, int a, int b, double value);
     /// Marks all that a value depends on as having shaped the model, so that it may no longer change.
     void freeze(int id);
@@ -44,14 +51,11 @@ public:
     /// Sets a parameter; update() then recomputes the rest.
     void set(int id, double value) { nodes_[id].value = value; }
     void update();
+    /// Sets the entries of the first parameters, in their order, and updates the rest.
+    void set_parameters(ConstVectorRef entries);
+    [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
 
 private:
-    struct Node {
-        Op op;
-        bool frozen;
-        int a, b;
-        double value;
-    };
     std::vector<Node> nodes_;
 };
 

@@ -180,7 +180,7 @@ void Tape::pull_back(VectorRef adjoints, Index stage_end, const std::vector<bool
     }
 }
 
-Tape::Degrees Tape::degrees() const {
+std::vector<unsigned char> Tape::value_degrees() const {
     std::vector<unsigned char> degrees(size());
     std::fill_n(degrees.begin(), variable_count_, 1);
     for (const Stage& stage : stages) {
@@ -205,6 +205,11 @@ Tape::Degrees Tape::degrees() const {
         for (const auto& call : stage.calls)
             raise_all(call->inputs(), call->first_row(), call->rows(), call->function().is_linear ? 1 : 3);
     }
+    return degrees;
+}
+
+Tape::Degrees Tape::degrees() const {
+    const std::vector<unsigned char> degrees = value_degrees();
     const auto rows = degrees.begin() + objective_row() + 1;
     return {rows[-1], rows == degrees.end() ? 0 : *std::max_element(rows, degrees.end())};
 }
@@ -263,6 +268,16 @@ void Tape::curvature(ConstVectorRef adjoints, double* entries, Curving curving) 
         }
         for (const auto& call : stage.calls) entries = call->fill_curvature(adjoints, entries);
     }
+}
+
+Index Tape::square_count() {
+    Index squares = 0;
+    for (const Batch& batch : objective_stage().batches) {
+        if (batch.pattern->steps().back().op != Op::square || std::ranges::min(batch.coefficients.values) < 0)
+            return 0;
+        squares += batch.count - std::ranges::count(batch.coefficients.values, 0.0);
+    }
+    return objective_stage().linear_terms == 0 ? squares : 0;
 }
 
 bool Tape::is_fit() {

@@ -94,12 +94,16 @@ public:
     void curvature(ConstVectorRef adjoints, double* entries, Curving curving = Curving::whole);
     /// Whether the objective is a sum of losses of residuals, with at least one for each variable.
     [[nodiscard]] bool is_fit();
+    /// Their number, if it is a constant plus positive multiples of squares; or else zero.
+    [[nodiscard]] Index square_count();
 
     /// Bounds on the polynomial degrees, with 3 for anything above 2.
     struct Degrees {
         int objective, constraints;
     };
     [[nodiscard]] Degrees degrees() const;
+    /// The same for each value.
+    [[nodiscard]] std::vector<unsigned char> value_degrees() const;
 
     std::vector<Stage> stages;
     /// Those of all stages.

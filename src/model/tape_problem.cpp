@@ -265,6 +265,16 @@ void TapeProblem::partial_hessian_product(ConstVectorRef x, double weight, Const
     multiply_by_hessian(v, &wanted, out);
 }
 
+void TapeProblem::gauss_newton_product(ConstVectorRef x, ConstVectorRef v, VectorRef out) {
+    prepare_curvature();
+    tape_.evaluate(x);
+    curvature_weight_.reset();
+    adjoints_.setZero();
+    adjoints_[tape_.objective_row()] = 1;
+    tape_.curvature(adjoints_, curvature_->entries.data(), Tape::Curving::gauss_newton);
+    multiply_by_hessian(v, nullptr, out);
+}
+
 void TapeProblem::multiply_by_hessian(ConstVectorRef v, const std::vector<bool>* wanted, VectorRef out) {
     changes_.head(variable_count()) = v;
     tape_.push_forward(changes_);

@@ -52,6 +52,8 @@ public:
         return has_external_functions() ? this : nullptr;
     }
     Tape& tape() { return tape_; }
+    /// The product with the Gauss-Newton Hessian of the objective.
+    void gauss_newton_product(ConstVectorRef x, ConstVectorRef v, VectorRef out);
 
 protected:
     void refresh(const PassiveValues& passive);

@@ -43,7 +43,7 @@ public:
 
     [[nodiscard]] bool has_choices() const { return search_ && search_->has_choices(); }
     /// Null if nothing is lowered.
-    [[nodiscard]] const model::Lowering* lowering() const { return lowering_.get(); }
+    [[nodiscard]] const std::shared_ptr<model::Lowering>& lowering() const { return lowering_; }
 
 private:
     void set_up();
@@ -51,7 +51,7 @@ private:
     const Result& solve_on_stack(const Start& start, const Goal& goal);
 
     Resources& resources_;
-    std::unique_ptr<model::Lowering> lowering_;
+    std::shared_ptr<model::Lowering> lowering_;
     StructureWatch watch_;
     std::unique_ptr<FacialReduction> faces_;
     std::unique_ptr<LiftedBounds> lifted_bounds_;

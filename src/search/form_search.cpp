@@ -17,7 +17,7 @@ Form& FormSearch::prepare() {
     }
     if (!lowered_) lowered_.emplace(resources_, resources_.options.lowering ? Kinks::lowered : Kinks::kept);
     // A parameter may have turned a kink over.
-    const model::Lowering* const lowering = lowered_->lowering();
+    const model::Lowering* const lowering = lowered_->lowering().get();
     const bool is_exact = lowering == nullptr || !lowering->has_kinks() || lowering->is_exact();
     if (!is_exact && !with_kinks_) with_kinks_.emplace(resources_, Kinks::kept);
     Form& form = is_exact ? *lowered_ : *with_kinks_;

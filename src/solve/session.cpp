@@ -4,6 +4,8 @@
 
 #include "problem/validation.hpp"
 #include "search/polish.hpp"
+#include "sensitivity/solution_derivatives.hpp"
+#include "solve/diagnosis/diagnose.hpp"
 #include "support/text.hpp"
 
 namespace proxlag {
@@ -130,6 +132,7 @@ const Result& Session::solve_from_start() {
     if (const IterationLog* log = runner.journal.log())
         log->begin(problem_, algorithm_of(options_, runner.parts) == AlgorithmKind::alm ? "alm" : "auto");
 
+    solved_revision_.reset();
     const Goal goal = acceptable_goal(options_);
     result_.message.reserve(text_capacity);
     const double last_objective = result_.objective;
@@ -141,7 +144,34 @@ const Result& Session::solve_from_start() {
     if (start_.is_warm && runner.search.has_choices() && !has_stayed(last_objective)) search_from_cold(goal);
     if (is_only_acceptable(result_, options_)) polish(runner.search, runner, start_, result_);
     runner.journal.copy_to(result_);
+    solved_revision_ = revision();
     return result_;
+}
+
+Index Session::revision() const {
+    return problem_.model_facts() != nullptr ? problem_.model_facts()->built().revision : 0;
+}
+
+const std::shared_ptr<ParametricForm>& Session::form_of_result() {
+    if (!solved_revision_) reject("there is no result to examine; solve first");
+    if (solved_revision_ != revision()) reject("the parameters have changed since the last solve; solve again first");
+    const std::shared_ptr<model::Lowering>& lowering = runners_.front().search.prepare().lowering();
+    if (!form_ || form_->lowering != lowering) form_ = std::make_shared<ParametricForm>(problem_, lowering);
+    return form_;
+}
+
+Sensitivity Session::sensitivity() {
+    const auto running = begin();
+    const std::shared_ptr<ParametricForm>& form = form_of_result();
+    if (result_.status != Status::solved)
+        reject("only a solution has derivatives, and the last solve has ended as ", to_string(result_.status));
+    return Sensitivity(std::make_unique<Sensitivity::Implementation>(form, result_));
+}
+
+Diagnosis Session::diagnose(double seconds) {
+    const auto running = begin();
+    if (!(seconds >= 0)) reject("the time for a diagnosis cannot be ", seconds);
+    return proxlag::diagnose(*form_of_result(), result_, options_, runners_.front().parts.is_interrupted, seconds);
 }
 
 }  // namespace proxlag

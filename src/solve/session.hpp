@@ -5,6 +5,8 @@
 
 namespace proxlag {
 
+class ParametricForm;
+
 /// The one entry to a solve. It checks the input, starts the budget, and holds the best result.
 class Session {
 public:
@@ -18,6 +20,9 @@ public:
     const Result& solve(ConstVectorRef x, ConstVectorRef multipliers);
     const Result& solve(const Result& earlier);
 
+    Sensitivity sensitivity();
+    Diagnosis diagnose(double seconds);
+
 private:
     /// Checks the problem, which may have changed. While what it returns lives, no other solve can begin.
     [[nodiscard]] auto begin();
@@ -25,6 +30,10 @@ private:
     const Result& solve_from_start();
     [[nodiscard]] bool has_stayed(double last_objective) const;
     void search_from_cold(const Goal& goal);
+    /// Counts the changes of the problem's parameters.
+    [[nodiscard]] Index revision() const;
+    /// Throws InputError unless the last result is one of the problem as it is.
+    const std::shared_ptr<ParametricForm>& form_of_result();
 
     Problem& problem_;
     const Options options_;
@@ -36,6 +45,9 @@ private:
     std::vector<bool> scratch_;
     Start start_;
     Result result_;
+    /// That at the last solve that has ended.
+    std::optional<Index> solved_revision_;
+    std::shared_ptr<ParametricForm> form_;
 };
 
 }  // namespace proxlag

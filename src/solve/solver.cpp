@@ -28,6 +28,10 @@ const Result& Solver::solve(ConstVectorRef x, ConstVectorRef multipliers) {
 
 const Result& Solver::solve(const Result& earlier) { return implementation_->solve(earlier); }
 
+Sensitivity Solver::sensitivity() { return implementation_->sensitivity(); }
+
+Diagnosis Solver::diagnose(double seconds) { return implementation_->diagnose(seconds); }
+
 Result solve(Problem& problem, const Options& options, const Extensions& extensions) {
     return Session(problem, options, extensions).solve();
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -29,6 +30,7 @@ struct Content {
     GivenScales scales;
     std::vector<Complementarity> complementarities;
     bool has_ordered_sets = false;
+    std::map<std::string, std::map<Index, double>> sensitivity_suffixes;
 };
 
 /// Objectives count from 1, and 0 is none. Throws InputError with the line or the byte at fault.

@@ -84,6 +84,7 @@ NlFile read_nl(const fs::path& path, Index objective) {
     NlFile file{build_problem(content),  content.header_options,
                 content.bound_tolerance, objective,
                 std::vector<Index>(m),   std::nullopt};
+    file.sensitivity_suffixes = std::move(content.sensitivity_suffixes);
     Problem& problem = *file.problem;
     problem.variable_groups = read_names(path, ".col", problem.variable_count(), "x");
     problem.constraint_groups = read_names(path, ".row", m, "c");

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <memory>
 
 #include "proxlag/model.hpp"
@@ -19,6 +20,8 @@ struct NlFile {
     std::vector<Index> multiplier_rows;
     /// The y of f + y'c, if the file has starting duals of rows or bounds.
     std::optional<Vector> start_multipliers;
+    /// sIpopt's: sens_state_K and sens_state_value_K of variables, and sens_init_constr of constraints.
+    std::map<std::string, std::map<Index, double>> sensitivity_suffixes{};
 };
 
 /// Takes names from the .col and .row files beside it, if there are any. Objectives count from 1, and 0 is

@@ -232,6 +232,8 @@ private:
             const int position = scanner_.integer(0, sizes[kind % 4] - 1, "a suffix's position");
             const double value = scanner_.constant(kind >= 4 ? 'n' : 'l');
             if (name == "scaling_factor") keep_scale(kind % 4, position, value);
+            if (kind % 4 == 0 ? name.starts_with("sens_state_") : kind % 4 == 1 && name == "sens_init_constr")
+                content_.sensitivity_suffixes[std::string(name)][position] = value;
             scanner_.end_line();
         }
     }

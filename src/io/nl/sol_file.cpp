@@ -1,7 +1,5 @@
 #include "io/nl/sol_file.hpp"
 
-#include <cstring>
-
 #include "support/numeric.hpp"
 #include "support/text.hpp"
 
@@ -16,19 +14,23 @@ void append_line(std::string& text, double value) {
 /// Zeros are listed too: Pyomo has no value for a variable that a suffix leaves out.
 void append_bound_duals(std::string& text, const char* name, ConstVectorRef bounds, ConstVectorRef duals,
                         bool even_if_empty) {
-    constexpr int real_on_variables = 4;
-    const Index listed = bounds.array().isFinite().count();
-    if (listed == 0 && !even_if_empty) return;
-    text +=
-        concat("suffix ", real_on_variables, " ", listed, " ", std::strlen(name) + 1, " 0 0\n", name, "\n");
-    for (Index j = 0; j < duals.size(); ++j) {
-        if (std::isinf(bounds[j])) continue;
-        text += concat(j, " ");
-        append_line(text, duals[j]);
-    }
+    if (even_if_empty || bounds.array().isFinite().any())
+        text += suffix_text(name, SuffixOwner::variables, bounds.array().isFinite().select(duals, not_a_number));
 }
 
 }  // namespace
+
+std::string suffix_text(const std::string& name, SuffixOwner owner, ConstVectorRef values) {
+    constexpr int real_values = 4;
+    std::string text = concat("suffix ", real_values + static_cast<int>(owner), " ",
+                              values.size() - values.array().isNaN().count(), " ", name.size() + 1, " 0 0\n", name, "\n");
+    for (Index k = 0; k < values.size(); ++k) {
+        if (std::isnan(values[k])) continue;
+        text += concat(k, " ");
+        append_line(text, values[k]);
+    }
+    return text;
+}
 
 int ampl_result_code(Status status) {
     switch (status) {

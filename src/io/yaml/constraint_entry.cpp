@@ -39,10 +39,6 @@ Constraint structured_constraint(const std::string& kind, const YamlNode& list, 
 }  // namespace
 
 void read_constraint(const std::string& name, const YamlNode& entry, FormulaReader& formulas, Model& model) {
-    if (entry.is_list()) {
-        for (const YamlNode& item : entry.items()) read_constraint(name, item, formulas, model);
-        return;
-    }
     if (!entry.is_map())
         return formulas.constraints(entry,
                                     [&](const Constraint& constraint) { model.constrain(name, constraint); });

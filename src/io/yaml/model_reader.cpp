@@ -2,6 +2,7 @@
 
 #include "io/yaml/sections.hpp"
 #include "model/array.hpp"
+#include "model/built_model.hpp"
 #include "support/limits.hpp"
 
 namespace proxlag {
@@ -43,7 +44,10 @@ public:
         }
         if (const auto constraints = document_.find("constraints")) read_constraints(*constraints);
         definitions_.clear();
-        return model_.build();
+        std::unique_ptr<ModelProblem> problem = model_.build();
+        problem->model_facts()->built().variable_lines = lines_of(std::move(variable_offsets_));
+        problem->model_facts()->built().row_lines = lines_of(std::move(row_offsets_));
+        return problem;
     }
 
     const Expression* find(const std::string& name) override {
@@ -69,6 +73,8 @@ private:
     /// Each holds the stack of a formula that may itself be deeply nested.
     static constexpr int most_open_definitions = 20;
 
+    /// The first variable or row of each entry, and where that entry is in the file.
+    using Places = std::vector<std::pair<Index, Index>>;
     using Read = Expression (ModelReader::*)(const std::string&, const YamlNode&, FormulaReader&);
     struct Definition {
         YamlNode node;
@@ -118,6 +124,7 @@ private:
                 value.size() == 1 ? value : given->blame([&] { return model::broadcast_to(value, shape); });
         }
         Expression variable = model_.variable(name, shape, settings);
+        variable_offsets_.emplace_back(std::exchange(variables_, variables_ + shape.size()), node.offset());
         if (!graph_) graph_ = model::Access::graph(variable);
         return variable;
     }
@@ -142,10 +149,28 @@ private:
         if (highest) highest->blame([&] { model_.maximize(formulas.number(*highest)); });
     }
 
+    void read_rows(const std::string& name, const YamlNode& entry, FormulaReader& formulas) {
+        if (entry.is_list()) {
+            for (const YamlNode& item : entry.items()) read_rows(name, item, formulas);
+            return;
+        }
+        row_offsets_.emplace_back(rows(), entry.offset());
+        read_constraint(name, entry, formulas, model_);
+    }
+
+    [[nodiscard]] Places lines_of(Places offsets) const {
+        const std::string& text = document_.source().text;
+        std::vector<Index> ends;
+        for (std::size_t end = text.find('\n'); end != std::string::npos; end = text.find('\n', end + 1))
+            ends.push_back(static_cast<Index>(end));
+        for (auto& [first, place] : offsets) place = std::ranges::lower_bound(ends, place) - ends.begin() + 1;
+        return offsets;
+    }
+
     void read_constraints(const YamlNode& section) {
         const auto add = [this](const std::string& name, const YamlNode& entry) {
             FormulaReader formulas(*this);
-            read_constraint(name, entry, formulas, model_);
+            read_rows(name, entry, formulas);
         };
         if (!section.is_list()) {
             for (const auto& [key, entry] : section.entries()) add(key.text(), entry);
@@ -161,6 +186,8 @@ private:
     model::GraphPointer graph_;
     std::unordered_map<std::string, Definition> definitions_;
     std::vector<std::string> order_;
+    Places variable_offsets_, row_offsets_;
+    Index variables_ = 0;
     int depth_ = 0;
 };
 

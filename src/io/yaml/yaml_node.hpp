@@ -39,6 +39,9 @@ public:
     [[nodiscard]] bool is_scalar() const { return value_->kind == Value::Kind::scalar; }
     [[nodiscard]] bool is_list() const { return value_->kind == Value::Kind::list; }
     [[nodiscard]] bool is_map() const { return value_->kind == Value::Kind::map; }
+    /// Where it starts in its source.
+    [[nodiscard]] Index offset() const { return static_cast<Index>(value_->offset); }
+    [[nodiscard]] const Source& source() const { return *source_; }
     [[nodiscard]] bool has_dashes() const { return value_->has_dashes; }
 
     // Each of these fails if the node is of another kind. Null counts as an empty list or map.
