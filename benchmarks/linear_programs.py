@@ -32,7 +32,8 @@ class LinearProgram:
         entries = program.a_matrix_
         entries.start_, entries.index_, entries.value_ = columns.indptr, columns.indices, columns.data
         highs = highspy.Highs()
-        for option, value in {"output_flag": False, "threads": 1, "solver": method}.items():
+        options: dict[str, Any] = {"output_flag": False, "threads": 1, "solver": method}
+        for option, value in options.items():
             highs.setOptionValue(option, value)
         highs.passModel(program)
         start = time.perf_counter()

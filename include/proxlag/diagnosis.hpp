@@ -12,8 +12,8 @@ struct Diagnosis {
     /// All that follows, in plain words.
     std::string text{};
 
-    /// For `infeasible`, rows and bounds that cannot hold together, such as "capacity[3]" and "stock[2] <= 30".
-    /// For `unbounded`, the variables of the ray.
+    /// For `infeasible`, rows and bounds that cannot hold together, such as "capacity[3]" and "stock[2] <=
+    /// 30". For `unbounded`, the variables of the ray.
     std::vector<std::string> conflict{};
     /// Whether the rest can hold without any one of those rows and bounds. A time limit may leave that open.
     bool is_minimal = false;

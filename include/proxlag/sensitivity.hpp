@@ -27,9 +27,9 @@ struct SolutionValues {
 /// What an objective is to a statistician. `automatic` is `least_squares` for a sum of squares alone.
 enum class FitKind { automatic, least_squares, likelihood };
 
-/// The derivatives of one solution, from Solver::sensitivity(). Later solves do not change it. It must not outlive
-/// the problem, or be used while that solver runs. Each method throws InputError if what it is asked for does not
-/// exist, and names the cause.
+/// The derivatives of one solution, from Solver::sensitivity(). Later solves do not change it. It must not
+/// outlive the problem, or be used while that solver runs. Each method throws InputError if what it is asked
+/// for does not exist, and names the cause.
 class Sensitivity {
 public:
     class Implementation;
@@ -46,12 +46,13 @@ public:
     /// The first-order change of the solution. An entry that is not unique is NaN.
     SolutionValues product(const ProblemChange& change);
     /// The gradient of a weighted sum of the solution's entries, by these parameters and by all bounds.
-    ProblemChange transposed_product(const SolutionValues& weights, const std::vector<std::string>& parameters);
+    ProblemChange transposed_product(const SolutionValues& weights,
+                                     const std::vector<std::string>& parameters);
     /// The first-order estimate of the solution at these values of parameters.
     SolutionValues update(const std::map<std::string, Vector>& parameters);
 
-    /// Of the entries of these variables together. For least squares it is RSS / (N - n) times the inverse of J'J,
-    /// and else the inverse Hessian; both on the null space of the active constraints.
+    /// Of the entries of these variables together. For least squares it is RSS / (N - n) times the inverse of
+    /// J'J, and else the inverse Hessian; both on the null space of the active constraints.
     Matrix covariance(const std::vector<std::string>& variables, FitKind kind = FitKind::automatic);
     /// The roots of its diagonal.
     Vector standard_errors(std::string_view variable, FitKind kind = FitKind::automatic);

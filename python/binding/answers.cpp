@@ -14,8 +14,8 @@ namespace {
 
 using NamedArrays = std::map<std::string, InputArray>;
 
-constexpr std::array bounds_of_change{&ProblemChange::lower, &ProblemChange::upper, &ProblemChange::constraint_lower,
-                                      &ProblemChange::constraint_upper};
+constexpr std::array bounds_of_change{&ProblemChange::lower, &ProblemChange::upper,
+                                      &ProblemChange::constraint_lower, &ProblemChange::constraint_upper};
 
 template <class Work>
 auto without_gil(const Work& work) {
@@ -35,7 +35,8 @@ nb::tuple as_tuple(const SolutionValues& values) {
     return nb::make_tuple(to_numpy(values.x), to_numpy(values.multipliers), values.objective);
 }
 
-nb::tuple forward_product(Sensitivity& self, const NamedArrays& parameters, const std::vector<InputArray>& bounds) {
+nb::tuple forward_product(Sensitivity& self, const NamedArrays& parameters,
+                          const std::vector<InputArray>& bounds) {
     ProblemChange change{to_vectors(parameters)};
     for (std::size_t k = 0; k < bounds.size(); ++k) change.*bounds_of_change.at(k) = entries(bounds[k]);
     return as_tuple(without_gil([&] { return self.product(change); }));
@@ -81,11 +82,13 @@ void bind_answers(nb::module_& module) {
              })
         .def("multiplier_jacobian",
              [](Sensitivity& self, std::string_view constraint, const std::string& parameter) {
-                 return flat_rows(without_gil([&] { return self.multiplier_jacobian(constraint, parameter); }));
+                 return flat_rows(
+                     without_gil([&] { return self.multiplier_jacobian(constraint, parameter); }));
              })
         .def("product", forward_product)
         .def("transposed_product", reverse_product)
-        .def("update", [](Sensitivity& self, const NamedArrays& values) { return as_tuple(self.update(to_vectors(values))); })
+        .def("update", [](Sensitivity& self,
+                          const NamedArrays& values) { return as_tuple(self.update(to_vectors(values))); })
         .def("covariance",
              [](Sensitivity& self, const std::vector<std::string>& variables, FitKind kind) {
                  return flat_rows(without_gil([&] { return self.covariance(variables, kind); }));
@@ -97,9 +100,10 @@ void bind_answers(nb::module_& module) {
         .def("is_sum_of_squares", &Sensitivity::is_sum_of_squares)
         .def("weakly_active", &Sensitivity::weakly_active);
     nb::class_<Diagnosis>(module, "Diagnosis").def("fields", fields_of);
-    module.def("evaluate", [](const Expression& expression, const InputArray& x, const InputArray& parameters) {
-        return to_numpy(model::evaluate(expression, entries(x), entries(parameters)));
-    });
+    module.def("evaluate",
+               [](const Expression& expression, const InputArray& x, const InputArray& parameters) {
+                   return to_numpy(model::evaluate(expression, entries(x), entries(parameters)));
+               });
 }
 
 }  // namespace proxlag::python

@@ -239,11 +239,15 @@ NB_MODULE(_core, module) {
              [](const Problem& problem) {
                  std::vector<Problem::Group> groups;
                  if (const auto* const built = dynamic_cast<const model::BuiltModel*>(&problem)) {
-                     for (const auto& [name, shape, first] : built->parameters) groups.push_back({name, shape, first});
+                     for (const auto& [name, shape, first] : built->parameters)
+                         groups.push_back({name, shape, first});
                  }
                  return describe(groups);
              })
-        .def("sizes", [](const Problem& problem) { return std::pair(problem.variable_count(), problem.constraint_count()); })
+        .def("sizes",
+             [](const Problem& problem) {
+                 return std::pair(problem.variable_count(), problem.constraint_count());
+             })
         .def("start", [](const Problem& problem) { return to_numpy(problem.start); })
         .def("set_start", [](Problem& problem, const InputArray& start) { problem.start = entries(start); })
         .def("set_bounds", set_bounds)

@@ -83,7 +83,9 @@ class SolverNode:
         x, f, y = self._node.call([casadi.MX(inputs[name]) for name in self._inputs])
         own_x, own_p, weight, own_y, _, g, lagrangian = problem._lagrangian()
         slopes = [-casadi.gradient(lagrangian, symbol) for symbol in (own_x, own_p)]
-        g, lam_x, lam_p = casadi.Function("rest", [own_x, own_p, weight, own_y], [g, *slopes])(x, inputs["p"], 1, y)
+        g, lam_x, lam_p = casadi.Function("rest", [own_x, own_p, weight, own_y], [g, *slopes])(
+            x, inputs["p"], 1, y
+        )
         return {
             "f": f,
             "g": g.reshape(problem.g_shape),
@@ -112,12 +114,17 @@ class SolverNode:
                 )
                 for k in range(directions)
             ]
-            return [np.transpose([column.get(key, np.zeros(size)) for column in columns]) for key, size in found.items()]
+            return [
+                np.transpose([column.get(key, np.zeros(size)) for column in columns])
+                for key, size in found.items()
+            ]
 
         return _Node(name, (nominal + _columns(seeded, directions), _columns(found, directions)), evaluate)
 
     def _forward(self, sensitivity: Any, seeds: Numbers) -> Numbers:
-        x, y, f = sensitivity.product({"p": seeds["p"]} if seeds["p"].any() else {}, [seeds[key] for key in _BOUNDS])
+        x, y, f = sensitivity.product(
+            {"p": seeds["p"]} if seeds["p"].any() else {}, [seeds[key] for key in _BOUNDS]
+        )
         if np.isnan(x).any():
             raise InputError("the solution is not unique, so it has no derivative")
         return {"x": x, "f": np.array([f]), "lam_g": y}

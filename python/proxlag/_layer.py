@@ -24,7 +24,9 @@ class BatchSolver:
         count = threads or (1 if model._callbacks else len(os.sched_getaffinity(0)))
         self._solvers = [Solver(model, options) for _ in range(count)]
         self.variables, _, self.parameters = self._solvers[0]._layouts
-        self._usual = {name: _parameter(self._solvers[0]._problems[0], name) for name in self.parameters.shapes}
+        self._usual = {
+            name: _parameter(self._solvers[0]._problems[0], name) for name in self.parameters.shapes
+        }
         self._changed: set[str] = set()
         self._pool, self._lock = ThreadPoolExecutor(count), threading.Lock()
         #: The last result at each place of a batch, which is the warm start of the next.
@@ -55,7 +57,8 @@ class BatchSolver:
 
         found = self._for_each(values, gradients)
         return {
-            name: np.reshape([each[name] for each in found], shape + self.parameters.shapes[name]) for name in values
+            name: np.reshape([each[name] for each in found], shape + self.parameters.shapes[name])
+            for name in values
         }
 
     def _solve(self, place: int, solver: Solver, case: dict[str, Any], x: Array | None = None) -> Result:
@@ -71,7 +74,9 @@ class BatchSolver:
         self._results[place] = result
         return result
 
-    def _for_each(self, values: Mapping[str, Array], work: Callable[[int, Solver, dict[str, Any]], Any]) -> list[Any]:
+    def _for_each(
+        self, values: Mapping[str, Array], work: Callable[[int, Solver, dict[str, Any]], Any]
+    ) -> list[Any]:
         shape = self.batch_shape(values)
         arrays = {
             name: np.broadcast_to(as_array(value), shape + self.parameters.shapes[name])
@@ -88,7 +93,9 @@ class BatchSolver:
         with self._lock:
             self._changed |= set(values)
             usual = {name: self._usual[name] for name in self._changed}
-            others = [self._pool.submit(work_on_share, k) for k in range(1, min(len(members), len(self._solvers)))]
+            others = [
+                self._pool.submit(work_on_share, k) for k in range(1, min(len(members), len(self._solvers)))
+            ]
             try:
                 work_on_share(0)
             finally:

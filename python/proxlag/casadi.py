@@ -164,7 +164,9 @@ class NlpSolver:
             if not isinstance(value, casadi.MX):
                 columns[key] = casadi.DM(self._entries(key, value)) if size else casadi.DM(0, 1)
             elif value.numel() in (1, size):
-                columns[key] = casadi.repmat(value, size) if value.is_scalar() else casadi.densify(casadi.vec(value))
+                columns[key] = (
+                    casadi.repmat(value, size) if value.is_scalar() else casadi.densify(casadi.vec(value))
+                )
             else:
                 raise _core.InputError(f"{key} has {value.numel()} entries, not {size}")
         self._node = self._node or SolverNode(self._problem, self._sizes, self.call, self._sensitivity)
@@ -183,7 +185,9 @@ class NlpSolver:
             return np.frombuffer(struct.pack(f"{size}d", *listed))
         value = getattr(value, "cat", value)
         if isinstance(value, casadi.SX | casadi.MX):
-            raise _core.InputError(f"{key} must hold numbers or be an MX: a solver cannot be a part of an SX graph")
+            raise _core.InputError(
+                f"{key} must hold numbers or be an MX: a solver cannot be a part of an SX graph"
+            )
         if isinstance(value, casadi.DM):
             value = value.nonzeros() if value.is_dense() else value.full()
         entries = np.asarray([] if value is None else value, dtype=float).ravel("F")

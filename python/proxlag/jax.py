@@ -50,7 +50,9 @@ def layer(
         return jax.pure_callback(call, shapes, *arguments, vmap_method="broadcast_all")
 
     def forward(values: dict[str, Any]) -> tuple[Any, Any]:
-        shape = jax.ShapeDtypeStruct((*solver.batch_shape(values), solver.variables.size), jax.numpy.result_type(float))
+        shape = jax.ShapeDtypeStruct(
+            (*solver.batch_shape(values), solver.variables.size), jax.numpy.result_type(float)
+        )
         x = on_host(solver.solve, shape, values)
         return x, (values, x)
 
@@ -64,9 +66,13 @@ def layer(
     @jax.jit
     def variables(values: dict[str, Any]) -> dict[str, Any]:
         batch, shapes = solver.batch_shape(values), solver.parameters.shapes
-        x = solve({name: jax.numpy.broadcast_to(value, batch + shapes[name]) for name, value in values.items()})
+        x = solve(
+            {name: jax.numpy.broadcast_to(value, batch + shapes[name]) for name, value in values.items()}
+        )
         layout = solver.variables
-        return {name: x[..., place].reshape(batch + layout.shapes[name]) for name, place in layout.places.items()}
+        return {
+            name: x[..., place].reshape(batch + layout.shapes[name]) for name, place in layout.places.items()
+        }
 
     def function(parameters: Mapping[str, Any]) -> dict[str, Any]:
         return dict(variables({name: jax.numpy.asarray(value, float) for name, value in parameters.items()}))

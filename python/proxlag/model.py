@@ -15,7 +15,6 @@ from proxlag._tensors import Tensor, flat, shape_of, spread
 from proxlag.expression import Constraint, Expression, Outcome, Recorded, _find_model, apply
 from proxlag.parts import Term, adapted_set, adapted_term
 
-
 _MATRIX_TERMS = (
     "total_variation",
     "nuclear_norm",

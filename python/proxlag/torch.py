@@ -48,13 +48,21 @@ def layer(
 
     def function(parameters: Mapping[str, Any]) -> dict[str, Any]:
         given = {name: value for name, value in parameters.items() if torch.is_tensor(value)}
-        like = next((value for value in given.values() if value.is_floating_point()), torch.zeros((), dtype=torch.float64))
-        values = {name: torch.as_tensor(value, dtype=like.dtype, device=like.device) for name, value in parameters.items()}
+        like = next(
+            (value for value in given.values() if value.is_floating_point()),
+            torch.zeros((), dtype=torch.float64),
+        )
+        values = {
+            name: torch.as_tensor(value, dtype=like.dtype, device=like.device)
+            for name, value in parameters.items()
+        }
         batch, layout = solver.batch_shape(values), solver.variables
         expanded = [value.expand(batch + solver.parameters.shapes[name]) for name, value in values.items()]
         solve: Any = _Solve
         x = solve.apply(solver, list(values), like.detach(), *expanded)
-        return {name: x[..., place].reshape(batch + layout.shapes[name]) for name, place in layout.places.items()}
+        return {
+            name: x[..., place].reshape(batch + layout.shapes[name]) for name, place in layout.places.items()
+        }
 
     return function
 

@@ -30,7 +30,7 @@ Outcome LocalSolver::prepare() {
     first_factorization_ = budget.spent.evaluations.factorizations;
     const Outcome outcome = start_phase_.prepare(StartPhase::Units::as_needed, options.penalty.initial);
     if (outcome != Outcome::prepared || !start.is_warm) return outcome;
-    if (monitor.examine_interior(iterate)) return Outcome::converged;
+    if (monitor.examine_as_given(iterate)) return Outcome::converged;
     // The searches among branches set their own limits.
     if (!structure.has_convex_terms_and_sets || journal.is_auxiliary) return outcome;
     attempt_.last_factorization = first_factorization_ + warm_starts_.allowance();

@@ -18,7 +18,8 @@ namespace proxlag::cli {
 namespace {
 
 /// Crossed bounds are an answer that the modelling tool can show, rather than a failure of the solver.
-Result solve_file(const NlFile& file, const AmplSettings& settings, std::optional<IpoptLog>& log, std::string& suffixes) {
+Result solve_file(const NlFile& file, const AmplSettings& settings, std::optional<IpoptLog>& log,
+                  std::string& suffixes) {
     Problem& problem = *file.problem;
     Result result;
     try {
@@ -39,9 +40,11 @@ Result solve_file(const NlFile& file, const AmplSettings& settings, std::optiona
     };
     Session solver(problem, settings.options, extensions);
     const Vector multipliers = file.start_multipliers.value_or(Vector::Zero(problem.constraint_count()));
-    result = settings.is_warm.value_or(file.start_multipliers.has_value()) ? solver.solve(problem.start, multipliers)
-                                                                           : solver.solve();
-    if (settings.runs_sensitivity) suffixes = sensitivity_suffixes(file, solver, result, settings.sensitivity_steps);
+    result = settings.is_warm.value_or(file.start_multipliers.has_value())
+                 ? solver.solve(problem.start, multipliers)
+                 : solver.solve();
+    if (settings.runs_sensitivity)
+        suffixes = sensitivity_suffixes(file, solver, result, settings.sensitivity_steps);
     result.message += blame(solver, result, settings.options);
     return result;
 }
@@ -70,7 +73,8 @@ int ampl_command(const std::string& stub, const std::vector<std::string>& argume
     std::string for_solution = warnings;
     // Pyomo's appsi_ipopt finds the values by their line numbers.
     if (log) std::ranges::replace(for_solution, '\n', ' ');
-    write_atomically(base + ".sol", sol_text(file, result, message + for_solution, log.has_value()) + suffixes);
+    write_atomically(base + ".sol",
+                     sol_text(file, result, message + for_solution, log.has_value()) + suffixes);
     if (log) log->finish(result, ending);
     std::cout << message << warnings << '\n';
     return exit_solved;

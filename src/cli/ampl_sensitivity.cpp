@@ -47,9 +47,12 @@ std::string suffixes_of_step(const NlFile& file, Sensitivity& sensitivity, const
     evaluator.jacobian_transpose_product(y, slopes);
     slopes += evaluator.gradient();
     const std::string name = concat("sens_sol_state_", step);
-    return suffix_text(name, SuffixOwner::variables, x) + suffix_text(name, SuffixOwner::constraints, y(file.multiplier_rows)) +
-           suffix_text(name + "_z_L", SuffixOwner::variables, (result.lower_bound_multipliers.array() > 0).select(slopes, 0)) +
-           suffix_text(name + "_z_U", SuffixOwner::variables, (result.upper_bound_multipliers.array() > 0).select(-slopes, 0));
+    return suffix_text(name, SuffixOwner::variables, x) +
+           suffix_text(name, SuffixOwner::constraints, y(file.multiplier_rows)) +
+           suffix_text(name + "_z_L", SuffixOwner::variables,
+                       (result.lower_bound_multipliers.array() > 0).select(slopes, 0)) +
+           suffix_text(name + "_z_U", SuffixOwner::variables,
+                       (result.upper_bound_multipliers.array() > 0).select(-slopes, 0));
 }
 
 }  // namespace
@@ -60,7 +63,8 @@ std::string sensitivity_suffixes(const NlFile& file, Session& session, const Res
     try {
         Sensitivity sensitivity = session.sensitivity();
         if (!sensitivity.weakly_active().empty())
-            warn("the sensitivities may be one-sided; weakly active are ", abridged(sensitivity.weakly_active(), most_named));
+            warn("the sensitivities may be one-sided; weakly active are ",
+                 abridged(sensitivity.weakly_active(), most_named));
         for (Index step = 1; step <= steps; ++step) text += suffixes_of_step(file, sensitivity, result, step);
     } catch (const InputError& error) {
         warn("there are no sensitivities, since ", error.what());

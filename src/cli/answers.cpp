@@ -15,7 +15,8 @@ struct AnswerParameters {
     /// Unless a diagnosis is asked for, it gets this many times the solve's seconds, and so many more.
     static constexpr double time_factor = 3, spare_seconds = 0.2;
     static constexpr Index most_named = 12;
-    /// In a plot: its bars, and its lines. And the variables and entries of a parameter that are shown at all.
+    /// In a plot: its bars, and its lines. And the variables and entries of a parameter that are shown at
+    /// all.
     static constexpr Index most_bars = 200, most_shown = 8;
 };
 
@@ -53,12 +54,13 @@ std::string blame(Session& session, const Result& result, const Options& options
            abridged(diagnosis.conflict, AnswerParameters::most_named);
 }
 
-Answers::Answers(Session& session, const Problem& problem, const Result& result, const SolveArguments& arguments,
-                 const Options& options)
+Answers::Answers(Session& session, const Problem& problem, const Result& result,
+                 const SolveArguments& arguments, const Options& options)
     : result_(result), groups_(problem.variable_groups) {
     if (groups_.empty()) groups_.push_back({"x", result.x.size(), 0});
     if (arguments.wants_diagnosis || has_culprits(result))
-        diagnosis_ = session.diagnose(arguments.wants_diagnosis ? infinity : unasked_seconds(result, options));
+        diagnosis_ =
+            session.diagnose(arguments.wants_diagnosis ? infinity : unasked_seconds(result, options));
     if (!arguments.wants_standard_errors && arguments.sensitivities.empty()) return;
     try {
         differentiate(session, arguments);
@@ -82,7 +84,8 @@ void Answers::differentiate(Session& session, const SolveArguments& arguments) {
     }
     if (!arguments.wants_standard_errors) return;
     Vector errors(result_.x.size());
-    for (const auto& [name, shape, first] : groups_) errors.segment(first, shape.size()) = sensitivity.standard_errors(name);
+    for (const auto& [name, shape, first] : groups_)
+        errors.segment(first, shape.size()) = sensitivity.standard_errors(name);
     standard_errors_ = errors;
     is_sum_of_squares_ = sensitivity.is_sum_of_squares();
 }
@@ -91,12 +94,14 @@ std::string Answers::text() const {
     std::string text;
     if (standard_errors_.size() > 0) {
         text += concat("\nStandard errors, for the objective as a ",
-                       is_sum_of_squares_ ? "sum of squares" : "log-likelihood", ":\n", group_lines(groups_, standard_errors_));
+                       is_sum_of_squares_ ? "sum of squares" : "log-likelihood", ":\n",
+                       group_lines(groups_, standard_errors_));
     }
     for (const auto& [parameter, x, objective] : derivatives_) {
         for (Index k = 0; k < std::min(x.cols(), AnswerParameters::most_shown); ++k) {
-            text += fmt::format("\nDerivatives by {}:\nobjective     {:.7g}\n{}", entry_name(parameter, k, x.cols()),
-                                objective(0, k), group_lines(groups_, x.col(k)));
+            text += fmt::format("\nDerivatives by {}:\nobjective     {:.7g}\n{}",
+                                entry_name(parameter, k, x.cols()), objective(0, k),
+                                group_lines(groups_, x.col(k)));
         }
         if (x.cols() > AnswerParameters::most_shown) text += "--json gives those by the other entries\n";
     }
@@ -109,18 +114,23 @@ std::string Answers::added_to(const std::string& json) const {
     nlohmann::ordered_json document = nlohmann::ordered_json::parse(json);
     for (const auto& [name, shape, first] : groups_) {
         if (standard_errors_.size() > 0) {
-            const nlohmann::ordered_json rows = nested(
-                standard_errors_.segment(first, shape.size()).reshaped<Eigen::RowMajor>(shape.rank == 2 ? shape.rows : 1, Eigen::AutoSize));
-            document["standard_errors"][name] = shape.rank == 2 ? rows : shape.rank == 1 ? rows[0] : rows[0][0];
+            const nlohmann::ordered_json rows =
+                nested(standard_errors_.segment(first, shape.size())
+                           .reshaped<Eigen::RowMajor>(shape.rank == 2 ? shape.rows : 1, Eigen::AutoSize));
+            document["standard_errors"][name] = shape.rank == 2   ? rows
+                                                : shape.rank == 1 ? rows[0]
+                                                                  : rows[0][0];
         }
         for (const auto& [parameter, x, objective] : derivatives_) {
             document["sensitivities"][parameter]["objective"] = nested(objective)[0];
-            document["sensitivities"][parameter]["variables"][name] = nested(x.middleRows(first, shape.size()));
+            document["sensitivities"][parameter]["variables"][name] =
+                nested(x.middleRows(first, shape.size()));
         }
     }
     if (diagnosis_) {
-        document["diagnosis"] = {
-            {"text", diagnosis_->text}, {"conflict", diagnosis_->conflict}, {"is_minimal", diagnosis_->is_minimal}};
+        document["diagnosis"] = {{"text", diagnosis_->text},
+                                 {"conflict", diagnosis_->conflict},
+                                 {"is_minimal", diagnosis_->is_minimal}};
     }
     if (!remarks_.empty()) document["warnings"] = remarks_;
     return document.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n';
@@ -128,7 +138,8 @@ std::string Answers::added_to(const std::string& json) const {
 
 std::string Answers::html() const {
     std::string plots;
-    for (const auto& [name, shape, first] : std::span(groups_).first(std::min(count(groups_), AnswerParameters::most_shown))) {
+    for (const auto& [name, shape, first] :
+         std::span(groups_).first(std::min(count(groups_), AnswerParameters::most_shown))) {
         if (standard_errors_.size() > 0) {
             Plot bars{{"entry"}, {name + ", with one standard error on each side"}};
             for (Index k = 0; k < std::min(shape.size(), AnswerParameters::most_bars); ++k) {
@@ -149,7 +160,9 @@ std::string Answers::html() const {
         }
     }
     const std::string said = text();
-    return said.empty() ? "" : concat("<div class=\"plots\">", plots, "</div>\n<pre>", escape_html(said), "</pre>\n");
+    return said.empty()
+               ? ""
+               : concat("<div class=\"plots\">", plots, "</div>\n<pre>", escape_html(said), "</pre>\n");
 }
 
 }  // namespace proxlag::cli

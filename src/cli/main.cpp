@@ -31,11 +31,15 @@ void add_solve(CLI::App& app, int& status) {
         ->type_name("PATH");
     command.add_option("--report", arguments->report, "Writes an HTML plot of the run there")
         ->type_name("PATH");
-    command.add_option("--sensitivity", arguments->sensitivities, "Gives the solution's derivatives by a parameter")
+    command
+        .add_option("--sensitivity", arguments->sensitivities,
+                    "Gives the solution's derivatives by a parameter")
         ->allow_extra_args(false)
         ->type_name("NAME");
-    command.add_flag("--standard-errors", arguments->wants_standard_errors, "Gives those of a fit's variables");
-    command.add_flag("--diagnose", arguments->wants_diagnosis, "Explains the ending, however long that takes");
+    command.add_flag("--standard-errors", arguments->wants_standard_errors,
+                     "Gives those of a fit's variables");
+    command.add_flag("--diagnose", arguments->wants_diagnosis,
+                     "Explains the ending, however long that takes");
     command.callback([arguments, &status] { status = solve_command(*arguments); });
 }
 

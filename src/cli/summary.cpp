@@ -22,7 +22,8 @@ std::string group_line(const Problem::Group& group, const Vector& x) {
 
 std::string group_lines(const std::vector<Problem::Group>& groups, const Vector& values) {
     std::string text;
-    for (std::size_t k = 0; k < std::min(groups.size(), most_groups); ++k) text += group_line(groups[k], values);
+    for (std::size_t k = 0; k < std::min(groups.size(), most_groups); ++k)
+        text += group_line(groups[k], values);
     if (groups.size() > most_groups)
         text += fmt::format("and {} more; --json gives them all\n", groups.size() - most_groups);
     return text;
@@ -39,7 +40,8 @@ std::string summary(const Problem& problem, const Result& result) {
         result.residuals.stationarity, result.residuals.complementarity, result.method, result.iterations,
         result.outer_iterations, result.seconds);
     const std::vector<Problem::Group>& groups = problem.variable_groups;
-    return text + (groups.empty() ? group_line({"x", result.x.size(), 0}, result.x) : group_lines(groups, result.x));
+    return text +
+           (groups.empty() ? group_line({"x", result.x.size(), 0}, result.x) : group_lines(groups, result.x));
 }
 
 }  // namespace proxlag::cli

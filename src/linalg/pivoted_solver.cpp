@@ -27,7 +27,9 @@ public:
     }
 
     Vector solve(const Vector& right, Side side) {
-        if (is_dense_) return side == Side::plain ? Vector(dense_.solve(right)) : Vector(dense_.transpose().solve(right));
+        if (is_dense_)
+            return side == Side::plain ? Vector(dense_.solve(right))
+                                       : Vector(dense_.transpose().solve(right));
         if (sparse_.info() != Eigen::Success) return Vector::Constant(right.size(), not_a_number);
         return side == Side::plain ? Vector(sparse_.solve(right)) : Vector(sparse_.transpose().solve(right));
     }
@@ -60,7 +62,8 @@ void PivotedSolver::equilibrate() {
     row_scales_ = column_scales_ = Vector::Ones(size);
     const auto for_each_entry = [&](const auto& visit) {
         for (Index j = 0; j < size; ++j) {
-            for (SparseMatrix::InnerIterator entry(matrix_, j); entry; ++entry) visit(entry.index(), j, entry.valueRef());
+            for (SparseMatrix::InnerIterator entry(matrix_, j); entry; ++entry)
+                visit(entry.index(), j, entry.valueRef());
         }
     };
     const auto factor_for = [](double largest) {
@@ -82,8 +85,8 @@ void PivotedSolver::equilibrate() {
 }
 
 Vector PivotedSolver::probe() {
-    const Vector known =
-        Vector::NullaryExpr(matrix_.cols(), [](Index k) { return 2 + std::sin(square(static_cast<double>(k + 1))); });
+    const Vector known = Vector::NullaryExpr(
+        matrix_.cols(), [](Index k) { return 2 + std::sin(square(static_cast<double>(k + 1))); });
     Vector found = matrix_ * known;
     solve_scaled(found, Side::plain);
     return found - known;
@@ -99,7 +102,8 @@ bool PivotedSolver::solve_scaled(Vector& x, Side side) {
     if (!is_singular_) return true;
     Vector residual;
     for (int round = 0; round < Parameters::most_refinements; ++round) {
-        residual = side == Side::plain ? Vector(right - matrix_ * x) : Vector(right - matrix_.transpose() * x);
+        residual =
+            side == Side::plain ? Vector(right - matrix_ * x) : Vector(right - matrix_.transpose() * x);
         if (max_norm(residual) <= relative_round_off * max_norm(right)) break;
         x += factor_->solve(residual, side);
     }

@@ -1,6 +1,6 @@
-// LU with pivoting, for a matrix [H, J'; J, 0] or one like it that may be singular. A solve with a known answer tells
-// whether it is. If so, the factor is that of the matrix plus diag(delta, -delta), and iterative refinement finds one
-// of the solutions. What the known answer has lost is then a null vector.
+// LU with pivoting, for a matrix [H, J'; J, 0] or one like it that may be singular. A solve with a known
+// answer tells whether it is. If so, the factor is that of the matrix plus diag(delta, -delta), and iterative
+// refinement finds one of the solutions. What the known answer has lost is then a null vector.
 #pragma once
 
 #include <memory>

@@ -31,7 +31,8 @@ Vector model::evaluate(const Expression& expression, ConstVectorRef x, ConstVect
 Matrix value_at(const Expression& expression, ModelProblem& problem, ConstVectorRef x) {
     check_length(x, problem.variable_count(), "x", "variables");
     ModelFacts* const facts = problem.model_facts();
-    const Vector entries = model::evaluate(expression, x, facts != nullptr ? facts->built().parameter_entries() : Vector());
+    const Vector entries =
+        model::evaluate(expression, x, facts != nullptr ? facts->built().parameter_entries() : Vector());
     return entries.reshaped<Eigen::RowMajor>(expression.shape().rows, expression.shape().columns);
 }
 

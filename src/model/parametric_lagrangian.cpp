@@ -65,9 +65,10 @@ private:
             results.clear();
             for (const auto& [op, a, b] : batch.pattern->steps()) {
                 const Index place = a * batch.count + use;
-                results.push_back(op == Op::variable    ? values_[links.columns[batch.first_partial + place]]
-                                  : op == Op::parameter ? slots[place]
-                                                        : graph.apply(op, results[a], is_binary(op) ? results[b] : 0));
+                results.push_back(op == Op::variable ? values_[links.columns[batch.first_partial + place]]
+                                  : op == Op::parameter
+                                      ? slots[place]
+                                      : graph.apply(op, results[a], is_binary(op) ? results[b] : 0));
             }
             add(links.rows[batch.first_partial + use], coefficients[use], results.back());
         }
@@ -86,8 +87,8 @@ private:
 }  // namespace
 
 std::unique_ptr<BuiltModel> parametric_lagrangian(const Tape& tape, const PassiveValues& passive,
-                                                               const std::vector<int>& entries,
-                                                               const std::vector<int>& followers) {
+                                                  const std::vector<int>& entries,
+                                                  const std::vector<int>& followers) {
     const Index rows = tape.size() - tape.objective_row() - 1;
     const auto first_entry = static_cast<int>(tape.variable_count() + rows + count(followers));
     TapeReader reader(passive, entries, first_entry);
@@ -101,7 +102,8 @@ std::unique_ptr<BuiltModel> parametric_lagrangian(const Tape& tape, const Passiv
     };
     for (Index i = 0; i < rows; ++i) add_multiple(values[tape.objective_row() + 1 + i]);
     for (const int id : followers) add_multiple(reader.number(id));
-    auto function = std::make_unique<BuiltModel>(graph, first_entry + count(entries), sum, std::vector<Scalar>());
+    auto function =
+        std::make_unique<BuiltModel>(graph, first_entry + count(entries), sum, std::vector<Scalar>());
     function->passive = std::move(graph.passive);
     return function;
 }

@@ -103,13 +103,20 @@ bool Accuracy::measure_noise(ConstVectorRef x, double weight, ConstVectorRef y) 
             spacing * Parameters::spacing_growth > Parameters::longest_spacing)
             break;
     }
+    // Large multipliers magnify the round-off of rows whose terms cancel.
+    Vector& row_terms = errors_.setZero();
+    if (is_defined && evaluator_.has_jacobian() && y.size() > 0)
+        row_terms = evaluator_.jacobian().cwiseAbs().transpose() * y.cwiseAbs();
+    const double value_terms =
+        y.cwiseAbs().dot(evaluator_.constraints().cwiseAbs()) + row_terms.dot(x.cwiseAbs());
     evaluator_.forget_point();
     if (!is_defined) return false;
     bool is_noisy = false;
     for (Index j = 0; j <= n; ++j) {
         const double noise = noise_level(samples_of(j));
         // What changes so much over the samples has terms of that size over the spacing.
-        const double terms = std::abs(samples_(j, 0)) + std::abs(samples_(j, 1) - samples_(j, 0)) / spacing;
+        const double terms = std::abs(samples_(j, 0)) + std::abs(samples_(j, 1) - samples_(j, 0)) / spacing +
+                             (j < n ? row_terms[j] : value_terms);
         const double notable = noise > Parameters::least_noise * terms ? noise / weight : 0;
         (j < n ? gradient_noise_[j] : value_noise_) = j < n ? notable / evaluator_.units()[j] : notable;
         is_noisy = is_noisy || notable > 0;

@@ -10,8 +10,8 @@ namespace proxlag {
 namespace {
 
 struct FaceParameters {
-    /// A constraint is weakly active if its multiplier and its distance are both this small beside the gradient, or
-    /// both below the second size and within the third factor of each other.
+    /// A constraint is weakly active if its multiplier and its distance are both this small beside the
+    /// gradient, or both below the second size and within the third factor of each other.
     static constexpr double vanishing = 1e-5, small = 1e-3, alike = 100;
 };
 
@@ -44,12 +44,13 @@ public:
         std::vector<const Set*> sets(point_.rows());
         for (const auto& [set, first, size] : problem_.sets) {
             std::fill_n(sets.begin() + first, size, set.get());
-            set->has_boxes() ? set->nearest_box(point_.constraints.segment(first, size), lower.segment(first, size),
-                                                upper.segment(first, size))
+            set->has_boxes() ? set->nearest_box(point_.constraints.segment(first, size),
+                                                lower.segment(first, size), upper.segment(first, size))
                              : read_set(*set, first, size);
         }
         for (Index i = 0; i < point_.rows(); ++i) {
-            if (sets[i] == nullptr || sets[i]->has_boxes()) read_row(i, {lower[i], upper[i]}, sets[i] == nullptr);
+            if (sets[i] == nullptr || sets[i]->has_boxes())
+                read_row(i, {lower[i], upper[i]}, sets[i] == nullptr);
         }
     }
 
@@ -61,7 +62,8 @@ private:
         const double pull = distance * std::max(curvature, point_.slope_size / point_.point_size);
         const double larger = std::max(force, pull) / point_.slope_size;
         const bool is_close = FaceParameters::alike * std::min(force, pull) > std::max(force, pull);
-        return {force >= pull, larger < FaceParameters::vanishing || (larger < FaceParameters::small && is_close)};
+        return {force >= pull,
+                larger < FaceParameters::vanishing || (larger < FaceParameters::small && is_close)};
     }
 
     void follow_input(Index entry, Index input, double price) {
@@ -77,11 +79,12 @@ private:
         const double distance = std::max(0.0, is_upper ? bounds.upper - c : c - bounds.lower);
         const double slope = point_.row_slopes[i] > 0 ? point_.row_slopes[i] : 1;
         const auto [is_active, is_weak] =
-            is_equation ? Activity{true, false} : judge(std::max(0.0, is_upper ? y : -y) * slope, distance / slope, 0);
+            is_equation ? Activity{true, false}
+                        : judge(std::max(0.0, is_upper ? y : -y) * slope, distance / slope, 0);
         if (is_weak) {
-            faces_.weakly_active.push_back(i < point_.own_rows()
-                                               ? problem_.constraint_name(i)
-                                               : problem_.variable_name(point_.lifted[i - point_.own_rows()]));
+            faces_.weakly_active.push_back(
+                i < point_.own_rows() ? problem_.constraint_name(i)
+                                      : problem_.variable_name(point_.lifted[i - point_.own_rows()]));
         }
         (is_active ? b : a).emplace_back(n_ + i, n_ + i, 1);
         if (is_active && has_own_bounds) follow_input(n_ + i, (is_upper ? faces_.size : 0) + n_ + i, -y);
@@ -96,7 +99,9 @@ private:
                         .apply = [&](ConstVectorRef z, VectorRef image) { set.project(z, image); }};
         set.project(map.z, map.image);
         if (set.has_projection_jacobian())
-            map.multiply = [&](ConstVectorRef v, VectorRef out) { set.multiply_projection_jacobian(map.z, v, out); };
+            map.multiply = [&](ConstVectorRef v, VectorRef out) {
+                set.multiply_projection_jacobian(map.z, v, out);
+            };
         const Index top = n_ + first;
         for (Index k = top; k < top + size; ++k) b.emplace_back(k, k, -1 / sigma);
         map.visit_jacobian([&](Index i, Index j, double value) {
@@ -118,14 +123,16 @@ private:
         const Slopes slopes = slopes_at(piece, x);
         const Slopes of_term = slopes_at(own, x);
         const double unbalanced = push - clip(push, of_term.least, of_term.most);
-        const bool is_upper = bounds.lower == bounds.upper ? unbalanced > 0 : piece.upper - x < x - piece.lower;
+        const bool is_upper =
+            bounds.lower == bounds.upper ? unbalanced > 0 : piece.upper - x < x - piece.lower;
         const double to_end = is_upper ? piece.upper - x : x - piece.lower;
         const double to_kink = own.kink != 0 ? std::abs(x - own.kink_at) : infinity;
         const double force = slopes.least < slopes.most ? std::min(push - slopes.least, slopes.most - push)
                              : to_kink < to_end         ? 0
                              : is_upper                 ? unbalanced
                                                         : -unbalanced;
-        const auto [is_held, is_weak] = judge(std::max(0.0, force), std::min(to_end, to_kink), point_.curvatures[j]);
+        const auto [is_held, is_weak] =
+            judge(std::max(0.0, force), std::min(to_end, to_kink), point_.curvatures[j]);
         if (is_weak) faces_.weakly_active.push_back(problem_.variable_name(j));
         a.emplace_back(j, j, is_held ? 1 : own.curvature);
         if (!is_held) b.emplace_back(j, j, 1);
@@ -137,7 +144,8 @@ private:
 
     void read_term(Index term) {
         const auto& [function, covered] = problem_.nonsmooth[term];
-        const auto arguments = std::ranges::equal_range(form_.arguments, term, {}, &ParametricForm::Argument::term);
+        const auto arguments =
+            std::ranges::equal_range(form_.arguments, term, {}, &ParametricForm::Argument::term);
         // The factors that turn a change of the prox into one of E t.
         Vector gains = Vector::Ones(count(covered));
         std::optional<TermNearSolution> near;
@@ -146,7 +154,8 @@ private:
             std::vector<Piece> pieces(covered.size());
             function->pieces(Vector(point_.x(covered)), pieces.data());
             for (Index k = 0; k < count(covered); ++k) {
-                if (read_variable(covered[k], pieces[k]) && near) gains[k] = 1 / near->step + pieces[k].curvature;
+                if (read_variable(covered[k], pieces[k]) && near)
+                    gains[k] = 1 / near->step + pieces[k].curvature;
             }
         }
         if (!near) return;
@@ -163,20 +172,23 @@ private:
             a.emplace_back(covered[i], covered[j], -value);
             b.emplace_back(covered[i], covered[j], term.step * value);
         });
-        if (term.map.is_near_kink()) faces_.weakly_active.push_back("the term of " + problem_.variable_name(covered[0]));
+        if (term.map.is_near_kink())
+            faces_.weakly_active.push_back("the term of " + problem_.variable_name(covered[0]));
         const Vector ones = Vector::Ones(count(covered));
         for (Index k = 0; k < count(covered); ++k) {
             const bool is_upper = term.map.image[k] >= term.upper[k] && term.map.z[k] > term.lower[k];
             if (is_upper || term.map.image[k] <= term.lower[k])
-                add_effect((is_upper ? faces_.size : 0) + covered[k], covered, term.by_bound(k, is_upper), ones);
+                add_effect((is_upper ? faces_.size : 0) + covered[k], covered, term.by_bound(k, is_upper),
+                           ones);
         }
     }
 
-    void add_effect(Index input, const std::vector<Index>& covered, const TermNearSolution::Derivative& derivative,
-                    const Vector& gains) {
+    void add_effect(Index input, const std::vector<Index>& covered,
+                    const TermNearSolution::Derivative& derivative, const Vector& gains) {
         faces_.prices[input] = derivative.of_envelope;
         for (Index k = 0; k < count(covered); ++k) {
-            if (derivative.of_prox[k] != 0) e.emplace_back(covered[k], input, gains[k] * derivative.of_prox[k]);
+            if (derivative.of_prox[k] != 0)
+                e.emplace_back(covered[k], input, gains[k] * derivative.of_prox[k]);
         }
     }
 
@@ -199,7 +211,8 @@ Faces::Faces(const ParametricForm& form, const SolutionPoint& point)
       prices(Vector::Zero(e.cols())),
       bounded_entries(variables) {
     std::iota(bounded_entries.begin(), bounded_entries.end(), 0);
-    for (Index k = 0; k < count(point.lifted); ++k) bounded_entries[point.lifted[k]] = variables + point.own_rows() + k;
+    for (Index k = 0; k < count(point.lifted); ++k)
+        bounded_entries[point.lifted[k]] = variables + point.own_rows() + k;
     FaceReader reader(form, point, *this);
     reader.read_variables();
     reader.read_rows();

@@ -2,14 +2,15 @@
 //
 //     x = prox(x - gamma (grad f + J'y)),   c = projection(c + sigma y).
 //
-// Let w = (dx, dy), K = [H, J'; J, 0], r be the change of (grad f + J'y, c) at the old point, and t that of the inputs:
-// the bounds, and the arguments of terms. Differentiating gives
+// Let w = (dx, dy), K = [H, J'; J, 0], r be the change of (grad f + J'y, c) at the old point, and t that of
+// the inputs: the bounds, and the arguments of terms. Differentiating gives
 //
 //     A w + B (K w + r) = E t.
 //
-// A free variable or an active row has A = 0 and B = 1, and any other A = 1 and B = 0. A term whose prox has the
-// Jacobian P has A = I - P and B = gamma P, and a set whose projection has Q has A = Q and B = (Q - I) / sigma.
-// Fiacco, "Introduction to Sensitivity and Stability Analysis in Nonlinear Programming" (1983), has the smooth case.
+// A free variable or an active row has A = 0 and B = 1, and any other A = 1 and B = 0. A term whose prox has
+// the Jacobian P has A = I - P and B = gamma P, and a set whose projection has Q has A = Q and B = (Q - I) /
+// sigma. Fiacco, "Introduction to Sensitivity and Stability Analysis in Nonlinear Programming" (1983), has
+// the smooth case.
 #pragma once
 
 #include "sensitivity/solution_point.hpp"

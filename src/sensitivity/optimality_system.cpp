@@ -21,8 +21,10 @@ OptimalitySystem::OptimalitySystem(const Faces& faces, const SparseMatrix& kkt_r
         if (is_unknown) square_.startVec(places_[j]);
         for (SparseMatrix::InnerIterator entry(whole, j); entry; ++entry) {
             // A variable on a bound may have an infinite slope there.
-            if (const Index row = places_[entry.index()]; row >= 0 && (is_unknown || std::isfinite(entry.value())))
-                (is_unknown ? square_.insertBack(row, places_[j]) : coupling_.insertBack(row, j)) = entry.value();
+            if (const Index row = places_[entry.index()];
+                row >= 0 && (is_unknown || std::isfinite(entry.value())))
+                (is_unknown ? square_.insertBack(row, places_[j]) : coupling_.insertBack(row, j)) =
+                    entry.value();
         }
     }
     square_.finalize();
@@ -38,8 +40,10 @@ PivotedSolver& OptimalitySystem::solver() {
 void OptimalitySystem::solve_unknown(Vector& values, PivotedSolver::Side side) {
     if (!all_finite(values)) reject("the problem has no derivative by this parameter at its present value");
     if (!solver().solve(values, side)) {
-        reject("the optimality conditions are singular, and this change has no first-order effect that meets them; "
-               "the solution is not unique, or active rows are dependent");
+        reject(
+            "the optimality conditions are singular, and this change has no first-order effect that meets "
+            "them; "
+            "the solution is not unique, or active rows are dependent");
     }
 }
 
@@ -59,12 +63,16 @@ Vector OptimalitySystem::solve_transposed(const Vector& right) {
     return w;
 }
 
-bool OptimalitySystem::determines(Index entry) { return places_[entry] < 0 || solver().determines(places_[entry]); }
+bool OptimalitySystem::determines(Index entry) {
+    return places_[entry] < 0 || solver().determines(places_[entry]);
+}
 
 double OptimalitySystem::degrees_of_freedom() {
-    const bool is_plain = std::ranges::all_of(unknown_, [this](Index k) { return faces_.a.col(k).sum() == 0; }) &&
-                          faces_.b.nonZeros() == count(unknown_);
-    if (is_plain && !solver().is_singular()) return static_cast<double>(2 * unknown_variables_ - count(unknown_));
+    const bool is_plain =
+        std::ranges::all_of(unknown_, [this](Index k) { return faces_.a.col(k).sum() == 0; }) &&
+        faces_.b.nonZeros() == count(unknown_);
+    if (is_plain && !solver().is_singular())
+        return static_cast<double>(2 * unknown_variables_ - count(unknown_));
     // The trace of the inverse times H.
     double trace = 0;
     for (const Index j : std::span(unknown_).first(unknown_variables_)) {

@@ -22,7 +22,9 @@ ParametricForm::ParametricForm(Problem& original, std::shared_ptr<model::Lowerin
     }
 }
 
-model::BuiltModel* ParametricForm::original_model() const { return dynamic_cast<model::BuiltModel*>(&original_); }
+model::BuiltModel* ParametricForm::original_model() const {
+    return dynamic_cast<model::BuiltModel*>(&original_);
+}
 
 model::BuiltModel* ParametricForm::model() const { return dynamic_cast<model::BuiltModel*>(&problem()); }
 
@@ -45,7 +47,8 @@ const model::BuiltModel::Parameter& ParametricForm::parameter(const std::string&
     const model::BuiltModel::Parameter& found = original_model()->find_parameter(name);
     for (int id = found.first; id < found.first + found.shape.size(); ++id) {
         if (original_model()->passive.is_frozen(id))
-            reject("parameter '", name, "' sets a size, an index or a data matrix, so nothing has a derivative by it");
+            reject("parameter '", name,
+                   "' sets a size, an index or a data matrix, so nothing has a derivative by it");
     }
     return found;
 }

@@ -44,8 +44,8 @@ void ProximalMap::visit_jacobian(const std::function<void(Index, Index, double)>
 
 bool ProximalMap::is_near_kink() const {
     const double step = MapParameters::kink_step * size_or_one(z);
-    const Vector move =
-        Vector::NullaryExpr(z.size(), [step](Index k) { return step * std::cos(square(static_cast<double>(k + 1))); });
+    const Vector move = Vector::NullaryExpr(
+        z.size(), [step](Index k) { return step * std::cos(square(static_cast<double>(k + 1))); });
     Vector ahead(z.size());
     Vector behind(z.size());
     apply(z + move, ahead);

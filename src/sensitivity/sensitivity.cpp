@@ -30,7 +30,8 @@ std::vector<Index> entries_of_variables(const Problem& problem, const std::vecto
 
 }  // namespace
 
-Sensitivity::Sensitivity(std::unique_ptr<Implementation> implementation) : implementation_(std::move(implementation)) {}
+Sensitivity::Sensitivity(std::unique_ptr<Implementation> implementation)
+    : implementation_(std::move(implementation)) {}
 Sensitivity::Sensitivity(Sensitivity&&) noexcept = default;
 Sensitivity& Sensitivity::operator=(Sensitivity&&) noexcept = default;
 Sensitivity::~Sensitivity() = default;
@@ -44,7 +45,8 @@ Matrix Sensitivity::multiplier_jacobian(std::string_view constraint, const std::
     const Problem& problem = implementation_->problem();
     const Problem::Group group =
         find_group(problem.constraint_groups, constraint, "constraint", {"c", problem.constraint_count(), 0});
-    return implementation_->jacobian(&SolutionValues::multipliers, group.first, group.shape.size(), parameter);
+    return implementation_->jacobian(&SolutionValues::multipliers, group.first, group.shape.size(),
+                                     parameter);
 }
 
 Vector Sensitivity::objective_gradient(const std::string& parameter) {
@@ -68,30 +70,36 @@ SolutionValues Sensitivity::update(const std::map<std::string, Vector>& paramete
     }
     const SolutionValues step = product(change);
     const SolutionValues& solution = implementation_->solution;
-    return {solution.x + step.x, solution.multipliers + step.multipliers, solution.objective + step.objective};
+    return {solution.x + step.x, solution.multipliers + step.multipliers,
+            solution.objective + step.objective};
 }
 
 Matrix Sensitivity::covariance(const std::vector<std::string>& variables, FitKind kind) {
     const std::vector<Index> entries = entries_of_variables(implementation_->problem(), variables);
     check_nonzeros(count(entries) * count(entries), "this covariance");
     Matrix matrix(count(entries), count(entries));
-    implementation_->covariances(entries, kind, [&](Index k, const Vector& column) { matrix.col(k) = column(entries); });
+    implementation_->covariances(entries, kind,
+                                 [&](Index k, const Vector& column) { matrix.col(k) = column(entries); });
     return (matrix + matrix.transpose()) / 2;
 }
 
 Vector Sensitivity::standard_errors(std::string_view variable, FitKind kind) {
-    const std::vector<Index> entries = entries_of_variables(implementation_->problem(), {std::string(variable)});
+    const std::vector<Index> entries =
+        entries_of_variables(implementation_->problem(), {std::string(variable)});
     Vector errors(count(entries));
     implementation_->covariances(entries, kind, [&](Index k, const Vector& column) {
         // That of a variable which the constraints determine is zero, but for round-off.
         const double variance = column[entries[k]];
-        errors[k] = std::sqrt(variance >= -std::sqrt(epsilon) * max_norm(column) ? std::max(0.0, variance) : variance);
+        errors[k] = std::sqrt(variance >= -std::sqrt(epsilon) * max_norm(column) ? std::max(0.0, variance)
+                                                                                 : variance);
     });
     return errors;
 }
 
 bool Sensitivity::is_sum_of_squares() const { return implementation_->is_sum_of_squares(); }
 
-const std::vector<std::string>& Sensitivity::weakly_active() const { return implementation_->faces().weakly_active; }
+const std::vector<std::string>& Sensitivity::weakly_active() const {
+    return implementation_->faces().weakly_active;
+}
 
 }  // namespace proxlag

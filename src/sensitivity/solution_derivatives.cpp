@@ -6,6 +6,9 @@
 namespace proxlag {
 namespace {
 
+/// A fit is corrected by a relative step between these. A longer one would lead to another solution.
+constexpr double least_correction = 1e-6, longest_correction = 1e-2;
+
 struct BoundPart {
     Vector Problem::*bounds;
     Vector ProblemChange::*change;
@@ -18,7 +21,8 @@ constexpr std::array<BoundPart, 4> bound_parts{
      {&Problem::constraint_upper, &ProblemChange::constraint_upper, "constraint_upper"}}};
 
 void check_values(const Vector& values, Index size, const std::string& name) {
-    if (values.size() != 0 && values.size() != size) reject(name, " has ", values.size(), " entries, not ", size);
+    if (values.size() != 0 && values.size() != size)
+        reject(name, " has ", values.size(), " entries, not ", size);
     if (!all_finite(values)) reject(name, " must be finite");
 }
 
@@ -39,31 +43,51 @@ Sensitivity::Implementation::Implementation(std::shared_ptr<ParametricForm>& for
     : solution{result.x, result.multipliers, result.objective},
       form_(std::move(form)),
       faces_(*form_, point),
-      point_(point.variables() + point.own_rows()) {
+      point_(point.variables() + point.own_rows()),
+      gradient_(point.gradient) {
     point_ << point.x, point.y.head(point.own_rows());
-    for (const auto& bound : form_->bounds) followers_.push_back(faces_.input_of(bound.vector, bound.position));
+    for (const auto& bound : form_->bounds)
+        followers_.push_back(faces_.input_of(bound.vector, bound.position));
     for (Index k = 0; k < count(form_->arguments); ++k) followers_.push_back(faces_.first_argument() + k);
-    if (!point.has_differences()) exact_.emplace(faces_, point.kkt_rows(faces_.is_unknown, SolutionPoint::Curvature::exact));
+    if (!point.has_differences())
+        exact_.emplace(faces_, point.kkt_rows(faces_.is_unknown, SolutionPoint::Curvature::exact));
     model::BuiltModel* const model = form_->model();
     if (model == nullptr) return;
     parameter_entries_ = form_->original_model()->parameter_entries();
     squares_ = model->tape().square_count();
     sum_of_squares_ = model->objective(point.x) - model->tape().objective_stage().constants.values[0];
     if (squares_ > 0 && !(exact_ && model->has_quadratic_objective() && model->has_linear_constraints()))
-        gauss_newton_.emplace(faces_, point.kkt_rows(faces_.is_unknown, SolutionPoint::Curvature::gauss_newton));
+        gauss_newton_.emplace(faces_,
+                              point.kkt_rows(faces_.is_unknown, SolutionPoint::Curvature::gauss_newton));
+}
+
+std::optional<Vector> Sensitivity::Implementation::corrected_fit() {
+    if (!gauss_newton_ || !exact_ || faces_.size > solution.x.size() || !form_->problem().nonsmooth.empty())
+        return std::nullopt;
+    for (Index j = 0; j < faces_.size; ++j) {
+        if (!exact_->determines(j)) return std::nullopt;
+    }
+    const Vector x = solution.x - exact_->solve(faces_.b * gradient_);
+    const bool is_wanted =
+        ((x - solution.x).array().abs() > least_correction * x.array().abs()).any() &&
+        max_norm(x - solution.x) <= longest_correction * max_norm(x) &&
+        (x.array() >= problem().lower.array() && x.array() <= problem().upper.array()).all();
+    return is_wanted ? std::optional(x) : std::nullopt;
 }
 
 OptimalitySystem& Sensitivity::Implementation::exact_system() {
     if (!exact_)
-        reject("this needs second derivatives, which differences cannot give; give the problem's functions first ones");
+        reject(
+            "this needs second derivatives, which differences cannot give; give the problem's functions "
+            "first ones");
     return *exact_;
 }
 
 void Sensitivity::Implementation::require_unique(OptimalitySystem& system, Index entry) const {
     if (system.determines(entry)) return;
     if (entry < faces_.variables) {
-        reject("the optimality conditions are singular, and do not determine ", problem().variable_name(entry),
-               "; add curvature or a constraint that does");
+        reject("the optimality conditions are singular, and do not determine ",
+               problem().variable_name(entry), "; add curvature or a constraint that does");
     }
     reject("the multiplier of ", problem().constraint_name(entry - faces_.variables),
            " is not unique, since the active rows are dependent");
@@ -77,7 +101,8 @@ Vector Sensitivity::Implementation::value_of(const std::string& parameter) const
     return parameter_entries_.segment(first, wanted.shape.size());
 }
 
-std::pair<Problem&, Vector> Sensitivity::Implementation::lagrangian(const std::vector<std::string>& parameters) {
+std::pair<Problem&, Vector> Sensitivity::Implementation::lagrangian(
+    const std::vector<std::string>& parameters) {
     model::BuiltModel& function = form_->lagrangian(parameters);
     if (function.inexact_derivatives() != nullptr && function.inexact_derivatives()->has_differences())
         reject("derivatives by a parameter need those of the external function that it enters");
@@ -121,7 +146,8 @@ SolutionValues Sensitivity::Implementation::product(const ProblemChange& change)
     Vector w = system.solve(right - faces_.b * functions);
     if (!all_finite(w)) reject("the problem has no derivative by this parameter at its present value");
     for (Index k = 0; k < w.size(); ++k) w[k] = system.determines(k) ? w[k] : not_a_number;
-    return {w.head(solution.x.size()), w.segment(faces_.variables, solution.multipliers.size()), sense() * objective};
+    return {w.head(solution.x.size()), w.segment(faces_.variables, solution.multipliers.size()),
+            sense() * objective};
 }
 
 ProblemChange Sensitivity::Implementation::transposed_product(const SolutionValues& weights,
@@ -192,7 +218,8 @@ void Sensitivity::Implementation::covariances(const std::vector<Index>& variable
     if (is_fit) {
         const double freedom = system.degrees_of_freedom();
         if (static_cast<double>(squares_) < freedom + 0.5)
-            reject(squares_, " squares leave nothing to estimate the noise from, beside ", std::round(freedom), " free variables");
+            reject(squares_, " squares leave nothing to estimate the noise from, beside ",
+                   std::round(freedom), " free variables");
         // The Hessian is 2 J'J.
         scale = 2 * sum_of_squares_ / (static_cast<double>(squares_) - freedom);
     }

@@ -10,8 +10,13 @@ class Sensitivity::Implementation {
 public:
     Implementation(std::shared_ptr<ParametricForm> form, const Result& result);
 
+    /// In the flat valley of a fit, a point that meets the tolerances may have few right digits. This is the
+    /// point after a step of Newton's, if the fit has no rows or terms and that is so.
+    std::optional<Vector> corrected_fit();
+
     SolutionValues product(const ProblemChange& change);
-    ProblemChange transposed_product(const SolutionValues& weights, const std::vector<std::string>& parameters);
+    ProblemChange transposed_product(const SolutionValues& weights,
+                                     const std::vector<std::string>& parameters);
     /// Of `size` variables or multipliers from `first` on, by whichever products are fewer.
     Matrix jacobian(Vector SolutionValues::*part, Index first, Index size, const std::string& parameter);
     /// The entries that it had at the solution.
@@ -38,8 +43,8 @@ private:
 
     std::shared_ptr<ParametricForm> form_;
     Faces faces_;
-    /// x and y of the lowered problem, and the entries of all parameters.
-    Vector point_, parameter_entries_;
+    /// x and y of the lowered problem, the Lagrangian's gradient, and the entries of all parameters.
+    Vector point_, gradient_, parameter_entries_;
     /// The input that each follower of the parametric Lagrangian is.
     std::vector<Index> followers_;
     /// The first is empty without second derivatives, and the second where it would be the same or of no use.

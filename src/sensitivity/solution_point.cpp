@@ -32,7 +32,8 @@ Vector lagrangian_hessian_product(Problem& problem, ConstVectorRef x, ConstVecto
     }
     Budget unlimited;
     Evaluator evaluator(problem, unlimited);
-    const double step = gradient_difference_step / max_norm(v.cwiseQuotient(x.cwiseAbs().cwiseMax(least_moved_size)));
+    const double step =
+        gradient_difference_step / max_norm(v.cwiseQuotient(x.cwiseAbs().cwiseMax(least_moved_size)));
     product = gradient_of_lagrangian(evaluator, x + step * v, y);
     return (product - gradient_of_lagrangian(evaluator, x - step * v, y)) / (2 * step);
 }
@@ -53,7 +54,8 @@ SolutionPoint::SolutionPoint(const ParametricForm& form, const Result& result)
         for (SparseMatrix::InnerIterator entry(evaluator_.jacobian(), j); entry; ++entry)
             row_slopes[entry.index()] = std::max(row_slopes[entry.index()], std::abs(entry.value()));
     }
-    if (!has_estimated_curvature(problem) && evaluator_.prepare_hessian()) hessian_ = evaluator_.hessian(1, y);
+    if (!has_estimated_curvature(problem) && evaluator_.prepare_hessian())
+        hessian_ = evaluator_.hessian(1, y);
     curvatures = hessian_ ? Vector(hessian_->diagonal()) : Vector::Zero(variables());
     lift_bounds(result);
 }
@@ -61,12 +63,15 @@ SolutionPoint::SolutionPoint(const ParametricForm& form, const Result& result)
 void SolutionPoint::lift_bounds(const Result& result) {
     for (const auto& [term, covered] : problem.nonsmooth) {
         if (term->accepts_bounds(Vector(problem.lower(covered)), Vector(problem.upper(covered)))) continue;
-        std::ranges::copy_if(covered, std::back_inserter(lifted),
-                             [&](Index j) { return problem.lower[j] > -infinity || problem.upper[j] < infinity; });
+        std::ranges::copy_if(covered, std::back_inserter(lifted), [&](Index j) {
+            return problem.lower[j] > -infinity || problem.upper[j] < infinity;
+        });
     }
-    for (Vector* vector : {&y, &constraints, &row_slopes}) vector->conservativeResize(own_rows() + count(lifted));
+    for (Vector* vector : {&y, &constraints, &row_slopes})
+        vector->conservativeResize(own_rows() + count(lifted));
     for (Index i = own_rows(); const Index j : lifted) {
-        y[i] = j < result.x.size() ? result.upper_bound_multipliers[j] - result.lower_bound_multipliers[j] : 0;
+        y[i] =
+            j < result.x.size() ? result.upper_bound_multipliers[j] - result.lower_bound_multipliers[j] : 0;
         gradient[j] += y[i];
         constraints[i] = x[j];
         row_slopes[i++] = 1;

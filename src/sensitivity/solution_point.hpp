@@ -5,10 +5,12 @@
 
 namespace proxlag {
 
-/// The product of the Hessian of f + y'c with v: exact where the problem has it, and else by differences of gradients.
+/// The product of the Hessian of f + y'c with v: exact where the problem has it, and else by differences of
+/// gradients.
 Vector lagrangian_hessian_product(Problem& problem, ConstVectorRef x, ConstVectorRef y, ConstVectorRef v);
 
-/// The derivatives of a problem at a solution. The bounds that a term's prox cannot take are more rows, after the others.
+/// The derivatives of a problem at a solution. The bounds that a term's prox cannot take are more rows, after
+/// the others.
 class SolutionPoint {
 public:
     SolutionPoint(const ParametricForm& form, const Result& result);
@@ -20,14 +22,16 @@ public:
     [[nodiscard]] bool has_differences() const;
 
     enum class Curvature { exact, gauss_newton };
-    /// The `wanted` rows of [H, J'; J, 0], which is of the order variables() + rows(). The others are left empty.
+    /// The `wanted` rows of [H, J'; J, 0], which is of the order variables() + rows(). The others are left
+    /// empty.
     SparseMatrix kkt_rows(const std::vector<bool>& wanted, Curvature curvature);
 
     Problem& problem;
     Vector x, y, constraints;
     /// Of f + y'c.
     Vector gradient;
-    /// The largest slope of each row, and the Hessian's diagonal. Where they are not at hand, they are 1 and 0.
+    /// The largest slope of each row, and the Hessian's diagonal. Where they are not at hand, they are 1 and
+    /// 0.
     Vector row_slopes, curvatures;
     /// The sizes of the objective's gradient and of x, but at least 1.
     double slope_size = 1, point_size = 1;

@@ -11,7 +11,8 @@ constexpr double least_share_of_whole = 1e-2;
 }  // namespace
 
 struct TermNearSolution::Parameters {
-    /// A nonconvex term's prox jumps away under a long step, so that is cut by this factor, up to so many times.
+    /// A nonconvex term's prox jumps away under a long step, so that is cut by this factor, up to so many
+    /// times.
     static constexpr double step_factor = 4;
     static constexpr int most_cuts = 20;
     /// A prox that moves the solution by more than this fraction of the gradient step has jumped.
@@ -28,7 +29,9 @@ double balanced_step(ConstVectorRef point, ConstVectorRef slopes, const Solution
 }
 
 TermNearSolution::TermNearSolution(const Problem::Term& term, const SolutionPoint& point)
-    : lower(point.problem.lower(term.variables)), upper(point.problem.upper(term.variables)), term_(term.function) {
+    : lower(point.problem.lower(term.variables)),
+      upper(point.problem.upper(term.variables)),
+      term_(term.function) {
     if (!term_->accepts_bounds(lower, upper)) {
         lower.setConstant(-infinity);
         upper.setConstant(infinity);
@@ -69,7 +72,8 @@ TermNearSolution::TermNearSolution(const Problem::Term& term, const SolutionPoin
 
 double TermNearSolution::prox(Regularizer& term, ConstVectorRef z, VectorRef image) const {
     term.set_accuracy({});
-    const double value = is_bounded_ ? term.bounded_prox(z, step, lower, upper, image) : term.prox(z, step, image);
+    const double value =
+        is_bounded_ ? term.bounded_prox(z, step, lower, upper, image) : term.prox(z, step, image);
     return value + (image - z).squaredNorm() / (2 * step);
 }
 
@@ -81,7 +85,9 @@ TermNearSolution::Derivative TermNearSolution::differentiate(
     double width = 0;
     for (const double sign : {1.0, -1.0}) {
         std::shared_ptr<Regularizer> term = changed(input + sign * move);
-        const bool is_valid = term && (!is_bounded_ || ((lower.array() <= upper.array()).all() && term->accepts_bounds(lower, upper)));
+        const bool is_valid =
+            term &&
+            (!is_bounded_ || ((lower.array() <= upper.array()).all() && term->accepts_bounds(lower, upper)));
         if (!is_valid) term = changed(input);
         width += is_valid ? move : 0;
         difference.of_envelope += sign * prox(*term, map.z, image);

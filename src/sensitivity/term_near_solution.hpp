@@ -36,7 +36,8 @@ private:
     /// Returns the least value.
     double prox(Regularizer& term, ConstVectorRef z, VectorRef image) const;
     /// `changed` gives the term after a change of the input, or null if that is not valid.
-    Derivative differentiate(double input, const std::function<std::shared_ptr<Regularizer>(double)>& changed);
+    Derivative differentiate(double input,
+                             const std::function<std::shared_ptr<Regularizer>(double)>& changed);
 
     std::shared_ptr<Regularizer> term_;
     bool is_bounded_ = false;

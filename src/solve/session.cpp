@@ -154,7 +154,8 @@ Index Session::revision() const {
 
 const std::shared_ptr<ParametricForm>& Session::form_of_result() {
     if (!solved_revision_) reject("there is no result to examine; solve first");
-    if (solved_revision_ != revision()) reject("the parameters have changed since the last solve; solve again first");
+    if (solved_revision_ != revision())
+        reject("the parameters have changed since the last solve; solve again first");
     const std::shared_ptr<model::Lowering>& lowering = runners_.front().search.prepare().lowering();
     if (!form_ || form_->lowering != lowering) form_ = std::make_shared<ParametricForm>(problem_, lowering);
     return form_;
@@ -164,14 +165,22 @@ Sensitivity Session::sensitivity() {
     const auto running = begin();
     const std::shared_ptr<ParametricForm>& form = form_of_result();
     if (result_.status != Status::solved)
-        reject("only a solution has derivatives, and the last solve has ended as ", to_string(result_.status));
-    return Sensitivity(std::make_unique<Sensitivity::Implementation>(form, result_));
+        reject("only a solution has derivatives, and the last solve has ended as ",
+               to_string(result_.status));
+    auto derivatives = std::make_unique<Sensitivity::Implementation>(form, result_);
+    if (const std::optional<Vector> x = derivatives->corrected_fit()) {
+        Result corrected = result_;
+        corrected.x = *x;
+        derivatives = std::make_unique<Sensitivity::Implementation>(form, corrected);
+    }
+    return Sensitivity(std::move(derivatives));
 }
 
 Diagnosis Session::diagnose(double seconds) {
     const auto running = begin();
     if (!(seconds >= 0)) reject("the time for a diagnosis cannot be ", seconds);
-    return proxlag::diagnose(*form_of_result(), result_, options_, runners_.front().parts.is_interrupted, seconds);
+    return proxlag::diagnose(*form_of_result(), result_, options_, runners_.front().parts.is_interrupted,
+                             seconds);
 }
 
 }  // namespace proxlag

@@ -16,11 +16,20 @@ def diagnosis_of(model, status):
 @pytest.mark.parametrize("seed", range(10))
 def test_a_linear_conflict_is_infeasible_and_minimal(seed):
     random = np.random.default_rng(seed)
-    matrix, limits = random.normal(size=(40, 8)) * (random.random((40, 8)) < 0.5), random.normal(size=40) - 0.2
+    matrix, limits = (
+        random.normal(size=(40, 8)) * (random.random((40, 8)) < 0.5),
+        random.normal(size=40) - 0.2,
+    )
     model = proxlag.Model()
-    model.constrain("rows", matrix @ model.variable("x", 8, lower=-1, upper=1) <= np.abs(limits) * np.where(matrix.any(axis=1), np.sign(limits), 1))
+    model.constrain(
+        "rows",
+        matrix @ model.variable("x", 8, lower=-1, upper=1)
+        <= np.abs(limits) * np.where(matrix.any(axis=1), np.sign(limits), 1),
+    )
     diagnosis = diagnosis_of(model, "infeasible")
-    sides = np.vstack([matrix[diagnosis.rows], -np.eye(8)[diagnosis.lower_bounds], np.eye(8)[diagnosis.upper_bounds]])
+    sides = np.vstack(
+        [matrix[diagnosis.rows], -np.eye(8)[diagnosis.lower_bounds], np.eye(8)[diagnosis.upper_bounds]]
+    )
     ends = np.append(limits[diagnosis.rows], np.ones(len(sides) - len(diagnosis.rows)))
 
     def is_feasible(kept):
@@ -50,7 +59,13 @@ def test_a_conflict_with_bounds_and_one_that_is_cut_short():
     model.constrain("rising", x[1:] >= x[:-1] + np.where((np.arange(49) >= 20) & (np.arange(49) < 23), 1, -3))
     solver = proxlag.Solver(model)
     solver.solve()
-    assert solver.diagnose().conflict == ["rising[20]", "rising[21]", "rising[22]", "x[20] >= 0", "x[23] <= 2.5"]
+    assert solver.diagnose().conflict == [
+        "rising[20]",
+        "rising[21]",
+        "rising[22]",
+        "x[20] >= 0",
+        "x[23] <= 2.5",
+    ]
     assert not solver.diagnose(0).is_minimal
     assert "fewer" in str(solver.diagnose(0))
 

@@ -229,7 +229,9 @@ def test_rows_with_an_operator_meet_an_image_term():
     assert result.objective == pytest.approx(solved(pick).objective, rel=1e-3)
 
 
-@pytest.mark.parametrize("name", ["fourier_reconstruction", "constrained_network"])
+@pytest.mark.parametrize(
+    "name", ["fourier_reconstruction", "constrained_network", "fit_with_error_bars", "learn_mpc_cost"]
+)
 def test_the_examples(examples, name):
     output = subprocess.check_output([sys.executable, examples / f"python/{name}.py"], text=True, timeout=200)
     assert output.startswith("solved")

@@ -26,13 +26,17 @@ def by_formula(values):
 
 def test_jax_under_jit_grad_and_vmap():
     def slopes(layer):
-        loss = jax.value_and_grad(lambda target, radius: layer({"target": target, "radius": radius})["x"] @ WEIGHTS, (0, 1))
+        loss = jax.value_and_grad(
+            lambda target, radius: layer({"target": target, "radius": radius})["x"] @ WEIGHTS, (0, 1)
+        )
         return jax.tree.leaves(jax.jit(jax.vmap(loss, (0, None)))(TARGETS, 2.0))
 
     layer = proxlag.jax.layer(onto_ball())
     for found, expected in zip(slopes(layer), slopes(by_formula), strict=True):
         assert np.asarray(found) == pytest.approx(np.asarray(expected), abs=1e-5)
-    found, expected = (jax.jacrev(each)({"target": TARGETS[0]})["x"]["target"] for each in (layer, by_formula))
+    found, expected = (
+        jax.jacrev(each)({"target": TARGETS[0]})["x"]["target"] for each in (layer, by_formula)
+    )
     assert np.asarray(found) == pytest.approx(np.asarray(expected), abs=1e-5)
     assert layer({"target": TARGETS})["x"].shape == (5, 3)
     with pytest.raises(proxlag.InputError, match="shape"):
@@ -43,7 +47,9 @@ def test_torch_with_a_batch():
     torch = pytest.importorskip("torch")
 
     def slopes(solve):
-        target, radius = (torch.tensor(value, dtype=torch.float64, requires_grad=True) for value in (TARGETS, 2))
+        target, radius = (
+            torch.tensor(value, dtype=torch.float64, requires_grad=True) for value in (TARGETS, 2)
+        )
         x = solve(target, radius)
         return x.detach(), *torch.autograd.grad((x @ torch.tensor(WEIGHTS)).sum(), (target, radius))
 
@@ -63,7 +69,9 @@ def test_casadi_in_both_modes(ad_weight):
     nearest, distance = ca.sqrt(bound) * p / ca.norm_2(p), 2 * ca.norm_2(p) - ca.sqrt(bound)
     inputs = ca.vertcat(p, bound)
     found, expected = (
-        ca.Function("f", [inputs], [outputs], {"ad_weight": ad_weight}).factory("j", ["i0"], ["o0", "jac:o0:i0"])([*TARGETS[0], 2])
+        ca.Function("f", [inputs], [outputs], {"ad_weight": ad_weight}).factory(
+            "j", ["i0"], ["o0", "jac:o0:i0"]
+        )([*TARGETS[0], 2])
         for outputs in (
             ca.vertcat(*(solution[key] for key in ("x", "f", "g", "lam_g"))),
             ca.vertcat(nearest, distance**2, bound, distance / ca.sqrt(bound)),

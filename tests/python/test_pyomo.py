@@ -90,3 +90,31 @@ def test_bard1(solver):
     model.pairs = Complementarity(range(3), rule=lambda _, k: complements(slacks[k] >= 0, price[k] >= 0))
     assert ending(solver.solve(model)) == "optimal"
     assert model.cost() == pytest.approx(17, abs=1e-4)
+
+
+def test_the_sensitivity_toolbox(program, tmp_path, monkeypatch):
+    from pyomo.contrib.sensitivity_toolbox.sens import sensitivity_calculation
+
+    (tmp_path / "ipopt_sens").symlink_to(program)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(bounds=(1, None)), pyo.Var()
+    model.total = pyo.Param(initialize=3, mutable=True)
+    model.cost = pyo.Objective(expr=5 * model.x**2 + model.y**2)
+    model.sum = pyo.Constraint(expr=model.x + model.y == model.total)
+    solved = sensitivity_calculation("sipopt", model, [model.total], [3.5])
+    assert solved.y() == pytest.approx(2, abs=1e-5)
+    assert [solved.sens_sol_state_1[part] for part in (solved.x, solved.y)] == pytest.approx(
+        [1, 2.5], abs=1e-5
+    )
+    assert solved.sens_sol_state_1_z_L[solved.x] == pytest.approx(5, abs=1e-4)
+
+
+def test_the_message_names_a_conflict(solver):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), bounds=(0, None))
+    model.cost = pyo.Objective(expr=sum(model.x.values()))
+    model.demand = pyo.Constraint(range(3), rule=lambda m, k: m.x[k] + 0.1 * m.x[k] ** 2 >= 1 + 5 * (k == 1))
+    model.capacity = pyo.Constraint(range(3), rule=lambda m, k: 2 * m.x[k] <= 4)
+    results = solver.solve(model, symbolic_solver_labels=True, load_solutions=False)
+    assert "in conflict are demand[1], capacity[1], x[1] >= 0" in results.solver.message

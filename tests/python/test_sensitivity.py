@@ -14,7 +14,7 @@ N = 6
 
 def smooth(model, x, p):
     model.constrain("curved", proxlag.sum_squares(x) + proxlag.sin(p[0] * x[0]) <= 1 + p[1] ** 2)
-    model.constrain("plane", p[2] * x[1] + x[2] == p[3])
+    model.constrain("plane", p[2] * x[1] + x[2] == p[3] / 4)
 
 
 def kinks(model, x, p):
@@ -27,7 +27,10 @@ def cone(model, x, p):
 
 def term(name, **arguments):
     def add(model, x, p):
-        scaled = {key: value * (1 + p[0] ** 2) if isinstance(value, float) else value for key, value in arguments.items()}
+        scaled = {
+            key: value * (1 + p[0] ** 2) if isinstance(value, float) else value
+            for key, value in arguments.items()
+        }
         model.add_nonsmooth(x, name, **scaled)
 
     return add
@@ -73,10 +76,14 @@ def test_derivatives_agree_with_differences(kind, seed):
     assert change.x == pytest.approx((ahead.x - behind.x) / 2e-4, abs=1e-5)
     assert change.y == pytest.approx((ahead.y - behind.y) / 2e-4, rel=1e-5, abs=1e-5)
     assert change.objective == pytest.approx((ahead.objective - behind.objective) / 2e-4, rel=1e-5, abs=1e-5)
-    assert sum(sensitivity.jacobian("x", name) @ move for name, move in moves.items()) == pytest.approx(change.x, abs=1e-8)
+    assert sum(sensitivity.jacobian("x", name) @ move for name, move in moves.items()) == pytest.approx(
+        change.x, abs=1e-8
+    )
     weights = random.normal(size=N)
     slopes = sensitivity.vjp({"x": weights}, objective=2)
-    assert sum(slopes[name] @ move for name, move in moves.items()) == pytest.approx(weights @ change.x + 2 * change.objective)
+    assert sum(slopes[name] @ move for name, move in moves.items()) == pytest.approx(
+        weights @ change.x + 2 * change.objective
+    )
 
 
 def projection():
@@ -177,6 +184,8 @@ def test_the_covariance_of_a_likelihood():
     solver = proxlag.Solver(model, TIGHT)
     solver.solve()
     sensitivity = solver.sensitivity()
-    assert sensitivity.covariance("mean", "deviation") == pytest.approx(DECAY.var() * np.diag([1 / 30, 1 / 60]), abs=1e-9)
+    assert sensitivity.covariance("mean", "deviation") == pytest.approx(
+        DECAY.var() * np.diag([1 / 30, 1 / 60]), abs=1e-9
+    )
     with pytest.raises(proxlag.InputError, match="not a sum of squares"):
         sensitivity.covariance(kind="least_squares")

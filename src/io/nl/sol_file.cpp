@@ -15,15 +15,17 @@ void append_line(std::string& text, double value) {
 void append_bound_duals(std::string& text, const char* name, ConstVectorRef bounds, ConstVectorRef duals,
                         bool even_if_empty) {
     if (even_if_empty || bounds.array().isFinite().any())
-        text += suffix_text(name, SuffixOwner::variables, bounds.array().isFinite().select(duals, not_a_number));
+        text +=
+            suffix_text(name, SuffixOwner::variables, bounds.array().isFinite().select(duals, not_a_number));
 }
 
 }  // namespace
 
 std::string suffix_text(const std::string& name, SuffixOwner owner, ConstVectorRef values) {
     constexpr int real_values = 4;
-    std::string text = concat("suffix ", real_values + static_cast<int>(owner), " ",
-                              values.size() - values.array().isNaN().count(), " ", name.size() + 1, " 0 0\n", name, "\n");
+    std::string text =
+        concat("suffix ", real_values + static_cast<int>(owner), " ",
+               values.size() - values.array().isNaN().count(), " ", name.size() + 1, " 0 0\n", name, "\n");
     for (Index k = 0; k < values.size(); ++k) {
         if (std::isnan(values[k])) continue;
         text += concat(k, " ");

@@ -8,27 +8,33 @@ struct ConflictSearch::Parameters {
     static constexpr std::array later_levels{1e-8};
     /// A solve is worth it if it leaves at most this share.
     static constexpr double worthwhile_share = 0.95;
-    /// One that needs more iterations has stalled, and the condition stays.
-    static constexpr Index most_iterations = 3000;
+    /// One that needs more iterations counts as undecided, and the condition stays. Linear rows that need so
+    /// many are infeasible only within round-off, and the search must not drift towards those.
+    static constexpr Index most_iterations = 3000, most_linear_iterations = 300;
 };
 
-ConflictSearch::ConflictSearch(WholeSystem& whole, const Options& options, std::function<bool()> is_interrupted,
-                               double seconds)
-    : whole_(whole), extensions_{.is_interrupted = std::move(is_interrupted)}, seconds_(seconds), point_(whole.x) {
+ConflictSearch::ConflictSearch(WholeSystem& whole, const Options& options,
+                               std::function<bool()> is_interrupted, double seconds)
+    : whole_(whole),
+      extensions_{.is_interrupted = std::move(is_interrupted)},
+      seconds_(seconds),
+      point_(whole.x) {
     options_.constraint_tolerance = options.constraint_tolerance;
     options_.verbosity = 0;
-    options_.max_iterations = Parameters::most_iterations;
     options_.phases.perturbation = options_.penalty.second_path = false;
 }
 
 ConflictSearch::Verdict ConflictSearch::adopt(const std::vector<Condition>& candidate) {
     Subsystem subsystem(whole_, candidate);
     if (subsystem.constraint_count() == 0 && subsystem.nonsmooth.empty()) return Verdict::feasible;
+    options_.max_iterations =
+        subsystem.has_linear_constraints() ? Parameters::most_linear_iterations : Parameters::most_iterations;
     options_.time_limit = std::max(epsilon, seconds_ - stopwatch_.seconds());
     const Result result = solve(subsystem, options_, extensions_);
     has_stopped_ = result.status == Status::interrupted || result.status == Status::time_limit;
     if (result.status != Status::infeasible)
-        return result.residuals.violation <= options_.constraint_tolerance ? Verdict::feasible : Verdict::unknown;
+        return result.residuals.violation <= options_.constraint_tolerance ? Verdict::feasible
+                                                                           : Verdict::unknown;
     conflict = candidate;
     point_ = subsystem.expand(result.x);
     witness_.setZero(result.infeasibility_multipliers.size() > 0 ? whole_.problem.constraint_count() : 0);
@@ -42,8 +48,10 @@ Vector ConflictSearch::weights() const {
     whole_.evaluator.jacobian_transpose_product(witness_, slopes);
     const auto weight_of = [&](const Condition& condition) {
         const auto [kind, index] = condition;
-        if (kind != Condition::Kind::row) return std::max(0.0, kind == Condition::Kind::lower ? slopes[index] : -slopes[index]);
-        if (const Problem::SetBlock* block = whole_.sets[index]) return max_norm(witness_.segment(index, block->size));
+        if (kind != Condition::Kind::row)
+            return std::max(0.0, kind == Condition::Kind::lower ? slopes[index] : -slopes[index]);
+        if (const Problem::SetBlock* block = whole_.sets[index])
+            return max_norm(witness_.segment(index, block->size));
         const double slope = whole_.evaluator.has_jacobian() ? whole_.jacobian.row(index).norm() : 0;
         return std::abs(witness_[index]) * (std::isnormal(slope) ? slope : 1);
     };
@@ -60,8 +68,11 @@ bool ConflictSearch::narrow(std::span<const double> levels) {
         for (Index k = 0; k < sizes.size(); ++k) {
             if (sizes[k] > level * largest) candidate.push_back(conflict[k]);
         }
-        if (static_cast<double>(candidate.size()) > Parameters::worthwhile_share * static_cast<double>(conflict.size())) break;
-        if (std::exchange(tried, candidate.size()) < candidate.size() && has_time() && adopt(candidate) == Verdict::infeasible)
+        if (static_cast<double>(candidate.size()) >
+            Parameters::worthwhile_share * static_cast<double>(conflict.size()))
+            break;
+        if (std::exchange(tried, candidate.size()) < candidate.size() && has_time() &&
+            adopt(candidate) == Verdict::infeasible)
             return true;
     }
     return false;
@@ -73,18 +84,21 @@ bool ConflictSearch::is_circuit() const {
         return condition.kind != Condition::Kind::row ||
                (whole_.is_linear[condition.index] && whole_.sets[condition.index] == nullptr);
     };
-    if (!whole_.evaluator.has_jacobian() || !problem.nonsmooth.empty() || whole_.own_rows < problem.constraint_count() ||
-        conflict.empty() || !std::ranges::all_of(conflict, is_linear) ||
+    if (!whole_.evaluator.has_jacobian() || !problem.nonsmooth.empty() ||
+        whole_.own_rows < problem.constraint_count() || conflict.empty() ||
+        !std::ranges::all_of(conflict, is_linear) ||
         conflict.size() > Subsystem::Selection(whole_, conflict).variables.size() + 1)
         return false;
     const auto dependent_among = [this](const std::vector<Condition>& conditions) {
         const std::vector<bool> flags = whole_.find_dependent(conditions);
         return std::count(flags.begin(), flags.end(), true);
     };
-    return dependent_among({conflict.begin() + 1, conflict.end()}) == 0 && dependent_among(conflict) == count(conflict);
+    return dependent_among({conflict.begin() + 1, conflict.end()}) == 0 &&
+           dependent_among(conflict) == count(conflict);
 }
 
-// A run of conditions is dropped at once. It grows while that works, and shrinks to one condition that is needed.
+// A run of conditions is dropped at once. It grows while that works, and shrinks to one condition that is
+// needed.
 void ConflictSearch::delete_in_turn() {
     bool has_doubt = false;
     Index needed = 0;
@@ -121,7 +135,8 @@ void ConflictSearch::run(const Vector& witness) {
     } else if (witness.size() > 0) {
         adopt(std::vector(conflict));
     }
-    while (narrow(Parameters::first_levels)) {}
+    while (narrow(Parameters::first_levels)) {
+    }
     delete_in_turn();
 }
 

@@ -1,6 +1,6 @@
-// A minimal set of rows and bounds that cannot hold together. The search begins with those that the witness of
-// infeasibility weighs, and drops others while the rest stay infeasible: the sensitivity and deletion filters of
-// Chinneck, "Feasibility and Infeasibility in Optimization" (2008), chapter 6.
+// A minimal set of rows and bounds that cannot hold together. The search begins with those that the witness
+// of infeasibility weighs, and drops others while the rest stay infeasible: the sensitivity and deletion
+// filters of Chinneck, "Feasibility and Infeasibility in Optimization" (2008), chapter 6.
 #pragma once
 
 #include "proxlag/solver.hpp"
@@ -12,7 +12,8 @@ namespace proxlag {
 class ConflictSearch {
 public:
     /// The solves take the tolerance from `options`.
-    ConflictSearch(WholeSystem& whole, const Options& options, std::function<bool()> is_interrupted, double seconds);
+    ConflictSearch(WholeSystem& whole, const Options& options, std::function<bool()> is_interrupted,
+                   double seconds);
 
     /// `witness` is that of the whole problem, and may be empty.
     void run(const Vector& witness);

@@ -35,18 +35,24 @@ public:
         for (const auto [kind, k] : search.conflict) {
             const bool is_row = kind == Condition::Kind::row;
             const bool is_lower = kind == Condition::Kind::lower;
-            (is_row ? diagnosis.rows : is_lower ? diagnosis.lower_bounds : diagnosis.upper_bounds).push_back(k);
-            diagnosis.conflict.push_back(is_row     ? problem_.constraint_name(k)
-                                         : is_lower ? concat(problem_.variable_name(k), " >= ", problem_.lower[k])
-                                                    : concat(problem_.variable_name(k), " <= ", problem_.upper[k]));
+            (is_row     ? diagnosis.rows
+             : is_lower ? diagnosis.lower_bounds
+                        : diagnosis.upper_bounds)
+                .push_back(k);
+            diagnosis.conflict.push_back(is_row ? problem_.constraint_name(k)
+                                         : is_lower
+                                             ? concat(problem_.variable_name(k), " >= ", problem_.lower[k])
+                                             : concat(problem_.variable_name(k), " <= ", problem_.upper[k]));
             located.push_back(diagnosis.conflict.back() + place(is_row, k));
         }
-        const bool is_proved = whole_.problem.nonsmooth.empty() && std::ranges::all_of(diagnosis.rows, [this](Index i) {
-            return whole_.is_linear[i] && whole_.sets[i] == nullptr;
-        });
+        const bool is_proved =
+            whole_.problem.nonsmooth.empty() && std::ranges::all_of(diagnosis.rows, [this](Index i) {
+                return whole_.is_linear[i] && whole_.sets[i] == nullptr;
+            });
         say(concat(is_proved ? "These" : "As far as local solves can tell, these", " cannot hold together",
                    whole_.problem.nonsmooth.empty() ? "" : " with the nonsmooth terms",
-                   search.is_minimal ? ", and without any one of them the rest can" : ", though fewer might not either"),
+                   search.is_minimal ? ", and without any one of them the rest can"
+                                     : ", though fewer might not either"),
             located);
     }
 
@@ -59,7 +65,8 @@ public:
         std::vector<std::string> located;
         for (const Index j : moved) {
             diagnosis.conflict.push_back(problem_.variable_name(j));
-            located.push_back(diagnosis.conflict.back() + (result_.ray[j] > 0 ? " rises" : " falls") + place(false, j));
+            located.push_back(diagnosis.conflict.back() + (result_.ray[j] > 0 ? " rises" : " falls") +
+                              place(false, j));
         }
         say("The objective improves without end, and no row or bound stops it, as", located);
     }
@@ -71,7 +78,8 @@ public:
             find_dependent_rows(tolerance);
             find_bad_scales();
         }
-        if (diagnosis.text.empty()) diagnosis.text = "Nothing is undefined, dependent or badly scaled at the returned point.\n";
+        if (diagnosis.text.empty())
+            diagnosis.text = "Nothing is undefined, dependent or badly scaled at the returned point.\n";
     }
 
     Diagnosis diagnosis;
@@ -86,7 +94,8 @@ private:
 
     void say(const std::string& heading, const std::vector<std::string>& items) {
         if (!items.empty())
-            diagnosis.text += concat(heading, ":\n  ", abridged(items, DiagnosisParameters::most_listed, "\n  "), "\n");
+            diagnosis.text +=
+                concat(heading, ":\n  ", abridged(items, DiagnosisParameters::most_listed, "\n  "), "\n");
     }
 
     void find_undefined() {
@@ -99,7 +108,8 @@ private:
         const bool has_objective = std::isfinite(evaluator.objective());
         if (!has_objective) add("the objective", "");
         for (Index j = 0; has_objective && j < whole_.own_variables; ++j) {
-            if (!std::isfinite(evaluator.gradient()[j])) add("the objective's derivative by " + problem_.variable_name(j), "");
+            if (!std::isfinite(evaluator.gradient()[j]))
+                add("the objective's derivative by " + problem_.variable_name(j), "");
         }
         for (Index i = 0; i < whole_.own_rows; ++i) {
             if (!std::isfinite(evaluator.constraints()[i])) {
@@ -115,8 +125,8 @@ private:
         std::vector<Condition> active;
         for (Index i = 0; i < whole_.own_rows; ++i) {
             const double value = whole_.evaluator.constraints()[i];
-            if (whole_.sets[i] == nullptr &&
-                std::min(value - problem_.constraint_lower[i], problem_.constraint_upper[i] - value) <= tolerance)
+            if (whole_.sets[i] == nullptr && std::min(value - problem_.constraint_lower[i],
+                                                      problem_.constraint_upper[i] - value) <= tolerance)
                 active.push_back({Condition::Kind::row, i});
         }
         const std::vector<bool> is_dependent = whole_.find_dependent(active);
@@ -139,18 +149,22 @@ private:
             }
         }
         constexpr double widest = DiagnosisParameters::widest_scale;
-        const auto is_extreme = [](double slope) { return slope > widest || (slope > 0 && slope < 1 / widest); };
+        const auto is_extreme = [](double slope) {
+            return slope > widest || (slope > 0 && slope < 1 / widest);
+        };
         std::vector<std::string> located;
         for (Index i = 0; i < whole_.own_rows; ++i) {
             if (!is_extreme(rows[i])) continue;
             diagnosis.badly_scaled_rows.push_back(problem_.constraint_name(i));
-            located.push_back(concat(problem_.constraint_name(i), place(true, i), " has slopes up to ", rounded_text(rows[i])));
+            located.push_back(concat(problem_.constraint_name(i), place(true, i), " has slopes up to ",
+                                     rounded_text(rows[i])));
         }
         for (Index j = 0; j < whole_.own_variables; ++j) {
             if (!is_extreme(columns[j]) && !(std::abs(whole_.x[j]) > widest)) continue;
             diagnosis.badly_scaled_variables.push_back(problem_.variable_name(j));
-            located.push_back(concat(problem_.variable_name(j), place(false, j), " is ", rounded_text(whole_.x[j]),
-                                     ", and rows have slopes by it up to ", rounded_text(columns[j])));
+            located.push_back(concat(problem_.variable_name(j), place(false, j), " is ",
+                                     rounded_text(whole_.x[j]), ", and rows have slopes by it up to ",
+                                     rounded_text(columns[j])));
         }
         say("These are badly scaled, so other units may help", located);
     }
@@ -165,7 +179,8 @@ private:
 
 std::string abridged(const std::vector<std::string>& names, Index most, std::string_view separator) {
     if (count(names) <= most) return join(names, separator);
-    return concat(join({names.begin(), names.begin() + most}, separator), separator, "and ", count(names) - most, " more");
+    return concat(join({names.begin(), names.begin() + most}, separator), separator, "and ",
+                  count(names) - most, " more");
 }
 
 Diagnosis diagnose(const ParametricForm& form, const Result& result, const Options& options,

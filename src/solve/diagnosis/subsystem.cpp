@@ -12,7 +12,8 @@ WholeSystem::WholeSystem(const ParametricForm& form, const Result& result)
       x(form.point_of(result)),
       is_linear(problem.constraint_count()),
       sets(problem.constraint_count()) {
-    for (const Problem::SetBlock& block : problem.sets) std::fill_n(sets.begin() + block.first_row, block.size, &block);
+    for (const Problem::SetBlock& block : problem.sets)
+        std::fill_n(sets.begin() + block.first_row, block.size, &block);
     evaluator.restart();
     evaluator.move_to(x);
     if (!evaluator.has_jacobian()) return;
@@ -31,8 +32,9 @@ WholeSystem::WholeSystem(const ParametricForm& form, const Result& result)
 std::vector<Condition> WholeSystem::conditions() const {
     std::vector<Condition> all;
     for (Index i = 0; i < own_rows; ++i) {
-        if (sets[i] != nullptr ? sets[i]->first_row == i
-                               : problem.constraint_lower[i] > -infinity || problem.constraint_upper[i] < infinity)
+        if (sets[i] != nullptr
+                ? sets[i]->first_row == i
+                : problem.constraint_lower[i] > -infinity || problem.constraint_upper[i] < infinity)
             all.push_back({Condition::Kind::row, i});
     }
     for (Index j = 0; j < own_variables; ++j) {
@@ -55,7 +57,8 @@ std::vector<bool> WholeSystem::find_dependent(const std::vector<Condition>& cond
         if (kind != Condition::Kind::row) {
             add(index, 1);
         } else {
-            for (RowMatrix::InnerIterator entry(jacobian, index); entry; ++entry) add(entry.index(), entry.value());
+            for (RowMatrix::InnerIterator entry(jacobian, index); entry; ++entry)
+                add(entry.index(), entry.value());
         }
         ++k;
     }
@@ -76,13 +79,16 @@ std::vector<bool> WholeSystem::find_dependent(const std::vector<Condition>& cond
 Subsystem::Selection::Selection(const WholeSystem& whole, const std::vector<Condition>& conditions)
     : columns(whole.x.size(), -1) {
     for (const auto [kind, index] : conditions) {
-        const Index size = kind != Condition::Kind::row ? 0 : whole.sets[index] != nullptr ? whole.sets[index]->size : 1;
+        const Index size = kind != Condition::Kind::row   ? 0
+                           : whole.sets[index] != nullptr ? whole.sets[index]->size
+                                                          : 1;
         for (Index i = index; i < index + size; ++i) rows.push_back(i);
     }
     for (Index i = whole.own_rows; i < whole.problem.constraint_count(); ++i) rows.push_back(i);
     std::vector<bool> is_kept(columns.size(), !whole.evaluator.has_jacobian());
     for (Index k = 0; whole.evaluator.has_jacobian() && k < count(rows); ++k) {
-        for (RowMatrix::InnerIterator entry(whole.jacobian, rows[k]); entry; ++entry) is_kept[entry.index()] = true;
+        for (RowMatrix::InnerIterator entry(whole.jacobian, rows[k]); entry; ++entry)
+            is_kept[entry.index()] = true;
     }
     for (const Term& term : whole.problem.nonsmooth) {
         for (const Index j : term.variables) is_kept[j] = true;
@@ -140,7 +146,8 @@ void Subsystem::constraints(ConstVectorRef x, VectorRef out) {
     expand(x);
     if (!is_linear_) whole_.evaluator.move_to(point_);
     for (Index k = 0; const Index i : kept_.rows) {
-        out[k++] = is_linear_ ? whole_.constants[i] + whole_.jacobian.row(i).dot(point_) : whole_.evaluator.constraints()[i];
+        out[k++] = is_linear_ ? whole_.constants[i] + whole_.jacobian.row(i).dot(point_)
+                              : whole_.evaluator.constraints()[i];
     }
 }
 
@@ -174,7 +181,8 @@ std::optional<Sparsity> Subsystem::jacobian_sparsity() {
 // Linear rows have the same entries wherever the whole Jacobian was last taken.
 void Subsystem::jacobian(ConstVectorRef x, VectorRef entries) {
     if (!is_linear_) whole_.evaluator.move_to(expand(x));
-    entries = entries_of(is_linear_ ? whole_.evaluator.last_jacobian() : whole_.evaluator.jacobian())(jacobian_sources_);
+    entries = entries_of(is_linear_ ? whole_.evaluator.last_jacobian()
+                                    : whole_.evaluator.jacobian())(jacobian_sources_);
 }
 
 std::optional<Sparsity> Subsystem::hessian_sparsity() {

@@ -21,7 +21,8 @@ struct WholeSystem {
 
     /// The user's rows and finite bounds. Those that lowering has added are a part of every subsystem.
     [[nodiscard]] std::vector<Condition> conditions() const;
-    /// Whether the gradients of these rows and bounds are dependent, for each of them. `jacobian` must not be empty.
+    /// Whether the gradients of these rows and bounds are dependent, for each of them. `jacobian` must not be
+    /// empty.
     [[nodiscard]] std::vector<bool> find_dependent(const std::vector<Condition>& conditions) const;
 
     Problem& problem;
