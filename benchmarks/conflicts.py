@@ -1,4 +1,4 @@
-"""Times the search for conflicts that are planted in large models, and has HiGHS check those of linear programs."""
+"""Times the search for planted conflicts in large models, and has HiGHS check those of linear programs."""
 
 import argparse
 import time

@@ -1,8 +1,8 @@
 """Times a forward and a backward pass through convex layers in JAX, beside cvxpylayers.
 
-Each pass has new parameters, a batch of 32, and both cores. The peer's time is the least of its solvers' whose
-gradient is within 1e-3 of the truth, which is its own tightest solve. A second table sets one vector-Jacobian
-product beside a cold solve.
+Each pass has new parameters, a batch of 32, and both cores. The peer's time is the least of its solvers'
+whose gradient is within 1e-3 of the truth, which is its own tightest solve. A second table sets one
+vector-Jacobian product beside a cold solve.
 """
 
 import functools

@@ -1,7 +1,7 @@
 """NIST's nonlinear regressions as black boxes, from both starts, beside scipy.optimize.least_squares.
 
-A fit is right if it reports success with the certified sum of squares to six digits. All calls count, those for
-differences too.
+A fit is right if it reports success with the certified sum of squares to six digits. All calls count, those
+for differences too.
 """
 
 import argparse

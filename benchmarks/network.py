@@ -1,8 +1,8 @@
 """The network of examples/python/constrained_network.py, beside alpaqa's PANOC with L-BFGS directions.
 
 The unit is one reverse pass through the loss or through the conditions. So a Jacobian of the three conditions
-counts three, and a product with a Hessian two. Both solvers stop at tolerances of 1e-6, and alpaqa gets the best of
-several memories and first penalties for each start.
+counts three, and a product with a Hessian two. Both solvers stop at tolerances of 1e-6, and alpaqa gets the
+best of several memories and first penalties for each start.
 """
 
 import datetime

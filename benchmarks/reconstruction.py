@@ -1,9 +1,9 @@
 """The image of examples/python/fourier_reconstruction.py, beside PyProximal's primal-dual method.
 
-Each method is timed to the first iterate whose total variation and misfit are both within the accuracy, relative
-to the optimum and to the limit. Both use the same operator. The peer's two step sizes are the best of a grid for
-each accuracy, and neither that search nor the checks of its iterates count in its time. Our time includes
-building the model.
+Each method is timed to the first iterate whose total variation and misfit are both within the accuracy,
+relative to the optimum and to the limit. Both use the same operator. The peer's two step sizes are the best
+of a grid for each accuracy, and neither that search nor the checks of its iterates count in its time. Our
+time includes building the model.
 """
 
 import contextlib

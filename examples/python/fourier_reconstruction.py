@@ -22,7 +22,8 @@ class Scan(NamedTuple):
 
 def phantom(size: int) -> Any:
     """Ellipses of (brightness, centre, half axes)."""
-    down, across = np.ogrid[-1 : 1 : size * 1j, -1 : 1 : size * 1j]
+    across = np.linspace(-1, 1, size)
+    down = across[:, None]
     ellipses = [
         (1.0, 0, 0, 0.9, 0.7),
         (-0.7, 0.02, 0, 0.84, 0.65),

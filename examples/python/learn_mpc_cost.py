@@ -1,4 +1,4 @@
-"""Learns the cost of a pendulum's predictive controller from its plans, by gradient descent through the solver.
+"""Learns a predictive controller's cost from its plans, by gradient descent through the solver.
 
 Give the name of a file for the picture, which needs Matplotlib.
 """
@@ -43,10 +43,12 @@ def draw(path: str, losses: list[float], weights: list[Any]) -> None:
 
 
 if __name__ == "__main__":
-    layer = proxlag.jax.layer(controller())
-    plans = jax.vmap(lambda state, weights: layer({"state": state, "weights": weights})["torque"], (0, None))
+    layer: Any = proxlag.jax.layer(controller())
+    plans: Any = jax.vmap(
+        lambda state, weights: layer({"state": state, "weights": weights})["torque"], (0, None)
+    )
     shown = plans(STATES, EXPERT)
-    loss = jax.jit(
+    loss: Any = jax.jit(
         jax.value_and_grad(lambda logarithms: jnp.mean((plans(STATES, jnp.exp(logarithms)) - shown) ** 2))
     )
     logarithms, velocity, losses, weights = np.zeros(2), np.zeros(2), [], []

@@ -17,7 +17,7 @@ Numbers = dict[str, Array]
 
 
 class _Node(casadi.Callback):  # type: ignore[misc]
-    """A Python function of dense matrices. `derivative(is_forward, directions, name)` gives a node for those."""
+    """A function of dense matrices. `derivative(is_forward, directions, name)` makes its derivatives."""
 
     def __init__(
         self,

@@ -19,7 +19,7 @@ class Differences:
         steps: tuple[Any, Any] = (None, None),
     ) -> None:
         """`steps` are absolute or relative ones that replace the core's own."""
-        self._values = lambda x: as_array(function(x)).ravel()
+        self._values: Callable[[Array], Array] = lambda x: as_array(function(x)).ravel()
         given = [as_array([] if step is None else np.broadcast_to(step, bounds[0].shape)) for step in steps]
         self.core = _core.differences(weakref.proxy(self._values), rows, *bounds, *given)
         self.calls = 0

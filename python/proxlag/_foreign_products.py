@@ -1,5 +1,8 @@
-"""Some classes of other libraries turn the right side of `@` into an array, and give it no say. Their methods are
-wrapped, once their module is loaded, so that they leave an expression to us. All else passes through."""
+"""Some classes of other libraries turn the right side of `@` into an array, and give it no say.
+
+Their methods are wrapped, once their module is loaded, so that they leave an expression to us. All else
+passes through.
+"""
 
 import functools
 import sys

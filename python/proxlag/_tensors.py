@@ -1,4 +1,4 @@
-"""Expressions of three or more dimensions. The core holds one as a vector, and NumPy works out the indices."""
+"""Expressions of three or more dimensions. The core holds a vector, and NumPy works out the indices."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,8 +11,8 @@ from proxlag._core import InputError
 from proxlag.expression import EXTENSIONS, Constraint, Expression, _find_model, apply, call
 
 _ENTRYWISE = (
-    "+ - * / ^ abs sqrt exp expm1 log log1p log2 log10 sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh "
-    "erf square logistic softplus sigmoid atan2 minimum maximum huber hypot sign floor ceil"
+    "+ - * / ^ abs sqrt exp expm1 log log1p log2 log10 sin cos tan asin acos atan sinh cosh tanh "
+    "asinh acosh atanh erf square logistic softplus sigmoid atan2 minimum maximum huber hypot sign floor ceil"
 )
 _COMPARISONS = ("equal", "at_most", "at_least", "between", "complementary", "vanishing")
 _REDUCTIONS = ("sum", "mean", "prod", "sum_squares", "amax", "amin", "norm")

@@ -17,8 +17,9 @@ from proxlag._arrays import as_array as as_array
 
 #: What NumPy's functions do with an expression, by their names. `_numpy.py` fills it.
 NUMPY_FUNCTIONS: dict[str, Callable[..., Any]] = {}
-#: What handles operands that the core does not have: operators, complex numbers and more dimensions. Each is given
-#: the core's function, the name of an operation and the operands, and returns None if they are not its own.
+#: What handles operands that the core does not have: operators, complex numbers and more dimensions. Each is
+#: given the core's function, the name of an operation and the operands, and returns None if they are not its
+#: own.
 EXTENSIONS: list[Callable[[str, str | None, tuple[Any, ...]], Any]] = []
 
 

@@ -30,20 +30,21 @@ def external(
     difference_step: float = 0,
     name: str | None = None,
 ) -> Expression:
-    """`function(*arguments)` as an expression of this shape. It is called with NumPy arrays of the arguments' shapes.
+    """`function(*arguments)` as an expression of this shape. It gets NumPy arrays of the arguments' shapes.
 
-    Give whichever derivatives you have; differences stand in for the rest. Below, w has the shape of the result.
-    v, and what the last two return, have the shape of the argument, or are tuples if there are several.
+    Give whichever derivatives you have; differences stand in for the rest. Below, w has the shape of the
+    result. v, and what the last two return, have the shape of the argument, or are tuples if there are
+    several.
 
-    - `jacobian(*arguments)` has a row for each entry of the result, and a column for each entry of all arguments.
-      For a scalar it is the gradient. It may be sparse, or a tuple with a part for each argument.
+    - `jacobian(*arguments)` has a row for each entry of the result, and a column for each entry of all
+      arguments. For a scalar it is the gradient. It may be sparse, or a tuple with a part for each.
     - `jacobian_sparsity` is a matrix that is zero where the Jacobian always is, or a pair (rows, columns).
     - `jacobian_product(*arguments, v)` is J v.
     - `jacobian_transpose_product(*arguments, w)` is J'w.
     - `hessian_product(*arguments, w, v)` is the Hessian of the sum of w times the result, times v.
 
-    `linear` promises that the function is a fixed matrix times its arguments. `difference_step` is a relative step
-    for the differences, in place of their own.
+    `linear` promises that the function is a fixed matrix times its arguments. `difference_step` is a relative
+    step for the differences, in place of their own.
     """
     derivatives = {
         "jacobian": jacobian,
@@ -52,7 +53,7 @@ def external(
         "hessian_product": hessian_product,
     }
     given = NumpyFunction(
-        name or getattr(function, "__name__", "external"),
+        str(name or getattr(function, "__name__", "external")),
         function,
         shapes_of(arguments),
         tuple(int(length) for length in np.atleast_1d(shape)),

@@ -56,7 +56,7 @@ def least_squares(
     nonsmooth: Term | Mapping[str, Any] | None = None,
     options: Mapping[str, Any] | None = None,
 ) -> Any:
-    """Minimises half the sum of the losses of `fun(x)`, as `scipy.optimize.least_squares` does. It needs SciPy.
+    """Minimises half the sum of the losses of `fun(x)`, as SciPy's `least_squares` does. It needs SciPy.
 
     `constraints` are those of `scipy.optimize.minimize`, `nonsmooth` is as in a `Problem`, and `options` are
     proxlag's. `method`, `xtol`, `x_scale`, `tr_solver`, `tr_options` and `workers` have no effect.

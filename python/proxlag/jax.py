@@ -37,8 +37,8 @@ def layer(
 ) -> Callable[[Mapping[str, Any]], dict[str, Any]]:
     """A function from parameters to the solution's variables, both by name, for `jit`, `grad` and `vmap`.
 
-    Parameters that are left out keep the model's values. Each solve starts from the last one at its place in the
-    batch. One that does not end as `solved` raises an error.
+    Parameters that are left out keep the model's values. Each solve starts from the last one at its place in
+    the batch. One that does not end as `solved` raises an error.
     """
     solver = BatchSolver(model, options, threads)
 

@@ -39,10 +39,11 @@ def external(
 def layer(
     model: Model, options: Mapping[str, Any] | None = None, *, threads: int | None = None
 ) -> Callable[[Mapping[str, Any]], dict[str, Any]]:
-    """A function from parameters to the solution's variables, both by name, that autograd can differentiate once.
+    """A function from parameters to the solution's variables, both by name, with first derivatives.
 
-    A parameter's leading dimensions are those of a batch. Parameters that are left out keep the model's values.
-    Each solve starts from the last one at its place in the batch. One that does not end as `solved` raises an error.
+    A parameter's leading dimensions are those of a batch. Parameters that are left out keep the model's
+    values. Each solve starts from the last one at its place in the batch. One that does not end as `solved`
+    raises an error.
     """
     solver = BatchSolver(model, options, threads)
 
@@ -132,8 +133,12 @@ class _TorchFunction(Function):
 
             return call
 
+        def value(u: Array) -> Any:
+            last.clear()
+            return graph(u)[1]
+
         return {
-            "value": in_numpy(lambda u: last.clear() or graph(u)[1]),
+            "value": in_numpy(value),
             "jacobian_product": in_numpy(product),
             "jacobian_transpose_product": in_numpy(transposed),
             "hessian_product": in_numpy(lambda u, w, v: pull_back(transposed(u, w, True), graph(u)[0], v)),

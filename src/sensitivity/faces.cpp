@@ -13,6 +13,8 @@ struct FaceParameters {
     /// A constraint is weakly active if its multiplier and its distance are both this small beside the
     /// gradient, or both below the second size and within the third factor of each other.
     static constexpr double vanishing = 1e-5, small = 1e-3, alike = 100;
+    /// Smaller slopes than this fraction of the gradient are the solver's error.
+    static constexpr double idle = 1e-7;
 };
 
 struct Activity {
@@ -32,7 +34,14 @@ public:
             if (!problem_.nonsmooth[k].variables.empty()) read_term(k);
         }
         for (Index j = 0; j < n_; ++j) {
-            if (!is_covered[j]) read_variable(j, {});
+            if (is_covered[j]) continue;
+            // The parts of a kink that nothing presses on, as in a row with room to spare, are not held by
+            // their bounds.
+            if (point_.added_slopes[j] < FaceParameters::idle * point_.slope_size) {
+                b.emplace_back(j, j, 1);
+            } else {
+                read_variable(j, {});
+            }
         }
     }
 
@@ -144,8 +153,10 @@ private:
 
     void read_term(Index term) {
         const auto& [function, covered] = problem_.nonsmooth[term];
-        const auto arguments =
-            std::ranges::equal_range(form_.arguments, term, {}, &ParametricForm::Argument::term);
+        const auto first_of = [this](Index k) {
+            return std::ranges::lower_bound(form_.arguments, k, {}, &ParametricForm::Argument::term);
+        };
+        const std::span arguments(first_of(term), first_of(term + 1));
         // The factors that turn a change of the prox into one of E t.
         Vector gains = Vector::Ones(count(covered));
         std::optional<TermNearSolution> near;

@@ -49,6 +49,10 @@ SolutionPoint::SolutionPoint(const ParametricForm& form, const Result& result)
     constraints = evaluator_.constraints();
     slope_size = std::max(1.0, max_norm(evaluator_.gradient()));
     point_size = std::max(1.0, max_norm(x));
+    added_slopes = evaluator_.gradient().cwiseAbs();
+    if (evaluator_.has_jacobian())
+        added_slopes += evaluator_.jacobian().cwiseAbs().transpose() * y.cwiseAbs();
+    added_slopes.head(evaluator_.has_jacobian() ? result.x.size() : variables()).setConstant(infinity);
     row_slopes.setConstant(rows(), evaluator_.has_jacobian() ? 0 : 1);
     for (Index j = 0; evaluator_.has_jacobian() && j < variables(); ++j) {
         for (SparseMatrix::InnerIterator entry(evaluator_.jacobian(), j); entry; ++entry)

@@ -33,6 +33,8 @@ public:
     /// The largest slope of each row, and the Hessian's diagonal. Where they are not at hand, they are 1 and
     /// 0.
     Vector row_slopes, curvatures;
+    /// For a variable that lowering has added, the sum of the sizes of its gradient's terms. Else infinity.
+    Vector added_slopes;
     /// The sizes of the objective's gradient and of x, but at least 1.
     double slope_size = 1, point_size = 1;
     /// The variables whose bounds are rows.

@@ -120,6 +120,17 @@ def test_shapes_signs_and_updates():
         sensitivity.jvp({"target": [1, 2]})
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_kink_in_a_row_with_room_holds_nothing():
+    model = proxlag.Model()
+    x, p = model.variable("x", 2), model.parameter("p", [0.0, 1])
+    model.minimize(proxlag.sum_squares(x - p))
+    model.constrain("size", proxlag.norm(x, 1) <= 5)
+    solver = proxlag.Solver(model)
+    solver.solve()
+    assert solver.sensitivity().jacobian("x", "p") == pytest.approx(np.eye(2), abs=1e-8)
+
+
 def test_what_has_no_derivative_says_so():
     model = proxlag.Model()
     x, p = model.variable("x", 3, lower=0, start=1), model.parameter("p", 0)

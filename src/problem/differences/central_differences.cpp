@@ -266,7 +266,8 @@ bool CentralDifferences::are_kinks_separable() {
     const auto has_kink = [&](Index j) {
         return std::ranges::any_of(stencil_.entries(j), [&](Index k) { return jumps[k] != 0; });
     };
-    const Index kinks = std::ranges::count_if(std::views::iota(Index{0}, moves_.size()), has_kink);
+    Index kinks = 0;
+    for (Index j = 0; j < moves_.size(); ++j) kinks += has_kink(j) ? 1 : 0;
     for (Index bit = 1; kinks > 1 && bit < 2 * kinks; bit *= 2) {
         auto expected = samples_.col(0).setZero();
         auto allowed = samples_.col(1).setZero();

@@ -61,8 +61,8 @@ const Vector& Differences::measure(ConstVectorRef x, ConstVectorRef values) {
         for (Index j = 0; j < x.size(); ++j) lengths_[j] = length(j);
         central_.measure(lengths_);
         // The noise may have been measured where the function was steeper.
-        is_doubtful_ = std::ranges::any_of(std::views::iota(Index{0}, x.size()),
-                                           [&](Index j) { return !is_idle_[j] && reads_zero(j); });
+        is_doubtful_ = false;
+        for (Index j = 0; j < x.size() && !is_doubtful_; ++j) is_doubtful_ = !is_idle_[j] && reads_zero(j);
     }
     has_origin_ = is_current_ = true;
     return stencil_.slopes;

@@ -1,5 +1,7 @@
 #include "problem/differences/stencil.hpp"
 
+#include <numeric>
+
 #include <algorithm>
 #include <utility>
 
@@ -13,6 +15,8 @@ Stencil::Stencil(Function function, const Sparsity& pattern, Index rows, Index c
       is_two_sided(columns),
       function_(std::move(function)) {
     compress(pattern, rows, columns, matrix_);
+    numbers_.resize(matrix_.nonZeros());
+    std::iota(numbers_.begin(), numbers_.end(), 0);
     for (Vector* vector : {&x, &steps, &moves_made, &point_, &first_moves_, &second_moves_})
         vector->setZero(columns);
     for (Vector* vector : {&values, &first_, &second_}) vector->setZero(rows);

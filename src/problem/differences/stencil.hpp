@@ -5,7 +5,7 @@
 // (1974). No point leaves the bounds, or lands on one, where a function is often undefined.
 
 #include <functional>
-#include <ranges>
+#include <span>
 #include <vector>
 
 #include "linalg/sparse.hpp"
@@ -20,8 +20,9 @@ public:
 
     /// The entries are in order column after column.
     [[nodiscard]] Sparsity pattern() const;
-    [[nodiscard]] auto entries(Index j) const {
-        return std::views::iota(matrix_.outerIndexPtr()[j], matrix_.outerIndexPtr()[j + 1]);
+    [[nodiscard]] std::span<const int> entries(Index j) const {
+        return {numbers_.data() + matrix_.outerIndexPtr()[j],
+                numbers_.data() + matrix_.outerIndexPtr()[j + 1]};
     }
     [[nodiscard]] Index row(Index entry) const { return matrix_.innerIndexPtr()[entry]; }
     [[nodiscard]] bool is_fixed(Index j) const { return !(lower[j] < upper[j]); }
@@ -53,6 +54,8 @@ private:
 
     Function function_;
     SparseMatrix matrix_;
+    /// 0, 1, 2 and so on, one for each entry.
+    std::vector<int> numbers_;
     Vector point_, first_moves_, second_moves_, first_, second_;
 };
 

@@ -1,6 +1,7 @@
 #include "reformulate/presolve/reductions.hpp"
 
 #include <numeric>
+#include <tuple>
 
 #include "support/limit_poll.hpp"
 
@@ -228,7 +229,6 @@ void Reductions::find_duplicates() {
         float mean;
         double negated_size;
         int row;
-        auto operator<=>(const Key&) const = default;
     };
     std::vector<Key> keys;
     for (int row = 0; row < count(is_linear_); ++row) {
@@ -247,7 +247,8 @@ void Reductions::find_duplicates() {
         if (std::isfinite(sum / size))
             keys.push_back({roots, static_cast<float>(std::abs(sum) / size), -size, row});
     }
-    std::sort(keys.begin(), keys.end());
+    std::ranges::sort(
+        keys, {}, [](const Key& key) { return std::tuple(key.roots, key.mean, key.negated_size, key.row); });
     for (Index k = 1, first = 0; k < count(keys); ++k) {
         const bool is_alike = keys[k].roots == keys[first].roots && keys[k].mean == keys[first].mean;
         if (!is_alike || !reduce_duplicate(keys[k].row, keys[first].row)) first = k;

@@ -27,10 +27,12 @@ public:
         search.run(result_.infeasibility_multipliers);
         diagnosis.is_minimal = search.is_minimal;
         // A wrong number is most often in an inequality.
-        std::ranges::stable_partition(search.conflict, [this](const Condition& condition) {
-            return condition.kind == Condition::Kind::row &&
-                   problem_.constraint_lower[condition.index] < problem_.constraint_upper[condition.index];
-        });
+        std::stable_partition(search.conflict.begin(), search.conflict.end(),
+                              [this](const Condition& condition) {
+                                  return condition.kind == Condition::Kind::row &&
+                                         problem_.constraint_lower[condition.index] <
+                                             problem_.constraint_upper[condition.index];
+                              });
         std::vector<std::string> located;
         for (const auto [kind, k] : search.conflict) {
             const bool is_row = kind == Condition::Kind::row;

@@ -6,6 +6,7 @@
 // so J' sigma J is exact and B stands only for the Lagrangian's Hessian. The line search is on f plus the
 // rows' merit, and allows for noise once that has been measured: Berahas, Byrd and Nocedal, "Derivative-free
 // optimization of noisy functions via quasi-Newton methods", SIAM J. Optim. 29 (2019).
+#pragma once
 
 #include "steppers/linearised_rows.hpp"
 #include "steppers/quasi_newton/hessian_approximation.hpp"
