@@ -38,17 +38,21 @@ class Layout:
 
     def entries(self, values: Mapping[str, Any]) -> dict[str, Array]:
         """Each as a vector. One number stands for all entries."""
-        entries = {}
-        for name, value in values.items():
-            shape = self.shape_of(name)
-            if np.shape(value) not in ((), shape):
-                raise InputError(f"the {self.kind} {name!r} has the shape {shape}, not {np.shape(value)}")
-            entries[name] = np.full(shape, as_array(value)).ravel()
-        return entries
+        return {
+            name: np.full(self.shape_of(name), self._checked(name, value)).ravel()
+            for name, value in values.items()
+        }
+
+    def _checked(self, name: str, value: Any) -> Array:
+        shape, array = self.shape_of(name), as_array(value)
+        if array.shape not in ((), shape):
+            raise InputError(f"the {self.kind} {name!r} has the shape {shape}, not {array.shape}")
+        return array
 
     def flat(self, values: Mapping[str, Any]) -> Array:
         """With zeros for the names that are left out."""
         flat = np.zeros(self.size)
-        for name, entries in self.entries(values).items():
+        for name, value in values.items():
+            entries = self._checked(name, value).ravel()
             flat[self.places[name]] = entries
         return flat
