@@ -12,9 +12,11 @@ namespace proxlag::cli {
 namespace {
 
 struct AnswerParameters {
-    /// Unless a diagnosis is asked for, it gets this many times the solve's seconds, and so many more.
-    static constexpr double time_factor = 3, spare_seconds = 0.2;
+    /// Unless a diagnosis is asked for, it gets this share of the solve's seconds, and so many more.
+    static constexpr double time_factor = 0.25, spare_seconds = 0.2;
     static constexpr Index most_named = 12;
+    /// A longer conflict that is not minimal tells nothing.
+    static constexpr Index most_unproved = 100;
     /// In a plot: its bars, and its lines. And the variables and entries of a parameter that are shown at
     /// all.
     static constexpr Index most_bars = 200, most_shown = 8;
@@ -49,7 +51,9 @@ void check_questions(Problem& problem, const SolveArguments& arguments) {
 std::string blame(Session& session, const Result& result, const Options& options) {
     if (!has_culprits(result)) return "";
     const Diagnosis diagnosis = session.diagnose(unasked_seconds(result, options));
-    if (diagnosis.conflict.empty()) return "";
+    const bool is_vague = result.status == Status::infeasible && !diagnosis.is_minimal &&
+                          count(diagnosis.conflict) > AnswerParameters::most_unproved;
+    if (diagnosis.conflict.empty() || is_vague) return "";
     return (result.status == Status::infeasible ? "; in conflict are " : "; the ray moves ") +
            abridged(diagnosis.conflict, AnswerParameters::most_named);
 }
